@@ -1,0 +1,163 @@
+"""Exact angles: rational combinations of pi, one radian, and named symbols."""
+
+import math
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from ..support import limits
+from ..support.errors import InputError
+
+Rational = int | Fraction
+Symbols = tuple[tuple[str, Rational], ...]
+
+_SNAP_DIGITS = 15
+_SNAP_STEPS = 1 << 20
+_SNAP_RANGE = 64 * math.pi
+
+
+class Angle:
+    """`pi` * π + `radians` + the sum of coefficient * symbol. Immutable; it does not wrap."""
+
+    __slots__ = ("pi", "radians", "symbols")
+
+    def __init__(self, pi: Rational = 0, radians: Rational = 0, symbols: Symbols = ()) -> None:
+        self.pi = pi
+        self.radians = radians
+        self.symbols = symbols
+
+    @staticmethod
+    def symbol(name: str) -> "Angle":
+        return Angle(symbols=((name, 1),))
+
+    @staticmethod
+    def from_decimal(text: str) -> "Angle":
+        """The rational that `text` spells, unless it is a long rounding of kπ/2^m, m <= 20."""
+        mantissa, _, exponent = text.lower().partition("e")
+        if len(text) > limits.NUMBER_BITS // 4 or abs(int(exponent or 0)) > 400:
+            raise InputError(f"the number {text[:30]} is out of range")
+        whole, _, decimals = mantissa.partition(".")
+        digits, scale = int(whole + decimals), int(exponent or 0) - len(decimals)
+        significant = len((whole + decimals).lstrip("+-0"))
+        if significant >= _SNAP_DIGITS and abs(value := float(text)) < _SNAP_RANGE:
+            steps = round(value / math.pi * _SNAP_STEPS)
+            slack = 0.5 * 10.0**scale + 2 * math.ulp(value)
+            if steps and abs(value - steps * math.pi / _SNAP_STEPS) <= slack:
+                return Angle(Fraction(steps, _SNAP_STEPS))
+        return Angle(0, digits * 10**scale if scale >= 0 else Fraction(digits, 10**-scale))
+
+    @staticmethod
+    def of(value: "Angle | Rational | float") -> "Angle":
+        """A number of radians. A float counts as the shortest decimal that gives it back."""
+        if isinstance(value, Angle):
+            return value
+        if isinstance(value, int | Fraction):
+            return Angle(0, value)
+        if not math.isfinite(value):
+            raise InputError(f"an angle must be finite, not {value}")
+        steps = round(value / math.pi * _SNAP_STEPS) if abs(value) < _SNAP_RANGE else 0
+        if steps and value == steps * math.pi / _SNAP_STEPS:
+            return Angle(Fraction(steps, _SNAP_STEPS))
+        return Angle.from_decimal(repr(float(value)))
+
+    @staticmethod
+    def total(angles: Iterable["Angle"]) -> "Angle":
+        """The sum, in time linear in the number of symbols."""
+        pi: Rational = 0
+        radians: Rational = 0
+        symbols: dict[str, Rational] = {}
+        for angle in angles:
+            if angle.pi:
+                pi += angle.pi
+            if angle.radians:
+                radians += angle.radians
+            for name, coefficient in angle.symbols:
+                symbols[name] = symbols.get(name, 0) + coefficient
+        return Angle(pi, radians, tuple(sorted(item for item in symbols.items() if item[1])))
+
+    def __add__(self, other: "Angle") -> "Angle":
+        if self.symbols and other.symbols:
+            return Angle.total((self, other))
+        return Angle(self.pi + other.pi, self.radians + other.radians, self.symbols + other.symbols)
+
+    def __sub__(self, other: "Angle") -> "Angle":
+        return self + -other
+
+    def __neg__(self) -> "Angle":
+        return Angle(-self.pi, -self.radians, tuple((name, -c) for name, c in self.symbols))
+
+    def __mul__(self, factor: Rational) -> "Angle":
+        symbols = tuple((name, c * factor) for name, c in self.symbols if factor)
+        return Angle(self.pi and self.pi * factor, self.radians and self.radians * factor, symbols)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Rational) -> "Angle":
+        return self * Fraction(divisor.denominator, divisor.numerator)
+
+    def __bool__(self) -> bool:
+        return bool(self.pi or self.radians or self.symbols)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Angle):
+            return NotImplemented
+        return (self.pi, self.radians, self.symbols) == (other.pi, other.radians, other.symbols)
+
+    def __hash__(self) -> int:
+        return hash((self.pi, self.radians, self.symbols))
+
+    def __float__(self) -> float:
+        return self.evaluate({})
+
+    def evaluate(self, values: Mapping[str, float]) -> float:
+        """The value in radians, given a value for each symbol."""
+        try:
+            symbolic = sum(c * values[name] for name, c in self.symbols)
+        except KeyError as error:
+            raise InputError(f"the parameter {error} has no value") from None
+        return float(self.pi) * math.pi + float(self.radians) + symbolic
+
+    def wrapped(self) -> "Angle":
+        """The same rotation, with its multiple of π in (-1, 1]."""
+        return Angle(1 - (1 - self.pi) % 2, self.radians, self.symbols)
+
+    def eighths(self) -> int | None:
+        """k in 0..7 if this rotation is kπ/4."""
+        if self.radians or self.symbols or 4 % self.pi.denominator:
+            return None
+        return int(self.pi * 4) % 8
+
+    def __str__(self) -> str:
+        """An expression that OpenQASM 2, OpenQASM 3 and rule files all read back exactly."""
+        terms = [(self.pi, "pi"), (self.radians, ""), *((c, name) for name, c in self.symbols)]
+        text = "".join(("-" if c < 0 else "+") + _term(abs(c), name) for c, name in terms if c)
+        return text.removeprefix("+") or "0"
+
+    def __repr__(self) -> str:
+        return f"<Angle {self}>"
+
+
+ZERO = Angle()
+PI = Angle(1)
+
+
+def _decimal(value: Rational) -> str | None:
+    """`value` as a decimal that reads back as exactly `value`, if there is one."""
+    places = value.denominator.bit_length()
+    digits, remainder = divmod(value.numerator * 10**places, value.denominator)
+    if remainder or places > limits.NUMBER_BITS // 8:
+        return None
+    padded = str(digits).rjust(places + 1, "0")
+    text = f"{padded[:-places]}.{padded[-places:].rstrip('0') or '0'}"
+    return text if len(text) < _SNAP_DIGITS or not Angle.from_decimal(text).pi else None
+
+
+def _term(coefficient: Rational, name: str) -> str:
+    top, bottom = coefficient.numerator, coefficient.denominator
+    short = max(top, bottom) < 1 << 53
+    if bottom == 1 and short:
+        return (name if top == 1 else f"{top}*{name}") if name else str(top)
+    if name and short and (bottom < 1000 or bottom % 5):
+        return f"{name}/{bottom}" if top == 1 else f"{top}*{name}/{bottom}"
+    # Long integers get a decimal point: other readers overflow on them, or divide as integers.
+    number = _decimal(coefficient) or f"{top}.0/{bottom}.0"
+    return f"{number}*{name}" if name else number

@@ -1,0 +1,81 @@
+"""Gate counts, and the costs that the optimizer minimizes."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from .block import Block, Loop, Whole, bodies
+from .census import census, depth
+from .gates import GateList
+
+
+class Weights(NamedTuple):
+    """The cost of each kind of gate. `rz` is a Clifford rotation and `t` is any other."""
+
+    h: float = 1
+    x: float = 1
+    rz: float = 1
+    t: float = 1
+    cx: float = 1
+
+
+class Cost(NamedTuple):
+    """Circuits are ranked by `weights`, or by depth, and then by their number of gates.
+
+    `guide` is what the searches feel. It charges for every gate, or circuits would swell.
+    """
+
+    name: str
+    weights: Weights
+    guide: Weights
+
+    @staticmethod
+    def custom(weights: Mapping[str, float]) -> "Cost":
+        given = Weights(**weights)
+        heaviest = max(given) or 1
+        return Cost("weights", given, Weights(*(max(w / heaviest, 0.5) for w in given)))
+
+    def of(self, block: Block) -> tuple[float, int]:
+        return self._rank(_tally(block), block_depth(block) if self.name == "depth" else 0)
+
+    def of_gates(self, gates: GateList) -> tuple[float, int]:
+        """Without regard to what is inside the fences."""
+        return self._rank(census(gates), depth(gates, None) if self.name == "depth" else 0)
+
+    def _rank(self, tally: Sequence[int], levels: int) -> tuple[float, int]:
+        weighed = sum(w * n for w, n in zip(self.weights, tally[:5], strict=True))
+        return levels if self.name == "depth" else weighed, sum(tally[:5])
+
+
+COSTS = {
+    "gates": Cost("gates", Weights(), Weights()),
+    "cx": Cost("cx", Weights(0, 0, 0, 0, 1), Weights(0.6, 0.6, 0.6, 0.6, 1.3)),
+    "t": Cost("t", Weights(0, 0, 0, 1, 0), Weights(1, 1, 1, 2, 1)),
+    "depth": Cost("depth", Weights(), Weights()),
+}
+
+
+def _tally(block: Block) -> list[int]:
+    """The `census` of a block: both arms of each branch, and every turn of each loop."""
+    tally = list(census(block.gates))
+    for fence in block.fences:
+        times = fence.times if isinstance(fence, Loop) else 1
+        tally[3] += isinstance(fence, Whole)
+        for body in bodies(fence):
+            tally = [mine + times * inner for mine, inner in zip(tally, _tally(body), strict=True)]
+    return tally
+
+
+def block_depth(block: Block) -> int:
+    depths = [
+        max(map(block_depth, bodies(fence)), default=isinstance(fence, Whole))
+        * (fence.times if isinstance(fence, Loop) else 1)
+        for fence in block.fences
+    ]
+    return depth(block.gates, depths)
+
+
+def counts(block: Block, with_depth: bool = True) -> dict[str, int]:
+    """The counts of a report. A Toffoli counts as its lowered gates, except in the depth."""
+    h, x, clifford, other, cx, t, _ = _tally(block)
+    result = {"total": h + x + clifford + other + cx, "cx": cx, "t": t, "h": h}
+    return result | {"depth": block_depth(block)} if with_depth else result

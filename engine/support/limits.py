@@ -1,0 +1,42 @@
+"""Every limit on the size of input. docs/limits.md lists them for users."""
+
+from .errors import InputError
+
+CIRCUIT_FILE_BYTES = 2_000_000_000
+SMALL_FILE_BYTES = 4_000_000  # rule files, schedules and devices
+STATEMENT_BYTES = 16_000_000
+GATES = 30_000_000
+FENCES = 3_000_000  # measurements, resets, barriers, branches
+QUBITS = 2_000_000
+BITS = 2_000_000
+UNROLLED_STATEMENTS = 1_000_000
+REPETITIONS = 10**18
+NESTING = 64
+DEFINITION_NESTING = 200
+INCLUDES = 1_000
+CONTROLS = 12
+NUMBER_BITS = 4096
+RULES = 10_000  # in one file
+RULE_QUBITS = 6
+RULE_GATES = 64
+RULE_VARIABLES = 12
+RULE_COEFFICIENT = 32_767
+PROOF_TERMS = 3_000_000
+WALK_RULE_QUBITS = 4
+WALK_STATES = 500_000
+SCHEDULE_STEPS = 10_000
+DRAWN_CELLS = 20_000_000
+DEVICE_QUBITS = 10_000
+TABLEAU_QUBITS = 30_000
+PROOF_GATES = 200_000_000  # gates times branches
+SIMULATION_WORK = 4_000_000_000  # gates times amplitudes
+STATE_QUBITS = 20
+MATRIX_QUBITS = 12
+AMPLITUDES = 1 << 25
+
+
+def require(value: int, limit: int, what: str) -> None:
+    """Refuse `value` things of the kind `what` if they are more than `limit`."""
+    if value > limit:
+        shown = f"{value:,}" if value < 10**24 else "too many"
+        raise InputError(f"{shown} {what}; the limit is {limit:,}")

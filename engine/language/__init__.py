@@ -1,0 +1,1 @@
+"""The rule language: parsing, proving and checking rule files."""

@@ -1,0 +1,99 @@
+"""Why a rule is false, for a person to read."""
+
+import itertools
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from ..circuit.angle import PI, Angle
+from ..circuit.drawing import Item, draw_text, gate_item
+from ..circuit.gates import GateList
+from ..verifier.simulation import apply_gates
+from .rule import Rule, Side, variables_of
+
+_NICE_ANGLES = [PI * Fraction(1, d) for d in (2, 4, 1, 3, 8, 5, 7)]
+_VISIBLE = 1e-3
+
+
+def _gates(side: Side) -> GateList:
+    gates = GateList()
+    for step in side:
+        gates.add(*step)
+    return gates
+
+
+def _assignments(names: list[str]) -> Iterator[dict[str, Angle]]:
+    for start, stride in itertools.product(range(len(_NICE_ANGLES) if names else 1), (1, 0)):
+        yield {n: _NICE_ANGLES[(start + stride * i) % 7] for i, n in enumerate(names)}
+    yield {name: Angle(0, 1 + 3**i) for i, name in enumerate(names)}
+
+
+def _inputs(size: int) -> np.ndarray:
+    """As columns: each basis state, then each one superposed with the first."""
+    basis = np.eye(size, dtype=complex)
+    return np.hstack([basis, (basis[:, 1:] + basis[:, :1]) / np.sqrt(2)])
+
+
+def _ket(state: np.ndarray, qubits: int, digits: int) -> str:
+    terms = []
+    for index in np.flatnonzero(abs(state) > 10.0**-digits):
+        real, imaginary = (
+            round(part, digits) + 0.0 for part in (state[index].real, state[index].imag)
+        )
+        number = (
+            f"({real:.{digits}g}{imaginary:+.{digits}g}i)" if imaginary else f"{real:.{digits}g}"
+        )
+        bits = format(index, f"0{qubits}b")[::-1]
+        terms.append(f"{'' if number == '1' else number}|{bits}>")
+    return " + ".join(terms[:8]).replace("+ -", "- ") + " + ..." * (len(terms) > 8)
+
+
+def _example(rule: Rule, ignore_phase: bool) -> list[str]:
+    qubits = len(rule.qubits)
+    inputs = _inputs(1 << qubits)
+    found = []
+    for assignment in _assignments(variables_of(rule.left + rule.right)):
+        values = {name: float(angle) for name, angle in assignment.items()}
+        left, right = (
+            apply_gates(_gates(s), inputs, qubits, values) for s in (rule.left, rule.right)
+        )
+        aligned = right * np.exp(1j * np.angle((right.conj() * left).sum(axis=0)) * ignore_phase)
+        gaps = np.linalg.norm(left - aligned, axis=0)
+        column = int(np.argmax(gaps > _VISIBLE if gaps.max() > _VISIBLE else gaps))
+        found.append(
+            (gaps[column], assignment, inputs[:, column], left[:, column], right[:, column])
+        )
+        if gaps[column] > _VISIBLE:
+            break
+    gap, assignment, *states = max(found, key=lambda candidate: candidate[0])
+    lines = [f"with {', '.join(f'{n} = {a}' for n, a in assignment.items())}"] * bool(assignment)
+    labels = (
+        f"on the input |{' '.join(rule.qubits)}> =",
+        "the left side gives ",
+        "the right side gives",
+    )
+    digits = 4 if gap > _VISIBLE else 17
+    lines += [f"{x} {_ket(state, qubits, digits)}" for x, state in zip(labels, states, strict=True)]
+    if gap < 1e-12:
+        lines.append("(the difference is exact, but floating point barely shows it)")
+    return lines
+
+
+def side_drawings(rule: Rule) -> list[str]:
+    lines = []
+    for title, side in ("left:", rule.left), ("right:", rule.right):
+        items: list[Item] = [gate_item(*step) for step in side]
+        lines += [title, *(f"  {line}" for line in draw_text(items, rule.qubits).splitlines())]
+    return lines
+
+
+def explain_fault(rule: Rule, phase: Angle | None) -> str:
+    """`phase` is the one by which the sides differ, if that is all that is wrong."""
+    cause = "its sides differ" + " by more than a phase" * rule.up_to_phase
+    if phase is not None:
+        cause = f"its sides differ only by the phase e^(i*({phase})); add 'up to phase'"
+    lines = [*side_drawings(rule), "counterexample:"]
+    lines += [f"  {line}" for line in _example(rule, phase is None)]
+    head = f"{rule.place}: the rule {rule.name} is false: {cause}"
+    return "\n  ".join([head + rule.place._replace(column=0).excerpt(), *lines])

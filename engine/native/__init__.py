@@ -1,0 +1,1 @@
+"""Passes that are code rather than rules."""

@@ -1,0 +1,1 @@
+"""Rule tables and the two greedy engines, `replace` and `propagate`."""

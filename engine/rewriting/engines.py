@@ -1,0 +1,58 @@
+"""`replace` and `propagate` as passes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..circuit.circuit import Circuit, wire_names, with_block
+from ..circuit.gates import GateList
+from ..language.rule import Rule, Step, side_text
+from ..pipeline.context import Call
+from ..support.errors import InputError
+from .matcher import Endless
+from .propagate import Propagator
+from .replace import Replacer
+from .tables import Groups, propagate_groups, replace_groups
+
+
+def _explain(entry: tuple[Any, ...], rules: Sequence[Rule], names: Sequence[str]) -> str:
+    number, old, new = entry
+    rule = rules[number]
+    start = f"  {rule.place.file}:{rule.place.line}: {rule.name}: "
+    if old is None:
+        return start + "lets the next rewrite's first gate through"
+    return start + " => ".join(side_text([Step(*s) for s in side], names) for side in (old, new))
+
+
+def _run(
+    kernel: Any, groups: Groups, rules: Sequence[Rule], circuit: Circuit, call: Call
+) -> Circuit:
+    names = wire_names(circuit) if call.explain else []
+
+    def rewrite(gates: GateList) -> GateList:
+        if not gates:
+            return gates
+        try:
+            result, firings, log = kernel(gates, groups, len(rules), call).run(gates)
+        except Endless as error:
+            culprits = [rules[number] for number in error.args[0]]
+            listed = ", ".join(f"{r.name} ({r.place.file}:{r.place.line})" for r in culprits)
+            cause = f"the rewriting does not terminate; these rules keep firing: {listed}"
+            raise InputError(cause, culprits[0].place) from None
+        call.run.count(rules, firings)
+        call.run.explanation += (_explain(entry, rules, names) for entry in log)
+        return result
+
+    return with_block(circuit, circuit._block.map_gates(rewrite))
+
+
+def replace(circuit: Circuit, call: Call) -> Circuit:
+    rules = call.options["rules"]
+    call.stopped = "no rule matches"
+    return _run(Replacer, replace_groups(rules), rules, circuit, call)
+
+
+def propagate(circuit: Circuit, call: Call) -> Circuit:
+    rules, commutations = call.options["rules"], call.options["commute"]
+    call.stopped = "every gate was tried"
+    groups = propagate_groups(rules, commutations)
+    return _run(Propagator, groups, rules + commutations, circuit, call)

@@ -1,0 +1,20 @@
+# What other kernels see of graph.py.
+
+from voqc_rewrite.engine.circuit.gate cimport Gate
+from voqc_rewrite.engine.circuit.gates cimport Arena, GateList
+from voqc_rewrite.engine.rewriting.node cimport Node
+
+cdef class Graph:
+    cdef Arena arena
+    cdef Node* nodes
+    cdef int size
+    cdef int room
+    cdef int* last
+    cdef int* stack
+    cdef int stack_room
+    cdef int arrived
+    cdef int allocate(self) except -1
+    cdef int append(self, Gate* gate) except -1
+    cdef int stacked(self, int depth, int node) except -1
+    cdef int lift_successors(self, int node) except -1
+    cdef int emit(self, GateList result) except -1

@@ -1,0 +1,1 @@
+"""Equivalence checking. It imports nothing from the engines or the passes."""

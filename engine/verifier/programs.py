@@ -1,0 +1,177 @@
+"""Exact comparison of whole programs that have the same operations besides their gates.
+
+Each such operation becomes rotations by new symbols. The coefficients of rz(s) are the two
+projectors of a measurement, and those of rz(s)·rx(t) span all matrices, so equality for all values
+of the symbols is equality of the programs.
+
+A branch or a loop is a choice of what to put in its place. If the programs agree when each takes
+its first choice, and whenever just one takes another, they agree on all: each choice is then the
+same factor on both sides. For a loop, agreeing on two consecutive counts is agreeing on all.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import zip_longest
+from typing import Any
+
+from ..circuit.angle import Angle
+from ..circuit.block import (
+    Barrier,
+    Block,
+    Branch,
+    Fence,
+    Loop,
+    Measure,
+    Opaque,
+    bits_used,
+    bodies,
+    fence_qubits,
+    with_bodies,
+)
+from ..circuit.gates import GateList
+from ..circuit.kinds import FENCE, RZ, H
+from ..support import limits
+from .paulis import Finding, compare_gates, proves_equal
+
+Choices = Mapping[tuple[int, ...], int]  # by the position of a branch or loop
+_MOST_SHIFT = 4  # repetitions that one side has taken out of a loop
+
+
+def _simplified(block: Block) -> Block:
+    """Without barriers, loops of one turn, and branches and loops that provably do nothing."""
+    if not any(bodies(fence) or isinstance(fence, Barrier) for fence in block.fences):
+        return block
+    result = Block()
+    for part in block.parts():
+        if isinstance(part, GateList):
+            result.add(part)
+        elif isinstance(part, Loop) and part.times == 1:
+            result.add(part.body.gates)
+        elif not isinstance(part, Barrier):
+            inner = bodies(part := with_bodies(part, _simplified))
+            if not inner or any(b.fences or not proves_equal(b.gates, GateList()) for b in inner):
+                result.add(part)
+    return result
+
+
+def _split_final(block: Block) -> tuple[Block, list[Measure]]:
+    """The block without the measurements that nothing follows, and those, by bit."""
+    busy: set[int] = set()
+    bits: set[int] = set()
+    final = {}
+    for kind, wires, number in block.gates.inverse() if block.fences else ():
+        fence = block.fences[number] if kind == FENCE and number is not None else None
+        if isinstance(fence, Measure) and fence.qubit not in busy and fence.bit not in bits:
+            final[number] = fence
+        else:
+            busy.update(wires)
+            bits.update(bits_used(fence) if fence else ())
+    if not final:
+        return block, []
+    rest, numbers = Block(), iter(range(len(block.fences)))
+    for part in block.parts():
+        if isinstance(part, GateList) or next(numbers) not in final:
+            rest.add(part)
+    return rest, sorted((final[number] for number in sorted(final)), key=lambda fence: fence.bit)
+
+
+def _outline(fence: Fence) -> tuple[Any, ...]:
+    if isinstance(fence, Branch):
+        return fence.condition, *([_outline(f) for f in body.fences] for body in bodies(fence))
+    if isinstance(fence, Opaque):
+        return fence.name, fence.angles, len(fence.qubits), id(fence.payload)
+    return type(fence), isinstance(fence, Measure) and fence.bit
+
+
+def _variants(
+    first: Block, second: Block, at: tuple[int, ...] = ()
+) -> Iterator[tuple[Choices, Choices]]:
+    """The choices for both sides, beginning with the first choice everywhere."""
+    pairs = {(*at, i): pair for i, pair in enumerate(zip(first.fences, second.fences, strict=True))}
+    loops = {
+        key: (a.times, b.times)
+        for key, (a, b) in pairs.items()
+        if isinstance(a, Loop) and isinstance(b, Loop)
+    }
+    base = [{key: times[side] - min(times) for key, times in loops.items()} for side in (0, 1)]
+    arms = {
+        key: [
+            list(_variants(x, y, (*key, arm)))
+            for arm, (x, y) in enumerate(zip(bodies(a), bodies(b), strict=True))
+        ]
+        for key, (a, b) in pairs.items()
+        if isinstance(a, Branch)
+    }
+    for then, _ in arms.values():
+        base = [base[side] | dict(then[0][side]) for side in (0, 1)]
+    yield base[0], base[1]
+    for key in loops:
+        yield base[0] | {key: base[0][key] + 1}, base[1] | {key: base[1][key] + 1}
+    for key, (then, otherwise) in arms.items():
+        for arm, others in enumerate((then[1:], otherwise)):
+            for mine, theirs in others:
+                yield {**base[0], **mine, key: arm}, {**base[1], **theirs, key: arm}
+
+
+def _flatten(
+    block: Block, choices: Choices, result: GateList, at: tuple[int, ...] = ()
+) -> GateList:
+    number = 0
+    for part in block.parts() if block.fences else [block.gates]:
+        if isinstance(part, GateList):
+            result.extend(part)
+            continue
+        key, number = (*at, number), number + 1
+        choice = choices.get(key, 0)
+        if isinstance(part, Loop):
+            for _ in range(choice):
+                result.extend(part.body.gates)
+        elif isinstance(part, Branch):
+            _flatten(bodies(part)[choice], choices, result, (*key, choice))
+        else:
+            for position, qubit in enumerate(fence_qubits(part)):
+                for axis in "z" if isinstance(part, Measure) else "zx":
+                    result.add(RZ, (qubit,), Angle.symbol(f"{key} {position} {axis}"))
+                    if not isinstance(part, Measure):
+                        result.add(H, (qubit,))
+    return result
+
+
+def _is_alike(first: Block, second: Block) -> bool:
+    if [*map(_outline, first.fences)] != [*map(_outline, second.fences)]:
+        return False
+    loops = (
+        [f.times for f in block.all_fences() if isinstance(f, Loop)] for block in (first, second)
+    )
+    return all(abs(mine - theirs) <= _MOST_SHIFT for mine, theirs in zip_longest(*loops))
+
+
+def _compare_alike(
+    first: Block, second: Block, moves: Mapping[int, int] | None, measured: set[int]
+) -> Finding:
+    blocks = [*first.nested(), *second.nested()]
+    work = sum(len(block.gates) + 50 * len(block.fences) for block in blocks)
+    if work * (len(blocks) // 4) > limits.PROOF_GATES:
+        return Finding(None)
+    for choices in _variants(first, second):
+        sides = (
+            _flatten(block, each, GateList())
+            for block, each in zip((first, second), choices, strict=True)
+        )
+        finding = compare_gates(*sides, moves, measured)
+        if not finding.is_equal:
+            return Finding(None) if first.fences else finding
+    return Finding(True)
+
+
+def compare_programs(first: Block, second: Block, moves: Mapping[int, int] | None) -> Finding:
+    """As `compare_gates`. Only circuits of gates alone can be proved different."""
+    first, second = _simplified(first), _simplified(second)
+    (mine, my_final), (theirs, their_final) = _split_final(first), _split_final(second)
+    expected = [Measure(moves[qubit] if moves else qubit, bit) for qubit, bit in my_final]
+    if expected == their_final and _is_alike(mine, theirs):
+        finding = _compare_alike(mine, theirs, moves, {fence.qubit for fence in my_final})
+        if finding.is_equal is not None or not my_final:
+            return finding
+    return (
+        _compare_alike(first, second, moves, set()) if _is_alike(first, second) else Finding(None)
+    )

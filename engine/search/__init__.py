@@ -1,0 +1,1 @@
+"""The two searching engines, `walk` and `saturate`."""

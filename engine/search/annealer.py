@@ -1,0 +1,169 @@
+"""Annealing one window of a circuit: sweeps of the walk, floating rotations, and the best so far."""
+
+from typing import Any
+
+import cython
+from cython.cimports.libc.string import memcpy
+from cython.cimports.voqc_rewrite.engine.circuit.gate import FENCE, RZ, Gate, Word, is_clifford
+from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList
+from cython.cimports.voqc_rewrite.engine.native.floating import Floater
+from cython.cimports.voqc_rewrite.engine.search.stepper import Stepper
+
+STEPS_PER_TEMPERATURE = cython.declare(cython.int, 2000)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(-1)
+def copy_gates(source: GateList, target: GateList, reverse: cython.bint) -> cython.int:
+    target.reserve(source.size + 1)
+    target.size = source.size
+    i: cython.Py_ssize_t
+    if reverse:
+        for i in range(source.size):
+            target.items[i] = source.items[source.size - 1 - i]
+    else:
+        memcpy(target.items, source.items, source.size * cython.sizeof(Gate))
+    return 0
+
+
+@cython.final
+@cython.cclass
+class Annealer:
+    """`present` is the walk's circuit, in order unless `is_reversed`, and always has the phase.
+
+    The phase of `best` is `best_turn`, plus the first `best_rests` remainders of that phase.
+    """
+
+    stepper: Stepper
+    floater: Floater
+    arena: Arena
+    present: GateList
+    spare: GateList
+    best: GateList
+    is_reversed: cython.bint
+    best_turn: Word
+    best_rests: cython.Py_ssize_t
+    best_score: cython.double
+    prices: cython.double[5]  # type: ignore[valid-type]
+    levels: cython.p_int
+    period: cython.int
+    sweeps: cython.longlong
+
+    def __init__(self, automaton: Any, gates: GateList, task: Any) -> None:
+        """`task.prices` rank circuits, in the order of `task.costs`; None ranks them by depth."""
+        self.stepper = Stepper(automaton, gates.angles, gates.width, task)
+        costs = [0, task.costs[2], task.costs[4]]
+        self.floater = Floater(gates.width, task.seed ^ 0x5555555555555555, costs, task.preferences)
+        self.present, self.spare, self.best = [GateList(gates.angles) for _ in range(3)]
+        self.present.width = self.spare.width = self.best.width = gates.width
+        self.period, self.arena = task.float_period, Arena()
+        if task.prices is None:
+            self.levels = cython.cast(cython.p_int, self.arena.take(gates.width + 1, 4)) + 1
+        else:
+            self.prices = task.prices
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def score(self) -> cython.double:
+        """The cost of `present`, with a little for each gate to break ties."""
+        items: cython.pointer[Gate] = self.present.items
+        counts = cython.declare(cython.int[5], [0, 0, 0, 0, 0])
+        total: cython.double = 0
+        i: cython.Py_ssize_t
+        if self.levels != cython.NULL:
+            for i in range(self.present.size):
+                level: cython.int = max(self.levels[items[i].a], self.levels[items[i].b])
+                self.levels[items[i].a] = self.levels[items[i].b] = level + (items[i].kind != FENCE)
+                total = max(total, level)
+            for i in range(self.present.size):
+                self.levels[items[i].a] = self.levels[items[i].b] = 0
+        else:
+            for i in range(self.present.size):
+                kind: cython.int = items[i].kind
+                counts[4 if kind == RZ and not is_clifford(items + i) else kind] += kind != FENCE
+            for i in range(5):
+                total += counts[i] * self.prices[i]
+        return total + self.present.size * 1e-7
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def keep_if_best(self) -> cython.int:
+        """An equally good circuit is kept too, so that the next window starts somewhere new."""
+        score: cython.double = self.score()
+        if score <= self.best_score:
+            copy_gates(self.present, self.best, self.is_reversed)
+            self.best_score = score
+            self.best_turn, self.best_rests = self.present.phase_turn, self.present.phase_size
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def take_spare(self) -> cython.int:
+        present: cython.pointer[Gate] = self.present.items
+        self.present.items, self.spare.items = self.spare.items, present
+        self.present.capacity, self.spare.capacity = self.spare.capacity, self.present.capacity
+        self.present.size, self.spare.size = self.spare.size, 0
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def sweep(self) -> cython.int:
+        self.stepper.sweep(self.present, self.spare, not self.is_reversed, self.present)
+        self.take_spare()
+        self.is_reversed = not self.is_reversed
+        self.keep_if_best()
+        self.sweeps += 1
+        if self.period and self.sweeps % self.period == 0:
+            if self.is_reversed:
+                copy_gates(self.present, self.spare, True)
+                self.take_spare()
+            self.floater.collect(self.present)
+            self.floater.add_identities(self.stepper.weights)
+            self.floater.scatter(self.present, self.spare)
+            self.take_spare()
+            if self.is_reversed:
+                copy_gates(self.present, self.spare, True)
+                self.take_spare()
+        return 0
+
+    def begin(self, gates: GateList, start: cython.Py_ssize_t, stop: cython.Py_ssize_t) -> None:
+        self.present.reserve(stop - start + 1)
+        memcpy(self.present.items, gates.items + start, (stop - start) * cython.sizeof(Gate))
+        self.present.size, self.present.phase_size, self.present.phase_turn = stop - start, 0, 0
+        self.is_reversed, self.best_score = False, float("inf")
+        self.keep_if_best()
+
+    def advance(self, steps: cython.longlong, start: cython.double, end: cython.double) -> bool:
+        """Take about `steps` steps, as the temperature goes from `start` to `end`.
+
+        False if there is no use in going on: the window is empty, or rules have bloated it.
+        """
+        stepper: Stepper = self.stepper
+        first: cython.longlong = stepper.steps
+        cooled: cython.longlong = -STEPS_PER_TEMPERATURE
+        largest: cython.Py_ssize_t = 4 * self.best.size + 256
+        with cython.nogil:
+            while stepper.steps - first < steps and 0 < self.present.size < largest:
+                if stepper.steps - first - cooled >= STEPS_PER_TEMPERATURE:
+                    cooled = stepper.steps - first
+                    stepper.set_temperature(start + (end - start) * cooled / steps)
+                self.sweep()
+        return 0 < self.present.size < largest
+
+    def end(self, result: GateList) -> None:
+        """Append the best circuit to `result`."""
+        result.place(self.best, cython.NULL, 0)
+        result.shift_phase(self.best_turn, 0)
+        i: cython.Py_ssize_t
+        for i in range(self.best_rests):
+            result.shift_phase(0, self.present.phase_rests[i])
+
+    def statistics(self) -> tuple:
+        """The steps taken, and the firings of each rule."""
+        rules: cython.int = self.stepper.automaton.rule_count
+        return self.stepper.steps, [self.stepper.firings[i] for i in range(rules)]

@@ -1,0 +1,315 @@
+"""One sweep of the rule walk.
+
+A sweep moves the gates from the top of one stack to another, so the next sweep runs the other
+way. Each step scans down from the top gate. A later gate joins the match if it extends it and
+commutes with the gates deferred so far. If not, it moves in front if it commutes with the matched
+and the deferred gates, and else it is deferred. One of the moves met on the way is then made, or
+none, with odds exp(-change of cost / temperature).
+"""
+
+from typing import Any
+
+import cython
+from cython.cimports.libc.math import exp
+from cython.cimports.voqc_rewrite.engine.circuit.gate import (
+    CX,
+    FENCE,
+    RZ,
+    Gate,
+    Word,
+    eighths,
+    is_clifford,
+    is_identity,
+    random_below,
+    random_unit,
+    random_word,
+)
+from cython.cimports.voqc_rewrite.engine.circuit.gates import AngleTable, Arena, GateList
+from cython.cimports.voqc_rewrite.engine.native.parity import WEIGHT_COUNT, WEIGHT_ZERO, weight_of
+from cython.cimports.voqc_rewrite.engine.rewriting.pattern import Term, evaluate_term, solve_term
+from cython.cimports.voqc_rewrite.engine.search.automaton import (
+    CX_LETTERS,
+    DEFERRED_SHIFT,
+    FENCE_ROLE,
+    MOST_CHOICES,
+    REACH,
+    SLOT_SHIFT,
+    SLOTS,
+    TARGET_ROLE,
+    Choice,
+    Move,
+    State,
+)
+
+IN_FRONT = cython.declare(cython.char, 0)
+MATCHED = cython.declare(cython.char, 1)
+DEFERRED = cython.declare(cython.char, 2)
+
+
+@cython.cclass
+class Stepper:
+    def __init__(self, automaton: Any, angles: AngleTable, width: int, task: Any) -> None:
+        """`task.costs` are whole numbers: for h, x, a Clifford rz, cx, and any other rz."""
+        self.arena, self.automaton, self.angles = Arena(), automaton, angles
+        states: bytes = automaton.states
+        moves: bytes = automaton.moves
+        terms: bytes = automaton.terms
+        self.states = cython.cast(cython.pointer[State], cython.cast(cython.p_char, states))
+        self.moves = cython.cast(cython.pointer[Move], cython.cast(cython.p_char, moves))
+        self.terms = cython.cast(cython.pointer[Term], cython.cast(cython.p_char, terms))
+        self.conflicts, self.costs, self.random = automaton.conflicts, task.costs, task.seed
+        self.edges, self.device_size = task.edges, task.device_size
+        self.edge_bits, self.reach = self.edges, min(task.reach, REACH)
+        self.join_odds = task.join_odds
+        self.totals = cython.cast(
+            cython.p_double, self.arena.take(len(states) // cython.sizeof(State), 8)
+        )
+        self.stamps = cython.cast(
+            cython.p_int, self.arena.take(len(states) // cython.sizeof(State), 4)
+        )
+        self.changes = cython.cast(
+            cython.p_int, self.arena.take(len(moves) // cython.sizeof(Move), 4)
+        )
+        self.firings = cython.cast(cython.p_longlong, self.arena.take(automaton.rule_count, 8))
+        self.marks = cython.cast(cython.p_int, self.arena.take(width + 1, 4)) + 1
+        self.stamp = self.steps = self.touched_size = self.choice_count = self.written_size = 0
+        number: cython.int
+        i: cython.int
+        for number in range(64):  # for each set of roles, those that conflict with one of them
+            for i in range(6):
+                self.closes[number] |= self.conflicts[i] * (number >> i & 1)
+        for number in range(len(moves) // cython.sizeof(Move)):
+            move: cython.pointer[Move] = self.moves + number
+            right: cython.pointer[Term] = self.terms + move.terms + move.read_size
+            for i in range(move.right_size):
+                self.changes[number] += self.cost(cython.address(right[i].gate))
+            for i in range(move.left_size):
+                self.changes[number] -= self.cost(
+                    cython.address(right[move.right_size + 1 + i].gate)
+                )
+
+    def cost(self, gate: cython.pointer[Gate]) -> cython.int:
+        return self.costs[4 if gate.kind == RZ and not is_clifford(gate) else gate.kind]
+
+    def set_temperature(self, temperature: cython.double) -> cython.int:
+        factor: cython.double = exp(-1 / max(temperature, 0.2))
+        self.weights[0] = factor**-WEIGHT_ZERO
+        i: cython.int
+        for i in range(1, WEIGHT_COUNT):
+            self.weights[i] = self.weights[i - 1] * factor if self.weights[i - 1] > 1e-30 else 0
+        self.stamp += 1
+        return 0
+
+    def mark(self, wire: cython.int, bits: cython.int) -> cython.int:
+        self.touched[self.touched_size] = wire
+        self.touched_size += self.marks[wire] == 0
+        self.marks[wire] |= bits
+        return 0
+
+    def total(self, state: cython.int) -> cython.double:
+        """The weight of the state's moves that need no check, at the present temperature."""
+        number: cython.int
+        if self.stamps[state] != self.stamp:
+            self.stamps[state], self.totals[state] = self.stamp, 0
+            for number in range(self.states[state].first_move, self.states[state].first_checked):
+                self.totals[state] += weight_of(self.weights, self.changes[number])
+        return self.totals[state]
+
+    def offer(self, state: cython.int, reach: cython.int) -> cython.int:
+        bound: cython.double = self.choices[self.choice_count].bound
+        row: cython.pointer[State] = self.states + state
+        if row.first_move < row.first_checked:
+            bound += self.total(state)
+            self.choice_count += 1
+            self.choices[self.choice_count] = Choice(bound, state, -1, reach)
+        number: cython.int
+        for number in range(row.first_checked, row.end_move):
+            if self.choice_count < MOST_CHOICES - REACH - 2 and self.read(self.moves + number):
+                bound += weight_of(self.weights, self.changes[number])
+                self.choice_count += 1
+                self.choices[self.choice_count] = Choice(bound, state, number, reach)
+        return 0
+
+    def scan(
+        self, top: cython.pointer[Gate], available: cython.int, state: cython.int
+    ) -> cython.int:
+        """Fill `choices`. `closed` has a byte for each slot, of roles that can no longer join."""
+        marks: cython.p_int = self.marks
+        dice: Word = random_word(cython.address(self.random)) << 4
+        slots: cython.int = 0
+        depth: cython.int = 0
+        closed: cython.uint = 0
+        is_open: cython.bint = True
+        i: cython.int
+        self.choice_count = self.touched_size = 0
+        for i in range(available):
+            gate: cython.pointer[Gate] = top - i
+            on_a: cython.int = marks[gate.a]
+            on_b: cython.int = marks[gate.b]
+            self.fates[i] = IN_FRONT
+            if not (on_a | on_b | is_open):
+                continue
+            role_a: cython.int = FENCE_ROLE if gate.kind == FENCE else gate.kind
+            role_b: cython.int = TARGET_ROLE if gate.kind == CX else role_a
+            clash: cython.int = (
+                on_a & self.conflicts[role_a] * 257 | on_b & self.conflicts[role_b] * 257
+            )
+            a: cython.int = (on_a >> SLOT_SHIFT) - 1
+            b: cython.int = (on_b >> SLOT_SHIFT) - 1
+            if not clash >> DEFERRED_SHIFT and gate.kind != FENCE:
+                slot_a: cython.int = a if a >= 0 else slots
+                slot_b: cython.int = slot_a if gate.kind != CX else b if b >= 0 else slots + (a < 0)
+                letter: cython.int = CX_LETTERS + SLOTS * slot_a + slot_b
+                if gate.kind != CX:
+                    letter = SLOTS * (gate.kind + eighths(gate)) + slot_a
+                following: cython.int = 0
+                if max(slot_a, slot_b) < SLOTS:
+                    following = self.states[state].next[letter]
+                if following:
+                    if cython.cast(cython.int, dice & 15) >= self.join_odds:
+                        following = 0
+                    dice = dice >> 4 | dice << 60
+                if following:
+                    state, slots = following, max(slots, slot_a + 1, slot_b + 1)
+                    if a < 0:
+                        closed |= self.closes[on_a >> DEFERRED_SHIFT & 63] << 8 * slot_a
+                    if b < 0:
+                        closed |= self.closes[on_b >> DEFERRED_SHIFT & 63] << 8 * slot_b
+                    self.mark(gate.a, 1 << role_a | slot_a + 1 << SLOT_SHIFT)
+                    self.mark(gate.b, 1 << role_b | slot_b + 1 << SLOT_SHIFT)
+                    self.wires[slot_a], self.wires[slot_b] = gate.a, gate.b
+                    self.fates[i], self.matched[depth] = MATCHED, gate
+                    depth += 1
+                    self.offer(state, i + 1)
+                    is_open = self.states[state].is_open
+                    clash = 0
+            if clash:
+                self.fates[i] = DEFERRED
+                self.mark(gate.a, 1 << DEFERRED_SHIFT + role_a)
+                self.mark(gate.b, 1 << DEFERRED_SHIFT + role_b)
+                if a >= 0:
+                    closed |= self.conflicts[role_a] << 8 * a
+                if b >= 0:
+                    closed |= self.conflicts[role_b] << 8 * b
+            if not depth or not self.states[state].wanted & ~closed:
+                break
+        for i in range(self.touched_size):
+            marks[self.touched[i]] = 0
+        return 0
+
+    def read(self, move: cython.pointer[Move]) -> cython.bint:
+        i: cython.int
+        for i in range(move.read_size):
+            term: cython.pointer[Term] = self.terms + move.terms + i
+            if not solve_term(self.angles, term, self.values, self.matched[term.gate.a][0]):
+                return False
+        return True
+
+    def write(self, number: cython.int) -> cython.bint:
+        """Make the right side in `written`. False if it is off the device, or dearer than was
+        reckoned and unlucky. An angle that the left side leaves open is a random Clifford one.
+        """
+        move: cython.pointer[Move] = self.moves + number
+        self.read(move)
+        i: cython.int
+        for i in range(move.first_free, move.end_free):
+            quarters: Word = 1 + random_below(cython.address(self.random), 3)
+            self.values[i] = Gate(quarters << 62, 0, RZ, 0, 0)
+        excess: cython.int = -self.changes[number]
+        for i in range(move.left_size):
+            excess -= self.cost(self.matched[i])
+        self.written_size = 0
+        for i in range(move.right_size):
+            gate: cython.pointer[Gate] = self.written + self.written_size
+            evaluate_term(
+                self.angles, self.terms + move.terms + move.read_size + i, self.values, gate
+            )
+            gate.a, gate.b = self.wires[gate.a], self.wires[gate.b]
+            if self.device_size and gate.kind == CX:
+                pair: cython.int = gate.a * self.device_size + gate.b
+                if not self.edge_bits[pair >> 3] >> (pair & 7) & 1:
+                    return False
+            if not is_identity(gate):
+                self.written_size += 1
+                excess += self.cost(gate)
+        return excess <= 0 or random_unit(cython.address(self.random)) < weight_of(
+            self.weights, excess
+        )
+
+    def choose(self, reach: cython.p_int) -> cython.int:
+        """The number of a move, or -1. Choice 0 is to make none, with weight 1."""
+        draw: cython.double = random_unit(cython.address(self.random))
+        draw *= self.choices[self.choice_count].bound
+        if draw < 1:
+            return -1
+        index: cython.int = 1
+        while index < self.choice_count and self.choices[index].bound <= draw:
+            index += 1
+        choice: cython.pointer[Choice] = self.choices + index
+        reach[0] = choice.reach
+        if choice.move >= 0:
+            return choice.move
+        draw -= self.choices[index - 1].bound
+        number: cython.int
+        for number in range(
+            self.states[choice.state].first_move, self.states[choice.state].first_checked
+        ):
+            draw -= weight_of(self.weights, self.changes[number])
+            if draw < 0:
+                return number
+        return -1
+
+    def apply(
+        self, move: cython.pointer[Move], reach: cython.int, source: GateList, owner: GateList
+    ) -> cython.int:
+        """Restack the scanned gates: from the top, those in front, the new ones, the deferred."""
+        front = cython.declare(Gate[96])
+        fronts: cython.int = 0
+        source.reserve(source.size + self.written_size)
+        bottom: cython.pointer[Gate] = source.items + source.size - reach
+        free: cython.pointer[Gate] = bottom
+        i: cython.int
+        for i in range(reach):
+            fate: cython.char = self.fates[reach - 1 - i]
+            if fate == DEFERRED:
+                free[0] = bottom[i]
+                free += 1
+            elif fate == IN_FRONT:
+                front[fronts] = bottom[i]
+                fronts += 1
+        for i in range(self.written_size):
+            free[i] = self.written[self.written_size - 1 - i]
+        free += self.written_size
+        for i in range(fronts):
+            free[i] = front[i]
+        source.size = free + fronts - source.items
+        self.firings[move.rule] += 1
+        phase: cython.pointer[Term] = self.terms + move.terms + move.read_size + move.right_size
+        evaluate_term(self.angles, phase, self.values, front)
+        return owner.shift_phase(front[0].turn, front[0].rest)
+
+    def sweep(
+        self, source: GateList, target: GateList, backwards: cython.bint, owner: GateList
+    ) -> cython.int:
+        """Empty `source` onto `target`, which is empty. Phases go to `owner`."""
+        reach: cython.int = 0
+        budget: cython.Py_ssize_t = 4 * source.size + 64  # rules may grow without end
+        self.choices[0].bound = 1
+        while source.size:
+            budget -= 1
+            if budget > 0:
+                self.steps += 1
+                self.scan(
+                    source.items + source.size - 1, min(source.size, self.reach), 1 + backwards
+                )
+                number: cython.int = self.choose(cython.address(reach))
+                if number >= 0 and self.write(number):
+                    self.apply(self.moves + number, reach, source, owner)
+                    if self.changes[number] < 0 or not source.size:
+                        continue
+            if target.size == target.capacity:
+                target.reserve(target.size + source.size)
+            source.size -= 1
+            target.items[target.size] = source.items[source.size]
+            target.size += 1
+        return 0

@@ -1,0 +1,1 @@
+"""Schedules, the registry of passes, and the loop that runs them."""

@@ -1,0 +1,108 @@
+"""Every pass that a schedule can name. Each is imported only when it runs."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from ..circuit.circuit import Circuit, with_block
+from ..support.errors import InputError, unknown
+from .context import Call, Option, Pass
+
+ENTRY_POINTS = "voqc_rewrite.passes"
+
+
+def _find(target: str) -> Any:
+    module, name = target.split(":")
+    return getattr(import_module(f"..{module}", __package__), name)
+
+
+def _pass(target: str, options: dict[str, Option] | None = None, toffolis: bool = False) -> Pass:
+    return Pass(lambda circuit, call: _find(target)(circuit, call), options or {}, toffolis)
+
+
+def _on_gates(target: str, toffolis: bool = False) -> Pass:
+    """A pass from a function of a list of gates, which is run on every block."""
+    return Pass(lambda c, _: with_block(c, c._block.map_gates(_find(target))), {}, toffolis)
+
+
+_RULES = Option("rules")
+PASSES: dict[str, Pass] = {
+    "replace": _pass("rewriting.engines:replace", {"rules": _RULES}),
+    "propagate": _pass(
+        "rewriting.engines:propagate", {"rules": _RULES, "commute": Option("rules", [])}
+    ),
+    "saturate": _pass(
+        "search.saturate:saturate",
+        {
+            "rules": _RULES,
+            "commute": Option("rules", []),
+            "qubits": Option("count", 4, 2, 6),
+            "gates": Option("count", 24, 2, 200),
+            "nodes": Option("count", 20_000, 10, 10**7),
+            "iterations": Option("count", 30, 1, 10**4),
+            "seconds": Option("number", 60),
+            "share": Option("number", 1, 0, 1),
+            "grow": Option("flag", False),
+        },
+    ),
+    "walk": _pass(
+        "search.walk:walk",
+        {
+            "rules": _RULES,
+            "steps": Option("count", 2_000_000),
+            "steps-per-gate": Option("count", 40, 0, 10**9),
+            "share": Option("number", None, 0, 1),
+            "window": Option("count", None, 8, 10**6),
+            "temperature": Option("range", None, 0.01, 10),
+            "float": Option("flag", True),
+        },
+    ),
+    "lower": Pass(lambda circuit, _: circuit, {}),
+    "cancel-toffolis": _on_gates("native.toffolis:cancel_toffolis", toffolis=True),
+    "merge-rotations": _on_gates("native.merging:merge_rotations"),
+    "merge-paulis": _pass("native.paulis:merge_paulis", {"gates": Option("count", 50_000)}),
+    "float-rotations": _pass("native.rotations:float_rotations"),
+    "choose-toffolis": _pass("native.rotations:choose_toffolis"),
+    "drop-before-measure": _pass("native.measured:drop_before_measure"),
+    "propagate-classical": _pass("native.classical:propagate_classical", toffolis=True),
+    "route": _pass(
+        "routing.route:route",
+        {
+            "coupling": Option("device"),
+            "layout": Option("layout"),
+            "method": Option("method", "lookahead"),
+            "trials": Option("count", None, 1, 10**6),
+        },
+    ),
+}
+_BUILT_IN = frozenset(PASSES)
+
+
+def register(name: str, function: Callable[..., Circuit]) -> None:
+    if name in _BUILT_IN:
+        raise InputError(f"'{name}' is the name of a built-in pass")
+
+    def run(circuit: Circuit, call: Call) -> Circuit:
+        result = function(with_block(circuit, circuit._block.copy()), **call.options)
+        if not isinstance(result, Circuit):
+            raise InputError(f"the pass {name} returned {type(result).__name__}, not a Circuit")
+        if (result.num_qubits, result.num_bits) != (circuit.num_qubits, circuit.num_bits):
+            raise InputError(f"the pass {name} changed the number of qubits or bits")
+        return with_block(circuit, result._block)
+
+    run.__wrapped__ = function  # type: ignore[attr-defined]
+    PASSES[name] = Pass(run, None)
+
+
+def find_pass(name: str) -> Pass:
+    if name not in PASSES:
+        from importlib.metadata import entry_points
+
+        offered = {point.name: point for point in entry_points(group=ENTRY_POINTS)}
+        if name not in offered:
+            raise InputError(unknown("pass", name, [*PASSES, *offered]))
+        try:
+            register(name, offered[name].load())
+        except (ImportError, AttributeError) as error:
+            raise InputError(f"the pass {name} cannot be loaded: {error}") from None
+    return PASSES[name]

@@ -1,0 +1,1 @@
+"""The `voqc-rewrite` command."""

@@ -62,7 +62,7 @@ def bind(rule: Rule) -> Binding:
     return Binding(terms[: len(rule.left)], terms[len(rule.left) : -1], terms[-1], rows, free)
 
 
-def why_never_fires(rule: Rule) -> str | None:
+def why_never_fires(rule: Rule, binding: Binding | None = None) -> str | None:
     """Why no circuit can match this rule from left to right."""
     if not rule.left:
         return "its left side is empty"
@@ -72,6 +72,6 @@ def why_never_fires(rule: Rule) -> str | None:
         return "circuits never hold a rotation by 0"
     if not wires_of(rule.right) <= wires_of(rule.left):
         return "its left side lacks a qubit of its right side"
-    if bind(rule).free:
+    if (binding or bind(rule)).free:
         return "its left side does not determine the angles of its right side"
     return None

@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ..circuit.circuit import Circuit
 from ..circuit.cost import Cost
 from ..language.rule import Rule
 from ..support.errors import Place
+
+T = TypeVar("T")
 
 
 class Run:
@@ -40,14 +42,20 @@ class Run:
 class Call:
     """One use of a pass. It sets `stopped` to say why it stopped, and may add to `facts`."""
 
-    def __init__(self, run: Run, options: dict[str, Any], circuit: Circuit) -> None:
-        self.run, self.options = run, options
+    def __init__(self, run: Run, options: dict[str, Any], memo: list[Any], circuit: Circuit) -> None:
+        self.run, self.options, self.memo = run, options, memo
         self.stopped = "finished"
         self.facts: dict[str, int] = {}
         self.explain = run.explain
         device = circuit._header.device
         self.edges: bytes = device.edge_bits if device else b""
         self.device_size: int = device.size if device else 0
+
+    def prepared(self, prepare: Callable[[], T]) -> T:
+        """What `prepare` makes of the options, made once for all uses of this step of a schedule."""
+        if not self.memo:
+            self.memo.append(prepare())
+        return self.memo[0]
 
 
 class Option(NamedTuple):

@@ -27,6 +27,8 @@ class Runner:
     def __init__(self, run: Run, keeps_history: bool) -> None:
         self.run = run
         self.keeps_history = keeps_history
+        self.counted: Circuit | None = None  # the latest result, and its counts
+        self.counts: dict[str, int] = {}
         self.records: list[dict[str, Any]] = []
 
     def after(self, version: Version, circuit: Circuit, made_by: str) -> Version:
@@ -41,7 +43,7 @@ class Runner:
     def stage(self, stage: Stage, version: Version) -> Version:
         started = time.perf_counter()
         circuit = version.circuit if stage.action.takes_toffolis else lowered(version.circuit)
-        call = Call(self.run, stage.options, circuit)
+        call = Call(self.run, stage.options, stage.memo, circuit)
         label = stage.name if stage.name == stage.run else f"{stage.name} ({stage.run})"
         if self.run.explain:
             self.run.explanation.append(f"pass {label}")
@@ -50,7 +52,12 @@ class Runner:
         except InputError as error:
             raise error.located(stage.place if stage.run != "route" else None) from None
         seconds = round(time.perf_counter() - started, 6)
-        before, after = (counts(each._block, with_depth=False) for each in (circuit, result))
+        if version.circuit is not self.counted:
+            self.counts = counts(circuit._block, with_depth=False)
+        before = after = self.counts
+        if result._block.gates is not circuit._block.gates or result._block.fences:
+            after = counts(result._block, with_depth=False)
+        self.counted, self.counts = result, after
         record = {"name": stage.name, "run": stage.run, "before": before, "after": after}
         self.records.append(record | {"seconds": seconds, "stopped": call.stopped, **call.facts})
         return self.after(version, result, label)

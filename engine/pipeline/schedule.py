@@ -19,6 +19,7 @@ class Stage(NamedTuple):
     run: str
     action: Pass
     options: dict[str, Any]
+    memo: list[Any]  # for Call.prepared
     place: Place | None = None
 
 
@@ -59,7 +60,7 @@ def stages(order: Order) -> list[Stage]:
 
 def routing_stage() -> Stage:
     defaults = {name: option.default for name, option in (PASSES["route"].options or {}).items()}
-    return Stage("route", "route", PASSES["route"], defaults)
+    return Stage("route", "route", PASSES["route"], defaults, [])
 
 
 def _stage(name: str, node: Node, reader: OptionReader) -> Stage:
@@ -71,7 +72,7 @@ def _stage(name: str, node: Node, reader: OptionReader) -> Stage:
         action = find_pass(run.text("run"))
     except InputError as error:
         raise error.located(run.place) from None
-    return Stage(name, run.value, action, reader.read(node, action), node.place)
+    return Stage(name, run.value, action, reader.read(node, action), [], node.place)
 
 
 def _order(node: Node, named: dict[str, Stage]) -> Order:

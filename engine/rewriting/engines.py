@@ -48,11 +48,11 @@ def _run(
 def replace(circuit: Circuit, call: Call) -> Circuit:
     rules = call.options["rules"]
     call.stopped = "no rule matches"
-    return _run(Replacer, replace_groups(rules), rules, circuit, call)
+    return _run(Replacer, call.prepared(lambda: replace_groups(rules)), rules, circuit, call)
 
 
 def propagate(circuit: Circuit, call: Call) -> Circuit:
     rules, commutations = call.options["rules"], call.options["commute"]
     call.stopped = "every gate was tried"
-    groups = propagate_groups(rules, commutations)
+    groups = call.prepared(lambda: propagate_groups(rules, commutations))
     return _run(Propagator, groups, rules + commutations, circuit, call)

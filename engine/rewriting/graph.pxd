@@ -2,9 +2,18 @@
 
 from voqc_rewrite.engine.circuit.gate cimport Gate
 from voqc_rewrite.engine.circuit.gates cimport Arena, GateList
-from voqc_rewrite.engine.rewriting.node cimport Node
+from voqc_rewrite.engine.rewriting.node cimport Entry, Node
+
+cdef class Queue:
+    cdef Arena arena
+    cdef Entry* entries
+    cdef int size
+    cdef int room
+    cdef int push(self, long long key, int node) except -1
+    cdef int pop(self) noexcept
 
 cdef class Graph:
+    cdef Queue queue
     cdef Arena arena
     cdef Node* nodes
     cdef int size

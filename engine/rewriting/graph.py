@@ -11,6 +11,7 @@ from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList
 from cython.cimports.voqc_rewrite.engine.rewriting.node import (
     DEAD,
     LEVEL_BITS,
+    Entry,
     Node,
     link,
     ports,
@@ -19,9 +20,48 @@ from cython.cimports.voqc_rewrite.engine.rewriting.node import (
 
 
 @cython.cclass
+class Queue:
+    """A binary heap of nodes, lowest key first. It starts at position 1."""
+
+    def __init__(self) -> None:
+        self.arena, self.size, self.room = Arena(), 0, 0
+        self.entries = cython.cast(cython.pointer[Entry], self.arena.take(0, cython.sizeof(Entry)))
+
+    def push(self, key: cython.longlong, node: cython.int) -> cython.int:
+        if self.size == self.room:
+            self.room = 2 * self.room + 64
+            block: cython.p_void = self.arena.grow(self.entries, self.room, cython.sizeof(Entry))
+            self.entries = cython.cast(cython.pointer[Entry], block)
+        self.size += 1
+        hole: cython.int = self.size
+        while hole > 1 and self.entries[hole >> 1].key > key:
+            self.entries[hole] = self.entries[hole >> 1]
+            hole >>= 1
+        self.entries[hole] = Entry(key, node)
+        return 0
+
+    def pop(self) -> cython.int:
+        """0 if it is empty."""
+        if not self.size:
+            return 0
+        node: cython.int = self.entries[1].node
+        last: Entry = self.entries[self.size]
+        self.size -= 1
+        hole: cython.int = 1
+        while 2 * hole <= self.size:
+            child: cython.int = 2 * hole
+            child += child < self.size and self.entries[child + 1].key < self.entries[child].key
+            if self.entries[child].key >= last.key:
+                break
+            self.entries[hole], hole = self.entries[child], child
+        self.entries[hole] = last
+        return node
+
+
+@cython.cclass
 class Graph:
     def __init__(self, room: int, width: int) -> None:
-        self.arena = Arena()
+        self.arena, self.queue = Arena(), Queue()
         self.size, self.room, self.stack_room, self.arrived = 1, room + 1, 64, 0
         self.nodes = cython.cast(
             cython.pointer[Node], self.arena.take(room + 1, cython.sizeof(Node))
@@ -64,19 +104,21 @@ class Graph:
         return depth + 1
 
     def lift_successors(self, node: cython.int) -> cython.int:
-        """Restore the rise of levels after `node`. Returns the number of nodes lifted."""
-        depth: cython.int = self.stacked(0, node)
+        """Restore the rise of levels after `node`. Returns the number of nodes lifted.
+
+        They are handled in the order of their old levels, so each is final when its turn comes.
+        """
         lifted: cython.int = 0
         port: cython.int
-        while depth:
-            depth -= 1
-            node = self.stack[depth]
+        while node:
+            level: cython.longlong = self.nodes[node].level
             for port in range(2):
                 successor: cython.int = self.nodes[node].next[port]
-                if successor and self.nodes[successor].level <= self.nodes[node].level:
-                    self.nodes[successor].level = self.nodes[node].level + 1
-                    depth = self.stacked(depth, successor)
+                if successor and self.nodes[successor].level <= level:
+                    self.queue.push(self.nodes[successor].level, successor)
+                    self.nodes[successor].level = level + 1
                     lifted += 1
+            node = self.queue.pop()
         return lifted
 
     def emit(self, result: GateList) -> cython.int:

@@ -59,7 +59,7 @@ class Matcher:
         self.rewrites = self.fresh_size = self.waiting_size = self.waiting_room = 0
         self.waiting = cython.cast(cython.p_int, self.arena.take(0, 4))
         self.rewrite_limit, self.node_limit = 50 * len(gates) + 500_000, 8 * len(gates) + 500_000
-        self.credit = 64 * len(gates) + 2_000_000
+        self.credit = 16 * len(gates) + 2_000_000
         plans = [each for group in groups for each in group]
         self.starts = cython.cast(cython.p_int, self.arena.take(len(groups), 4))
         for number, group in enumerate(groups):
@@ -317,7 +317,9 @@ class Matcher:
             steps.append((gate.kind, tuple([gate.a, gate.b][: ports(cython.address(gate))]), angle))
         return steps
 
-    def finish(self) -> tuple:
+    def finish(self, gates: GateList) -> tuple:
         """The new gates, the firings of each rule, and the log if one was kept."""
-        self.graph.emit(self.result)
-        return self.result, [self.firings[i] for i in range(self.rule_count)], self.log or []
+        if self.rewrites:
+            self.graph.emit(self.result)
+            gates = self.result
+        return gates, [self.firings[i] for i in range(self.rule_count)], self.log or []

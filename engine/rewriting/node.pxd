@@ -12,6 +12,10 @@ cdef struct Node:
     int previous[2]
     long long level
 
+cdef struct Entry:
+    long long key
+    int node
+
 cdef inline int ports(Gate* gate) noexcept nogil:
     return 1 + (gate.a != gate.b)
 

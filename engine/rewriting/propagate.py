@@ -31,6 +31,7 @@ CANCELS = cython.declare(cython.int, 4)
 COMMUTES = cython.declare(cython.int, 8)
 PASSAGES = cython.declare(cython.int, 12)
 FREE_STEPS = cython.declare(cython.int, 24)
+CREDIT_PER_GATE = cython.declare(cython.int, 32)
 TRAIL = cython.declare(cython.int, 256)
 
 Undo = cython.struct(
@@ -59,12 +60,13 @@ class Propagator(Matcher):
         for i in range(gates.size):
             self.graph.append(gates.items + i)
         for i in range(1, gates.size + 1):
+            self.credit += CREDIT_PER_GATE
             self.propagate(i)
             while self.waiting_size:
                 self.propagate(self.next_waiting())
             if i & 0xFFFF == 0:
                 PyErr_CheckSignals()
-        return self.finish()
+        return self.finish(gates)
 
     @cython.cfunc
     @cython.inline
@@ -228,7 +230,7 @@ class Propagator(Matcher):
                     for i in range(self.steps):
                         self.spoil(self.trail[i].rewrite, self.trail[i].wires)
                     return self.commit(rewrite)
-            rewrite = self.find(COMMUTES + kind, node)
+            rewrite = self.find(COMMUTES + kind, node) if self.credit > 0 else cython.NULL
             if rewrite == cython.NULL:
                 break
             self.commute(rewrite)

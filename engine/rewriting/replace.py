@@ -30,7 +30,7 @@ class Replacer(Matcher):
                     self.try_at(FROM_ANY_GATE + kind, node)
             if i & 0xFFFF == 0:
                 PyErr_CheckSignals()
-        return self.finish()
+        return self.finish(gates)
 
     @cython.cfunc
     @cython.exceptval(-1)

@@ -63,14 +63,15 @@ def plan(rewrite: Rewrite, anchor: int) -> Plan:
 
 def _rewrite(number: int, rule: Rule) -> Rewrite | None:
     """Renumbered so that the wires of the left side are 0, 1, ..."""
-    if why_never_fires(rule):
+    binding = bind(rule)
+    if why_never_fires(rule, binding):
         return None
     wires = sorted(wires_of(rule.left))
     left, right = (
         tuple(step._replace(wires=tuple(map(wires.index, step.wires))) for step in side)
         for side in (rule.left, rule.right)
     )
-    return Rewrite(number, rule._replace(left=left, right=right), bind(rule))
+    return Rewrite(number, rule._replace(left=left, right=right), binding)
 
 
 def greedy_rewrites(rules: Sequence[Rule]) -> list[Rewrite]:
@@ -124,6 +125,13 @@ def _passage(commute: Rewrite) -> tuple[int, Plan] | None:
     return rewrite and (port, plan(rewrite, anchor))
 
 
+def _commutations(number: int, rule: Rule) -> list[tuple[Rewrite, tuple[int, Plan] | None]]:
+    """Read backwards, a passage is only P passing g, and moves no first gate unless it is one too."""
+    usable = (_rewrite(number, r) for r in rule.directions() if len(r.left) > 1 and r.right)
+    found = [(rewrite, _passage(rewrite)) for rewrite in usable if rewrite]
+    return [pair for pair in found if pair[1]] or found
+
+
 def propagate_groups(rules: Sequence[Rule], commutations: Sequence[Rule]) -> Groups:
     """Four groups each, by the kind of the moving gate: close cancellations, then all
     cancellations and all commutations if some are not close or not passages. Then the passages,
@@ -136,18 +144,17 @@ def propagate_groups(rules: Sequence[Rule], commutations: Sequence[Rule]) -> Gro
         if _is_end(rewrite.rule.left, i, False)
     ]
     commutes: dict[tuple[Side, ...], Plan] = {}
-    for number, rule in enumerate(commutations, len(rules)):
-        for each in rule.directions():
-            if len(each.left) > 1 and each.right and (rewrite := _rewrite(number, each)):
-                commutes.setdefault(canonical(each.left, each.right), plan(rewrite, 0))
     passages: Groups = [[] for _ in range(4 * len(KINDS))]
     general = {p.rewrite.rule.left[p.anchor].kind for p in cancels if not _is_close(p)}
-    for commute in commutes.values():
-        kind = commute.rewrite.rule.left[0].kind
-        if found := _passage(commute.rewrite):
-            passages[4 * kind + found[0]].append(found[1])
-        else:
-            general.add(kind)
+    for number, rule in enumerate(commutations, len(rules)):
+        for rewrite, passage in _commutations(number, rule):
+            form, kind = canonical(rewrite.rule.left, rewrite.rule.right), rewrite.rule.left[0].kind
+            if form not in commutes:
+                commutes[form] = plan(rewrite, 0)
+                if passage:
+                    passages[4 * kind + passage[0]].append(passage[1])
+                else:
+                    general.add(kind)
     moves = _by_kind(commutes.values())
     return [
         *_by_kind(filter(_is_close, cancels)),

@@ -8,8 +8,13 @@ cdef enum:
     FENCE_ROLE = 5
     DEFERRED_SHIFT = 8      # a wire's marks: the roles of matched gates, of deferred gates,
     SLOT_SHIFT = 16         # and its slot plus one
-    REACH = 96              # the most gates that one step looks at
+    REACH = 64              # the most gates that one step looks at
     MOST_CHOICES = 256
+
+cdef struct Kind:           # for each port of a kind of gate
+    int roles[2]            # the bit of its role
+    int clashes[2]          # the marks that it does not commute with
+    unsigned long long closes[2]    # the roles that cannot pass it
 
 cdef struct State:
     int next[LETTERS]

@@ -4,7 +4,8 @@ from voqc_rewrite.engine.circuit.gate cimport Gate, Word
 from voqc_rewrite.engine.circuit.gates cimport AngleTable, Arena, GateList
 from voqc_rewrite.engine.native.parity cimport WEIGHT_COUNT
 from voqc_rewrite.engine.rewriting.pattern cimport MOST_GATES, MOST_VARIABLES, Term
-from voqc_rewrite.engine.search.automaton cimport MOST_CHOICES, REACH, SLOTS, Choice, Move, State
+from voqc_rewrite.engine.search.automaton cimport (
+    MOST_CHOICES, REACH, SLOTS, Choice, Kind, Move, State)
 
 cimport cython
 
@@ -28,14 +29,13 @@ cdef class Stepper:
     cdef double weights[WEIGHT_COUNT]
     cdef Word random
     cdef int reach
-    cdef int join_odds
+    cdef Kind kinds[5]
     cdef bytes edges
     cdef const unsigned char* edge_bits
     cdef int device_size
     cdef int* marks
-    cdef int touched[2 * REACH + 2]
-    cdef int touched_size
-    cdef char fates[REACH + 1]
+    cdef Word matches       # a bit for each scanned gate
+    cdef Word deferrals
     cdef int wires[SLOTS + 2]
     cdef Gate* matched[REACH + 1]
     cdef Choice choices[MOST_CHOICES]
@@ -45,10 +45,10 @@ cdef class Stepper:
     cdef int written_size
     cdef int cost(self, Gate* gate) noexcept nogil
     cdef int set_temperature(self, double temperature) noexcept nogil
-    cdef int mark(self, int wire, int bits) noexcept nogil
-    cdef double total(self, int state) noexcept nogil
-    cdef int offer(self, int state, int reach) except -1 nogil
-    cdef int scan(self, Gate* top, int available, int state) except -1 nogil
+    cdef inline int letter(self, Gate* gate, int a, int b) noexcept nogil
+    cdef inline double total(self, int state) noexcept nogil
+    cdef inline int offer(self, int state, int reach) except -1 nogil
+    cdef int scan(self, Gate* top, int available, int first) except -1 nogil
     cdef bint read(self, Move* move) except -1 nogil
     cdef bint write(self, int number) except -1 nogil
     cdef int choose(self, int* reach) noexcept nogil

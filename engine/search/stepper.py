@@ -31,6 +31,8 @@ from cython.cimports.voqc_rewrite.engine.search.automaton import (
     CX_LETTERS,
     DEFERRED_SHIFT,
     FENCE_ROLE,
+    LETTERS,
+    Kind,
     MOST_CHOICES,
     REACH,
     SLOT_SHIFT,
@@ -40,10 +42,6 @@ from cython.cimports.voqc_rewrite.engine.search.automaton import (
     Move,
     State,
 )
-
-IN_FRONT = cython.declare(cython.char, 0)
-MATCHED = cython.declare(cython.char, 1)
-DEFERRED = cython.declare(cython.char, 2)
 
 
 @cython.cclass
@@ -60,7 +58,6 @@ class Stepper:
         self.conflicts, self.costs, self.random = automaton.conflicts, task.costs, task.seed
         self.edges, self.device_size = task.edges, task.device_size
         self.edge_bits, self.reach = self.edges, min(task.reach, REACH)
-        self.join_odds = task.join_odds
         self.totals = cython.cast(
             cython.p_double, self.arena.take(len(states) // cython.sizeof(State), 8)
         )
@@ -72,9 +69,16 @@ class Stepper:
         )
         self.firings = cython.cast(cython.p_longlong, self.arena.take(automaton.rule_count, 8))
         self.marks = cython.cast(cython.p_int, self.arena.take(width + 1, 4)) + 1
-        self.stamp = self.steps = self.touched_size = self.choice_count = self.written_size = 0
+        self.stamp = self.steps = self.choice_count = self.written_size = self.matches = self.deferrals = 0
         number: cython.int
         i: cython.int
+        for number in range(FENCE + 1):
+            for i in range(2):
+                role: cython.int = FENCE_ROLE if number == FENCE else number
+                role = TARGET_ROLE if number == CX and i else role
+                self.kinds[number].roles[i] = 1 << role
+                self.kinds[number].closes[i] = self.conflicts[role]
+                self.kinds[number].clashes[i] = self.conflicts[role] * (1 + (1 << DEFERRED_SHIFT))
         for number in range(64):  # for each set of roles, those that conflict with one of them
             for i in range(6):
                 self.closes[number] |= self.conflicts[i] * (number >> i & 1)
@@ -98,12 +102,6 @@ class Stepper:
         for i in range(1, WEIGHT_COUNT):
             self.weights[i] = self.weights[i - 1] * factor if self.weights[i - 1] > 1e-30 else 0
         self.stamp += 1
-        return 0
-
-    def mark(self, wire: cython.int, bits: cython.int) -> cython.int:
-        self.touched[self.touched_size] = wire
-        self.touched_size += self.marks[wire] == 0
-        self.marks[wire] |= bits
         return 0
 
     def total(self, state: cython.int) -> cython.double:
@@ -130,71 +128,63 @@ class Stepper:
                 self.choices[self.choice_count] = Choice(bound, state, number, reach)
         return 0
 
-    def scan(
-        self, top: cython.pointer[Gate], available: cython.int, state: cython.int
-    ) -> cython.int:
-        """Fill `choices`. `closed` has a byte for each slot, of roles that can no longer join."""
+    def letter(self, gate: cython.pointer[Gate], a: cython.int, b: cython.int) -> cython.int:
+        """The gate on slots `a` and `b`. The last letter, a cx on one slot, leads nowhere."""
+        single: cython.int = SLOTS * (gate.kind + eighths(gate)) + a
+        letter: cython.int = CX_LETTERS + SLOTS * a + b if gate.kind == CX else single
+        return letter if (a | b) < SLOTS and gate.kind != FENCE else LETTERS - 1
+
+    def scan(self, top: cython.pointer[Gate], available: cython.int, first: cython.int) -> cython.int:
+        """Fill `choices`, from state `first`. `closed` has a byte for each slot, of the roles that
+        can no longer join there. The marks are cleared again at the end.
+        """
         marks: cython.p_int = self.marks
-        dice: Word = random_word(cython.address(self.random)) << 4
+        state: cython.pointer[State] = self.states + first
+        dice: Word = random_word(cython.address(self.random)) << 2 | 1
         slots: cython.int = 0
         depth: cython.int = 0
         closed: cython.uint = 0
-        is_open: cython.bint = True
-        i: cython.int
-        self.choice_count = self.touched_size = 0
-        for i in range(available):
-            gate: cython.pointer[Gate] = top - i
+        is_open: cython.int = 1
+        seen: cython.int = 0
+        self.choice_count = self.matches = self.deferrals = 0
+        while seen < available:
+            gate: cython.pointer[Gate] = top - seen
             on_a: cython.int = marks[gate.a]
             on_b: cython.int = marks[gate.b]
-            self.fates[i] = IN_FRONT
-            if not (on_a | on_b | is_open):
+            seen += 1
+            if not on_a | on_b | is_open:
                 continue
-            role_a: cython.int = FENCE_ROLE if gate.kind == FENCE else gate.kind
-            role_b: cython.int = TARGET_ROLE if gate.kind == CX else role_a
-            clash: cython.int = (
-                on_a & self.conflicts[role_a] * 257 | on_b & self.conflicts[role_b] * 257
-            )
+            kind: cython.pointer[Kind] = self.kinds + gate.kind
+            clash: cython.int = on_a & kind.clashes[0] | on_b & kind.clashes[1]
             a: cython.int = (on_a >> SLOT_SHIFT) - 1
             b: cython.int = (on_b >> SLOT_SHIFT) - 1
-            if not clash >> DEFERRED_SHIFT and gate.kind != FENCE:
-                slot_a: cython.int = a if a >= 0 else slots
-                slot_b: cython.int = slot_a if gate.kind != CX else b if b >= 0 else slots + (a < 0)
-                letter: cython.int = CX_LETTERS + SLOTS * slot_a + slot_b
-                if gate.kind != CX:
-                    letter = SLOTS * (gate.kind + eighths(gate)) + slot_a
-                following: cython.int = 0
-                if max(slot_a, slot_b) < SLOTS:
-                    following = self.states[state].next[letter]
-                if following:
-                    if cython.cast(cython.int, dice & 15) >= self.join_odds:
-                        following = 0
-                    dice = dice >> 4 | dice << 60
-                if following:
-                    state, slots = following, max(slots, slot_a + 1, slot_b + 1)
-                    if a < 0:
-                        closed |= self.closes[on_a >> DEFERRED_SHIFT & 63] << 8 * slot_a
-                    if b < 0:
-                        closed |= self.closes[on_b >> DEFERRED_SHIFT & 63] << 8 * slot_b
-                    self.mark(gate.a, 1 << role_a | slot_a + 1 << SLOT_SHIFT)
-                    self.mark(gate.b, 1 << role_b | slot_b + 1 << SLOT_SHIFT)
-                    self.wires[slot_a], self.wires[slot_b] = gate.a, gate.b
-                    self.fates[i], self.matched[depth] = MATCHED, gate
-                    depth += 1
-                    self.offer(state, i + 1)
-                    is_open = self.states[state].is_open
-                    clash = 0
-            if clash:
-                self.fates[i] = DEFERRED
-                self.mark(gate.a, 1 << DEFERRED_SHIFT + role_a)
-                self.mark(gate.b, 1 << DEFERRED_SHIFT + role_b)
-                if a >= 0:
-                    closed |= self.conflicts[role_a] << 8 * a
-                if b >= 0:
-                    closed |= self.conflicts[role_b] << 8 * b
-            if not depth or not self.states[state].wanted & ~closed:
+            slot_a: cython.int = a if a >= 0 else slots
+            slot_b: cython.int = b if b >= 0 else slots + (a < 0 and gate.kind == CX)
+            following: cython.int = state.next[self.letter(gate, slot_a, slot_b)]
+            joins: cython.bint = (following != 0) & (clash >> DEFERRED_SHIFT == 0) & (dice & 3 != 0)
+            dice = dice >> 2 | dice << 62
+            if joins:
+                state, slots = self.states + following, max(slots, slot_a + 1, slot_b + 1)
+                closed |= self.closes[on_a >> DEFERRED_SHIFT & 63] << 8 * slot_a
+                closed |= self.closes[on_b >> DEFERRED_SHIFT & 63] << 8 * slot_b
+                marks[gate.a] = on_a | kind.roles[0] | slot_a + 1 << SLOT_SHIFT
+                marks[gate.b] = on_b | kind.roles[1] | slot_b + 1 << SLOT_SHIFT
+                self.wires[slot_a], self.wires[slot_b] = gate.a, gate.b
+                self.matches |= cython.cast(Word, 1) << seen - 1
+                self.matched[depth], is_open = gate, state.is_open
+                depth += 1
+                self.offer(following, seen)
+            else:
+                defers: cython.int = -(clash != 0)  # all ones or all zeros, to spare a branch
+                marks[gate.a] = on_a | kind.roles[0] << DEFERRED_SHIFT & defers
+                marks[gate.b] = on_b | kind.roles[1] << DEFERRED_SHIFT & defers
+                closed |= (kind.closes[0] << 8 * (a + 1) | kind.closes[1] << 8 * (b + 1)) >> 8 & defers
+                self.deferrals |= cython.cast(Word, defers & 1) << seen - 1
+            if not depth or not state.wanted & ~closed:
                 break
-        for i in range(self.touched_size):
-            marks[self.touched[i]] = 0
+        i: cython.int
+        for i in range(seen):
+            marks[(top - i).a] = marks[(top - i).b] = 0
         return 0
 
     def read(self, move: cython.pointer[Move]) -> cython.bint:
@@ -263,18 +253,17 @@ class Stepper:
         self, move: cython.pointer[Move], reach: cython.int, source: GateList, owner: GateList
     ) -> cython.int:
         """Restack the scanned gates: from the top, those in front, the new ones, the deferred."""
-        front = cython.declare(Gate[96])
+        front = cython.declare(Gate[64])
         fronts: cython.int = 0
         source.reserve(source.size + self.written_size)
         bottom: cython.pointer[Gate] = source.items + source.size - reach
         free: cython.pointer[Gate] = bottom
         i: cython.int
         for i in range(reach):
-            fate: cython.char = self.fates[reach - 1 - i]
-            if fate == DEFERRED:
+            if self.deferrals >> reach - 1 - i & 1:
                 free[0] = bottom[i]
                 free += 1
-            elif fate == IN_FRONT:
+            elif not self.matches >> reach - 1 - i & 1:
                 front[fronts] = bottom[i]
                 fronts += 1
         for i in range(self.written_size):

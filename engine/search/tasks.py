@@ -32,7 +32,6 @@ class Task(NamedTuple):
     steps: int | None = None
     seconds: float = math.inf
     reach: int = 32
-    join_odds: int = 12  # in 16
     preferences: tuple[float, float, float] = (1, 1, 1)
 
 

@@ -67,7 +67,7 @@ class _Walk:
         cost = self.run.cost
         self.best = cost.of(circuit._block)[0]
         self.task = Task(
-            _automaton(self.options["rules"]),
+            call.prepared(lambda: _automaton(self.options["rules"])),
             GateList(),
             [round(COST_UNIT * weight) for weight in _by_kind(cost.guide)],
             None if cost.name == "depth" else _by_kind(cost.weights),

@@ -1,0 +1,5 @@
+"""voqc-rewrite inside Qiskit's transpiler. This needs the extra `voqc-rewrite[qiskit]`."""
+
+from .transpiler import OptimizationPlugin, VoqcRewritePass
+
+__all__ = ["OptimizationPlugin", "VoqcRewritePass"]

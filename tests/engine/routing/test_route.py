@@ -1,0 +1,179 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import PermutationGate
+from qiskit.quantum_info import Operator, partial_trace, random_statevector
+from qiskit.transpiler import CouplingMap
+
+import voqc_rewrite as vr
+from oracle import CASES, HEADER, gates, in_qiskit, outcomes, quick_default, random_circuit, random_program, read, same_outcomes, schedule, seeds, short
+from voqc_rewrite.engine.routing.devices import named_device
+
+TENERIFE = {(1, 0), (2, 0), (2, 1), (3, 2), (3, 4), (4, 2)}
+EDGES = {
+    "line:5": set(CouplingMap.from_line(5)),
+    "ring:5": set(CouplingMap.from_ring(5)),
+    "grid:2x3": set(CouplingMap.from_grid(2, 3)),
+    "tenerife": TENERIFE,
+}
+
+
+def pairs(circuit, wires=None):
+    wires = wires or range(circuit.num_qubits)
+    for step in circuit.data:
+        on = [wires[circuit.find_bit(qubit).index] for qubit in step.qubits]
+        if step.is_control_flow():
+            yield from (pair for arm in step.operation.blocks for pair in pairs(arm, on))
+        elif len(on) > 1 and step.name != "barrier":
+            yield tuple(on)
+
+
+def assert_routed(source, result, report, edges):
+    """On a random state, with the spare qubits at 0 and the logical ones read where they end."""
+    routed, initial, final = in_qiskit(result), report["initial_layout"], report["final_layout"]
+    assert set(pairs(routed)) <= edges
+    size = routed.num_qubits
+    state = random_statevector(2 ** len(initial), seed=2).data
+    padded = np.kron(np.eye(2 ** (size - len(initial)))[0], state)
+    framed = routed.copy_empty_like()
+    starts, ends = ([*each, *sorted(set(range(size)) - set(each))] for each in (initial, final))
+    framed.append(PermutationGate(starts).inverse(), range(size))
+    framed.compose(routed, inplace=True)
+    framed.append(PermutationGate(ends), range(size))
+    got = {v: partial_trace(rho, range(len(initial), size)).data for v, rho in outcomes(framed, padded).items()}
+    assert same_outcomes(got, outcomes(source, state))
+
+
+@pytest.mark.parametrize("device", EDGES)
+@pytest.mark.parametrize("router", ["lookahead", "shortest-path"])
+@settings(max_examples=8)
+@given(seeds)
+def test_circuits_stay_equal_and_on_the_device(device, router, seed):
+    circuit = random_circuit(seed, size=25)
+    result, report = vr.optimize(circuit, schedule=quick_default(), coupling=device, router=router, verify=True)
+    assert_routed(in_qiskit(circuit), result, report, EDGES[device])
+    assert report["verification"]["answer"] == "equal"
+    assert vr.verify(circuit, vr.loads(vr.dumps(result)))
+
+
+@pytest.mark.parametrize("router", ["lookahead", "shortest-path"])
+@settings(max_examples=20)
+@given(seeds)
+def test_programs_follow_their_qubits(router, seed):
+    text = random_program(seed, 4)
+    result, report = vr.optimize(vr.loads(text), schedule="nam.yaml", coupling="line:5", router=router, verify=True)
+    assert_routed(read(text), result, report, EDGES["line:5"])
+    assert report["verification"]["answer"] == "equal"
+
+
+@pytest.mark.parametrize("engine", ["replace", "propagate", "walk", "saturate"])
+def test_no_engine_leaves_the_device(engine):
+    rule = "rule r: cx a, b; cx b, c; cx a, b; cx b, c => cx a, c"
+    circuit, name = gates("cx 0 1; cx 1 2; cx 0 1; cx 1 2", 3), schedule(f"{engine}, rules: [r.rules]", r=rule)
+    totals = [vr.optimize(circuit, schedule=name, coupling=c).report["after"]["cx"] for c in ("ring:3", "line:3")]
+    assert totals == [1, 4]
+
+
+def test_a_circuit_that_fits_gains_no_swap():
+    report = vr.optimize(gates("cx 0 1; t 1; cx 1 2; h 2; cx 2 3; cx 1 0"), coupling="line:4").report
+    assert report["initial_layout"] == report["final_layout"] == [0, 1, 2, 3]
+    assert report["after"]["cx"] <= 4
+
+
+def test_a_layout_without_swaps_is_found():
+    report = vr.optimize(gates("cx 3 0; cx 0 2; cx 2 1"), schedule="nam.yaml", coupling="heavy-hex:3").report
+    assert report["after"]["cx"] == 3
+
+
+def test_the_papers_router_with_a_users_placement_and_paths():
+    circuit, name = gates("cx 0 1", 2), schedule("lower")
+    result, report = vr.optimize(circuit, schedule=name, coupling="ring:5", layout=lambda c, edges: [0, 2], find_path=lambda a, b: [0, 4, 3, 2])
+    assert (report["initial_layout"], report["final_layout"]) == ([0, 2], [3, 2])
+    assert "// initial_layout: [0, 2]\n// final_layout: [3, 2]\n" in vr.dumps(result)
+    with pytest.raises(vr.InputError, match="not a path"):
+        vr.optimize(circuit, schedule=name, coupling="ring:5", layout=[0, 2], find_path=lambda a, b: [a, b])
+
+
+def test_a_cx_against_an_edge_is_turned_by_a_route_step():
+    Path("device.json").write_text(json.dumps({"edges": [[1, 0]], "directed": True}))
+    result = vr.optimize(gates("cx 0 1", 2), schedule=schedule("route, coupling: device.json")).circuit
+    assert short(result) == "h 0; h 1; cx 1 0; h 0; h 1"
+
+
+def test_a_repeated_circuit_is_routed():
+    circuit = gates("cx 0 2; t 2; cx 1 2; cx 0 1; h 0", 3)
+    result, report = vr.optimize(circuit, schedule="nam.yaml", coupling="line:3", repeat=3, verify=True)
+    assert_routed(in_qiskit(circuit.then(circuit).then(circuit)), result, report, EDGES["line:5"])
+
+
+def test_an_opaque_gate_is_brought_onto_an_edge():
+    circuit = vr.loads(f"{HEADER}opaque g a,b; qreg q[3]; g q[0],q[2];")
+    result, report = vr.optimize(circuit, schedule="nam.yaml", coupling="line:3", layout=[0, 1, 2], verify=True)
+    assert set(pairs(read(vr.dumps(result)))) <= EDGES["line:5"]
+    assert report["verification"]["answer"] == "equal"
+
+
+@pytest.mark.parametrize("distance", [1, 3, 5, 7])
+def test_heavy_hex_is_numbered_as_in_qiskit(distance):
+    assert named_device(f"heavy-hex:{distance}").edges == set(CouplingMap.from_heavy_hex(distance))
+
+
+def test_case_route_final_layout():
+    path = CASES / "valid" / "route_final_layout.qasm"
+    result, report = vr.optimize(path, coupling="line:5")
+    assert sorted(report["initial_layout"]) == sorted(report["final_layout"]) == [0, 1, 2, 3, 4]
+    restored = QuantumCircuit(5)
+    restored.append(PermutationGate(report["initial_layout"]).inverse(), range(5))
+    restored.compose(in_qiskit(result), inplace=True)
+    restored.append(PermutationGate(report["final_layout"]), range(5))
+    assert Operator(restored) == Operator(read(path.read_text()))
+
+
+def test_case_route_measure_mapping():
+    routed = read(vr.dumps(vr.optimize(CASES / "valid" / "route_measure_mapping.qasm", coupling="line:5").circuit))
+    assert list(outcomes(routed)) == [19]
+    assert [step.name for step in routed.data[-5:]] == ["measure"] * 5
+
+
+def test_case_route_two_islands():
+    path, edges = CASES / "valid" / "route_two_islands.qasm", {(0, 1), (1, 2), (3, 4), (4, 5)}
+    result, report = vr.optimize(path, coupling=edges)
+    assert_routed(read(path.read_text()), result, report, edges | {edge[::-1] for edge in edges})
+    with pytest.raises(vr.InputError, match="3 islands .* cannot hold"):
+        vr.optimize(path, coupling=[(0, 1), (2, 3), (4, 5)])
+
+
+@pytest.mark.parametrize(
+    "options, cause",
+    [
+        (["--coupling", "line:3"], "too small"),
+        (["--coupling", "lin:5"], "did you mean 'line'"),
+        (["--coupling", "grid:5"], "grid:RxC"),
+        (["--coupling", "line:99999999"], "the limit is 10,000"),
+        (["--coupling", "heavy-hex:4"], "odd"),
+        (["--coupling", "self.yaml"], "self.yaml:2:3: the edge [1, 1] joins a qubit to itself"),
+        (["--coupling", "line:4", "--layout", "0,1,1,2"], "not one-to-one"),
+        (["--coupling", "line:4", "--layout", "0,1,2,4"], "on a device of 4"),
+        (["--coupling", "line:4", "--layout", "0,1"], "places 2 qubits"),
+        (["--coupling", "islands.yaml", "--layout", "0,2,1,3"], "two islands"),
+        (["--layout", "0,1,2,3"], "needs a device"),
+    ],
+)
+def test_bad_devices_and_layouts(command, options, cause):
+    Path("self.yaml").write_text("- [0, 1]\n- [1, 1]\n")
+    Path("islands.yaml").write_text("[[0, 1], [2, 3]]")
+    vr.dump(gates("cx 0 1"), "in.qasm")
+    code, output, errors = command(*options, "in.qasm")
+    assert (code, output) == (2, "") and cause in errors
+
+
+def test_verify_rejects_wrong_layouts():
+    circuit = gates("h 0; cx 0 2; t 2; cx 1 2; cx 0 1", 3)
+    result, report = vr.optimize(circuit, schedule="nam.yaml", coupling="line:4")
+    final = report["final_layout"]
+    wrong = vr.dumps(result).replace(f"final_layout: {final}", f"final_layout: {final[::-1]}")
+    assert vr.verify(circuit, vr.loads(wrong)).answer == "different"

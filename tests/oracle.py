@@ -1,0 +1,180 @@
+"""What the tests trust: Qiskit's readers and matrices, and plain numpy. And random inputs."""
+
+import random
+import re
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies
+from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit.circuit import Clbit
+from qiskit.quantum_info import DensityMatrix, Operator, random_density_matrix
+
+import voqc_rewrite as vr
+
+ROOT = Path(__file__).resolve().parents[1]
+CASES = ROOT / "tests" / "cases"
+HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
+HEADER3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
+GREEDY = ["nam.yaml", "light.yaml"]
+seeds = strategies.integers(0, 2**32)
+ANGLES = ["pi/4", "-pi/4", "pi/2", "-pi/2", "pi", "3*pi/4", "pi/8", "pi/3", "-pi/3", "0.3", "-0.3", "1.1"]
+
+
+def read(text):
+    """In Qiskit, with its extra gates unless the text defines gates of its own."""
+    text = text.lstrip("\ufeff")
+    if "OPENQASM 3" in text:
+        return qasm3.loads(text)
+    own = set(re.findall(r"(?:gate|opaque) (\w+)", text))
+    extras = [each for each in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if each.name not in own]
+    return qasm2.loads(text, custom_instructions=[each for each in extras if each.builtin])
+
+
+def in_qiskit(circuit):
+    """Through our OpenQASM 3, which keeps the global phase."""
+    return qasm3.loads(vr.dumps(circuit, format="qasm3"))
+
+
+def matrix(circuit):
+    """Of one of our circuits of gates, global phase included, without our reader or writer."""
+    built = QuantumCircuit(circuit.num_qubits, global_phase=float(circuit.global_phase))
+    for name, qubits, angles, _ in circuit:
+        if name != "barrier":
+            getattr(built, name)(*map(float, angles), *qubits)
+    return Operator(built).data
+
+
+def same_matrix(first, second):
+    return np.allclose(matrix(first), matrix(second), atol=1e-9)
+
+
+def gates(text, qubits=4):
+    """A circuit from a short form: "h 0; cx 0 1; rz(0.3) 1; measure 0 1"."""
+    lines = [f"{HEADER}qreg q[{qubits}];\ncreg c[2];\n"]
+    for statement in filter(str.strip, text.split(";")):
+        name, *wires = statement.split()
+        operands = [f"q[{wire}]" for wire in wires]
+        if name == "measure":
+            operands = [f"q[{wires[0]}] -> c[{wires[1]}]"]
+        lines.append(f"{name.replace(':', ' ')} {','.join(operands)};\n")
+    return vr.loads("".join(lines))
+
+
+def short(circuit):
+    """The reverse of `gates`."""
+    body = vr.dumps(circuit, format="qasm2").split("creg c[2];\n")[1]
+    return "; ".join(re.sub(r",?[qc]\[(\d+)\]", r" \1", line).replace(" ->", "").replace("  ", " ").replace("  ", " ") for line in body.split(";\n")[:-1])
+
+
+def random_gate(dice, qubits, toffolis=True):
+    names = ["h", "h", "x", "rz", "rz", "t", "s", "sdg"] + ["cx"] * 5 * (qubits > 1)
+    name = dice.choice(names + ["ccx"] * (toffolis and qubits > 2))
+    wires = dice.sample(range(qubits), {"cx": 2, "ccx": 3}.get(name, 1))
+    angle = f"({dice.choice(ANGLES)})" * (name == "rz")
+    return f"{name}{angle} {','.join(f'q[{wire}]' for wire in wires)};\n"
+
+
+def random_text(seed, qubits=None, size=40):
+    dice = random.Random(seed)
+    qubits = qubits or dice.randint(1, 5)
+    body = "".join(random_gate(dice, qubits) for _ in range(dice.randint(0, size)))
+    return f"{HEADER}qreg q[{qubits}];\n{body}"
+
+
+def random_circuit(seed, qubits=None, size=40):
+    return vr.loads(random_text(seed, qubits, size))
+
+
+def random_program(seed, qubits=3):
+    """OpenQASM 3 with measurements, resets, barriers, loops and nested branches."""
+    dice = random.Random(seed)
+
+    def statements(count, depth):
+        for _ in range(count):
+            roll, qubit, bit = dice.random(), dice.randrange(qubits), dice.randrange(2)
+            if roll < 0.16:
+                yield f"c[{bit}] = measure q[{qubit}];\n"
+            elif roll < 0.25:
+                yield f"{'reset' if roll < 0.23 else 'barrier'} q[{qubit}];\n"
+            elif roll < 0.35 and depth:
+                test = dice.choice([f"c[{bit}]", f"!c[{bit}]", f"c == {dice.randrange(4)}"])
+                then, otherwise = ("".join(statements(dice.randint(i, 5), depth - 1)) for i in (1, 0))
+                yield f"if ({test}) {{\n{then}}} else {{\n{otherwise}}}\n"
+            elif roll < 0.37:
+                body = "".join(random_gate(dice, qubits) for _ in range(5))
+                yield f"for int i in [1:{dice.randint(2, 4)}] {{\n{body}}}\n"
+            else:
+                yield random_gate(dice, qubits)
+
+    return f"{HEADER3}qubit[{qubits}] q;\nbit[2] c;\n{''.join(statements(25, 2))}"
+
+
+def _evolve(circuit, qubits, bits, states, top):
+    for step in circuit.data:
+        on = [qubits[circuit.find_bit(qubit).index] for qubit in step.qubits]
+        into = [bits[circuit.find_bit(bit).index] for bit in step.clbits]
+        operation, results = step.operation, []
+        for value, state in states.items():
+            if step.name == "measure":
+                for outcome in 0, 1:
+                    projector = Operator(np.diag([1 - outcome, outcome]))
+                    results.append((value & ~(1 << into[0]) | outcome << into[0], state.evolve(projector, on)))
+            elif step.name == "if_else":
+                tested, wanted = operation.condition
+                tested = [tested] if isinstance(tested, Clbit) else tested
+                found = sum((value >> top.find_bit(bit).index & 1) << i for i, bit in enumerate(tested))
+                arm = operation.params[found != wanted]
+                results += _evolve(arm, on, into, {value: state}, top).items() if arm else [(value, state)]
+            elif step.name == "for_loop":
+                inner = {value: state}
+                for _ in operation.params[0]:
+                    inner = _evolve(operation.params[2], on, into, inner, top)
+                results += inner.items()
+            elif step.name == "reset":
+                results.append((value, state.reset(on)))
+            else:
+                results.append((value, state if step.name == "barrier" else state.evolve(Operator(operation), on)))
+        states = {}
+        for value, state in results:
+            if abs(state.trace()) > 1e-14:
+                states[value] = states[value] + state if value in states else state
+    return states
+
+
+def outcomes(circuit, state=None):
+    """For a Qiskit circuit: the unnormalized density matrix for each value of the bits."""
+    size = 2**circuit.num_qubits
+    start = DensityMatrix.from_int(0, size) if state is None else DensityMatrix(state)
+    wires = range(circuit.num_qubits), range(circuit.num_clbits)
+    return {value: rho.data for value, rho in _evolve(circuit, *wires, {0: start}, circuit).items()}
+
+
+def same_outcomes(first, second):
+    return all(np.allclose(first.get(key, 0), second.get(key, 0), atol=1e-8) for key in {*first, *second})
+
+
+def same_program(first, second, zero_state=False):
+    """Two Qiskit circuits, on a random mixed state."""
+    state = None if zero_state else random_density_matrix(2**first.num_qubits, seed=1).data
+    return same_outcomes(outcomes(first, state), outcomes(second, state))
+
+
+def schedule(*passes, **files):
+    """Write a schedule of the given passes, and rule files by name, in the current folder."""
+    for name, text in files.items():
+        Path(f"{name}.rules").write_text(text)
+    lines = [f"  {number}: {{run: {step}}}\n" for number, step in enumerate(passes)]
+    Path("test.yaml").write_text(f"passes:\n{''.join(lines)}order: {list(range(len(passes)))}\n")
+    return "test.yaml"
+
+
+def run(circuit, *passes, **files):
+    return vr.optimize(circuit, schedule=schedule(*passes, **files)).circuit
+
+
+def quick_default():
+    """default.yaml with a short walk."""
+    text = (ROOT / "rules" / "default.yaml").read_text()
+    Path("quick.yaml").write_text(text.replace("run: walk\n", "run: walk\n    steps: 8000\n"))
+    return "quick.yaml"

@@ -9,12 +9,14 @@ from cython.cimports.voqc_rewrite.engine.circuit.gate import CX, RZ, Gate, Word,
 from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList, add_angle
 from cython.cimports.voqc_rewrite.engine.native.parity import Tag, combined, new_tag, same_tag
 
-Wire = cython.struct(tag=Tag, negated=cython.bint)
-Holder = cython.struct(tag=Tag, negated=cython.bint, position=cython.int)
+# `opener` is one more than the control of the cx that last changed the wire, and `holder` is the
+# rotation since then, if any. That is wedged if the same cx follows it.
+Wire = cython.struct(tag=Tag, negated=cython.bint, opener=cython.int, holder=cython.int)
+Holder = cython.struct(tag=Tag, negated=cython.bint, position=cython.int, is_wedged=cython.bint)
 
 
 def merge_rotations(gates: GateList) -> GateList:
-    """Each sum stands where its first rotation stood."""
+    """Each sum stands where its first rotation stood that was not wedged between two equal cx."""
     result: GateList = gates.copy()
     arena: Arena = Arena()
     state: Word = 0
@@ -32,36 +34,41 @@ def merge_rotations(gates: GateList) -> GateList:
         gate: cython.pointer[Gate] = result.items + i
         wire: cython.pointer[Wire] = wires + gate.a
         if gate.kind == CX:
-            wires[gate.b].tag = combined(wires[gate.b].tag, wire.tag)
-            wires[gate.b].negated ^= wire.negated
+            target: cython.pointer[Wire] = wires + gate.b
+            holders[target.holder].is_wedged |= target.opener == gate.a + 1
+            target[0] = Wire(combined(target.tag, wire.tag), target.negated ^ wire.negated, gate.a + 1, 0)
         elif gate.kind == X:
             wire.negated ^= 1
         elif gate.kind != RZ:
-            wire.tag = new_tag(cython.address(state))
+            wire[0] = Wire(new_tag(cython.address(state)), False, 0, 0)
         else:
             slot: cython.size_t = (wire.tag.low >> 32) * slots >> 32
             while table[slot] and not same_tag(holders[table[slot]].tag, wire.tag):
                 slot = slot + 1 if slot + 1 < slots else 0
+            new: Holder = Holder(wire.tag, wire.negated, i, False)
             if table[slot]:
-                absorb(result, holders + table[slot], gate, wire.negated)
+                absorb(result, holders + table[slot], new)
             else:
                 used += 1
-                table[slot], holders[used] = used, Holder(wire.tag, wire.negated, i)
+                table[slot], holders[used] = used, new
+            if holders[table[slot]].position == i:
+                wire.holder = table[slot]
     result.drop_identities()
     return result
 
 
 @cython.cfunc
 @cython.exceptval(-1)
-def absorb(
-    gates: GateList,
-    holder: cython.pointer[Holder],
-    gate: cython.pointer[Gate],
-    negated: cython.bint,
-) -> cython.int:
-    if negated != holder.negated:
-        gates.shift_phase(gate.turn, gate.rest)
-        negate(gate)
-    add_angle(gates.angles, gates.items + holder.position, gate.turn, gate.rest)
-    gate.turn = gate.rest = 0
+def absorb(gates: GateList, holder: cython.pointer[Holder], new: Holder) -> cython.int:
+    """Add two rotations in the earlier one's place, unless it is wedged there."""
+    if holder.is_wedged:
+        earlier: Holder = holder[0]
+        holder[0] = new
+        new = earlier
+    gone: cython.pointer[Gate] = gates.items + new.position
+    if new.negated != holder.negated:
+        gates.shift_phase(gone.turn, gone.rest)
+        negate(gone)
+    add_angle(gates.angles, gates.items + holder.position, gone.turn, gone.rest)
+    gone.turn = gone.rest = 0
     return 0

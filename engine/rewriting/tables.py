@@ -125,17 +125,13 @@ def _passage(commute: Rewrite) -> tuple[int, Plan] | None:
     return rewrite and (port, plan(rewrite, anchor))
 
 
-def _commutations(number: int, rule: Rule) -> list[tuple[Rewrite, tuple[int, Plan] | None]]:
-    """Read backwards, a passage is only P passing g, and moves no first gate unless it is one too."""
-    usable = (_rewrite(number, r) for r in rule.directions() if len(r.left) > 1 and r.right)
-    found = [(rewrite, _passage(rewrite)) for rewrite in usable if rewrite]
-    return [pair for pair in found if pair[1]] or found
-
-
 def propagate_groups(rules: Sequence[Rule], commutations: Sequence[Rule]) -> Groups:
     """Four groups each, by the kind of the moving gate: close cancellations, then all
-    cancellations and all commutations if some are not close or not passages. Then the passages,
-    by that kind, its port, and the port at which their first gate meets the wire.
+    cancellations, then the commutations that must really be made. Then the passages, by that
+    kind, its port, and the port at which their first gate meets the wire.
+
+    Passages are really made too for a kind that has other cancellations or commutations. If those
+    are just passages read backwards, only the rules on two wires are, as they are cheap.
     """
     cancels = [
         plan(rewrite, i)
@@ -143,22 +139,28 @@ def propagate_groups(rules: Sequence[Rule], commutations: Sequence[Rule]) -> Gro
         for i in range(len(rewrite.rule.left))
         if _is_end(rewrite.rule.left, i, False)
     ]
-    commutes: dict[tuple[Side, ...], Plan] = {}
+    commutes: dict[tuple[Side, ...], tuple[Plan, bool]] = {}
     passages: Groups = [[] for _ in range(4 * len(KINDS))]
     general = {p.rewrite.rule.left[p.anchor].kind for p in cancels if not _is_close(p)}
     for number, rule in enumerate(commutations, len(rules)):
-        for rewrite, passage in _commutations(number, rule):
-            form, kind = canonical(rewrite.rule.left, rewrite.rule.right), rewrite.rule.left[0].kind
-            if form not in commutes:
-                commutes[form] = plan(rewrite, 0)
-                if passage:
-                    passages[4 * kind + passage[0]].append(passage[1])
-                else:
-                    general.add(kind)
-    moves = _by_kind(commutes.values())
+        usable = (_rewrite(number, r) for r in rule.directions() if len(r.left) > 1 and r.right)
+        found = [(rewrite, _passage(rewrite)) for rewrite in usable if rewrite]
+        for rewrite, passage in found:
+            left, right = rewrite.rule.left, rewrite.rule.right
+            if passage and canonical(left, right) not in commutes:
+                passages[4 * left[0].kind + passage[0]].append(passage[1])
+            elif not any(each for _, each in found):
+                general.add(left[0].kind)
+            commutes.setdefault(canonical(left, right), (plan(rewrite, 0), bool(passage)))
+    ends = _by_kind(cancels)
+    moves = _by_kind(move for move, _ in commutes.values())
+    changing = _by_kind(move for move, is_passage in commutes.values() if not is_passage)
+    for kind in set(KINDS) - general:
+        near = [move for move in moves[kind] if len(wires_of(move.rewrite.rule.left)) <= 2]
+        moves[kind] = near if changing[kind] and ends[kind] else []
     return [
         *_by_kind(filter(_is_close, cancels)),
-        *(group if general else [] for group in _by_kind(cancels)),
-        *(moves[kind] if kind in general else [] for kind in KINDS),
+        *(group if general or any(moves) else [] for group in ends),
+        *moves,
         *passages,
     ]

@@ -7,6 +7,7 @@ from cython.cimports.libc.string import memcpy
 from cython.cimports.voqc_rewrite.engine.circuit.gate import FENCE, RZ, Gate, Word, is_clifford
 from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList
 from cython.cimports.voqc_rewrite.engine.native.floating import Floater
+from cython.cimports.voqc_rewrite.engine.search.ordering import Orderer
 from cython.cimports.voqc_rewrite.engine.search.stepper import Stepper
 
 STEPS_PER_TEMPERATURE = cython.declare(cython.int, 2000)
@@ -37,6 +38,8 @@ class Annealer:
 
     stepper: Stepper
     floater: Floater
+    orderer: Orderer
+    order_period: cython.int
     arena: Arena
     present: GateList
     spare: GateList
@@ -57,6 +60,8 @@ class Annealer:
         self.floater = Floater(gates.width, task.seed ^ 0x5555555555555555, costs, task.preferences)
         self.present, self.spare, self.best = [GateList(gates.angles) for _ in range(3)]
         self.present.width = self.spare.width = self.best.width = gates.width
+        self.orderer = Orderer(gates.width, task.seed ^ 0x3333333333333333)
+        self.order_period = task.order_period
         self.period, self.arena = task.float_period, Arena()
         if task.prices is None:
             self.levels = cython.cast(cython.p_int, self.arena.take(gates.width + 1, 4)) + 1
@@ -118,6 +123,9 @@ class Annealer:
         self.is_reversed = not self.is_reversed
         self.keep_if_best()
         self.sweeps += 1
+        if self.sweeps % self.order_period == 0:
+            self.orderer.reorder(self.present, self.spare)
+            self.take_spare()
         if self.period and self.sweeps % self.period == 0:
             if self.is_reversed:
                 copy_gates(self.present, self.spare, True)

@@ -31,6 +31,7 @@ class Task(NamedTuple):
     passes: int = 1
     steps: int | None = None
     seconds: float = math.inf
+    order_period: int = 3
     reach: int = 32
     preferences: tuple[float, float, float] = (1, 1, 1)
 

@@ -47,7 +47,7 @@ def _plan(sweeps: float) -> tuple[int, int, int, tuple[float, float]]:
     """For a budget of `sweeps` steps a gate: the rounds, the passes in each, the size of a window
     and the temperatures. A longer anneal can afford to be hotter.
     """
-    anneals = max(2, round(TUNE.get("ak", 0.1) * sweeps ** TUNE.get("ae", 0.5)))
+    anneals = max(TUNE.get("amin", 2), round(TUNE.get("ak", 0.1) * sweeps ** TUNE.get("ae", 0.5)))
     rounds = min(anneals, TUNE.get("rounds", 8))
     length = math.log10(max(sweeps / anneals, 10))
     hot = min(TUNE.get("h0", 0.05) + TUNE.get("h1", 0.07) * length, 0.45)
@@ -86,7 +86,7 @@ class _Walk:
 
     def round(self, gates: GateList, task: Task) -> GateList:
         """`task` has the budget of the whole round."""
-        workers = self.run.jobs if self.is_timed else 2
+        workers = self.run.jobs if self.is_timed else TUNE.get("workers", 2)
         size = len(gates)
         pieces = max(
             1, min(round(size / task.window), workers * math.ceil(size / workers / _PIECE))

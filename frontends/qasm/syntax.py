@@ -18,7 +18,8 @@ UNSUPPORTED = frozenset(
     ["#pragma", "angle", "array", "bool", "box", "break", "cal", "complex", "continue", "def", "defcal", "defcalgrammar", "delay", "duration", "end", "extern", "float", "int", "let", "nop", "output", "pragma", "return", "stretch", "switch", "uint", "while"]
 )
 
-_MARK = re.compile(rb"//[^\n]*|/\*[\s\S]*?(?:\*/|\Z)|\"[^\"\n]*\"|\bin\s*\{|[;{}()]")
+_MARK = re.compile(rb"//[^\n]*|/\*[\s\S]*?(?:\*/|\Z)|\"[^\"\n]*\"|(?:\bin|\[)\s*\{|[;{}()]")
+_SETS = b"in", b"["  # what comes before the brace of a set of numbers
 _ELSE = re.compile(rb"(?:\s|//[^\n]*|/\*[\s\S]*?\*/)*+else\b")
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _ITEM = r"([A-Za-z_]\w*)(?:\[([0-9]+)\])?"
@@ -34,12 +35,12 @@ def statement_end(data: bytes, start: int, version: int) -> int:
     for found in _MARK.finditer(data, start):
         mark = found[0]
         limits.require(found.end() - start, limits.STATEMENT_BYTES, "bytes in one statement")
-        if mark in b"{(" or mark.startswith(b"in"):
+        if mark in b"{(" or mark.startswith(_SETS):
             opened.append(mark)
             limits.require(len(opened), limits.NESTING, "levels of nesting")
         elif mark in b";})":
             closed = opened.pop() if opened and mark != b";" else b"{"
-            finished = mark != b")" and not closed.startswith(b"in") and b"{" not in opened
+            finished = mark != b")" and not closed.startswith(_SETS) and b"{" not in opened
             if finished and not (version == 3 and _ELSE.match(data, found.end())):
                 return found.end()
     limits.require(len(data) - start, limits.STATEMENT_BYTES, "bytes in one statement")

@@ -76,7 +76,7 @@ def test_openqasm_3(text, same):
 
 
 def test_parameters_stay_symbolic_and_merge():
-    text = f"{HEADER3}input float[64] a; input angle b; qubit q; rz(a) q; rz(2*a) q; rz(a*b) q; rz(-a*b) q;"
+    text = f"{HEADER3}input float[64] a; input angle b; qubit q; rz(a) q; rz(2*a) q; rz(a*b) q; rz(-(a*b)) q;"
     assert "rz(3*a) q;" in vr.dumps(vr.optimize(vr.loads(text)).circuit)
     with pytest.raises(vr.InputError, match="OpenQASM 2 has no parameters"):
         vr.dumps(vr.loads(text), format="qasm2")

@@ -1,4 +1,4 @@
-# The default: VOQC's passes, then a walk over the equations with a budget counted in steps.
+# The default: a walk over the equations, with a budget counted in steps.
 passes:
   not:       {run: replace, rules: [not.rules]}
   hadamard:  {run: replace, rules: [hadamard.rules]}
@@ -9,11 +9,21 @@ passes:
   classical: {run: propagate-classical}
   measured:  {run: drop-before-measure}
   paulis:    {run: merge-paulis}
+  route:     {run: route}
   walk:
     run: walk
     rules: [cancel-single.rules, cancel-cx.rules, commute.rules, hadamard.rules,
             pauli.rules, parity.rules, cz.rules]
+
+# The first order is nam.yaml's, so the result is never worse than that.
 order:
   - best:
       - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
-      - [classical, toffolis, single, merge, measured, cx, single, walk, measured, single, cx]
+      - [classical, toffolis, single, merge, measured, cx, paulis, walk, measured, single, cx]
+
+# A walk can scatter the interactions of a circuit, so it is routed both without one and after one.
+routed:
+  - best:
+      - [classical, toffolis, single, merge, measured, cx, route, cx, walk]
+      - [classical, toffolis, single, merge, measured, cx, paulis, walk, route, cx, walk]
+  - [measured, single, cx]

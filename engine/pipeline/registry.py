@@ -50,7 +50,7 @@ PASSES: dict[str, Pass] = {
         {
             "rules": _RULES,
             "steps": Option("count", 2_000_000),
-            "steps-per-gate": Option("count", 40, 0, 10**9),
+            "steps-per-gate": Option("count", 30, 0, 10**9),
             "share": Option("number", None, 0, 1),
             "window": Option("count", None, 8, 10**6),
             "temperature": Option("range", None, 0.01, 10),

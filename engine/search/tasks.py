@@ -32,8 +32,8 @@ class Task(NamedTuple):
     steps: int | None = None
     seconds: float = math.inf
     order_period: int = 3
-    reach: int = 32
-    preferences: tuple[float, float, float] = (1, 1, 1)
+    reach: int = 28
+    preferences: tuple[float, float, float] = (1, 0.12, 0.02)
 
 
 class Outcome(NamedTuple):

@@ -47,12 +47,12 @@ def _plan(sweeps: float) -> tuple[int, int, int, tuple[float, float]]:
     """For a budget of `sweeps` steps a gate: the rounds, the passes in each, the size of a window
     and the temperatures. A longer anneal can afford to be hotter.
     """
-    anneals = max(TUNE.get("amin", 2), round(TUNE.get("ak", 0.1) * sweeps ** TUNE.get("ae", 0.5)))
+    anneals = max(TUNE.get("amin", 1), round(TUNE.get("ak", 0.025) * sweeps ** TUNE.get("ae", 0.5)))
     rounds = min(anneals, TUNE.get("rounds", 8))
     length = math.log10(max(sweeps / anneals, 10))
-    hot = min(TUNE.get("h0", 0.05) + TUNE.get("h1", 0.07) * length, 0.45)
-    cold = TUNE.get("c0", 0.06) + TUNE.get("c1", 0.03) * length
-    return rounds, round(anneals / rounds), TUNE.get("window", 300), (hot, cold)
+    hot = min(TUNE.get("h0", 0.14) + TUNE.get("h1", 0.07) * length, 0.42)
+    cold = TUNE.get("c0", 0.11) + TUNE.get("c1", 0.03) * length
+    return rounds, round(anneals / rounds), TUNE.get("window", 12000), (hot, cold)
 
 
 class _Walk:
@@ -74,7 +74,7 @@ class _Walk:
             *(
                 call.edges,
                 call.device_size,
-                TUNE.get("period", 3) * self.options["float"],
+                TUNE.get("period", 2) * self.options["float"],
                 0,
                 (0, 0),
             ),

@@ -1,0 +1,1 @@
+"""Measurements of voqc-rewrite beside its peers. Run `python -m benchmarks --help`."""

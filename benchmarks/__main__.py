@@ -1,0 +1,64 @@
+"""The one runner: python -m benchmarks CORPUS [SUITE...]."""
+
+import argparse
+import os
+import platform
+import sys
+from importlib import metadata
+from pathlib import Path
+
+from . import counts, ecosystem, search, speed
+from .common import Bench
+
+SUITES = {
+    "nam": counts.nam,
+    "default": counts.default,
+    "egraph": counts.egraph,
+    "loops": counts.loops,
+    "deep": search.deep,
+    "costs": search.costs,
+    "curve": search.curve,
+    "speed": speed.speed,
+    "scaling": speed.scaling,
+    "verify": speed.verify,
+    "routing": ecosystem.routing,
+    "plugin": ecosystem.plugin,
+}
+
+
+def machine() -> str:
+    peers = ", ".join(f"{name} {metadata.version(name)}" for name in ("qiskit", "tzap", "pytket", "mqt.qcec"))
+    return f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, {peers}"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("corpus", type=Path, help="a folder of OpenQASM files, searched recursively")
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)} or all; nam unless given")
+    parser.add_argument("--published", type=Path, help="published.csv, if it is not above the corpus")
+    parser.add_argument("--only", default="", metavar="REGEX", help="just the files whose names match")
+    parser.add_argument("--write", type=Path, metavar="DIR", help="also write a page for each suite there")
+    options = parser.parse_intermixed_args()
+    names = list(SUITES) if options.suites == ["all"] else options.suites or ["nam"]
+    if unknown := set(names) - set(SUITES):
+        parser.error(f"unknown suite {unknown.pop()}")
+    bench = Bench(options.corpus, options.published, options.only, options.write)
+    if not bench.cases:
+        parser.error(f"no .qasm file under {options.corpus}")
+    for name in names:
+        title, _, method = (SUITES[name].__doc__ or "").partition("\n")
+        lines = [f"# {title.rstrip('.')}", "", *(line.strip() for line in method.strip().splitlines()), ""]
+        lines += [f"Made by `python -m benchmarks CORPUS {name}` on {machine()}.", ""]
+        print("\n".join(lines), flush=True)
+        for line in SUITES[name](bench):
+            print(line, flush=True)
+            lines.append(line)
+        print()
+        if options.write:
+            (options.write / f"{name}.md").write_text("\n".join(lines) + "\n")
+    for name in bench.wrong:
+        print(f"WRONG OUTPUT: {name}", file=sys.stderr)
+    return bool(bench.wrong)
+
+
+sys.exit(main())

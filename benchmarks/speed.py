@@ -1,0 +1,100 @@
+"""Time and memory, as ratios to a peer in the same run."""
+
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from statistics import median
+
+import voqc_rewrite as vr
+
+from . import peers
+from .common import Bench, heading, measure, row, timed, tool
+from .shapes import SHAPES, write_shape
+
+_NAM = "--schedule", "nam.yaml"
+
+
+def _alternating(commands: Sequence[Sequence[object]], runs: int) -> list[float]:
+    rounds = [[measure(*command).seconds for command in commands] for _ in range(runs + 1)]
+    return [median(times) for times in zip(*rounds[1:], strict=True)]
+
+
+def _walk_speed(path: object) -> float:
+    reports = (vr.optimize(path, jobs=1).report for _ in range(5))
+    return median(p["steps"] / p["seconds"] / 1e6 for r in reports for p in r["passes"] if p["run"] == "walk")
+
+
+def speed(bench: Bench) -> Iterator[str]:
+    """Speed.
+
+    Whole processes with a warm cache, ours and the peer's in turn; medians of 9 runs. gf2^128 has
+    its Toffolis expanded beforehand, to 213,883 gates.
+    """
+    cases = {case.name: case for case in bench.cases}
+    ours, output = tool("voqc-rewrite"), bench.scratch / "out.qasm"
+    large, version_3 = bench.lowered(cases["gf2^128_mult"]), bench.scratch / "version3.qasm"
+    vr.dump(vr.load(large), version_3, format="qasm3")
+    tzap = [[tool("tzap"), level, large, "-o", output] for level in ("-O1", "-O3")]
+    races = {
+        ("nam.yaml on gf2^128", "tzap -O1"): ([ours, *_NAM, large, "-o", output], tzap[0]),
+        ("default.yaml on gf2^128", "tzap -O3"): ([ours, large, "-o", output], tzap[1]),
+        ("nam.yaml on tof_3", "python -c pass"): ([ours, *_NAM, cases["tof_3"].path], [sys.executable, "-c", "pass"]),
+        ("nam.yaml on gf2^128 in OpenQASM 3", "the same in version 2"): ([ours, *_NAM, version_3], [ours, *_NAM, large]),
+    }
+    yield from heading("run", "s", "peer", "s", "ratio")
+    for (name, peer), commands in races.items():
+        mine, theirs = _alternating(commands, 9)
+        yield row(name, f"{mine:.3f}", peer, f"{theirs:.3f}", mine / theirs)
+    yield ""
+    yield f"- On gf2^128, default.yaml leaves {bench.ours(large).after():,} gates and tzap -O3 {peers.tzap(large, '-O3')[0]:,}."
+    small, wide = (_walk_speed(cases[name].path) for name in ("vbe_adder_3", "gf2^32_mult"))
+    yield f"- The walk on one core: {small:.1f} million steps a second on vbe_adder_3, and {wide:.1f} on gf2^32."
+    cold = measure("env", f"VOQC_REWRITE_CACHE={os.devnull}", ours, "check").seconds
+    yield f"- `check` on the bundled rules, with no cache: {cold:.2f} s."
+
+
+def scaling(bench: Bench) -> Iterator[str]:
+    """Scaling.
+
+    nam.yaml on generated circuits of 500,000 and 5,000,000 gates, with a qubit for every 25.
+    Whole processes; medians of 3 runs. Memory is the larger run's peak.
+    """
+    paths = {gates: bench.scratch / f"{gates}.qasm" for gates in (500_000, 5_000_000)}
+    yield from heading("shape", "s, small", "s, large", "ratio", "bytes a gate")
+    for shape in SHAPES:
+        for gates, path in paths.items():
+            write_shape(shape, gates, path)
+        commands = [[tool("voqc-rewrite"), *_NAM, path, "-o", bench.scratch / "out.qasm"] for path in paths.values()]
+        small, large = _alternating(commands, 3)
+        memory = measure(*commands[1]).peak_bytes // max(paths)
+        yield row(shape.__name__.replace("_", " "), small, large, large / small, memory)
+
+
+def verify(bench: Bench) -> Iterator[str]:
+    """`verify` beside mqt.qcec.
+
+    Each compares a lowered file with default.yaml's output. Ours is the whole process; mqt.qcec's
+    is the call alone, in a process of its own that is stopped after 20 s.
+    """
+    import multiprocessing
+
+    names = "tof_10", "adder_8", "gf2^8_mult", "gf2^16_mult", "gf2^163_mult", "QFT64", "Adder2048"
+    output = bench.scratch / "ours.qasm"
+    yield from heading("circuit", "gates", "s", "answer", "mqt.qcec, s", "answer")
+    for case in (case for case in bench.cases if case.name in names):
+        source = bench.lowered(case)
+        ours = bench.ours(source)
+        seconds = measure(tool("voqc-rewrite"), "verify", source, output).seconds
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            try:
+                theirs = pool.apply_async(_qcec, (str(source), str(output))).get(20)
+            except multiprocessing.TimeoutError:
+                theirs = "", "stopped"
+        yield row(case.name, ours.report["before"]["total"], seconds, ours.check, *theirs)
+
+
+def _qcec(first: str, second: str) -> tuple[float, str]:
+    from mqt import qcec
+
+    result, seconds = timed(qcec.verify, first, second)
+    return seconds, result.equivalence.name.replace("_", " ")

@@ -1,0 +1,62 @@
+"""The examples in the README and docs/ run as written."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import voqc_rewrite as vr
+from oracle import ROOT, gates
+from voqc_rewrite.engine.circuit.library import GATES
+from voqc_rewrite.engine.pipeline import registry
+from voqc_rewrite.engine.support import limits
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RUNNABLE = r"(?ms)^```(sh|text|python|rules|yaml)\n(.*?)^```"
+
+
+def shell(script):
+    """`./run` is the installed command here, so that nothing is built."""
+    path = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]
+    script = script.replace("./run ", "voqc-rewrite ")
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    done = subprocess.run(["bash", "-ec", script], env=os.environ | {"PATH": path}, **options)
+    assert done.returncode == 0, done.stdout
+    return [line.split() for line in done.stdout.splitlines()]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if re.search(RUNNABLE, p.read_text())], ids=lambda p: p.name)
+def test_examples(page):
+    """A `text` block holds lines that the `sh` block before it prints."""
+    shutil.copytree(ROOT / "examples", "examples")
+    for language, code in re.findall(RUNNABLE, page.read_text()):
+        if language == "sh":
+            printed = shell(code)
+        elif language == "text":
+            assert [line for line in code.splitlines() if line.split() not in printed] == []
+        elif language == "python":
+            exec(code, {})
+        else:
+            Path(name := f"example.{language}").write_text(code)
+            if language == "rules":
+                assert vr.check(name)
+            else:
+                assert vr.optimize(gates("cx 0 2; cx 0 2"), schedule=name).report["after"]["cx"] == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_docs_list_every_gate_pass_limit_and_public_name():
+    text = "".join(page.read_text() for page in PAGES)
+    assert [name for name in [*GATES, *registry._BUILT_IN] if f"`{name}`" not in text] == []
+    assert [name for name in vr.__all__ if f"`{name}" not in text] == []
+    table = (ROOT / "docs" / "limits.md").read_text()
+    assert [k for k, v in vars(limits).items() if k.isupper() and f"| {v:,} |" not in table] == []

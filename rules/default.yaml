@@ -9,6 +9,8 @@ passes:
   classical: {run: propagate-classical}
   measured:  {run: drop-before-measure}
   paulis:    {run: merge-paulis}
+  choose:    {run: choose-toffolis}
+  float:     {run: float-rotations}
   route:     {run: route}
   walk:
     run: walk
@@ -19,7 +21,8 @@ passes:
 order:
   - best:
       - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
-      - [classical, toffolis, single, merge, measured, cx, paulis, walk, measured, single, cx]
+      - [classical, toffolis, single, measured, float, cx, choose, float, cx, paulis,
+         walk, measured, single, cx]
 
 # A walk can scatter the interactions of a circuit, so it is routed both without one and after one.
 routed:

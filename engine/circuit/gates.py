@@ -33,6 +33,7 @@ from cython.cimports.voqc_rewrite.engine.circuit.gate import (
     is_identity,
     negate,
 )
+from cython.cimports.voqc_rewrite.engine.circuit.memory import prefer_huge_pages
 
 from .angle import Angle
 
@@ -56,6 +57,7 @@ class Arena:
         block: cython.p_void = calloc(count + 1, size)
         if block == cython.NULL:
             raise MemoryError
+        prefer_huge_pages(block, count * size)
         self.blocks.append(cython.cast(cython.size_t, block))
         return block
 
@@ -188,6 +190,7 @@ class GateList:
             if block == cython.NULL:
                 with cython.gil:
                     raise MemoryError
+            prefer_huge_pages(block, capacity * cython.sizeof(Gate))
             self.items, self.capacity = cython.cast(cython.pointer[Gate], block), capacity
         return 0
 

@@ -52,7 +52,7 @@ PASSES: dict[str, Pass] = {
             "steps": Option("count", 2_000_000),
             "steps-per-gate": Option("count", 30, 0, 10**9),
             "share": Option("number", None, 0, 1),
-            "window": Option("count", None, 8, 10**6),
+            "window": Option("count", 30_000, 8, 10**9),
             "temperature": Option("range", None, 0.01, 10),
             "float": Option("flag", True),
         },

@@ -1,6 +1,5 @@
 # What other kernels see of graph.py.
 
-from voqc_rewrite.engine.circuit.gate cimport Gate
 from voqc_rewrite.engine.circuit.gates cimport Arena, GateList
 from voqc_rewrite.engine.rewriting.node cimport Entry, Node
 
@@ -23,7 +22,7 @@ cdef class Graph:
     cdef int stack_room
     cdef int arrived
     cdef int allocate(self) except -1
-    cdef int append(self, Gate* gate) except -1
+    cdef int append(self, GateList gates, Py_ssize_t position) except -1
     cdef int stacked(self, int depth, int node) except -1
     cdef int lift_successors(self, int node) except -1
     cdef int emit(self, GateList result) except -1

@@ -8,11 +8,13 @@ lead to a lower level, and sorting by level gives the circuit back in much its o
 import cython
 from cython.cimports.voqc_rewrite.engine.circuit.gate import Gate
 from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList
+from cython.cimports.voqc_rewrite.engine.circuit.memory import LOOK_AHEAD, prefetch
 from cython.cimports.voqc_rewrite.engine.rewriting.node import (
     DEAD,
     LEVEL_BITS,
     Entry,
     Node,
+    fetch,
     link,
     ports,
     wire_at,
@@ -79,7 +81,13 @@ class Graph:
         self.size += 1
         return self.size - 1
 
-    def append(self, gate: cython.pointer[Gate]) -> cython.int:
+    def append(self, gates: GateList, position: cython.Py_ssize_t) -> cython.int:
+        gate: cython.pointer[Gate] = gates.items + position
+        if position + 2 * LOOK_AHEAD < gates.size:
+            prefetch(self.last + gate[2 * LOOK_AHEAD].a)
+            prefetch(self.last + gate[2 * LOOK_AHEAD].b)
+            fetch(self.nodes + self.last[gate[LOOK_AHEAD].a])
+            fetch(self.nodes + self.last[gate[LOOK_AHEAD].b])
         index: cython.int = self.allocate()
         node: cython.pointer[Node] = self.nodes + index
         node.gate = gate[0]
@@ -135,6 +143,9 @@ class Graph:
                 live += 1
         result.reserve(live)
         for bucket in range(self.arrived + 1):
+            node = firsts[min(bucket + LOOK_AHEAD, self.arrived)]
+            fetch(nodes + nodes[node].previous[0])
+            fetch(nodes + nodes[node].previous[1])
             node = firsts[bucket]
             while node:
                 depth: cython.int = self.stacked(0, node) if nodes[node].gate.kind != DEAD else 0

@@ -1,6 +1,7 @@
 # A node of the graph in graph.py, and steps along its wires.
 
 from voqc_rewrite.engine.circuit.gate cimport Gate
+from voqc_rewrite.engine.circuit.memory cimport prefetch
 
 cdef enum:
     DEAD = -1
@@ -15,6 +16,10 @@ cdef struct Node:
 cdef struct Entry:
     long long key
     int node
+
+cdef inline void fetch(Node* node) noexcept nogil:
+    prefetch(node)
+    prefetch(&node.level)
 
 cdef inline int ports(Gate* gate) noexcept nogil:
     return 1 + (gate.a != gate.b)

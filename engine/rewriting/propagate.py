@@ -13,11 +13,13 @@ from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.string import memcpy
 from cython.cimports.voqc_rewrite.engine.circuit.gate import CX, Gate, Word
 from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
+from cython.cimports.voqc_rewrite.engine.circuit.memory import LOOK_AHEAD
 from cython.cimports.voqc_rewrite.engine.rewriting.matcher import Matcher
 from cython.cimports.voqc_rewrite.engine.rewriting.node import (
     Node,
     after,
     before,
+    fetch,
     link,
     ports,
     wire_at,
@@ -58,8 +60,9 @@ class Propagator(Matcher):
         self.trail = cython.cast(cython.pointer[Undo], self.arena.take(TRAIL, cython.sizeof(Undo)))
         i: cython.int
         for i in range(gates.size):
-            self.graph.append(gates.items + i)
+            self.graph.append(gates, i)
         for i in range(1, gates.size + 1):
+            self.expect(min(i + 2 * LOOK_AHEAD, gates.size), min(i + LOOK_AHEAD, gates.size))
             self.credit += CREDIT_PER_GATE
             self.propagate(i)
             while self.waiting_size:
@@ -67,6 +70,19 @@ class Propagator(Matcher):
             if i & 0xFFFF == 0:
                 PyErr_CheckSignals()
         return self.finish(gates)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def expect(self, later: cython.int, sooner: cython.int) -> cython.int:
+        """Fetch the neighbours of a coming gate, and what follows those of a nearer one."""
+        nodes: cython.pointer[Node] = self.graph.nodes
+        port: cython.int
+        for port in range(2):
+            fetch(nodes + nodes[later].next[port])
+            fetch(nodes + nodes[nodes[sooner].next[port]].next[0])
+            fetch(nodes + nodes[nodes[sooner].next[port]].next[1])
+        return 0
 
     @cython.cfunc
     @cython.inline

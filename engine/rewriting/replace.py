@@ -6,7 +6,9 @@ that rules push forwards waits at the front, where it meets the others of its ki
 
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
-from cython.cimports.voqc_rewrite.engine.circuit.gate import CX
+from cython.cimports.voqc_rewrite.engine.circuit.gate import CX, Gate
+from cython.cimports.voqc_rewrite.engine.circuit.memory import LOOK_AHEAD
+from cython.cimports.voqc_rewrite.engine.rewriting.node import Node, before, fetch
 from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
 from cython.cimports.voqc_rewrite.engine.rewriting.matcher import Matcher
 from cython.cimports.voqc_rewrite.engine.rewriting.pattern import Rewrite
@@ -20,7 +22,8 @@ class Replacer(Matcher):
     def run(self, gates: GateList) -> tuple:
         i: cython.Py_ssize_t
         for i in range(gates.size):
-            node: cython.int = self.graph.append(gates.items + i)
+            node: cython.int = self.graph.append(gates, i)
+            self.expect(gates.items + min(i + LOOK_AHEAD // 2, gates.size - 1))
             if gates.items[i].kind <= CX:
                 self.try_at(gates.items[i].kind, node)
             while self.waiting_size:
@@ -31,6 +34,16 @@ class Replacer(Matcher):
             if i & 0xFFFF == 0:
                 PyErr_CheckSignals()
         return self.finish(gates)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def expect(self, gate: cython.pointer[Gate]) -> cython.int:
+        """A match at the gate will soon look two gates back."""
+        nodes: cython.pointer[Node] = self.graph.nodes
+        fetch(nodes + before(nodes, self.graph.last[gate.a], gate.a))
+        fetch(nodes + before(nodes, self.graph.last[gate.b], gate.b))
+        return 0
 
     @cython.cfunc
     @cython.exceptval(-1)

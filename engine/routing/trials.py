@@ -1,6 +1,5 @@
 """The search for a layout and a route: many passes of the look-ahead router, and the best kept."""
 
-import os
 import random
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -12,7 +11,6 @@ from .devices import Device
 from .layouts import perfect_layout, random_layout, share_islands
 from .lookahead import Map, Router
 
-TUNE = eval(os.environ.get("RTUNE", "{}"))
 _EFFORT = 200_000  # cx gates times trials, unless the trials are given
 
 
@@ -34,9 +32,9 @@ class Trials:
         dice = self.dice
         return (
             dice.getrandbits(64),
-            dice.uniform(*TUNE.get("d", (0.5, 0.9))),
-            dice.uniform(*TUNE.get("m", (0.3, 2))),
-            dice.uniform(*TUNE.get("n", (0.01, 0.5))),
+            dice.uniform(0.5, 0.9),
+            dice.uniform(0.3, 2),
+            dice.uniform(0.01, 0.5),
         )
 
     def count(self, gates: GateList, trials: int | None) -> int:

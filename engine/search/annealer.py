@@ -10,8 +10,6 @@ from cython.cimports.voqc_rewrite.engine.native.floating import Floater
 from cython.cimports.voqc_rewrite.engine.search.ordering import Orderer
 from cython.cimports.voqc_rewrite.engine.search.stepper import Stepper
 
-STEPS_PER_TEMPERATURE = cython.declare(cython.int, 2000)
-
 
 @cython.cfunc
 @cython.nogil
@@ -67,6 +65,9 @@ class Annealer:
             self.levels = cython.cast(cython.p_int, self.arena.take(gates.width + 1, 4)) + 1
         else:
             self.prices = task.prices
+        self.present.extend(gates)
+        self.best_score = float("inf")
+        self.keep_if_best()
 
     @cython.cfunc
     @cython.nogil
@@ -96,7 +97,7 @@ class Annealer:
     @cython.nogil
     @cython.exceptval(-1)
     def keep_if_best(self) -> cython.int:
-        """An equally good circuit is kept too, so that the next window starts somewhere new."""
+        """An equally good circuit is kept too, so that the next round starts somewhere new."""
         score: cython.double = self.score()
         if score <= self.best_score:
             copy_gates(self.present, self.best, self.is_reversed)
@@ -139,39 +140,29 @@ class Annealer:
                 self.take_spare()
         return 0
 
-    def begin(self, gates: GateList, start: cython.Py_ssize_t, stop: cython.Py_ssize_t) -> None:
-        self.present.reserve(stop - start + 1)
-        memcpy(self.present.items, gates.items + start, (stop - start) * cython.sizeof(Gate))
-        self.present.size, self.present.phase_size, self.present.phase_turn = stop - start, 0, 0
-        self.is_reversed, self.best_score = False, float("inf")
-        self.keep_if_best()
-
-    def advance(self, steps: cython.longlong, start: cython.double, end: cython.double) -> bool:
-        """Take about `steps` steps, as the temperature goes from `start` to `end`.
-
-        False if there is no use in going on: the window is empty, or rules have bloated it.
-        """
+    def advance(self, steps: cython.longlong, temperature: cython.double) -> bool:
+        """Take about `steps` steps. False if the circuit is empty, or rules have bloated it."""
         stepper: Stepper = self.stepper
-        first: cython.longlong = stepper.steps
-        cooled: cython.longlong = -STEPS_PER_TEMPERATURE
         largest: cython.Py_ssize_t = 4 * self.best.size + 256
+        steps += stepper.steps
         with cython.nogil:
-            while stepper.steps - first < steps and 0 < self.present.size < largest:
-                if stepper.steps - first - cooled >= STEPS_PER_TEMPERATURE:
-                    cooled = stepper.steps - first
-                    stepper.set_temperature(start + (end - start) * cooled / steps)
+            stepper.set_temperature(temperature)
+            while stepper.steps < steps and 0 < self.present.size < largest:
                 self.sweep()
         return 0 < self.present.size < largest
 
-    def end(self, result: GateList) -> None:
-        """Append the best circuit to `result`."""
-        result.place(self.best, cython.NULL, 0)
-        result.shift_phase(self.best_turn, 0)
+    def result(self) -> GateList:
+        result: GateList = self.best.copy()
+        result.phase_turn = self.best_turn
         i: cython.Py_ssize_t
         for i in range(self.best_rests):
             result.shift_phase(0, self.present.phase_rests[i])
+        result.fold_phase()
+        return result
 
-    def statistics(self) -> tuple:
-        """The steps taken, and the firings of each rule."""
+    def steps(self) -> int:
+        return self.stepper.steps
+
+    def firings(self) -> list[int]:
         rules: cython.int = self.stepper.automaton.rule_count
-        return self.stepper.steps, [self.stepper.firings[i] for i in range(rules)]
+        return [self.stepper.firings[i] for i in range(rules)]

@@ -124,10 +124,13 @@ def _shape(name: str, tag: str, rest: str) -> tuple[str, list[str]]:
 
 
 def _structure(costs: Sequence[int]) -> Iterator[str]:
-    """`costs` are by kind of gate. `ahead` and `behind` count the gates on the shortest paths."""
+    """`costs` are by kind of gate, and egglog adds 1 for each number in a gate.
+
+    `ahead` and `behind` count the gates on the shortest paths from and to a suffix.
+    """
     yield (
-        f"(datatype C (Nil :cost 0) (H i64 C :cost {costs[H]}) (X i64 C :cost {costs[X]}) "
-        f"(Rz i64 i64 i64 C :cost {costs[RZ]}) (Cx i64 i64 C :cost {costs[CX]}))"
+        f"(datatype C (Nil :cost 0) (H i64 C :cost {costs[H] - 1}) (X i64 C :cost {costs[X] - 1}) "
+        f"(Rz i64 i64 i64 C :cost {costs[RZ] - 3}) (Cx i64 i64 C :cost {costs[CX] - 2}))"
         "(function ahead (C) i64 :merge (min old new)) (function behind (C) i64 :merge (min old new))"
         "(function bound () i64 :merge (min old new)) (set (ahead (Nil)) 0)"
         "(ruleset plain) (ruleset growing) (ruleset lengths)"

@@ -16,7 +16,7 @@ def redundant_rules(rules: Sequence[Rule]) -> list[Rule]:
     for index, rule in reversed(list(enumerate(rules))):
         others = kept[:index] + kept[index + 1 :]
         with suppress(Unencodable):
-            if Saturator(others, [1] * 4, True).joins(rule.left, rule.right, _NODES, _ITERATIONS):
+            if Saturator(others, [10] * 4, True).joins(rule.left, rule.right, _NODES, _ITERATIONS):
                 kept = others
                 found.append(rule)
     return found[::-1]

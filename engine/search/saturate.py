@@ -22,6 +22,10 @@ from .windows import Item, cut_window
 _STARTS_PER_WINDOW = 2  # how many windows a gate may lie in before none starts at it
 
 
+def _letters(side: Side) -> Counter[int]:
+    return Counter(step.kind for step in side)
+
+
 class _Pass:
     def __init__(self, call: Call, edges: set[tuple[int, int]] | None) -> None:
         self.call, self.options, self.edges = call, call.options, edges
@@ -40,7 +44,8 @@ class _Pass:
             call.run.time_left() * self.options["share"] if call.run.deadline else float("inf")
         )
         self.deadline = time.monotonic() + min(seconds, self.options["seconds"])
-        self.known: dict[Side, tuple[Side, Angle] | None] = {}
+        self.known: dict[Side, tuple[Side, Angle] | None] = call.prepared(dict)
+        self.needs = [_letters(way.left) for r in self.options["rules"] for way in r.directions() if way.left]
         self.reasons: Counter[str] = Counter()
 
     def cost(self, side: Side) -> int:
@@ -62,6 +67,8 @@ class _Pass:
     def improve(self, steps: list[Step]) -> tuple[list[Step], Angle] | None:
         wires = list(dict.fromkeys(wire for step in steps for wire in step.wires))
         side = tuple(step._replace(wires=tuple(map(wires.index, step.wires))) for step in steps)
+        if not any(need <= _letters(side) for need in self.needs):
+            return None
         if side not in self.known:
             self.known[side] = self.solve(side, len(wires))
         if (found := self.known[side]) is None:

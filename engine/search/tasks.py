@@ -1,7 +1,6 @@
 """A piece of the walk's work that any thread, process or machine can do, with the same result."""
 
 import math
-import random
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,14 +8,15 @@ from typing import NamedTuple
 from ..circuit.gates import AngleTable, GateList
 from .annealer import Annealer
 from .compiling import Automaton
-from .ordering import depth_first
 
 COST_UNIT = 10  # the walk's costs are whole numbers, in tenths of a gate
+_QUENCH = 0.9  # the part of an anneal that comes before it
+_FEWEST_TEMPERATURES = 50
 _STEPS_BETWEEN_LOOKS = 50_000  # at the clock and for an interrupt
 
 
 class Task(NamedTuple):
-    """Anneal `gates` window by window, `passes` times over, in `steps` steps or `seconds`."""
+    """Anneal `gates`, in `steps` steps or `seconds`."""
 
     automaton: Automaton
     gates: GateList
@@ -25,10 +25,8 @@ class Task(NamedTuple):
     edges: bytes
     device_size: int
     float_period: int
-    window: int
-    temperature: tuple[float, float]
+    temperature: tuple[float, float] = (0, 0)
     seed: int = 0
-    passes: int = 1
     steps: int | None = None
     seconds: float = math.inf
     order_period: int = 3
@@ -42,55 +40,31 @@ class Outcome(NamedTuple):
     firings: list[int]
 
 
-def boundaries(size: int, pieces: int, dice: random.Random) -> list[int]:
-    """Cuts into about equal pieces, at other places each time."""
-    shift = dice.uniform(-0.4, 0.4)
-    return [0, *(round((i + shift) * size / pieces) for i in range(1, pieces)), size]
-
-
-def _anneal(
-    annealer: Annealer, task: Task, share: float, end: float, is_stopped: Callable[[], bool]
-) -> None:
-    """Cool through `share` of the task's steps, or else until the clock says `end`."""
+def _heat(task: Task, progress: float) -> float:
+    """Down to the last temperature, and then a quench that takes out the thermal noise."""
     hot, cold = (COST_UNIT * each for each in task.temperature)
+    if progress < _QUENCH:
+        return hot + (cold - hot) * progress / _QUENCH
+    return cold * (1 - 0.7 * (progress - _QUENCH) / (1 - _QUENCH))
+
+
+def _anneal(annealer: Annealer, task: Task, end: float, is_stopped: Callable[[], bool]) -> None:
+    """Cool through the task's steps, or else until the clock says `end`."""
     start = time.monotonic()
-    steps = 0 if task.steps is None else max(1, round(task.steps * share))
-    chunks = math.ceil(steps / _STEPS_BETWEEN_LOOKS)
-    done = 0
     while (now := time.monotonic()) < end and not is_stopped():
         if task.steps is None:
-            heat = hot + (cold - hot) * (now - start) / (end - start)
-            chunk = min(_STEPS_BETWEEN_LOOKS, int((end - start) * 200_000) + 1)
-            moving = annealer.advance(chunk, heat, heat)
+            progress, budget = (now - start) / (end - start), int((end - start) * 4e6)
         else:
-            heats = (hot + (cold - hot) * (done + i) / chunks for i in (0, 1))
-            done += 1
-            moving = annealer.advance(steps // chunks, *heats) and done < chunks
-        if not moving:
+            progress, budget = annealer.steps() / max(task.steps, 1), task.steps
+        chunk = min(_STEPS_BETWEEN_LOOKS, budget // _FEWEST_TEMPERATURES + 1)
+        if progress >= 1 or not annealer.advance(chunk, _heat(task, progress)):
             return
 
 
 def run_task(task: Task, is_stopped: Callable[[], bool] = lambda: False) -> Outcome:
-    dice = random.Random(task.seed)
     deadline = time.monotonic() + task.seconds
     gates = GateList(AngleTable.holding(task.automaton.remainders))
     gates.extend(task.gates)
     annealer = Annealer(task.automaton, gates, task)
-    for number in range(task.passes):
-        if not gates or is_stopped():
-            break
-        gates = depth_first(gates, dice.getrandbits(64))
-        size, started = len(gates), time.monotonic()
-        cuts = boundaries(size, max(1, round(size / task.window)), dice)
-        result = GateList(gates.angles)
-        result.add_phase(gates.phase())
-        for start, stop in zip(cuts, cuts[1:], strict=False):
-            end = deadline
-            if task.steps is None:
-                end = started + (deadline - started) / (task.passes - number) * stop / size
-            annealer.begin(gates, start, stop)
-            _anneal(annealer, task, (stop - start) / size / task.passes, end, is_stopped)
-            annealer.end(result)
-        gates = result
-    gates.fold_phase()
-    return Outcome(gates, *annealer.statistics())
+    _anneal(annealer, task, deadline, is_stopped)
+    return Outcome(annealer.result(), annealer.steps(), annealer.firings())

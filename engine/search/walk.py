@@ -5,6 +5,7 @@ whole to every task, and the best result starts the next round. With a budget in
 depend on the circuit and the seed alone, and so does the result.
 """
 
+import itertools
 import math
 import os
 import random
@@ -21,12 +22,13 @@ from ..support.cache import cached
 from ..support.errors import InputError
 from .compiling import Automaton, build_automaton
 from .ordering import depth_first
-from .tasks import COST_UNIT, Task, boundaries
+from .tasks import COST_UNIT, Task
 from .workers import run_tasks
 
 TUNE = eval(os.environ.get("TUNE", "{}"))
-_EXPECTED_SPEED = 5e6  # steps a second, for planning a timed walk
-_PIECE = 20_000  # gates
+_EXPECTED_SPEED = 4e6  # steps a second, for planning a timed walk
+_WORKERS = 2  # that a budget in steps is planned for, however many there are
+_FEWEST_CUTTINGS = 3  # of a circuit that goes in pieces, as each cut keeps some gates apart
 _MOST_SWEEPS = TUNE.get("most", 20_000)  # within a budget in steps: tiny circuits need no more
 
 
@@ -43,109 +45,107 @@ def _by_kind(weights: Weights) -> list[float]:
     return [weights.h, weights.x, weights.rz, weights.cx, weights.t]
 
 
-def _plan(sweeps: float) -> tuple[int, int, int, tuple[float, float]]:
-    """For a budget of `sweeps` steps a gate: the rounds, the passes in each, the size of a window
-    and the temperatures. A longer anneal can afford to be hotter.
-    """
-    anneals = max(TUNE.get("amin", 1), round(TUNE.get("ak", 0.025) * sweeps ** TUNE.get("ae", 0.5)))
-    rounds = min(anneals, TUNE.get("rounds", 8))
-    length = math.log10(max(sweeps / anneals, 10))
-    hot = min(TUNE.get("h0", 0.14) + TUNE.get("h1", 0.07) * length, 0.42)
-    cold = TUNE.get("c0", 0.11) + TUNE.get("c1", 0.03) * length
-    return rounds, round(anneals / rounds), TUNE.get("window", 12000), (hot, cold)
+def _boundaries(size: int, pieces: int, dice: random.Random) -> list[int]:
+    """Cuts into about equal pieces, at other places each time."""
+    shift = dice.uniform(-0.4, 0.4)
+    return [0, *(round((i + shift) * size / pieces) for i in range(1, pieces)), size]
+
+
+def _temperatures(sweeps: float) -> tuple[float, float]:
+    """The first and last of an anneal of so many steps a gate. A longer one can be hotter."""
+    length = math.log10(max(sweeps, 10))
+    hot = TUNE.get("h0", 0.14) + TUNE.get("h1", 0.07) * length
+    return min(hot, TUNE.get("hmax", 0.4)), min(TUNE.get("c0", 0.11) + TUNE.get("c1", 0.035) * length, TUNE.get("cmax", 0.27))
 
 
 class _Walk:
+    """The budget is shared among the circuit's blocks by their sizes."""
+
     def __init__(self, circuit: Circuit, call: Call) -> None:
         self.call, self.run, self.options = call, call.run, call.options
         self.dice = random.Random(f"{self.run.seed} {self.run.walks}")
         self.run.walks += 1
         self.is_timed = self.options["share"] is not None and self.run.deadline is not None
+        self.workers = self.run.jobs if self.is_timed else TUNE.get("workers", _WORKERS)
+        self.end = math.inf
+        if self.is_timed:
+            self.end = time.monotonic() + self.run.time_left() * self.options["share"]
         self.gates_left = sum(len(block.gates) for block in circuit._block.nested())
         self.steps_per_gate = self.options["steps-per-gate"]
         self.steps_per_gate += min(self.options["steps"] / max(self.gates_left, 1), _MOST_SWEEPS)
         cost = self.run.cost
         self.best = cost.of(circuit._block)[0]
         self.task = Task(
-            call.prepared(lambda: _automaton(self.options["rules"])),
-            GateList(),
-            [round(COST_UNIT * weight) for weight in _by_kind(cost.guide)],
-            None if cost.name == "depth" else _by_kind(cost.weights),
-            *(
-                call.edges,
-                call.device_size,
-                TUNE.get("period", 2) * self.options["float"],
-                0,
-                (0, 0),
-            ),
+            automaton=call.prepared(lambda: _automaton(self.options["rules"])),
+            gates=GateList(),
+            costs=[round(COST_UNIT * weight) for weight in _by_kind(cost.guide)],
+            prices=None if cost.name == "depth" else _by_kind(cost.weights),
+            edges=call.edges,
+            device_size=call.device_size,
+            float_period=TUNE.get("period", 2) * self.options["float"],
         )._replace(**TUNE.get("task", {}))
-        self.end = time.monotonic() + (
-            self.run.time_left() * self.options["share"] if self.is_timed else 0
-        )
         call.facts["steps"] = 0
 
-    def round(self, gates: GateList, task: Task) -> GateList:
-        """`task` has the budget of the whole round."""
-        workers = self.run.jobs if self.is_timed else TUNE.get("workers", 2)
+    def division(self, size: int) -> tuple[int, int]:
+        """The number of pieces, and of tasks that get each one."""
+        pieces = math.ceil(size / self.options["window"])
+        if pieces > self.workers:
+            pieces += -pieces % self.workers
+        return pieces, max(1, self.workers // pieces)
+
+    def round(self, gates: GateList, steps: int, seconds: float, variety: float) -> GateList:
+        """Circuits differ in the heat that suits them, so tasks differ in it by up to `variety`."""
         size = len(gates)
-        pieces = max(
-            1, min(round(size / task.window), workers * math.ceil(size / workers / _PIECE))
-        )
-        copies = max(1, workers // pieces)
+        pieces, copies = self.division(size)
         gates = depth_first(gates, self.dice.getrandbits(64))
-        cuts = boundaries(size, pieces, self.dice)
-        waves = math.ceil(pieces * copies / workers) if self.is_timed else 1
-        tasks = [
-            task._replace(
-                gates=gates.cut(start, stop),
-                seed=self.dice.getrandbits(64),
-                steps=task.steps and task.steps * (stop - start) // size // copies,
-                seconds=task.seconds / waves,
-            )
-            for start, stop in zip(cuts, cuts[1:], strict=False)
-            for _ in range(copies)
-        ]
+        cuts = _boundaries(size, pieces, self.dice)
+        hot, cold = _temperatures(steps / size / copies)
+        tasks = []
+        for start, stop in itertools.pairwise(cuts):
+            for _ in range(copies):
+                factor = 1 + self.dice.uniform(-variety, variety)
+                task = self.task._replace(
+                    gates=gates.cut(start, stop),
+                    temperature=self.options["temperature"] or (hot * factor, cold * factor),
+                    seed=self.dice.getrandbits(64),
+                    steps=None if self.is_timed else steps * (stop - start) // size // copies,
+                    seconds=seconds / (math.ceil(pieces / self.workers) if self.is_timed else 1),
+                )
+                tasks.append(task)
         outcomes = run_tasks(tasks, self.run)
         result = GateList()
         result.add_phase(gates.phase())
         for first in range(0, len(outcomes), copies):
             rivals = (outcome.gates for outcome in outcomes[first : first + copies])
-            result.extend(min(rivals, key=self.cost))
+            result.extend(min(rivals, key=self.run.cost.of_gates))
         for outcome in outcomes:
             self.run.count(self.options["rules"], outcome.firings)
             self.call.facts["steps"] += outcome.steps
         return result
 
-    def cost(self, gates: GateList) -> tuple[float, int]:
-        return self.run.cost.of_gates(gates)
-
     def improve(self, gates: GateList) -> GateList:
-        size = len(gates)
-        if size < 2:
-            return gates
-        steps = round(self.steps_per_gate * size)
-        end = math.inf
+        size, now = len(gates), time.monotonic()
+        steps, end = round(self.steps_per_gate * size), math.inf
         if self.is_timed:
-            seconds = max(self.end - time.monotonic(), 0) * size / self.gates_left
-            steps, end = (
-                round(seconds * _EXPECTED_SPEED * self.run.jobs),
-                time.monotonic() + seconds,
-            )
+            end = now + max(self.end - now, 0) * size / max(self.gates_left, 1)
+            steps = round((end - now) * _EXPECTED_SPEED * self.workers)
         self.gates_left -= size
-        rounds, passes, window, temperature = _plan(steps / size)
-        task = self.task._replace(
-            window=self.options["window"] or window * (1 if self.task.prices else 10),
-            temperature=self.options["temperature"] or temperature,
-            passes=passes,
-            steps=None if self.is_timed else steps // rounds,
-        )
-        for number in range(rounds):
-            seconds = min(self.run.time_left(), (end - time.monotonic()) / (rounds - number))
-            if seconds <= 0 or not gates or not steps:
+        if size < 2 or not steps:
+            return gates
+        pieces, copies = self.division(size)
+        anneals = round(TUNE.get("ak", 0.03) * math.sqrt(steps / size / copies))
+        rounds = max(anneals, 1 if pieces == 1 else TUNE.get("cuts", _FEWEST_CUTTINGS))
+        cost = self.run.cost.of_gates
+        for left in range(rounds, 0, -1):
+            seconds = self.run.time_left()
+            if self.is_timed:
+                seconds = min(seconds, (end - time.monotonic()) / left)
+            if seconds <= 0 or not gates:
                 break
-            candidate = self.round(gates, task._replace(seconds=seconds))
-            if (gain := self.cost(gates)[0] - self.cost(candidate)[0]) >= 0:
-                gates, self.best = candidate, self.best - gain
+            candidate = self.round(gates, steps // rounds, seconds, TUNE.get("var", 0.2) * (anneals > 1))
+            if cost(candidate) <= cost(gates):
+                self.best -= cost(gates)[0] - cost(candidate)[0]
+                gates = candidate
             self.run.progress(self.best)
         return gates
 

@@ -27,17 +27,30 @@ SUITES = {
 
 
 def machine() -> str:
-    peers = ", ".join(f"{name} {metadata.version(name)}" for name in ("qiskit", "tzap", "pytket", "mqt.qcec"))
-    return f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, {peers}"
+    peers = ", ".join(
+        f"{name} {metadata.version(name)}" for name in ("qiskit", "tzap", "pytket", "mqt.qcec")
+    )
+    cores = f"{os.cpu_count()} cores ({platform.machine()})"
+    return f"{cores}, Python {platform.python_version()}, {peers}"
 
 
 def main() -> int:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
-    parser.add_argument("corpus", type=Path, help="a folder of OpenQASM files, searched recursively")
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)} or all; nam unless given")
-    parser.add_argument("--published", type=Path, help="published.csv, if it is not above the corpus")
-    parser.add_argument("--only", default="", metavar="REGEX", help="just the files whose names match")
-    parser.add_argument("--write", type=Path, metavar="DIR", help="also write a page for each suite there")
+    parser.add_argument(
+        "corpus", type=Path, help="a folder of OpenQASM files, searched recursively"
+    )
+    parser.add_argument(
+        "suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)} or all; nam unless given"
+    )
+    parser.add_argument(
+        "--published", type=Path, help="published.csv, if it is not above the corpus"
+    )
+    parser.add_argument(
+        "--only", default="", metavar="REGEX", help="just the files whose names match"
+    )
+    parser.add_argument(
+        "--write", type=Path, metavar="DIR", help="also write a page for each suite there"
+    )
     options = parser.parse_intermixed_args()
     names = list(SUITES) if options.suites == ["all"] else options.suites or ["nam"]
     if unknown := set(names) - set(SUITES):
@@ -47,7 +60,12 @@ def main() -> int:
         parser.error(f"no .qasm file under {options.corpus}")
     for name in names:
         title, _, method = (SUITES[name].__doc__ or "").partition("\n")
-        lines = [f"# {title.rstrip('.')}", "", *(line.strip() for line in method.strip().splitlines()), ""]
+        lines = [
+            f"# {title.rstrip('.')}",
+            "",
+            *(line.strip() for line in method.strip().splitlines()),
+            "",
+        ]
         lines += [f"Made by `python -m benchmarks CORPUS {name}` on {machine()}.", ""]
         print("\n".join(lines), flush=True)
         for line in SUITES[name](bench):

@@ -52,10 +52,10 @@ def tool(name: str) -> str:
 
 
 def measure(*command: object) -> Usage:
-    """A whole process. It is started by a small one, since a child's peak counts its parent's size."""
+    """A whole process, started by a small one: a child's peak counts its parent's size."""
     probe = (
         "import resource as r, subprocess as s, sys, time; t = time.perf_counter();"
-        f"s.run(sys.argv[1:], stdout=s.DEVNULL, check=True);"
+        "s.run(sys.argv[1:], stdout=s.DEVNULL, check=True);"
         "print(time.perf_counter() - t, r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
     )
     words = [sys.executable, "-S", "-c", probe, *map(str, command)]
@@ -77,7 +77,10 @@ def saved(ratios: Iterable[float]) -> str:
 
 
 def row(*cells: object) -> str:
-    texts = (f"{c:,}" if isinstance(c, int) else f"{c:.2f}" if isinstance(c, float) else str(c or "") for c in cells)
+    texts = (
+        f"{c:,}" if isinstance(c, int) else f"{c:.2f}" if isinstance(c, float) else str(c or "")
+        for c in cells
+    )
     return f"| {' | '.join(texts)} |"
 
 
@@ -141,7 +144,9 @@ class Bench:
         """Run the command, then verify the file that it wrote."""
         output, report = self.scratch / "ours.qasm", self.scratch / "report.json"
         usage = measure(tool("voqc-rewrite"), path, "-o", output, "--report", report, *options)
-        return Outcome(json.loads(report.read_text()), usage, self.check(path.name, vr.verify(path, output)))
+        return Outcome(
+            json.loads(report.read_text()), usage, self.check(path.name, vr.verify(path, output))
+        )
 
 
 def _natural(path: Path) -> list[Any]:

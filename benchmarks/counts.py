@@ -15,7 +15,8 @@ def summary(results: Results, column: str) -> Iterator[str]:
     name = "`amy28`" if main else "all"
     main = main or [outcome for _, outcome in results]
     yield ""
-    yield f"- Saved on {name}: {saved(each.ratio() for each in main)} of gates, {saved(each.ratio('cx') for each in main)} of CNOTs."
+    gates, cnots = (saved(each.ratio(key) for each in main) for key in ("total", "cx"))
+    yield f"- Saved on {name}: {gates} of gates, {cnots} of CNOTs."
     yield f"- Slowest run there: {max((each.usage.seconds for each in main), default=0):.2f} s."
     yield meets("Gates", [(case, outcome.after()) for case, outcome in results], column)
 
@@ -31,7 +32,15 @@ def _beside_peers(bench: Bench, schedule: str, column: str, level: str) -> Itera
         results.append((case, ours))
         gates = ours.report["before"]["total"], ours.after(), case.published.get(column)
         theirs = *peers.tzap(bench.lowered(case), level), *peers.qiskit_level_3(bench.lowered(case))
-        yield row(case.name, *gates, ours.after("t"), case.published.get("voqc_t"), ours.usage.seconds, ours.check, *theirs)
+        yield row(
+            case.name,
+            *gates,
+            ours.after("t"),
+            case.published.get("voqc_t"),
+            ours.usage.seconds,
+            ours.check,
+            *theirs,
+        )
     yield from summary(results, column)
     yield meets("T gates", [(case, outcome.after("t")) for case, outcome in results], "voqc_t")
 
@@ -65,7 +74,14 @@ def egraph(bench: Bench) -> Iterator[str]:
     for case in bench.suite("amy28"):
         if case.published["original"] <= 1000:
             results.append((case, ours := bench.ours(case.path, "--schedule", "egraph.yaml")))
-            yield row(case.name, ours.after(), case.published["voqc"], ours.usage.seconds, ours.usage.peak_bytes >> 20, ours.check)
+            yield row(
+                case.name,
+                ours.after(),
+                case.published["voqc"],
+                ours.usage.seconds,
+                ours.usage.peak_bytes >> 20,
+                ours.check,
+            )
     yield from summary(results, "voqc")
 
 
@@ -84,4 +100,6 @@ def loops(bench: Bench) -> Iterator[str]:
         order, qubits = case.name.removeprefix("pf").split("_")
         counts = found["before"]["total"] // 10**6, found["repeat"]["centre"]["total"]
         check = "proved" if found["verification"]["is_proof"] else "tested"
-        yield row(case.name, *counts, _NAM_GATES_PER_QUBIT[order] * int(qubits), usage.seconds, check)
+        yield row(
+            case.name, *counts, _NAM_GATES_PER_QUBIT[order] * int(qubits), usage.seconds, check
+        )

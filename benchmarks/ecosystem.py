@@ -31,8 +31,12 @@ def _devices(qubits: int) -> dict[str, str]:
 def _pass_alone(bench: Bench) -> Iterator[str]:
     for case in (case for case in bench.cases if case.name == "gf2^32_mult"):
         path, schedule = bench.lowered(case), bench.scratch / "route.yaml"
-        schedule.write_text(f"passes: {{r: {{run: route, coupling: 'grid:10x10', trials: {_TRIALS}}}}}\norder: [r]")
-        sabre = SabreLayout(CouplingMap.from_grid(10, 10), seed=0, layout_trials=_TRIALS, swap_trials=_TRIALS)
+        schedule.write_text(
+            f"passes: {{r: {{run: route, coupling: 'grid:10x10', trials: {_TRIALS}}}}}\norder: [r]"
+        )
+        sabre = SabreLayout(
+            CouplingMap.from_grid(10, 10), seed=0, layout_trials=_TRIALS, swap_trials=_TRIALS
+        )
         circuit, mine, theirs = peers.in_qiskit(path), [], []
         for _ in range(3):
             (step,) = vr.optimize(path, schedule=schedule).report["passes"]
@@ -40,8 +44,9 @@ def _pass_alone(bench: Bench) -> Iterator[str]:
             mine.append(step["seconds"])
             theirs.append(seconds)
         yield (
-            f"- The pass alone on gf2^32 and a 10x10 grid, {_TRIALS} trials, median of 3: {median(mine):.2f} s and "
-            f"{step['swaps']:,} swaps. SabreLayout: {median(theirs):.2f} s and {routed.count_ops()['swap']:,} swaps. "
+            f"- The pass alone on gf2^32 and a 10x10 grid, {_TRIALS} trials, median of 3: "
+            f"{median(mine):.2f} s and {step['swaps']:,} swaps. "
+            f"SabreLayout: {median(theirs):.2f} s and {routed.count_ops()['swap']:,} swaps. "
             f"Ratio of times: {median(mine) / median(theirs):.2f}."
         )
 
@@ -65,11 +70,19 @@ def routing(bench: Bench) -> Iterator[str]:
             tket = peers.pytket_routed(bench.lowered(case), edges)
             ratios[kind].append((ours.after("cx") / theirs, ours.after("cx") / tket))
             cells.append(f"{ours.after('cx')} / {theirs} / {tket}")
-        yield row(case.name, *cells, max(r.usage.seconds for r in runs), ", ".join(sorted({r.check for r in runs})))
+        yield row(
+            case.name,
+            *cells,
+            max(r.usage.seconds for r in runs),
+            ", ".join(sorted({r.check for r in runs})),
+        )
     yield ""
     for kind, pairs in ratios.items():
         to_qiskit, to_tket = zip(*pairs, strict=True)
-        yield f"- {kind}: {geometric_mean(to_qiskit):.2f}× Qiskit's CNOTs (at worst {max(to_qiskit):.2f}×), {geometric_mean(to_tket):.2f}× pytket's."
+        yield (
+            f"- {kind}: {geometric_mean(to_qiskit):.2f}× Qiskit's CNOTs "
+            f"(at worst {max(to_qiskit):.2f}×), {geometric_mean(to_tket):.2f}× pytket's."
+        )
     yield from _pass_alone(bench)
 
 
@@ -92,9 +105,19 @@ def plugin(bench: Bench) -> Iterator[str]:
             coupling = CouplingMap(sorted(device.edges)) if kind == "grid" else None
             size = device.size if coupling else max(circuit.num_qubits, 2)
             backend = GenericBackendV2(size, coupling_map=coupling, control_flow=True, seed=0)
-            runs = [timed(transpile, circuit, backend, optimization_method=m, **_LEVEL_3) for m in ("voqc_rewrite", None)]
+            runs = [
+                timed(transpile, circuit, backend, optimization_method=m, **_LEVEL_3)
+                for m in ("voqc_rewrite", None)
+            ]
             ours, theirs = (max(_two_qubit_gates(result), 1) for result, _ in runs)
             ratios.append(ours / theirs)
             times = [total + seconds for total, (_, seconds) in zip(times, runs, strict=True)]
         if ratios:
-            yield row(name, kind, len(ratios), f"{1 - geometric_mean(ratios):.1%}", max(ratios), times[0] / times[1])
+            yield row(
+                name,
+                kind,
+                len(ratios),
+                f"{1 - geometric_mean(ratios):.1%}",
+                max(ratios),
+                times[0] / times[1],
+            )

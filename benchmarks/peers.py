@@ -30,7 +30,9 @@ def qiskit_level_3(path: Path) -> tuple[int, float]:
     """Gates in our gate set, and the seconds of `transpile` alone."""
     options = {"basis_gates": ["h", "x", "rz", "cx"], "optimization_level": 3, "seed_transpiler": 0}
     result, seconds = timed(transpile, in_qiskit(path), **options)
-    return sum(n for name, n in result.count_ops().items() if name in options["basis_gates"]), seconds
+    return sum(
+        n for name, n in result.count_ops().items() if name in options["basis_gates"]
+    ), seconds
 
 
 def pytket_routed(path: Path, edges: set[tuple[int, int]]) -> int:
@@ -40,6 +42,10 @@ def pytket_routed(path: Path, edges: set[tuple[int, int]]) -> int:
 
     circuit = circuit_from_qasm_str(vr.dumps(vr.load(path)))
     device = Architecture(sorted(edge for edge in edges if edge[0] < edge[1]))
-    steps = [passes.FullPeepholeOptimise(), passes.DefaultMappingPass(device), passes.DecomposeSwapsToCXs(device)]
+    steps = [
+        passes.FullPeepholeOptimise(),
+        passes.DefaultMappingPass(device),
+        passes.DecomposeSwapsToCXs(device),
+    ]
     passes.SequencePass([*steps, passes.FullPeepholeOptimise(allow_swaps=False)]).apply(circuit)
     return circuit.n_gates_of_type(OpType.CX)

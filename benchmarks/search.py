@@ -21,13 +21,30 @@ def deep(bench: Bench) -> Iterator[str]:
     mostly Quarl's after 6 to 24 hours; lower ones may exist. For adders it is `nam_heavy`.
     """
     results: Results = []
-    yield from heading("circuit", "before", "gates", "`record`", "CNOT", "`record_cx`", "s", "output")
-    for case in bench.suite("amy28") + [c for c in bench.suite("adder") if c.published["original"] < 30_000]:
+    yield from heading(
+        "circuit", "before", "gates", "`record`", "CNOT", "`record_cx`", "s", "output"
+    )
+    for case in bench.suite("amy28") + [
+        c for c in bench.suite("adder") if c.published["original"] < 30_000
+    ]:
         results.append((case, ours := bench.ours(case.path, "--time", 10)))
         record = case.published.get("record") or case.published["nam_heavy"]
-        yield row(case.name, case.published["original"], ours.after(), record, ours.after("cx"), case.published.get("record_cx"), ours.usage.seconds, ours.check)
+        yield row(
+            case.name,
+            case.published["original"],
+            ours.after(),
+            record,
+            ours.after("cx"),
+            case.published.get("record_cx"),
+            ours.usage.seconds,
+            ours.check,
+        )
     yield from summary(results, "record")
-    yield meets("Adders", [(case, ours.after()) for case, ours in results if case.suite == "adder"], "nam_heavy")
+    yield meets(
+        "Adders",
+        [(case, ours.after()) for case, ours in results if case.suite == "adder"],
+        "nam_heavy",
+    )
 
 
 def costs(bench: Bench) -> Iterator[str]:
@@ -36,17 +53,33 @@ def costs(bench: Bench) -> Iterator[str]:
     `record_cx` is published, and `pyzx` is the PyZX column of the VOQC paper.
     """
     ratios, t_counts = [], []
-    yield from heading("circuit", "CNOT before", "CNOT", "`record_cx`", "output", "T", "`pyzx`", "output")
+    yield from heading(
+        "circuit", "CNOT before", "CNOT", "`record_cx`", "output", "T", "`pyzx`", "output"
+    )
     for case in bench.suite("amy28"):
         cx, t = (bench.ours(case.path, "--time", 10, "--cost", cost) for cost in ("cx", "t"))
         pyzx = _PYZX_T.get(case.name, case.published["voqc_t"])
         ratios.append(cx.ratio("cx"))
         t_counts.append((case._replace(published={"pyzx": pyzx}), t.after("t")))
-        yield row(case.name, cx.report["before"]["cx"], cx.after("cx"), case.published["record_cx"], cx.check, t.after("t"), pyzx, t.check)
+        yield row(
+            case.name,
+            cx.report["before"]["cx"],
+            cx.after("cx"),
+            case.published["record_cx"],
+            cx.check,
+            t.after("t"),
+            pyzx,
+            t.check,
+        )
     yield from ("", f"- CNOTs saved: {saved(ratios)}.", meets("T gates", t_counts, "pyzx"))
 
 
-def _plot(bench: Bench, ours: dict[str, tuple[float, float]], others: dict[str, tuple[float, float]], published: dict[str, float]) -> None:
+def _plot(
+    bench: Bench,
+    ours: dict[str, tuple[float, float]],
+    others: dict[str, tuple[float, float]],
+    published: dict[str, float],
+) -> None:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -57,12 +90,24 @@ def _plot(bench: Bench, ours: dict[str, tuple[float, float]], others: dict[str, 
         axes.annotate(name, point, xytext=(5, -11), textcoords="offset points", fontsize=8)
     for name, level in published.items():
         axes.axhline(level, color="grey", linestyle="--", linewidth=0.8)
-        axes.text(0.01, level + 0.3, f"{name} (published)", transform=axes.get_yaxis_transform(), fontsize=8)
-    axes.set(xscale="log", xlabel="seconds per circuit (geometric mean)", ylabel="gates saved on amy28 (%)")
+        axes.text(
+            0.01,
+            level + 0.3,
+            f"{name} (published)",
+            transform=axes.get_yaxis_transform(),
+            fontsize=8,
+        )
+    axes.set(
+        xscale="log",
+        xlabel="seconds per circuit (geometric mean)",
+        ylabel="gates saved on amy28 (%)",
+    )
     axes.margins(x=0.15, y=0.1)
     axes.legend(loc="lower right")
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "curve"}):
-        axes.figure.savefig((bench.pages or bench.scratch) / "curve.svg", metadata={"Date": None, "Creator": None})
+        axes.figure.savefig(
+            (bench.pages or bench.scratch) / "curve.svg", metadata={"Date": None, "Creator": None}
+        )
 
 
 def curve(bench: Bench) -> Iterator[str]:
@@ -86,14 +131,26 @@ def curve(bench: Bench) -> Iterator[str]:
 
     settings = {"nam.yaml": {"schedule": "nam.yaml"}, "default.yaml": {}}
     settings |= {f"deep, {seconds} s": {"time": seconds} for seconds in (0.1, 1, 3)}
-    ours = {name: point([run(case.path, **each) for case in cases]) for name, each in settings.items()}
-    others = {f"tzap {level}": point([peers.tzap(bench.lowered(c), level) for c in cases]) for level in ("-O1", "-O3")}
+    ours = {
+        name: point([run(case.path, **each) for case in cases]) for name, each in settings.items()
+    }
+    others = {
+        f"tzap {level}": point([peers.tzap(bench.lowered(c), level) for c in cases])
+        for level in ("-O1", "-O3")
+    }
     others["Qiskit level 3"] = point([peers.qiskit_level_3(bench.lowered(case)) for case in cases])
     published = {
         name: point([(case.published.get(column, case.published["voqc"]), 1) for case in cases])[1]
         for name, column in _PUBLISHED.items()
     }
     _plot(bench, ours, others, published)
-    yield from ("![Gates saved against time](curve.svg)", "", *heading("optimizer", "s", "saved", "source"))
-    yield from (row(name, f"{seconds:.3f}", f"{gain:.1f}%", "measured") for name, (seconds, gain) in (ours | others).items())
+    yield from (
+        "![Gates saved against time](curve.svg)",
+        "",
+        *heading("optimizer", "s", "saved", "source"),
+    )
+    yield from (
+        row(name, f"{seconds:.3f}", f"{gain:.1f}%", "measured")
+        for name, (seconds, gain) in (ours | others).items()
+    )
     yield from (row(name, "", f"{gain:.1f}%", "published") for name, gain in published.items())

@@ -26,7 +26,11 @@ def random_gates(gates: int, qubits: int) -> Iterator[str]:
     dice = random.Random(0)
     for _ in range(gates):
         name, a = dice.choice(("h", "t", "x", "cx", "cx")), dice.randrange(qubits)
-        yield f"cx q[{a}],q[{(a + dice.randrange(1, 8)) % qubits}];\n" if name == "cx" else f"{name} q[{a}];\n"
+        yield (
+            f"cx q[{a}],q[{(a + dice.randrange(1, 8)) % qubits}];\n"
+            if name == "cx"
+            else f"{name} q[{a}];\n"
+        )
 
 
 Shape = Callable[[int, int], Iterator[str]]

@@ -21,7 +21,9 @@ def _alternating(commands: Sequence[Sequence[object]], runs: int) -> list[float]
 
 def _walk_speed(path: object) -> float:
     reports = (vr.optimize(path, jobs=1).report for _ in range(5))
-    return median(p["steps"] / p["seconds"] / 1e6 for r in reports for p in r["passes"] if p["run"] == "walk")
+    return median(
+        p["steps"] / p["seconds"] / 1e6 for r in reports for p in r["passes"] if p["run"] == "walk"
+    )
 
 
 def speed(bench: Bench) -> Iterator[str]:
@@ -38,17 +40,24 @@ def speed(bench: Bench) -> Iterator[str]:
     races = {
         ("nam.yaml on gf2^128", "tzap -O1"): ([ours, *_NAM, large, "-o", output], tzap[0]),
         ("default.yaml on gf2^128", "tzap -O3"): ([ours, large, "-o", output], tzap[1]),
-        ("nam.yaml on tof_3", "python -c pass"): ([ours, *_NAM, cases["tof_3"].path], [sys.executable, "-c", "pass"]),
-        ("nam.yaml on gf2^128 in OpenQASM 3", "the same in version 2"): ([ours, *_NAM, version_3], [ours, *_NAM, large]),
+        ("nam.yaml on tof_3", "python -c pass"): (
+            [ours, *_NAM, cases["tof_3"].path],
+            [sys.executable, "-c", "pass"],
+        ),
+        ("nam.yaml on gf2^128 in OpenQASM 3", "the same in version 2"): (
+            [ours, *_NAM, version_3],
+            [ours, *_NAM, large],
+        ),
     }
     yield from heading("run", "s", "peer", "s", "ratio")
     for (name, peer), commands in races.items():
         mine, theirs = _alternating(commands, 9)
         yield row(name, f"{mine:.3f}", peer, f"{theirs:.3f}", mine / theirs)
     yield ""
-    yield f"- On gf2^128, default.yaml leaves {bench.ours(large).after():,} gates and tzap -O3 {peers.tzap(large, '-O3')[0]:,}."
+    totals = bench.ours(large).after(), peers.tzap(large, "-O3")[0]
+    yield f"- On gf2^128, default.yaml leaves {totals[0]:,} gates and tzap -O3 {totals[1]:,}."
     small, wide = (_walk_speed(cases[name].path) for name in ("vbe_adder_3", "gf2^32_mult"))
-    yield f"- The walk on one core: {small:.1f} million steps a second on vbe_adder_3, and {wide:.1f} on gf2^32."
+    yield f"- Million steps a second on one core: {small:.1f} on vbe_adder_3, {wide:.1f} on gf2^32."
     cold = measure("env", f"VOQC_REWRITE_CACHE={os.devnull}", ours, "check").seconds
     yield f"- `check` on the bundled rules, with no cache: {cold:.2f} s."
 
@@ -64,7 +73,10 @@ def scaling(bench: Bench) -> Iterator[str]:
     for shape in SHAPES:
         for gates, path in paths.items():
             write_shape(shape, gates, path)
-        commands = [[tool("voqc-rewrite"), *_NAM, path, "-o", bench.scratch / "out.qasm"] for path in paths.values()]
+        commands = [
+            [tool("voqc-rewrite"), *_NAM, path, "-o", bench.scratch / "out.qasm"]
+            for path in paths.values()
+        ]
         small, large = _alternating(commands, 3)
         memory = measure(*commands[1]).peak_bytes // max(paths)
         yield row(shape.__name__.replace("_", " "), small, large, large / small, memory)

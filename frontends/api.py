@@ -35,7 +35,7 @@ class Result(NamedTuple):
 
 
 class CheckResult(NamedTuple):
-    """True if there is no fault. `proved` has each true rule's name and the phase between its sides."""
+    """True if there is no fault. `proved` has the name and the phase of each true rule."""
 
     proved: list[tuple[str, str]]
     faults: list[str]

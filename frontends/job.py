@@ -9,7 +9,8 @@ from .engine.circuit.circuit import Circuit
 from .engine.circuit.cost import COSTS
 from .engine.pipeline.context import Run
 from .engine.pipeline.optimizer import Request, optimize_circuit
-from .engine.pipeline.options import ROUTING_METHODS, bundled_folder
+from .engine.pipeline.options import bundled_folder
+from .engine.pipeline.registry import ROUTING_METHODS
 from .engine.pipeline.schedule import load_schedule, stages
 from .engine.support.errors import InputError, unknown
 

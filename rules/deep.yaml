@@ -18,7 +18,8 @@ passes:
     share: 0.99
     rules: &equations [cancel-single.rules, cancel-cx.rules, commute.rules, hadamard.rules,
                        pauli.rules, parity.rules, cz.rules]
-  short-walk: {run: walk, share: 0.25, rules: *equations}
+  half-walk:  {run: walk, share: 0.4, rules: *equations}
+  short-walk: {run: walk, share: 0.1, rules: *equations}
 
 # The first order is nam.yaml's, so the result is never worse than that.
 order:
@@ -31,5 +32,5 @@ order:
 routed:
   - best:
       - [classical, toffolis, single, merge, measured, cx, route, cx, walk]
-      - [classical, toffolis, single, merge, measured, cx, paulis, short-walk, route, cx, walk]
+      - [classical, toffolis, single, merge, measured, cx, paulis, half-walk, route, cx, walk]
   - [measured, single, cx]

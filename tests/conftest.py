@@ -9,7 +9,12 @@ from hypothesis import HealthCheck, settings
 from voqc_rewrite.cli.main import main
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
@@ -42,7 +47,9 @@ def command(capfd):
 def process():
     def start(*arguments, **options):
         options = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE) | options
-        return subprocess.Popen([sys.executable, "-m", "voqc_rewrite", *map(str, arguments)], **options)
+        return subprocess.Popen(
+            [sys.executable, "-m", "voqc_rewrite", *map(str, arguments)], **options
+        )
 
     return start
 

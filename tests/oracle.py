@@ -18,7 +18,20 @@ HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 HEADER3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 GREEDY = ["nam.yaml", "light.yaml"]
 seeds = strategies.integers(0, 2**32)
-ANGLES = ["pi/4", "-pi/4", "pi/2", "-pi/2", "pi", "3*pi/4", "pi/8", "pi/3", "-pi/3", "0.3", "-0.3", "1.1"]
+ANGLES = [
+    "pi/4",
+    "-pi/4",
+    "pi/2",
+    "-pi/2",
+    "pi",
+    "3*pi/4",
+    "pi/8",
+    "pi/3",
+    "-pi/3",
+    "0.3",
+    "-0.3",
+    "1.1",
+]
 
 
 def read(text):
@@ -64,7 +77,13 @@ def gates(text, qubits=4):
 def short(circuit):
     """The reverse of `gates`."""
     body = vr.dumps(circuit, format="qasm2").split("creg c[2];\n")[1]
-    return "; ".join(re.sub(r",?[qc]\[(\d+)\]", r" \1", line).replace(" ->", "").replace("  ", " ").replace("  ", " ") for line in body.split(";\n")[:-1])
+    return "; ".join(
+        re.sub(r",?[qc]\[(\d+)\]", r" \1", line)
+        .replace(" ->", "")
+        .replace("  ", " ")
+        .replace("  ", " ")
+        for line in body.split(";\n")[:-1]
+    )
 
 
 def random_gate(dice, qubits, toffolis=True):
@@ -99,7 +118,9 @@ def random_program(seed, qubits=3):
                 yield f"{'reset' if roll < 0.23 else 'barrier'} q[{qubit}];\n"
             elif roll < 0.35 and depth:
                 test = dice.choice([f"c[{bit}]", f"!c[{bit}]", f"c == {dice.randrange(4)}"])
-                then, otherwise = ("".join(statements(dice.randint(i, 5), depth - 1)) for i in (1, 0))
+                then, otherwise = (
+                    "".join(statements(dice.randint(i, 5), depth - 1)) for i in (1, 0)
+                )
                 yield f"if ({test}) {{\n{then}}} else {{\n{otherwise}}}\n"
             elif roll < 0.37:
                 body = "".join(random_gate(dice, qubits) for _ in range(5))
@@ -119,13 +140,19 @@ def _evolve(circuit, qubits, bits, states, top):
             if step.name == "measure":
                 for outcome in 0, 1:
                     projector = Operator(np.diag([1 - outcome, outcome]))
-                    results.append((value & ~(1 << into[0]) | outcome << into[0], state.evolve(projector, on)))
+                    results.append(
+                        (value & ~(1 << into[0]) | outcome << into[0], state.evolve(projector, on))
+                    )
             elif step.name == "if_else":
                 tested, wanted = operation.condition
                 tested = [tested] if isinstance(tested, Clbit) else tested
-                found = sum((value >> top.find_bit(bit).index & 1) << i for i, bit in enumerate(tested))
+                found = sum(
+                    (value >> top.find_bit(bit).index & 1) << i for i, bit in enumerate(tested)
+                )
                 arm = operation.params[found != wanted]
-                results += _evolve(arm, on, into, {value: state}, top).items() if arm else [(value, state)]
+                results += (
+                    _evolve(arm, on, into, {value: state}, top).items() if arm else [(value, state)]
+                )
             elif step.name == "for_loop":
                 inner = {value: state}
                 for _ in operation.params[0]:
@@ -134,7 +161,12 @@ def _evolve(circuit, qubits, bits, states, top):
             elif step.name == "reset":
                 results.append((value, state.reset(on)))
             else:
-                results.append((value, state if step.name == "barrier" else state.evolve(Operator(operation), on)))
+                results.append(
+                    (
+                        value,
+                        state if step.name == "barrier" else state.evolve(Operator(operation), on),
+                    )
+                )
         states = {}
         for value, state in results:
             if abs(state.trace()) > 1e-14:
@@ -151,7 +183,9 @@ def outcomes(circuit, state=None):
 
 
 def same_outcomes(first, second):
-    return all(np.allclose(first.get(key, 0), second.get(key, 0), atol=1e-8) for key in {*first, *second})
+    return all(
+        np.allclose(first.get(key, 0), second.get(key, 0), atol=1e-8) for key in {*first, *second}
+    )
 
 
 def same_program(first, second, zero_state=False):

@@ -29,7 +29,9 @@ def shell(script):
     return [line.split() for line in done.stdout.splitlines()]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if re.search(RUNNABLE, p.read_text())], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if re.search(RUNNABLE, p.read_text())], ids=lambda p: p.name
+)
 def test_examples(page):
     """A `text` block holds lines that the `sh` block before it prints."""
     shutil.copytree(ROOT / "examples", "examples")
@@ -45,7 +47,9 @@ def test_examples(page):
             if language == "rules":
                 assert vr.check(name)
             else:
-                assert vr.optimize(gates("cx 0 2; cx 0 2"), schedule=name).report["after"]["cx"] == 0
+                assert (
+                    vr.optimize(gates("cx 0 2; cx 0 2"), schedule=name).report["after"]["cx"] == 0
+                )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -37,12 +37,8 @@ class Angle:
             raise InputError(f"the number {text[:30]} is out of range")
         whole, _, decimals = mantissa.partition(".")
         digits, scale = int(whole + decimals), int(exponent or 0) - len(decimals)
-        significant = len((whole + decimals).lstrip("+-0"))
-        if significant >= _SNAP_DIGITS and abs(value := float(text)) < _SNAP_RANGE:
-            steps = round(value / math.pi * _SNAP_STEPS)
-            slack = 0.5 * 10.0**scale + 2 * math.ulp(value)
-            if steps and abs(value - steps * math.pi / _SNAP_STEPS) <= slack:
-                return Angle(Fraction(steps, _SNAP_STEPS))
+        if steps := _rounded_steps(text, whole + decimals, scale):
+            return Angle(Fraction(steps, _SNAP_STEPS))
         return Angle(0, digits * 10**scale if scale >= 0 else Fraction(digits, 10**-scale))
 
     @staticmethod
@@ -92,6 +88,9 @@ class Angle:
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: Rational) -> "Angle":
+        if not (self.pi or self.symbols):
+            top, bottom = self.radians.numerator, self.radians.denominator
+            return Angle(0, Fraction(top * divisor.denominator, bottom * divisor.numerator))
         return self * Fraction(divisor.denominator, divisor.numerator)
 
     def __bool__(self) -> bool:
@@ -128,9 +127,9 @@ class Angle:
 
     def __str__(self) -> str:
         """An expression that OpenQASM 2, OpenQASM 3 and rule files all read back exactly."""
-        terms = [(self.pi, "pi"), (self.radians, ""), *((c, name) for name, c in self.symbols)]
-        text = "".join(("-" if c < 0 else "+") + _term(abs(c), name) for c, name in terms if c)
-        return text.removeprefix("+") or "0"
+        terms: list[tuple[str, Rational]] = [("pi", self.pi), ("", self.radians), *self.symbols]
+        texts = [_term(c.numerator, c.denominator, name) for name, c in terms if c]
+        return "".join(t if t[0] == "-" else f"+{t}" for t in texts).removeprefix("+") or "0"
 
     def __repr__(self) -> str:
         return f"<Angle {self}>"
@@ -140,24 +139,35 @@ ZERO = Angle()
 PI = Angle(1)
 
 
-def _decimal(value: Rational) -> str | None:
-    """`value` as a decimal that reads back as exactly `value`, if there is one."""
-    places = value.denominator.bit_length()
-    digits, remainder = divmod(value.numerator * 10**places, value.denominator)
+def _rounded_steps(text: str, digits: str, scale: int) -> int:
+    """k if `text`, which is `digits` times 10^scale, is a long rounding of kπ/2^20; else 0."""
+    if len(digits.lstrip("+-0")) < _SNAP_DIGITS or not abs(value := float(text)) < _SNAP_RANGE:
+        return 0
+    steps = round(value / math.pi * _SNAP_STEPS)
+    slack = 0.5 * 10.0**scale + 2 * math.ulp(value)
+    return steps if abs(value - steps * math.pi / _SNAP_STEPS) <= slack else 0
+
+
+def _decimal(top: int, bottom: int) -> str | None:
+    """The ratio as a decimal that reads back as exactly that, if there is one."""
+    places = bottom.bit_length()
+    digits, remainder = divmod(top * 10**places, bottom)
     if remainder or places > limits.NUMBER_BITS // 8:
         return None
     padded = str(digits).rjust(places + 1, "0")
-    text = f"{padded[:-places]}.{padded[-places:].rstrip('0') or '0'}"
-    return text if len(text) < _SNAP_DIGITS or not Angle.from_decimal(text).pi else None
+    whole, decimals = padded[:-places], padded[-places:].rstrip("0") or "0"
+    text = f"{whole}.{decimals}"
+    return None if _rounded_steps(text, whole + decimals, -len(decimals)) else text
 
 
-def _term(coefficient: Rational, name: str) -> str:
-    top, bottom = coefficient.numerator, coefficient.denominator
+def _term(top: int, bottom: int, name: str) -> str:
+    if top < 0:
+        return "-" + _term(-top, bottom, name)
     short = max(top, bottom) < 1 << 53
     if bottom == 1 and short:
         return (name if top == 1 else f"{top}*{name}") if name else str(top)
     if name and short and (bottom < 1000 or bottom % 5):
         return f"{name}/{bottom}" if top == 1 else f"{top}*{name}/{bottom}"
     # Long integers get a decimal point: other readers overflow on them, or divide as integers.
-    number = _decimal(coefficient) or f"{top}.0/{bottom}.0"
+    number = _decimal(top, bottom) or f"{top}.0/{bottom}.0"
     return f"{number}*{name}" if name else number

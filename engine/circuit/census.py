@@ -1,5 +1,7 @@
 """Counting the gates of a list."""
 
+from typing import Any
+
 import cython
 from cython.cimports.voqc_rewrite.engine.circuit.gate import (
     CCX,
@@ -15,7 +17,7 @@ from cython.cimports.voqc_rewrite.engine.circuit.gate import (
 )
 from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList
 
-Census = cython.struct(kinds=cython.longlong[7], rotations=cython.longlong, t=cython.longlong)
+Census: Any = cython.struct(kinds=cython.longlong[7], rotations=cython.longlong, t=cython.longlong)
 
 
 def census(gates: GateList) -> tuple[int, int, int, int, int, int, int]:

@@ -21,7 +21,8 @@ class Weights(NamedTuple):
 class Cost(NamedTuple):
     """Circuits are ranked by `weights`, or by depth, and then by their number of gates.
 
-    `guide` is what the searches feel. It charges for every gate, or circuits would swell.
+    `guide` is what the searches feel. It charges for every gate, or circuits would swell. The
+    named costs have the guides that did best on the Nam and QASMBench corpora.
     """
 
     name: str
@@ -47,7 +48,7 @@ class Cost(NamedTuple):
 
 
 COSTS = {
-    "gates": Cost("gates", Weights(), Weights()),
+    "gates": Cost("gates", Weights(), Weights(h=0.8, x=1.3)),
     "cx": Cost("cx", Weights(0, 0, 0, 0, 1), Weights(0.6, 0.6, 0.6, 0.6, 1.3)),
     "t": Cost("t", Weights(0, 0, 0, 1, 0), Weights(1, 1, 1, 2, 1)),
     "depth": Cost("depth", Weights(), Weights()),

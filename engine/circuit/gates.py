@@ -108,6 +108,16 @@ class AngleTable:
             self.remainders.append(remainder)
         return index
 
+    def _sum(self, first: int, second: int) -> Angle:
+        (pi, _, a, b, symbols), (other_pi, _, c, d, others) = [
+            self.remainders[abs(rest)] for rest in (first, second)
+        ]
+        if pi or symbols or other_pi or others:
+            return self.unpack(0, first) + self.unpack(0, second)
+        return Angle(
+            0, Fraction((a if first > 0 else -a) * d + (c if second > 0 else -c) * b, b * d)
+        )
+
     def pack(self, gate: cython.pointer[Gate], angle: object) -> cython.int:
         exact: Any = angle
         top, bottom = exact.pi.numerator * _HALF_TURN, exact.pi.denominator
@@ -125,7 +135,7 @@ class AngleTable:
         )
         return 0
 
-    def unpack(self, turn: Word, rest: cython.int) -> object:
+    def unpack(self, turn: Word, rest: cython.int) -> Any:
         signed: Any = cython.cast(cython.longlong, turn)
         pi = 1 if signed == -_HALF_TURN else Fraction(signed, _HALF_TURN) if turn else 0
         if rest == 0:
@@ -150,7 +160,7 @@ class AngleTable:
         with cython.gil:
             key = (gate.rest, rest)
             if key not in self.sums:
-                self.pack(cython.address(total), self.unpack(0, gate.rest) + self.unpack(0, rest))
+                self.pack(cython.address(total), self._sum(gate.rest, rest))
                 self.sums[key] = (total.turn, total.rest)
             total.turn, total.rest = self.sums[key]
         gate.turn += total.turn
@@ -172,7 +182,7 @@ class AngleTable:
 class GateList:
     """Gates in order, and a global phase: `phase_turn` plus every remainder in `phase_rests`."""
 
-    def __cinit__(self, angles: AngleTable | None = None) -> None:
+    def __init__(self, angles: AngleTable | None = None) -> None:
         self.angles = AngleTable() if angles is None else angles
         self.items: Any = cython.NULL
         self.phase_rests: Any = cython.NULL
@@ -290,7 +300,15 @@ class GateList:
         for i in range(self.phase_size):
             rest: cython.int = self.phase_rests[i]
             times[abs(rest)] = times.get(abs(rest), 0) + (1 if rest > 0 else -1)
-        parts = [self.angles.unpack(0, index) * count for index, count in times.items() if count]
+        tops: dict = {}  # of the plain numbers of radians, by denominator, which is much faster
+        parts = []
+        for index, count in times.items():
+            pi, _, top, bottom, symbols = self.angles.remainders[index]
+            if pi or symbols:
+                parts.append(self.angles.unpack(0, index) * count)
+            else:
+                tops[bottom] = tops.get(bottom, 0) + top * count
+        parts += [Angle(0, Fraction(top, bottom)) for bottom, top in tops.items()]
         return Angle.total([self.angles.unpack(self.phase_turn, 0), *parts]).wrapped()
 
     def fold_phase(self) -> None:
@@ -311,7 +329,7 @@ class GateList:
 
     def symbols(self) -> set[str]:
         """The symbols in the rotations and the global phase."""
-        if not any([remainder[4] for remainder in self.angles.remainders]):
+        if not any(remainder[4] for remainder in self.angles.remainders):
             return set()
         angles = [self.phase(), *[angle for angle, _ in self.rotations()]]
         return {name for angle in angles for name, _ in angle.symbols}
@@ -379,7 +397,6 @@ class GateList:
 
     def pairs(self) -> set[tuple[int, int]]:
         """The control and target of every cx."""
-        i: cython.Py_ssize_t
         return {
             (self.items[i].a, self.items[i].b) for i in range(self.size) if self.items[i].kind == CX
         }
@@ -405,7 +422,6 @@ class GateList:
 
     def fence_positions(self) -> list[tuple[int, int]]:
         """The position and number of each operation that is not a gate."""
-        i: cython.Py_ssize_t
         return [
             (i, self.items[i].rest)
             for i in range(self.size)

@@ -110,7 +110,7 @@ def parse_rules(text: str, file: str) -> tuple[list[Rule], list[InputError]]:
     code = re.sub(r"(#|//).*", lambda comment: " " * len(comment[0]), text)
     starts = sorted({0, *(found.end() for found in _START.finditer(code))})
     rules: dict[str, Rule] = {}
-    faults = []
+    faults: list[InputError] = []
     for start, end in zip(starts, [*starts[1:], len(code)], strict=True):
 
         def place(offset: int, start: int = start) -> Place:

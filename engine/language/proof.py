@@ -30,7 +30,7 @@ class _Ring:
         rows = [self._free_parts(angle, variables) for angle in angles]
         self.variables = variables
         self.scale = math.lcm(*(part.denominator for row in rows for part in row))
-        self.field = 4 * int(self.scale * sum(abs(part) for row in rows for part in row)) + 1
+        self.field = 4 * sum(abs(int(self.scale * part)) for row in rows for part in row) + 1
         self.budget = 0
 
     @staticmethod

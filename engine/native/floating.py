@@ -41,6 +41,7 @@ from cython.cimports.voqc_rewrite.engine.native.parity import (
 CLOSED = cython.declare(cython.int[16])
 CLOSED[:] = [0, 7, 25, 30, 42, 45, 51, 52, 75, 76, 82, 85, 97, 102, 120, 127]
 NEARBY = cython.declare(cython.int, 6)
+_TRIES = 8  # for each cx, to find the Toffoli that it is part of
 
 
 @cython.cfunc
@@ -208,7 +209,7 @@ class Floater:
     def try_identities(
         self, members: cython.p_int, count: cython.int, weights: cython.p_double
     ) -> cython.int:
-        """Add one of the identities on 3 or 7 parities, or none, with odds by the change of cost."""
+        """Add one of the identities on 3 or 7 parities, or none, with odds by its cost."""
         changes = cython.declare(cython.int[28])
         i: cython.int
         quarters: cython.int
@@ -282,7 +283,7 @@ def refloat(gates: GateList, seed: int, costs: list | None) -> GateList:
     weights = cython.declare(cython.double[256])
     for change in range(WEIGHT_COUNT):
         weights[change] = math.exp(4 * (WEIGHT_ZERO - change))
-    for _ in range(30 if costs else 0):
+    for _ in range(_TRIES if costs else 0):
         floater.add_identities(weights)
     floater.scatter(source, result)
     result.add_phase(source.phase())

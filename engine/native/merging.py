@@ -4,6 +4,8 @@ Each wire holds a parity, perhaps negated. A cx adds parities and an x negates. 
 fence starts a new variable. On a negated parity, rz(a) is e^(ia) times rz(-a) on the plain one.
 """
 
+from typing import Any
+
 import cython
 from cython.cimports.voqc_rewrite.engine.circuit.gate import CX, RZ, Gate, Word, X, negate
 from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList, add_angle
@@ -11,8 +13,10 @@ from cython.cimports.voqc_rewrite.engine.native.parity import Tag, combined, new
 
 # `opener` is one more than the control of the cx that last changed the wire, and `holder` is the
 # rotation since then, if any. That is wedged if the same cx follows it.
-Wire = cython.struct(tag=Tag, negated=cython.bint, opener=cython.int, holder=cython.int)
-Holder = cython.struct(tag=Tag, negated=cython.bint, position=cython.int, is_wedged=cython.bint)
+Wire: Any = cython.struct(tag=Tag, negated=cython.bint, opener=cython.int, holder=cython.int)
+Holder: Any = cython.struct(
+    tag=Tag, negated=cython.bint, position=cython.int, is_wedged=cython.bint
+)
 
 
 def merge_rotations(gates: GateList) -> GateList:
@@ -36,7 +40,9 @@ def merge_rotations(gates: GateList) -> GateList:
         if gate.kind == CX:
             target: cython.pointer[Wire] = wires + gate.b
             holders[target.holder].is_wedged |= target.opener == gate.a + 1
-            target[0] = Wire(combined(target.tag, wire.tag), target.negated ^ wire.negated, gate.a + 1, 0)
+            target[0] = Wire(
+                combined(target.tag, wire.tag), target.negated ^ wire.negated, gate.a + 1, 0
+            )
         elif gate.kind == X:
             wire.negated ^= 1
         elif gate.kind != RZ:

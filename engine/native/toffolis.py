@@ -34,7 +34,7 @@ def cancel_toffolis(gates: GateList) -> GateList:
         return gates
     wires = {wire: _Wire() for wire in gates.wires()}
     waiting: dict[tuple[tuple[int, int, int], ...], int] = {}
-    gone = []
+    gone: list[int] = []
     for position, (kind, qubits, _) in enumerate(gates):
         last = wires[qubits[-1]]
         if kind == H:

@@ -42,7 +42,9 @@ class Run:
 class Call:
     """One use of a pass. It sets `stopped` to say why it stopped, and may add to `facts`."""
 
-    def __init__(self, run: Run, options: dict[str, Any], memo: list[Any], circuit: Circuit) -> None:
+    def __init__(
+        self, run: Run, options: dict[str, Any], memo: list[Any], circuit: Circuit
+    ) -> None:
         self.run, self.options, self.memo = run, options, memo
         self.stopped = "finished"
         self.facts: dict[str, int] = {}
@@ -52,7 +54,7 @@ class Call:
         self.device_size: int = device.size if device else 0
 
     def prepared(self, prepare: Callable[[], T]) -> T:
-        """What `prepare` makes of the options, made once for all uses of this step of a schedule."""
+        """What `prepare` makes of the options, once for all uses of this step."""
         if not self.memo:
             self.memo.append(prepare())
         return self.memo[0]
@@ -65,6 +67,7 @@ class Option(NamedTuple):
     default: Any = None
     least: float = 0
     most: float = 1e18
+    choices: tuple[str, ...] = ()
 
 
 class Pass(NamedTuple):

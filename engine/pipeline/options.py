@@ -9,8 +9,6 @@ from ..support.document import Node
 from ..support.errors import InputError, unknown
 from .context import Option, Pass
 
-ROUTING_METHODS = ("lookahead", "shortest-path")
-
 
 def bundled_folder() -> str:
     return os.path.join(os.path.dirname(os.path.dirname(os.path.dirname(__file__))), "rules")
@@ -80,9 +78,9 @@ class OptionReader:
             return tuple(number(end, name, option) for end in ends)
         if option.kind == "layout":
             return [number(item, "a qubit", Option("count")) for item in node.items(name)]
-        if option.kind == "method":
-            if node.text(name) not in ROUTING_METHODS:
-                raise node.error(unknown("method", node.value, ROUTING_METHODS))
+        if option.kind == "choice":
+            if node.text(name) not in option.choices:
+                raise node.error(unknown(name, node.value, option.choices))
             return node.value
         if option.kind == "device":
             from ..routing.devices import device_from_node, named_device

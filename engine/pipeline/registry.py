@@ -9,6 +9,7 @@ from ..support.errors import InputError, unknown
 from .context import Call, Option, Pass
 
 ENTRY_POINTS = "voqc_rewrite.passes"
+ROUTING_METHODS = ("lookahead", "shortest-path")
 
 
 def _find(target: str) -> Any:
@@ -43,6 +44,7 @@ PASSES: dict[str, Pass] = {
             "seconds": Option("number", 60),
             "share": Option("number", 1, 0, 1),
             "grow": Option("flag", False),
+            "push": Option("choice", choices=("h", "x")),
         },
     ),
     "walk": _pass(
@@ -50,7 +52,7 @@ PASSES: dict[str, Pass] = {
         {
             "rules": _RULES,
             "steps": Option("count", 2_000_000),
-            "steps-per-gate": Option("count", 30, 0, 10**9),
+            "steps-per-gate": Option("count", 24, 0, 10**9),
             "share": Option("number", None, 0, 1),
             "window": Option("count", 30_000, 8, 10**9),
             "temperature": Option("range", None, 0.01, 10),
@@ -70,7 +72,7 @@ PASSES: dict[str, Pass] = {
         {
             "coupling": Option("device"),
             "layout": Option("layout"),
-            "method": Option("method", "lookahead"),
+            "method": Option("choice", "lookahead", choices=ROUTING_METHODS),
             "trials": Option("count", None, 1, 10**6),
         },
     ),

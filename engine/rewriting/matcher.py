@@ -4,6 +4,9 @@ A match leaves its nodes in `matched`, its qubits in `wires` and its angles in `
 leaves its new nodes in `fresh`, and the nodes around it in `entries` and `exits`.
 """
 
+# matcher.pxd declares the arrays that the class holds, where mypy does not look.
+# mypy: disable-error-code="attr-defined"
+
 from typing import Any
 
 import cython
@@ -205,9 +208,12 @@ class Matcher:
         i: cython.int
         for i in range(self.starts[group], self.starts[group + 1]):
             rewrite: cython.pointer[Rewrite] = self.plans[i].rewrite
-            if self.matches(self.plans + i, node):
-                if self.fits_device(rewrite) and self.is_convex(rewrite):
-                    return rewrite
+            if (
+                self.matches(self.plans + i, node)
+                and self.fits_device(rewrite)
+                and self.is_convex(rewrite)
+            ):
+                return rewrite
         return cython.NULL
 
     def splice(self, rewrite: cython.pointer[Rewrite], reuse: cython.bint) -> cython.int:

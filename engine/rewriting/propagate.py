@@ -172,10 +172,9 @@ class Propagator(Matcher):
                 group: cython.int = PASSAGES + 4 * CX + side
                 for i in range(self.starts[group], self.starts[group + 1]):
                     rewrite: cython.pointer[Rewrite] = self.plans[i].rewrite
-                    if rewrite.left_size == 1 and not rewrite.left[0].gate.turn:
-                        if not rewrite.left[0].gate.rest:
-                            kind: cython.int = rewrite.left[0].gate.kind
-                            passable |= 1 << 8 * (side >> 1) + 2 * kind + (side & 1)
+                    gate: Gate = rewrite.left[0].gate
+                    if rewrite.left_size == 1 and not gate.turn and not gate.rest:
+                        passable |= 1 << 8 * (side >> 1) + 2 * gate.kind + (side & 1)
             self.runs = Runs(self.graph, self.width, passable)
         return self.runs
 
@@ -241,11 +240,12 @@ class Propagator(Matcher):
         while self.steps < TRAIL and self.may_go_on():
             kind: cython.int = self.graph.nodes[node].gate.kind
             rewrite: cython.pointer[Rewrite] = self.find(CANCELS + kind, node)
-            if rewrite != cython.NULL:
-                if self.steps == 0 or growth + rewrite.right_size - rewrite.left_size < 0:
-                    for i in range(self.steps):
-                        self.spoil(self.trail[i].rewrite, self.trail[i].wires)
-                    return self.commit(rewrite)
+            if rewrite != cython.NULL and (
+                self.steps == 0 or growth + rewrite.right_size < rewrite.left_size
+            ):
+                for i in range(self.steps):
+                    self.spoil(self.trail[i].rewrite, self.trail[i].wires)
+                return self.commit(rewrite)
             rewrite = self.find(COMMUTES + kind, node) if self.credit > 0 else cython.NULL
             if rewrite == cython.NULL:
                 break

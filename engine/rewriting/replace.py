@@ -7,10 +7,10 @@ that rules push forwards waits at the front, where it meets the others of its ki
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.voqc_rewrite.engine.circuit.gate import CX, Gate
-from cython.cimports.voqc_rewrite.engine.circuit.memory import LOOK_AHEAD
-from cython.cimports.voqc_rewrite.engine.rewriting.node import Node, before, fetch
 from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
+from cython.cimports.voqc_rewrite.engine.circuit.memory import LOOK_AHEAD
 from cython.cimports.voqc_rewrite.engine.rewriting.matcher import Matcher
+from cython.cimports.voqc_rewrite.engine.rewriting.node import Node, before, fetch
 from cython.cimports.voqc_rewrite.engine.rewriting.pattern import Rewrite
 
 FROM_ANY_GATE = cython.declare(cython.int, 4)  # the first such group; see tables.replace_groups

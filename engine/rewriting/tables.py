@@ -109,7 +109,7 @@ def _is_close(cancel: Plan) -> bool:
 
 
 def _passage(commute: Rewrite) -> tuple[int, Plan] | None:
-    """For `g; P == P; g`, where any g of its kind meets P on one wire: g's port and a plan for P."""
+    """For `g; P == P; g`, where any g of its kind meets P on one wire: the ports, and P's plan."""
     (mover, *rest), right = commute.rule.left, commute.rule.right
     shared = wires_of(rest).intersection(mover.wires)
     own = variables_of([mover])

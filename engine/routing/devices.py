@@ -17,7 +17,9 @@ _FORMS = {"line": "line:N", "ring": "ring:N", "grid": "grid:RxC", "heavy-hex": "
 class Device:
     """`edges` holds each allowed (control, target), so an undirected edge is there both ways."""
 
-    def __init__(self, edges: Iterable[Edge], size: int = 0, directed: bool = False) -> None:
+    def __init__(
+        self, edges: Iterable[Iterable[int]], size: int = 0, directed: bool = False
+    ) -> None:
         self.edges = {_checked(edge) for edge in edges}
         if not directed:
             self.edges |= {(target, control) for control, target in self.edges}

@@ -17,9 +17,9 @@ LOOK_AHEAD = cython.declare(cython.int, 10)  # jobs on each wire
 MOST_READY = cython.declare(cython.int, 48)  # looked at for each swap
 MOST_FOCUSED = cython.declare(cython.int, 6)
 
-Wire = cython.struct(run=cython.int, left=cython.int, head=cython.int, place=cython.int)
-Site = cython.struct(wire=cython.int, last_job=cython.int)
-Swap = cython.struct(score=cython.double, first=cython.int, second=cython.int)
+Wire: Any = cython.struct(run=cython.int, left=cython.int, head=cython.int, place=cython.int)
+Site: Any = cython.struct(wire=cython.int, last_job=cython.int)
+Swap: Any = cython.struct(score=cython.double, first=cython.int, second=cython.int)
 
 
 @cython.final
@@ -71,7 +71,7 @@ class Router:
     is_done: cython.p_char
     ready: cython.p_int
     ready_count: cython.int
-    decay: cython.double[32]  # type: ignore[valid-type]
+    decay = cython.declare(cython.double[32])
     merge_bonus: cython.double
     noise: cython.double
     random: Word
@@ -217,10 +217,13 @@ class Router:
         self.consider(closest, cython.address(best))
         focused: cython.int = MOST_FOCUSED if is_stuck else 1
         for i in range(self.ready_count - 1, start - 1, -1):
-            if focused < MOST_FOCUSED and self.ready[i] != closest:
-                if self.distance(self.ready[i]) <= self.distance(closest) + 1:
-                    self.consider(self.ready[i], cython.address(best))
-                    focused += 1
+            if (
+                focused < MOST_FOCUSED
+                and self.ready[i] != closest
+                and self.distance(self.ready[i]) <= self.distance(closest) + 1
+            ):
+                self.consider(self.ready[i], cython.address(best))
+                focused += 1
         self.cost += 1 if self.merges(best.first, best.second) else 3
         one: cython.int = self.sites[best.first].wire
         other: cython.int = self.sites[best.second].wire

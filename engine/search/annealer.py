@@ -1,4 +1,4 @@
-"""Annealing one window of a circuit: sweeps of the walk, floating rotations, and the best so far."""
+"""Annealing a circuit: sweeps of the walk, floating rotations, and the best so far."""
 
 from typing import Any
 
@@ -9,6 +9,9 @@ from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList
 from cython.cimports.voqc_rewrite.engine.native.floating import Floater
 from cython.cimports.voqc_rewrite.engine.search.ordering import Orderer
 from cython.cimports.voqc_rewrite.engine.search.stepper import Stepper
+
+ORDER_PERIOD = cython.declare(cython.int, 3)  # sweeps
+_PREFERENCES = (1, 0.12, 0.02)  # for a rotation's place, by how much it obstructs other gates
 
 
 @cython.cfunc
@@ -37,7 +40,6 @@ class Annealer:
     stepper: Stepper
     floater: Floater
     orderer: Orderer
-    order_period: cython.int
     arena: Arena
     present: GateList
     spare: GateList
@@ -46,7 +48,7 @@ class Annealer:
     best_turn: Word
     best_rests: cython.Py_ssize_t
     best_score: cython.double
-    prices: cython.double[5]  # type: ignore[valid-type]
+    prices = cython.declare(cython.double[5])
     levels: cython.p_int
     period: cython.int
     sweeps: cython.longlong
@@ -55,11 +57,10 @@ class Annealer:
         """`task.prices` rank circuits, in the order of `task.costs`; None ranks them by depth."""
         self.stepper = Stepper(automaton, gates.angles, gates.width, task)
         costs = [0, task.costs[2], task.costs[4]]
-        self.floater = Floater(gates.width, task.seed ^ 0x5555555555555555, costs, task.preferences)
+        self.floater = Floater(gates.width, task.seed ^ 0x5555555555555555, costs, _PREFERENCES)
         self.present, self.spare, self.best = [GateList(gates.angles) for _ in range(3)]
         self.present.width = self.spare.width = self.best.width = gates.width
         self.orderer = Orderer(gates.width, task.seed ^ 0x3333333333333333)
-        self.order_period = task.order_period
         self.period, self.arena = task.float_period, Arena()
         if task.prices is None:
             self.levels = cython.cast(cython.p_int, self.arena.take(gates.width + 1, 4)) + 1
@@ -124,7 +125,7 @@ class Annealer:
         self.is_reversed = not self.is_reversed
         self.keep_if_best()
         self.sweeps += 1
-        if self.sweeps % self.order_period == 0:
+        if self.sweeps % ORDER_PERIOD == 0:
             self.orderer.reorder(self.present, self.spare)
             self.take_spare()
         if self.period and self.sweeps % self.period == 0:

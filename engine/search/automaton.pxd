@@ -8,7 +8,7 @@ cdef enum:
     FENCE_ROLE = 5
     DEFERRED_SHIFT = 8      # a wire's marks: the roles of matched gates, of deferred gates,
     SLOT_SHIFT = 16         # and its slot plus one
-    REACH = 64              # the most gates that one step looks at
+    REACH = 24              # the most gates that one step looks at
     MOST_CHOICES = 256
 
 cdef struct Kind:           # for each port of a kind of gate

@@ -116,7 +116,8 @@ class _Builder:
         """The subset construction. Each state's moves that need no check come first."""
         sets = [(), (self.roots[0], self.roots[2]), (self.roots[1], self.roots[2])]
         numbers: dict[tuple[_Node, ...], int] = {(): 0}
-        states, moves = [], []
+        states: list[bytes] = []
+        moves: list[bytes] = []
         for nodes in sets:
             following: list[list[_Node]] = [[] for _ in range(LETTERS)]
             wanted = 0

@@ -24,7 +24,8 @@ from ..language.rule import Rule, Side, Step, canonical, wires_of
 
 _BASE, _MOST_DIGITS = 64, 8
 _NAMES = {H: "H", X: "X", RZ: "Rz", CX: "Cx"}
-_GATE = re.compile(r"\((H|X|Rz|Cx)((?: -?\d+)+)")
+_GATE = re.compile(r"\((H|X|Rz|Cx|Last)((?: -?\d+)+)")
+LAST_COST = 2  # of a gate that is pushed, once it is at the end
 _SLACK = 2  # growing rules fire only on paths that are at most this many gates above the best
 _SHAPES = {
     "H": "(H {a} {rest})",
@@ -52,6 +53,9 @@ class _Angles:
             raise Unencodable
         self.known.append(angle)
         return 0, _BASE ** (len(self.known) - 1)
+
+    def text(self, angle: Angle) -> str:
+        return " ".join(map(str, self.encode(angle)))
 
     def decode(self, eighths: int, digits: int) -> Angle:
         angle = QUARTER * eighths
@@ -90,7 +94,7 @@ def _rewrite(rule: Rule, angles: _Angles) -> tuple[list[str], str] | None:
         if step.kind != RZ
         else f"e{i} f{i}"
         if i in binding.order
-        else "%d %d" % angles.encode(term.constant)
+        else angles.text(term.constant)
         for i, (step, term) in enumerate(zip(rule.left, binding.left, strict=True))
     ]
     facts = [f"(= whole {_list(rule.left, read, 'rest')})"]
@@ -130,8 +134,10 @@ def _structure(costs: Sequence[int]) -> Iterator[str]:
     """
     yield (
         f"(datatype C (Nil :cost 0) (H i64 C :cost {costs[H] - 1}) (X i64 C :cost {costs[X] - 1}) "
-        f"(Rz i64 i64 i64 C :cost {costs[RZ] - 3}) (Cx i64 i64 C :cost {costs[CX] - 2}))"
-        "(function ahead (C) i64 :merge (min old new)) (function behind (C) i64 :merge (min old new))"
+        f"(Rz i64 i64 i64 C :cost {costs[RZ] - 3}) (Cx i64 i64 C :cost {costs[CX] - 2}) "
+        f"(Last i64 C :cost {LAST_COST - 1}))"
+        "(function ahead (C) i64 :merge (min old new))"
+        "(function behind (C) i64 :merge (min old new))"
         "(function bound () i64 :merge (min old new)) (set (ahead (Nil)) 0)"
         "(ruleset plain) (ruleset growing) (ruleset lengths)"
         "(rewrite (Rz q 0 0 rest) rest :ruleset plain)"
@@ -139,8 +145,8 @@ def _structure(costs: Sequence[int]) -> Iterator[str]:
     )
     for name in _SHAPES:
         gate = _shape(name, "", "rest")[0]
-        yield f"(rule ((= c {gate}) (= n (ahead rest))) ((set (ahead c) (+ n 1))) :ruleset lengths)"
-        yield f"(rule ((= c {gate}) (= n (behind c))) ((set (behind rest) (+ n 1))) :ruleset lengths)"
+        for known, new in ("ahead rest", "ahead c"), ("behind c", "behind rest"):
+            yield f"(rule ((= c {gate}) (= n ({known}))) ((set ({new}) (+ n 1))) :ruleset lengths)"
     for first, second in product(_SHAPES, repeat=2):
         inner, later = _shape(second, "2", "rest")
         before, earlier = _shape(first, "1", inner)
@@ -150,12 +156,22 @@ def _structure(costs: Sequence[int]) -> Iterator[str]:
 
 
 class Saturator:
-    """`firings` counts each rule's matches, and `stopped` says why the latest run ended."""
+    """`firings` counts each rule's matches, and `stopped` says why the latest run ended.
 
-    def __init__(self, rules: Sequence[Rule], costs: Sequence[int], grow: bool) -> None:
+    Gates of the kind `pushed` have a second, cheap spelling at the end of the list.
+    """
+
+    def __init__(
+        self, rules: Sequence[Rule], costs: Sequence[int], grow: bool, pushed: int | None = None
+    ) -> None:
+        self.kinds = {"H": H, "X": X, "Cx": CX, "Last": pushed or H}
         self.graph, self.angles = EGraph(), _Angles()
         self.firings, self.stopped, self.grow = [0] * len(rules), "", grow
         program = list(_structure(costs))
+        for end in () if pushed is None else ("(Nil)", "(Last r rest)"):
+            program.append(
+                f"(rewrite ({_NAMES[pushed or H]} q {end}) (Last q {end}) :ruleset plain)"
+            )
         seen = set()
         for number, rule in enumerate(rules):
             for way, each in enumerate(rule.directions()):
@@ -170,10 +186,8 @@ class Saturator:
                 facts, ruleset = found[0], "growing" if growth > 0 else "plain"
                 if growth > 0:
                     facts.append(f"(<= (+ {growth} (+ (behind whole) (ahead whole))) (bound))")
-                action = f"((union whole {found[1]}))"
-                program.append(
-                    f'(rule ({" ".join(facts)}) {action} :ruleset {ruleset} :name "rule {number} {way}")'
-                )
+                action = f"((union whole {found[1]})) :ruleset {ruleset}"
+                program.append(f'(rule ({" ".join(facts)}) {action} :name "rule {number} {way}")')
         self.run("\n".join(program))
         self.plain = self.graph.parse_program("(run plain 1) (print-size)")
         self.growing = self.graph.parse_program(
@@ -207,7 +221,7 @@ class Saturator:
             return
 
     def term(self, side: Side, angles: _Angles) -> str:
-        texts = ["" if s.angle is None else "%d %d" % angles.encode(s.angle) for s in side]
+        texts = ["" if s.angle is None else angles.text(s.angle) for s in side]
         return _list(side, texts, "(Nil)", "")
 
     def best(self, side: Side, nodes: int, iterations: int, deadline: float) -> Side:
@@ -219,7 +233,7 @@ class Saturator:
         for name, text in _GATE.findall(found.termdag.to_string(found.term)):
             first, *rest = map(int, text.split())
             if name != "Rz":
-                steps.append(Step({"H": H, "X": X, "Cx": CX}[name], (first, *rest)))
+                steps.append(Step(self.kinds[name], (first, *rest)))
             elif angle := angles.decode(*rest):
                 steps.append(Step(RZ, (first,), angle))
         return tuple(steps)

@@ -24,7 +24,10 @@ class Orderer:
             with cython.gil:
                 block: cython.p_void = self.arena.grow(self.successors, 4 * self.room, 4)
             self.successors = cython.cast(cython.p_int, block)
-            self.unmet, self.ready = self.successors + 2 * self.room, self.successors + 3 * self.room
+            self.unmet, self.ready = (
+                self.successors + 2 * self.room,
+                self.successors + 3 * self.room,
+            )
         memset(self.unmet, 0, 4 * (size + 1))
         node: cython.int
         for node in range(size, 0, -1):

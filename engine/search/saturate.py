@@ -9,13 +9,14 @@ from collections import Counter
 
 from ..circuit.angle import Angle
 from ..circuit.circuit import Circuit, with_block
+from ..circuit.cost import Weights
 from ..circuit.gates import GateList
-from ..circuit.kinds import CX, FENCE
+from ..circuit.kinds import CX, FENCE, H, X
 from ..language.proof import derive_phase
 from ..language.rule import Rule, Side, Step
 from ..pipeline.context import Call
 from ..support.errors import InputError, Place
-from .egraph import Saturator, Unencodable
+from .egraph import LAST_COST, Saturator, Unencodable
 from .moves import conflicts
 from .windows import Item, cut_window
 
@@ -30,12 +31,13 @@ class _Pass:
     def __init__(self, call: Call, edges: set[tuple[int, int]] | None) -> None:
         self.call, self.options, self.edges = call, call.options, edges
         self.rules = self.options["rules"] + self.options["commute"]
+        self.pushed = {"h": H, "x": X}.get(self.options["push"])
         self.masks = conflicts(self.rules)
-        guide = call.run.cost.guide
+        guide = call.run.cost.guide if call.run.cost.name != "gates" else Weights()
         # Of two circuits that are as long, the one with fewer Hadamards lets more rotations merge.
         self.costs = [round(100 * w) for w in (guide.h + 0.05, guide.x + 0.01, guide.rz, guide.cx)]
         try:
-            self.saturator = Saturator(self.rules, self.costs, self.options["grow"])
+            self.saturator = Saturator(self.rules, self.costs, self.options["grow"], self.pushed)
         except Unencodable:
             raise InputError(
                 "saturate takes at most 8 constant angles besides multiples of pi/4"
@@ -45,11 +47,19 @@ class _Pass:
         )
         self.deadline = time.monotonic() + min(seconds, self.options["seconds"])
         self.known: dict[Side, tuple[Side, Angle] | None] = call.prepared(dict)
-        self.needs = [_letters(way.left) for r in self.options["rules"] for way in r.directions() if way.left]
+        self.needs = [
+            _letters(way.left) for r in self.options["rules"] for way in r.directions() if way.left
+        ]
         self.reasons: Counter[str] = Counter()
 
     def cost(self, side: Side) -> int:
-        return sum(self.costs[step.kind] for step in side)
+        total = 0
+        blocked: set[int] = set()
+        for step in reversed(side):
+            is_last = step.kind == self.pushed and step.wires[0] not in blocked
+            total += LAST_COST if is_last else self.costs[step.kind]
+            blocked.update(() if is_last else step.wires)
+        return total
 
     def solve(self, side: Side, qubits: int) -> tuple[Side, Angle] | None:
         try:

@@ -28,7 +28,6 @@ cdef class Stepper:
     cdef int costs[5]
     cdef double weights[WEIGHT_COUNT]
     cdef Word random
-    cdef int reach
     cdef Kind kinds[5]
     cdef bytes edges
     cdef const unsigned char* edge_bits

@@ -7,6 +7,9 @@ and the deferred gates, and else it is deferred. One of the moves met on the way
 none, with odds exp(-change of cost / temperature).
 """
 
+# stepper.pxd declares the arrays that the class holds, where mypy does not look.
+# mypy: disable-error-code="attr-defined"
+
 from typing import Any
 
 import cython
@@ -32,13 +35,13 @@ from cython.cimports.voqc_rewrite.engine.search.automaton import (
     DEFERRED_SHIFT,
     FENCE_ROLE,
     LETTERS,
-    Kind,
     MOST_CHOICES,
     REACH,
     SLOT_SHIFT,
     SLOTS,
     TARGET_ROLE,
     Choice,
+    Kind,
     Move,
     State,
 )
@@ -57,7 +60,7 @@ class Stepper:
         self.terms = cython.cast(cython.pointer[Term], cython.cast(cython.p_char, terms))
         self.conflicts, self.costs, self.random = automaton.conflicts, task.costs, task.seed
         self.edges, self.device_size = task.edges, task.device_size
-        self.edge_bits, self.reach = self.edges, min(task.reach, REACH)
+        self.edge_bits = self.edges
         self.totals = cython.cast(
             cython.p_double, self.arena.take(len(states) // cython.sizeof(State), 8)
         )
@@ -69,7 +72,9 @@ class Stepper:
         )
         self.firings = cython.cast(cython.p_longlong, self.arena.take(automaton.rule_count, 8))
         self.marks = cython.cast(cython.p_int, self.arena.take(width + 1, 4)) + 1
-        self.stamp = self.steps = self.choice_count = self.written_size = self.matches = self.deferrals = 0
+        self.stamp = self.steps = self.choice_count = self.written_size = self.matches = (
+            self.deferrals
+        ) = 0
         number: cython.int
         i: cython.int
         for number in range(FENCE + 1):
@@ -134,7 +139,9 @@ class Stepper:
         letter: cython.int = CX_LETTERS + SLOTS * a + b if gate.kind == CX else single
         return letter if (a | b) < SLOTS and gate.kind != FENCE else LETTERS - 1
 
-    def scan(self, top: cython.pointer[Gate], available: cython.int, first: cython.int) -> cython.int:
+    def scan(
+        self, top: cython.pointer[Gate], available: cython.int, first: cython.int
+    ) -> cython.int:
         """Fill `choices`, from state `first`. `closed` has a byte for each slot, of the roles that
         can no longer join there. The marks are cleared again at the end.
         """
@@ -178,7 +185,9 @@ class Stepper:
                 defers: cython.int = -(clash != 0)  # all ones or all zeros, to spare a branch
                 marks[gate.a] = on_a | kind.roles[0] << DEFERRED_SHIFT & defers
                 marks[gate.b] = on_b | kind.roles[1] << DEFERRED_SHIFT & defers
-                closed |= (kind.closes[0] << 8 * (a + 1) | kind.closes[1] << 8 * (b + 1)) >> 8 & defers
+                closed |= (
+                    kind.closes[0] << 8 * (a + 1) | kind.closes[1] << 8 * (b + 1)
+                ) >> 8 & defers
                 self.deferrals |= cython.cast(Word, defers & 1) << seen - 1
             if not depth or not state.wanted & ~closed:
                 break
@@ -253,7 +262,7 @@ class Stepper:
         self, move: cython.pointer[Move], reach: cython.int, source: GateList, owner: GateList
     ) -> cython.int:
         """Restack the scanned gates: from the top, those in front, the new ones, the deferred."""
-        front = cython.declare(Gate[64])
+        front = cython.declare(Gate[24])
         fronts: cython.int = 0
         source.reserve(source.size + self.written_size)
         bottom: cython.pointer[Gate] = source.items + source.size - reach
@@ -288,9 +297,7 @@ class Stepper:
             budget -= 1
             if budget > 0:
                 self.steps += 1
-                self.scan(
-                    source.items + source.size - 1, min(source.size, self.reach), 1 + backwards
-                )
+                self.scan(source.items + source.size - 1, min(source.size, REACH), 1 + backwards)
                 number: cython.int = self.choose(cython.address(reach))
                 if number >= 0 and self.write(number):
                     self.apply(self.moves + number, reach, source, owner)

@@ -29,9 +29,6 @@ class Task(NamedTuple):
     seed: int = 0
     steps: int | None = None
     seconds: float = math.inf
-    order_period: int = 3
-    reach: int = 28
-    preferences: tuple[float, float, float] = (1, 0.12, 0.02)
 
 
 class Outcome(NamedTuple):

@@ -7,7 +7,6 @@ depend on the circuit and the seed alone, and so does the result.
 
 import itertools
 import math
-import os
 import random
 import time
 from collections.abc import Sequence
@@ -25,11 +24,13 @@ from .ordering import depth_first
 from .tasks import COST_UNIT, Task
 from .workers import run_tasks
 
-TUNE = eval(os.environ.get("TUNE", "{}"))
 _EXPECTED_SPEED = 4e6  # steps a second, for planning a timed walk
 _WORKERS = 2  # that a budget in steps is planned for, however many there are
+_FLOAT_PERIOD = 2  # sweeps
+_SHORTEST_ANNEAL = 3000  # sweeps, where the budget allows several
+_MANY_ANNEALS = 8
 _FEWEST_CUTTINGS = 3  # of a circuit that goes in pieces, as each cut keeps some gates apart
-_MOST_SWEEPS = TUNE.get("most", 20_000)  # within a budget in steps: tiny circuits need no more
+_MOST_SWEEPS = 20_000  # within a budget in steps: tiny circuits need no more
 
 
 def _automaton(rules: Sequence[Rule]) -> Automaton:
@@ -37,8 +38,8 @@ def _automaton(rules: Sequence[Rule]) -> Automaton:
         if len(rule.qubits) > limits.WALK_RULE_QUBITS:
             cause = f"the walk takes rules of up to {limits.WALK_RULE_QUBITS} qubits"
             raise InputError(f"{cause}, and {rule.name} has {len(rule.qubits)}", rule.place)
-    key = ("walk", [rule_data(rule._replace(place=rule.place._make("    "))) for rule in rules])
-    return Automaton(*cached(key, lambda: tuple(build_automaton(rules))))
+    key = "walk", [rule_data(rule) for rule in rules]
+    return Automaton._make(cached(key, lambda: tuple(build_automaton(rules))))
 
 
 def _by_kind(weights: Weights) -> list[float]:
@@ -54,8 +55,7 @@ def _boundaries(size: int, pieces: int, dice: random.Random) -> list[int]:
 def _temperatures(sweeps: float) -> tuple[float, float]:
     """The first and last of an anneal of so many steps a gate. A longer one can be hotter."""
     length = math.log10(max(sweeps, 10))
-    hot = TUNE.get("h0", 0.14) + TUNE.get("h1", 0.07) * length
-    return min(hot, TUNE.get("hmax", 0.4)), min(TUNE.get("c0", 0.11) + TUNE.get("c1", 0.035) * length, TUNE.get("cmax", 0.27))
+    return min(0.14 + 0.07 * length, 0.36), min(0.09 + 0.045 * length, 0.28)
 
 
 class _Walk:
@@ -66,7 +66,7 @@ class _Walk:
         self.dice = random.Random(f"{self.run.seed} {self.run.walks}")
         self.run.walks += 1
         self.is_timed = self.options["share"] is not None and self.run.deadline is not None
-        self.workers = self.run.jobs if self.is_timed else TUNE.get("workers", _WORKERS)
+        self.workers = self.run.jobs if self.is_timed else _WORKERS
         self.end = math.inf
         if self.is_timed:
             self.end = time.monotonic() + self.run.time_left() * self.options["share"]
@@ -82,21 +82,27 @@ class _Walk:
             prices=None if cost.name == "depth" else _by_kind(cost.weights),
             edges=call.edges,
             device_size=call.device_size,
-            float_period=TUNE.get("period", 2) * self.options["float"],
-        )._replace(**TUNE.get("task", {}))
+            float_period=_FLOAT_PERIOD * self.options["float"],
+        )
         call.facts["steps"] = 0
 
-    def division(self, size: int) -> tuple[int, int]:
+    def division(self, size: int, window: int) -> tuple[int, int]:
         """The number of pieces, and of tasks that get each one."""
-        pieces = math.ceil(size / self.options["window"])
+        pieces = math.ceil(size / window)
         if pieces > self.workers:
             pieces += -pieces % self.workers
         return pieces, max(1, self.workers // pieces)
 
-    def round(self, gates: GateList, steps: int, seconds: float, variety: float) -> GateList:
-        """Circuits differ in the heat that suits them, so tasks differ in it by up to `variety`."""
+    def round(self, gates: GateList, steps: int, seconds: float, anneals: int) -> GateList:
+        """One of so many `anneals`. Circuits differ in what suits them, so with several the heat
+        varies, and with many some are in small pieces, each of which keeps its own best.
+        """
         size = len(gates)
-        pieces, copies = self.division(size)
+        window = self.options["window"]
+        if anneals >= _MANY_ANNEALS and self.dice.random() < 0.3:
+            window = min(window, self.dice.randint(30, 200))
+        variety = 0.2 * (anneals > 1)
+        pieces, copies = self.division(size, window)
         gates = depth_first(gates, self.dice.getrandbits(64))
         cuts = _boundaries(size, pieces, self.dice)
         hot, cold = _temperatures(steps / size / copies)
@@ -132,9 +138,10 @@ class _Walk:
         self.gates_left -= size
         if size < 2 or not steps:
             return gates
-        pieces, copies = self.division(size)
-        anneals = round(TUNE.get("ak", 0.03) * math.sqrt(steps / size / copies))
-        rounds = max(anneals, 1 if pieces == 1 else TUNE.get("cuts", _FEWEST_CUTTINGS))
+        pieces, copies = self.division(size, self.options["window"])
+        sweeps = steps / size / copies
+        anneals = round(min(0.1 * math.sqrt(sweeps), sweeps / _SHORTEST_ANNEAL))
+        rounds = max(anneals, 1 if pieces == 1 else _FEWEST_CUTTINGS)
         cost = self.run.cost.of_gates
         for left in range(rounds, 0, -1):
             seconds = self.run.time_left()
@@ -142,7 +149,7 @@ class _Walk:
                 seconds = min(seconds, (end - time.monotonic()) / left)
             if seconds <= 0 or not gates:
                 break
-            candidate = self.round(gates, steps // rounds, seconds, TUNE.get("var", 0.2) * (anneals > 1))
+            candidate = self.round(gates, steps // rounds, seconds, anneals)
             if cost(candidate) <= cost(gates):
                 self.best -= cost(gates)[0] - cost(candidate)[0]
                 gates = candidate

@@ -39,8 +39,8 @@ def _judge(
     ]
     if len(leftovers) == 1 and not measured and not leftovers[0][1].symbols:
         axis, angle = leftovers[0]
-        witness = f"undoing one with the other leaves a rotation by ±({angle}) about {_pauli(axis, wires)}"
-        return Finding(False, witness)
+        rotation = f"a rotation by ±({angle}) about {_pauli(axis, wires)}"
+        return Finding(False, f"undoing one with the other leaves {rotation}")
     if visible or len(leftovers) == _MOST_LEFTOVERS:
         return Finding(None)
     for qubit in range(len(wires)):
@@ -83,8 +83,9 @@ def compare_gates(
     )
     back = {target: source for source, target in ahead.items()}
     ends = {index[wire] for wire in measured}
-    attempts = [(*sides, back, ends), (*sides[::-1], ahead, {ahead[end] for end in ends})]
-    for undone, done, sources, seen in reversed(attempts):
+    mine, theirs = sides
+    attempts = [(theirs, mine, ahead, {ahead[end] for end in ends}), (mine, theirs, back, ends)]
+    for undone, done, sources, seen in attempts:
         tableau = Tableau(len(wires), len(undone) + len(done))
         try:
             tableau.stream(undone.inverse())

@@ -153,11 +153,11 @@ def _compare_alike(
     if work * (len(blocks) // 4) > limits.PROOF_GATES:
         return Finding(None)
     for choices in _variants(first, second):
-        sides = (
+        mine, theirs = (
             _flatten(block, each, GateList())
             for block, each in zip((first, second), choices, strict=True)
         )
-        finding = compare_gates(*sides, moves, measured)
+        finding = compare_gates(mine, theirs, moves, measured)
         if not finding.is_equal:
             return Finding(None) if first.fences else finding
     return Finding(True)

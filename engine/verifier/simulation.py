@@ -55,13 +55,13 @@ def _merged(parts: list[tuple[int, np.ndarray]]) -> Outcomes:
     outcomes = {bits: np.hstack(group) for bits, group in grouped.items()}
     for bits, states in outcomes.items():
         if states.shape[1] > states.shape[0]:  # fewer columns have the same sum of projectors
-            outcomes[bits] = np.linalg.qr(states.conj().T, mode="r").conj().T
+            outcomes[bits] = np.conj(np.linalg.qr(states.conj().T, mode="r")).T
     limits.require(sum(s.size for s in outcomes.values()), limits.AMPLITUDES, "amplitudes")
     return outcomes
 
 
 class Simulator:
-    """With `stand_ins`, each opaque gate is a random unitary that depends on its name and angles."""
+    """With `stand_ins`, each opaque gate is a random unitary fixed by its name and angles."""
 
     def __init__(self, qubits: int, values: Mapping[str, float], stand_ins: bool = False) -> None:
         self.qubits, self.values, self.stand_ins = qubits, values, stand_ins

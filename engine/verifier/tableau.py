@@ -9,6 +9,8 @@ the pending ones since. Each bit position has a bit set of the rotations that ho
 is an exclusive or of a few sets. A sum that is Clifford goes into the tableau.
 """
 
+from typing import Any
+
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.stdlib import free, realloc
@@ -27,11 +29,13 @@ from cython.cimports.voqc_rewrite.engine.circuit.gate import (
 from cython.cimports.voqc_rewrite.engine.circuit.gates import AngleTable, Arena, GateList, add_angle
 
 # `start` and `size` find its bit positions in the pool; `earlier` is the next in its hash bucket.
-Pending = cython.struct(
+Pending: Any = cython.struct(
     angle=Gate, start=cython.Py_ssize_t, size=cython.int, earlier=cython.int, sign=cython.int
 )
-Band = cython.struct(words=cython.pointer[Word], first=cython.int, size=cython.int)
-Span = cython.struct(low=cython.int, high=cython.int, sign=cython.int)  # the words of a row in use
+Band: Any = cython.struct(words=cython.pointer[Word], first=cython.int, size=cython.int)
+Span: Any = cython.struct(
+    low=cython.int, high=cython.int, sign=cython.int
+)  # the words of a row in use
 
 X_BITS = cython.declare(Word, 0x5555555555555555)
 PAIRS = cython.declare(Word, 0x3333333333333333)

@@ -5,7 +5,6 @@ one. Mixed states are compared through their products with a random vector, whic
 """
 
 from collections.abc import Mapping
-from functools import reduce
 
 import numpy as np
 
@@ -18,10 +17,10 @@ TOLERANCE = 1e-9
 
 
 def _product_state(angles: Mapping[int, np.ndarray], qubits: int) -> np.ndarray:
-    factors = []
+    state = np.ones(1, dtype=complex)
     for theta, phi in (angles.get(qubit, np.zeros(2)) for qubit in reversed(range(qubits))):
-        factors.append(np.array([np.cos(theta / 2), np.exp(1j * phi) * np.sin(theta / 2)]))
-    return reduce(np.kron, factors, np.ones(1))[:, None]
+        state = np.kron(state, [np.cos(theta / 2), np.exp(1j * phi) * np.sin(theta / 2)])
+    return state[:, None]
 
 
 def _permuted(outcomes: Outcomes, moves: Mapping[int, int], qubits: int) -> Outcomes:

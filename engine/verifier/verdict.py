@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Verdict(NamedTuple):
-    """`answer` is "equal", "different" or "undecided". `detail` is the method, witness or reason."""
+    """`answer` is "equal", "different" or "undecided". `detail` is a witness or a reason."""
 
     answer: str
     is_proof: bool

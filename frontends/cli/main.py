@@ -10,7 +10,7 @@ from importlib import import_module
 from ..api import FORMATS
 from ..engine import VERSION
 from ..engine.circuit.cost import COSTS
-from ..engine.pipeline.options import ROUTING_METHODS
+from ..engine.pipeline.registry import ROUTING_METHODS
 from ..engine.support.errors import Error, InputError
 from ..job import BASES
 

@@ -69,7 +69,8 @@ def _many(job: Job, options: Namespace) -> int:
     except OSError as error:
         raise InputError(f"cannot make the folder {options.output}: {error.strerror}") from None
     reports: list[Report] = []
-    codes, sources = [], {}
+    codes: list[int] = []
+    sources: dict[str, str] = {}
     inputs = {os.path.realpath(path) for path in options.circuits}
     for path in dict.fromkeys(options.circuits):
         target = os.path.join(options.output, os.path.basename(path))

@@ -11,13 +11,16 @@ from .syntax import Expression, unsupported
 
 Value = int | Angle  # only OpenQASM 3 has integers
 
+_E = Angle(0, Fraction(repr(math.e)))
 CONSTANTS: dict[int, dict[str, Value]] = {
     2: {"pi": PI},
-    3: {"pi": PI, "π": PI, "tau": PI * 2, "τ": PI * 2, "true": 1, "false": 0}
-    | dict.fromkeys(("euler", "ℇ"), Angle(0, Fraction(repr(math.e)))),
+    3: {"pi": PI, "π": PI, "tau": PI * 2, "τ": PI * 2, "euler": _E, "ℇ": _E, "true": 1, "false": 0},
 }
 FUNCTIONS: dict[str, Callable[[float], float]] = {
-    **{name: getattr(math, name) for name in ["sin", "cos", "tan", "exp", "log", "sqrt", "asin", "acos", "atan"]},
+    **{
+        name: getattr(math, name)
+        for name in ["sin", "cos", "tan", "exp", "log", "sqrt", "asin", "acos", "atan"]
+    },
     **{"ln": math.log, "arcsin": math.asin, "arccos": math.acos, "arctan": math.atan},
     **{"floor": math.floor, "ceiling": math.ceil},
 }
@@ -138,7 +141,7 @@ def evaluate(expression: Expression, names: Mapping[str, Value], version: int) -
 def evaluate_angle(expression: Expression, names: Mapping[str, Value], version: int) -> Angle:
     angle = Angle.of(evaluate(expression, names, version))
     if angle.radians and angle.radians.numerator.bit_length() > 1000:
-        limits.require(int(abs(angle.radians)), 10**300, "radians in an angle")
+        limits.require(abs(int(angle.radians)), 10**300, "radians in an angle")
     return angle
 
 

@@ -16,8 +16,39 @@ _RESERVED = {
     2: {*(_BOTH + "opaque cu1 cu3 pi sin cos tan exp ln sqrt").split()},
     3: {
         *_BOTH.split(),
-        *["p", "sx", "cp", "crx", "cry", "swap", "cswap", "cu", "phase", "cphase", "gphase", "qubit", "bit", "const", "input", "else", "for"],
-        *["in", "ctrl", "negctrl", "inv", "pow", "case", "default", "readonly", "mutable", "void", "durationof", "im"],
+        *[
+            "p",
+            "sx",
+            "cp",
+            "crx",
+            "cry",
+            "swap",
+            "cswap",
+            "cu",
+            "phase",
+            "cphase",
+            "gphase",
+            "qubit",
+            "bit",
+            "const",
+            "input",
+            "else",
+            "for",
+        ],
+        *[
+            "in",
+            "ctrl",
+            "negctrl",
+            "inv",
+            "pow",
+            "case",
+            "default",
+            "readonly",
+            "mutable",
+            "void",
+            "durationof",
+            "im",
+        ],
         *UNSUPPORTED,
         *CONSTANTS[3],
         *FUNCTIONS,
@@ -43,7 +74,7 @@ class Names:
         self.parameters: dict[str, str] = {}
 
     def fresh(self, name: str, own: bool = False) -> str:
-        """A legal name near `name`. One that a user asked for is given only if it is their `own`."""
+        """A legal name near `name`. One that a user asked for is given only as their `own`."""
         legal = name
         if self.version == 2 or not name.isidentifier():
             legal = re.sub(r"\W", "_", name, flags=re.ASCII)

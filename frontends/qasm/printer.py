@@ -14,7 +14,7 @@ _MOST_ANGLES = 100_000
 @cython.final
 @cython.cclass
 class Printer:
-    """Prints `gates` from the text of each qubit and kind, and of each angle as `rotation` gives."""
+    """Prints `gates` from the text of each qubit and kind, and `rotation` of each angle."""
 
     gates: GateList
     qubits: list

@@ -51,6 +51,7 @@ class Program:
         header = Header(
             tuple(registers), scope.version, bool(scope.physical), tuple(self.parameters), opaque
         )
+        self.block.gates.fold_phase()
         return assemble(header, self.settled())
 
     def run(self, statement: Statement, place: Callable[[int], Place]) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ..engine.circuit import library
+from ..engine.circuit.angle import Angle
 from ..engine.circuit.circuit import Circuit
 from ..engine.support import limits
 from ..engine.support.errors import InputError, Place
@@ -16,6 +17,8 @@ from .scanner import Meaning, Scanner, next_statement
 from .syntax import COMMENT, Statement, quick_arguments, quick_statement, statement_end
 
 _BUILT_IN_INCLUDES = ("qelib1.inc", "stdgates.inc")
+_ROTATIONS = ("rz", "rx", "ry", "p", "u1")  # by a plain decimal: most lines of many files
+_DECIMAL = re.compile(r"-?[0-9]{1,9}\.[0-9]+\)")
 _LAYOUTS = rb"// initial_layout: \[([\d, ]*)\]\n// final_layout: \[([\d, ]*)\]\n"
 
 
@@ -51,6 +54,8 @@ class _Reader:
         if name not in definitions.own and name not in library.GATES:
             return None
         try:
+            if name in _ROTATIONS and name not in definitions.own and _DECIMAL.fullmatch(inside):
+                return Meaning(library.expand(name, [Angle.from_decimal(inside[:-1])]), 0, 1)
             arguments = quick_arguments(inside[:-1]) if inside else ()
             if arguments is None:
                 statement_end(text.encode(), 0, self.version)

@@ -15,7 +15,7 @@ SLOTS = cython.declare(cython.int, 4096)
 MOST_OPERANDS = cython.declare(cython.int, 64)
 _MOST_MEANINGS = 100_000
 
-Text = cython.typedef(cython.p_const_uchar)
+Text: Any = cython.typedef(cython.p_const_uchar)
 
 
 @cython.cfunc
@@ -119,9 +119,9 @@ class Lexicon:
         for i in range(length):
             code = code * 31 + start[i]
         found: Meaning = self.recent[code % SLOTS]
-        if found is not None and len(found.text) == length:
-            if memcmp(cython.cast(cython.p_char, found.text), start, length) == 0:
-                return found
+        is_as_long: cython.bint = found is not None and len(found.text) == length
+        if is_as_long and memcmp(cython.cast(cython.p_char, found.text), start, length) == 0:
+            return found
         text: bytes = cython.cast(cython.p_char, start)[:length]
         ask: Any = self.ask
         found = self.known.get(text) or ask(text.decode())
@@ -140,7 +140,7 @@ class Scanner:
 
     heads: Lexicon
     registers: Lexicon
-    wires: cython.int[64]  # type: ignore[valid-type]
+    wires = cython.declare(cython.int[64])
     physical = cython.declare(cython.int, visibility="public")
     physical_limit = cython.declare(cython.int, visibility="public")
 

@@ -15,7 +15,35 @@ Expression = tuple[Any, ...]
 
 COMMENT = r"//[^\n]*|/\*[\s\S]*?\*/"
 UNSUPPORTED = frozenset(
-    ["#pragma", "angle", "array", "bool", "box", "break", "cal", "complex", "continue", "def", "defcal", "defcalgrammar", "delay", "duration", "end", "extern", "float", "int", "let", "nop", "output", "pragma", "return", "stretch", "switch", "uint", "while"]
+    [
+        "#pragma",
+        "angle",
+        "array",
+        "bool",
+        "box",
+        "break",
+        "cal",
+        "complex",
+        "continue",
+        "def",
+        "defcal",
+        "defcalgrammar",
+        "delay",
+        "duration",
+        "end",
+        "extern",
+        "float",
+        "int",
+        "let",
+        "nop",
+        "output",
+        "pragma",
+        "return",
+        "stretch",
+        "switch",
+        "uint",
+        "while",
+    ]
 )
 
 _MARK = re.compile(rb"//[^\n]*|/\*[\s\S]*?(?:\*/|\Z)|\"[^\"\n]*\"|(?:\bin|\[)\s*\{|[;{}()]")

@@ -9,7 +9,18 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler import Layout, TranspileLayout
 
 from ..engine.circuit.angle import Angle
-from ..engine.circuit.block import Barrier, Block, Branch, Fence, Loop, Measure, Opaque, Reset, bits_used, fence_qubits
+from ..engine.circuit.block import (
+    Barrier,
+    Block,
+    Branch,
+    Fence,
+    Loop,
+    Measure,
+    Opaque,
+    Reset,
+    bits_used,
+    fence_qubits,
+)
 from ..engine.circuit.circuit import Circuit
 from ..engine.circuit.kinds import FENCE, RZ
 from ..engine.circuit.library import KIND_NAMES, ROTATION_NAMES
@@ -47,10 +58,14 @@ class _Export:
         elif isinstance(fence, Loop) and fence.times == 1:
             self.fill(result, fence.body)
         elif isinstance(fence, Loop):
-            result.for_loop(range(fence.times), None, self.inner(fence.body, qubits, []), qubits, [])
+            result.for_loop(
+                range(fence.times), None, self.inner(fence.body, qubits, []), qubits, []
+            )
         elif isinstance(fence, Opaque):
             operation, into = fence.payload
-            result.append(operation, qubits[: operation.num_qubits], [self.top.clbits[b] for b in into])
+            result.append(
+                operation, qubits[: operation.num_qubits], [self.top.clbits[b] for b in into]
+            )
         else:
             result.append(self.gate(fence.name, fence.angles), qubits)
 
@@ -76,14 +91,20 @@ class _Export:
 def _on_device(source: Any, circuit: Circuit, initial: Sequence[int], final: Sequence[int]) -> Any:
     """An empty circuit as wide as the device, with the layout as Qiskit's transpiler records it."""
     names = {register.name for register in source.cregs}
-    name = next(each for each in ("q" + "_" * i for i in range(len(names) + 1)) if each not in names)
-    top = QuantumCircuit(QuantumRegister(circuit.num_qubits, name), source.clbits, *source.cregs, name=source.name)
+    name = next(
+        each for each in ("q" + "_" * i for i in range(len(names) + 1)) if each not in names
+    )
+    top = QuantumCircuit(
+        QuantumRegister(circuit.num_qubits, name), source.clbits, *source.cregs, name=source.name
+    )
     top.metadata = dict(source.metadata)
     for variable in source.iter_input_vars():
         top.add_input(variable)
     for variable in source.iter_declared_vars():
         top.add_uninitialized_var(variable)
-    starts, ends = ([*each, *sorted(set(range(top.num_qubits)) - set(each))] for each in (initial, final))
+    starts, ends = (
+        [*each, *sorted(set(range(top.num_qubits)) - set(each))] for each in (initial, final)
+    )
     virtual = [*source.qubits, *QuantumRegister(top.num_qubits - source.num_qubits, "ancilla")]
     top._layout = TranspileLayout(
         Layout(dict(zip(virtual, starts, strict=True))),
@@ -98,7 +119,11 @@ def _on_device(source: Any, circuit: Circuit, initial: Sequence[int], final: Seq
 def export(circuit: Circuit, imported: Import, is_placed: bool = False) -> Any:
     """`is_placed` says that the imported circuit was on its device already."""
     source, layouts = imported.source, circuit._header.layouts
-    top = _on_device(source, circuit, *layouts) if layouts and not is_placed else source.copy_empty_like()
+    top = (
+        _on_device(source, circuit, *layouts)
+        if layouts and not is_placed
+        else source.copy_empty_like()
+    )
     top.global_phase = 0
     _Export(imported, top, circuit._header.basis).fill(top, circuit._block)
     for parameter in set(source.parameters) - set(top.parameters):  # callers will still bind it

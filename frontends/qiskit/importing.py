@@ -52,7 +52,9 @@ class Import:
         try:
             slopes = {each: float(value.gradient(each)) for each in value.parameters}
             constant = float(value.bind(dict.fromkeys(slopes, 0)))
-            kinked = abs(float(value.bind(dict.fromkeys(slopes, -1))) + sum(slopes.values()) - constant)
+            kinked = abs(
+                float(value.bind(dict.fromkeys(slopes, -1))) + sum(slopes.values()) - constant
+            )
         except (TypeError, ValueError, RuntimeError, ZeroDivisionError):
             kinked = math.inf
         if kinked > _FLOAT_NOISE:
@@ -67,7 +69,11 @@ class Import:
             return None
         bits = [test[0]] if isinstance(test[0], Clbit) else list(test[0])
         numbers = [self.bit_numbers.get(bit, -1) for bit in bits]
-        if not numbers or min(numbers) < 0 or numbers != [*range(numbers[0], numbers[0] + len(bits))]:
+        if (
+            not numbers
+            or min(numbers) < 0
+            or numbers != [*range(numbers[0], numbers[0] + len(bits))]
+        ):
             return None
         condition = "==", ("bits", numbers[0], len(bits)), ("int", int(test[1]))
         self.conditions[condition] = test
@@ -91,7 +97,9 @@ class Import:
                 block.add(Opaque(step.name, (), on or tuple(qubits), carried, tuple(touched)))
         return block
 
-    def add(self, block: Block, step: Any, on: tuple[int, ...], into: tuple[int, ...], depth: int) -> bool:
+    def add(
+        self, block: Block, step: Any, on: tuple[int, ...], into: tuple[int, ...], depth: int
+    ) -> bool:
         operation = step.operation
         is_plain = getattr(operation, "label", None) is None
         if step.name == "measure" and is_plain:

@@ -9,7 +9,10 @@ from qiskit.passmanager import PassManagerState, WorkflowStatus
 from qiskit.transpiler import CouplingMap, PassManager, Target, TransformationPass, TranspilerError
 from qiskit.transpiler.passes import GateDirection
 from qiskit.transpiler.preset_passmanagers.common import generate_translation_passmanager
-from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin, PassManagerStagePluginManager
+from qiskit.transpiler.preset_passmanagers.plugin import (
+    PassManagerStagePlugin,
+    PassManagerStagePluginManager,
+)
 
 from ..engine.routing.devices import Device
 from ..job import Choices, Job, Path

@@ -14,19 +14,37 @@ EXAMPLE = ROOT / "examples" / "toffoli_chain.qasm"
 
 @pytest.fixture
 def cluster():
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", scheduler_port=0, dashboard_address="127.0.0.1:0") as started:
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        scheduler_port=0,
+        dashboard_address="127.0.0.1:0",
+    ) as started:
         yield started
 
 
 def test_a_cluster_gives_the_same_bytes_as_one_machine(command, cluster):
     local = command("--schedule", quick_default(), EXAMPLE)
-    remote = command("--schedule", quick_default(), "--scheduler", cluster.scheduler_address, EXAMPLE)
+    remote = command(
+        "--schedule", quick_default(), "--scheduler", cluster.scheduler_address, EXAMPLE
+    )
     assert remote[:2] == local[:2]
     assert cluster.scheduler.n_tasks > 0
 
 
 def test_a_worker_that_dies_mid_run_loses_nothing(process, cluster):
-    running = process("--time", "6", "--scheduler", cluster.scheduler_address, EXAMPLE, "-o", "out.qasm", "--report", "r.json")
+    running = process(
+        "--time",
+        "6",
+        "--scheduler",
+        cluster.scheduler_address,
+        EXAMPLE,
+        "-o",
+        "out.qasm",
+        "--report",
+        "r.json",
+    )
     with Client(cluster) as client:
         pids, busy = client.run(os.getpid), []
         while not busy and running.poll() is None:
@@ -36,7 +54,10 @@ def test_a_worker_that_dies_mid_run_loses_nothing(process, cluster):
         running.communicate(timeout=100)
     report = json.loads(Path("r.json").read_text())
     assert running.returncode == 0 and vr.verify(EXAMPLE, "out.qasm")
-    assert report["after"]["total"] < vr.optimize(EXAMPLE, schedule="nam.yaml").report["after"]["total"]
+    assert (
+        report["after"]["total"]
+        < vr.optimize(EXAMPLE, schedule="nam.yaml").report["after"]["total"]
+    )
 
 
 def test_a_malformed_address_is_bad_input(command):

@@ -11,12 +11,21 @@ from voqc_rewrite import PI, Angle
 ratios = strategies.fractions(max_denominator=10**20).filter(lambda f: abs(f) < 10**20)
 
 
-@pytest.mark.parametrize("text, multiple", [("0.7853981633974483", Fraction(1, 4)), ("3.14159265358979", 1), ("0.19634954084936207", Fraction(1, 16))])
+@pytest.mark.parametrize(
+    "text, multiple",
+    [
+        ("0.7853981633974483", Fraction(1, 4)),
+        ("3.14159265358979", 1),
+        ("0.19634954084936207", Fraction(1, 16)),
+    ],
+)
 def test_a_long_rounding_of_a_multiple_of_pi_means_that_multiple(text, multiple):
     assert Angle.from_decimal(text) == PI * multiple
 
 
-@pytest.mark.parametrize("text", ["0.785398", "3.1415926535", "0.78539816339745", "0.123456789012345678"])
+@pytest.mark.parametrize(
+    "text", ["0.785398", "3.1415926535", "0.78539816339745", "0.123456789012345678"]
+)
 def test_any_other_decimal_is_the_rational_it_spells(text):
     assert Angle.from_decimal(text) == Angle(0, Fraction(text))
 

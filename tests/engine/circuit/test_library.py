@@ -28,4 +28,6 @@ def test_brakets_own_gates():
     assert np.allclose(ours("xy", [0.6])[1:3, 1:3], [[cos, sin], [sin, cos]])
     assert np.allclose(ours("pswap", [0.6]), np.diag([1, phase, phase, 1])[[0, 2, 1, 3]])
     for name, index in ("cphaseshift00", 0), ("cphaseshift10", 1), ("cphaseshift01", 2):
-        assert np.allclose(ours(name, [0.6]), np.diag([phase if i == index else 1 for i in range(4)]))
+        assert np.allclose(
+            ours(name, [0.6]), np.diag([phase if i == index else 1 for i in range(4)])
+        )

@@ -48,7 +48,9 @@ def test_no_mutant_of_a_bundled_rule_is_wrongly_accepted(rule):
             changes = [(), (step._replace(wires=step.wires[::-1]),), (step._replace(wires=moved),)]
             changes += [(step._replace(angle=-step.angle),)] if step.kind == RZ else []
             for change in changes:
-                assert_agrees_with_qiskit(turned._replace(left=turned.left[:i] + change + turned.left[i + 1 :]))
+                assert_agrees_with_qiskit(
+                    turned._replace(left=turned.left[:i] + change + turned.left[i + 1 :])
+                )
 
 
 @given(seeds)
@@ -58,7 +60,9 @@ def test_verdicts_on_random_sides_agree_with_qiskit(seed):
     steps = [Step(0, (0,)), Step(1, (0,)), Step(CX, (0, 1)), *(Step(RZ, (0,), a) for a in angles)]
     word = tuple(dice.choices(steps, k=dice.randint(1, 3)))
     for times in range(1, 13):
-        assert_agrees_with_qiskit(BUNDLED[0]._replace(left=word * times, right=(), qubits=("a", "b")))
+        assert_agrees_with_qiskit(
+            BUNDLED[0]._replace(left=word * times, right=(), qubits=("a", "b"))
+        )
 
 
 @pytest.mark.parametrize(

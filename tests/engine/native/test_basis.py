@@ -28,7 +28,11 @@ def test_a_circuit_in_the_basis_never_leaves_longer(basis, seed):
     def gate():
         angles = [dice.choice(["0", "pi", "pi/2", "-pi/2", "0.4", "1.7"]) for _ in range(3)]
         names = [f"u({','.join(angles)})"] if basis == "u" else [f"rz({angles[0]})", "sx", "x"]
-        return dice.choice(["cx 0 1", "cx 1 0"]) if dice.random() < 0.2 else f"{dice.choice(names)} {dice.randrange(2)}"
+        return (
+            dice.choice(["cx 0 1", "cx 1 0"])
+            if dice.random() < 0.2
+            else f"{dice.choice(names)} {dice.randrange(2)}"
+        )
 
     for size in 2, 3, 4, 5, 20:
         circuit = gates(";".join(gate() for _ in range(size)), 2)

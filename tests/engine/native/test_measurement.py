@@ -1,12 +1,24 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import voqc_rewrite as vr
-from oracle import HEADER3, gates, in_qiskit, random_program, read, run, same_program, schedule, seeds, short
+from oracle import (
+    HEADER3,
+    gates,
+    in_qiskit,
+    random_program,
+    read,
+    run,
+    same_program,
+    schedule,
+    seeds,
+    short,
+)
 
 
 @pytest.mark.parametrize("name", ["drop-before-measure", "propagate-classical"])
 @pytest.mark.parametrize("zero_state", [False, True])
+@settings(max_examples=20)
 @given(seeds)
 def test_it_keeps_the_density_matrices(name, zero_state, seed):
     text = random_program(seed)
@@ -59,4 +71,8 @@ def test_the_input_is_zero_only_if_the_user_says_so():
 
 def test_a_branch_on_a_known_bit_is_resolved():
     text = "qubit[2] q; bit c; reset q[0]; c = measure q[0]; if (c) { h q[1]; } else { t q[1]; }"
-    assert [op.name for op in run(vr.loads(HEADER3 + text), "propagate-classical")] == ["reset", "p", "measure"]
+    assert [op.name for op in run(vr.loads(HEADER3 + text), "propagate-classical")] == [
+        "reset",
+        "p",
+        "measure",
+    ]

@@ -6,7 +6,14 @@ from hypothesis import given
 import voqc_rewrite as vr
 from oracle import gates, random_circuit, run, same_matrix, schedule, seeds, short
 
-PASSES = ["lower", "cancel-toffolis", "merge-rotations", "merge-paulis", "float-rotations", "choose-toffolis"]
+PASSES = [
+    "lower",
+    "cancel-toffolis",
+    "merge-rotations",
+    "merge-paulis",
+    "float-rotations",
+    "choose-toffolis",
+]
 
 
 @pytest.mark.parametrize("name", PASSES)
@@ -18,7 +25,18 @@ def test_it_keeps_the_matrix_and_its_phase(name, seed):
 
 @given(seeds)
 def test_cancelling_toffolis_among_few_other_gates(seed):
-    pool = ["ccx 0 1 2", "ccx 1 0 2", "ccz 0 1 2", "ccx 0 2 1", "h 2", "x 0", "x 2", "t 0", "cx 3 2", "cx 0 3"]
+    pool = [
+        "ccx 0 1 2",
+        "ccx 1 0 2",
+        "ccz 0 1 2",
+        "ccx 0 2 1",
+        "h 2",
+        "x 0",
+        "x 2",
+        "t 0",
+        "cx 3 2",
+        "cx 0 3",
+    ]
     circuit = gates(";".join(random.Random(seed).choices(pool, k=12)))
     assert same_matrix(run(circuit, "cancel-toffolis"), circuit)
 
@@ -49,4 +67,7 @@ def test_it_fires_unless_blocked(name, before, total):
 
 def test_a_floated_rotation_gets_out_of_the_way_of_a_cancellation():
     circuit = gates("cx 0 1; t 1; cx 0 1; cx 1 0")
-    assert short(run(circuit, "float-rotations", "propagate, rules: [cancel-cx.rules]")) == "cx 1 0; t 0"
+    assert (
+        short(run(circuit, "float-rotations", "propagate, rules: [cancel-cx.rules]"))
+        == "cx 1 0; t 0"
+    )

@@ -8,10 +8,26 @@ from hypothesis import given, settings
 from qiskit.quantum_info import Operator
 
 import voqc_rewrite as vr
-from oracle import HEADER3, ROOT, gates, in_qiskit, matrix, quick_default, random_circuit, random_program, read, same_program, schedule, seeds, short
+from oracle import (
+    HEADER3,
+    ROOT,
+    gates,
+    in_qiskit,
+    matrix,
+    quick_default,
+    random_circuit,
+    random_program,
+    read,
+    same_program,
+    schedule,
+    seeds,
+    short,
+)
 
 
-@pytest.mark.parametrize("name", ["nam.yaml", "light.yaml", "default.yaml", "deep.yaml", "egraph.yaml"])
+@pytest.mark.parametrize(
+    "name", ["nam.yaml", "light.yaml", "default.yaml", "deep.yaml", "egraph.yaml"]
+)
 def test_random_programs_keep_their_meaning_under_every_bundled_schedule(name):
     options = {"schedule": quick_default() if name == "default.yaml" else name}
     options |= {"time": 0.1} if name == "deep.yaml" else {}
@@ -24,14 +40,30 @@ def test_random_programs_keep_their_meaning_under_every_bundled_schedule(name):
 
 def test_engines_work_inside_branches_and_around_fences():
     text = "h 0; t 1; measure 2 0; if(c==1):h 3; if(c==1):h 3; if(c==1):x 3; h 0; t 1"
-    assert sorted(short(vr.optimize(gates(text), schedule="nam.yaml").circuit).split("; ")) == ["if(c==1) x 3", "measure 2 0", "s 1"]
+    assert sorted(short(vr.optimize(gates(text), schedule="nam.yaml").circuit).split("; ")) == [
+        "if(c==1) x 3",
+        "measure 2 0",
+        "s 1",
+    ]
 
 
-@pytest.mark.parametrize("order, total", [("[h, cx]", 2), ("[{repeat: [h, cx]}]", 0), ("[[h, cx]]", 0), ("[{best: [[h], [cx, h], []]}]", 0)])
+@pytest.mark.parametrize(
+    "order, total",
+    [
+        ("[h, cx]", 2),
+        ("[{repeat: [h, cx]}]", 0),
+        ("[[h, cx]]", 0),
+        ("[{best: [[h], [cx, h], []]}]", 0),
+    ],
+)
 def test_groups(order, total):
-    passes = "  h: {run: replace, rules: cancel-single.rules}\n  cx: {run: replace, rules: cancel-cx.rules}\n"
+    passes = "  h: {run: replace, rules: cancel-single.rules}\n"
+    passes += "  cx: {run: replace, rules: cancel-cx.rules}\n"
     Path("s.yaml").write_text(f"passes:\n{passes}order: {order}\n")
-    assert vr.optimize(gates("h 1; cx 0 1; cx 0 1; h 1"), schedule="s.yaml").report["after"]["total"] == total
+    assert (
+        vr.optimize(gates("h 1; cx 0 1; cx 0 1; h 1"), schedule="s.yaml").report["after"]["total"]
+        == total
+    )
 
 
 def test_the_result_never_costs_more_than_the_input():
@@ -41,17 +73,36 @@ def test_the_result_never_costs_more_than_the_input():
 @pytest.mark.parametrize(
     "text, message",
     [
-        ("passes:\n  1: {run: replase}\norder: [1]", "s.yaml:2:12: unknown pass 'replase'; did you mean 'replace'?"),
-        ("passes:\n  1: {run: replace, rule: [a]}\norder: [1]", "s.yaml:2:21: unknown key 'rule'; did you mean 'rules'?"),
+        (
+            "passes:\n  1: {run: replase}\norder: [1]",
+            "s.yaml:2:12: unknown pass 'replase'; did you mean 'replace'?",
+        ),
+        (
+            "passes:\n  1: {run: replace, rule: [a]}\norder: [1]",
+            "s.yaml:2:21: unknown key 'rule'; did you mean 'rules'?",
+        ),
         ("passes:\n  1: {run: replace}\norder: [1]", "s.yaml:2:6: replace needs 'rules'"),
-        ("passes:\n  1: {run: replace, rules: [hadamar.rules]}\norder: [1]", "s.yaml:2:29: no such file: unknown rule file 'hadamar.rules'; did you mean 'hadamard.rules'?"),
-        ("passes:\n  one: {run: lower}\norder: [on]", "s.yaml:3:9: unknown pass 'on'; did you mean 'one'?"),
+        (
+            "passes:\n  1: {run: replace, rules: [hadamar.rules]}\norder: [1]",
+            "s.yaml:2:29: no such file: unknown rule file 'hadamar.rules'; "
+            "did you mean 'hadamard.rules'?",
+        ),
+        (
+            "passes:\n  one: {run: lower}\norder: [on]",
+            "s.yaml:3:9: unknown pass 'on'; did you mean 'one'?",
+        ),
         ("passes: {}\noder: []", "s.yaml:2:1: unknown key 'oder'; did you mean 'order'?"),
-        ("passes:\n  1: {run: walk, rules: [], steps: -1}\norder: [1]", "s.yaml:2:36: steps must be a whole number"),
+        (
+            "passes:\n  1: {run: walk, rules: [], steps: -1}\norder: [1]",
+            "s.yaml:2:36: steps must be a whole number",
+        ),
         ("passes: {}\norder: []\nweights: {cnot: 2}", "s.yaml:3:11: unknown key 'cnot'"),
         ("passes: {}\norder: []\norder: []", "s.yaml:3:1: the key 'order' is given twice"),
         ("passes: {}\norder: [", "not valid YAML"),
-        ("format: 2\npasses: {}\norder: []", "s.yaml:1:9: this release reads schedules of format 1"),
+        (
+            "format: 2\npasses: {}\norder: []",
+            "s.yaml:1:9: this release reads schedules of format 1",
+        ),
         ("passes: {}\norder: " + "[" * 200 + "]" * 200, "levels of nesting"),
         ("passes: {}\norder: &a [*a]", "levels of nesting"),
         ("", "empty"),
@@ -84,15 +135,22 @@ def test_a_corrupt_or_unwritable_cache_changes_nothing(monkeypatch):
 
 
 def test_a_users_pass_by_call_and_by_entry_point(monkeypatch, tmp_path):
-    source = "def drop(circuit, name):\n    result = circuit.blank()\n    for op in circuit:\n        if op.name != name:\n            result.append(op)\n    return result\n"
+    source = (
+        "def drop(circuit, name):\n    result = circuit.blank()\n"
+        "    [result.append(op) for op in circuit if op.name != name]\n    return result\n"
+    )
     Path("my_passes.py").write_text(source)
     Path("mine-1.dist-info").mkdir()
     Path("mine-1.dist-info/METADATA").write_text("Name: mine\nVersion: 1\n")
-    Path("mine-1.dist-info/entry_points.txt").write_text("[voqc_rewrite.passes]\ndrop = my_passes:drop\n")
+    Path("mine-1.dist-info/entry_points.txt").write_text(
+        "[voqc_rewrite.passes]\ndrop = my_passes:drop\n"
+    )
     monkeypatch.syspath_prepend(tmp_path)
     vr.register_pass("drop-too", __import__("my_passes").drop)
     for name in "drop", "drop-too":
-        result = vr.optimize(gates("h 0; barrier 0; t 0"), schedule=schedule(f"{name}, name: barrier")).circuit
+        result = vr.optimize(
+            gates("h 0; barrier 0; t 0"), schedule=schedule(f"{name}, name: barrier")
+        ).circuit
         assert short(result) == "h 0; t 0"
     with pytest.raises(vr.InputError, match="test.yaml:2.*missing a required argument"):
         vr.optimize(gates(""), schedule=schedule("drop"))
@@ -107,7 +165,9 @@ def test_a_repeated_circuit_is_its_power(version, seed):
     circuit, times = random_circuit(seed, size=20), 1 + seed % 6
     result, report = vr.optimize(circuit, schedule="nam.yaml", repeat=times, verify=True)
     assert np.allclose(vr.unitary(result), np.linalg.matrix_power(matrix(circuit), times))
-    assert same_program(read(vr.dumps(result, format=version)), in_qiskit(circuit).repeat(times).decompose())
+    assert same_program(
+        read(vr.dumps(result, format=version)), in_qiskit(circuit).repeat(times).decompose()
+    )
     assert report["verification"]["answer"] == "equal"
 
 
@@ -131,7 +191,9 @@ def test_the_rules_and_schedules_of_format_1_still_open():
     for path in sorted((ROOT / "tests" / "formats" / "1").glob("*.yaml")):
         circuit = gates("h 0; h 0; cx 0 1; t 0; cx 0 1", 2)
         result, report = vr.optimize(circuit, schedule=path, time=0.5, verify=True)
-        assert report["after"]["total"] == 1 and Operator(matrix(result)) == Operator(matrix(circuit))
+        assert report["after"]["total"] == 1 and Operator(matrix(result)) == Operator(
+            matrix(circuit)
+        )
 
 
 def test_nam_meets_the_papers_counts(shared):

@@ -69,7 +69,16 @@ def test_deleting_it_switches_it_off(name):
     assert short(run(gates(before), step)) == before
 
 
-@pytest.mark.parametrize("text", ["t 0; cx 1 0; t 0", "cx 0 1; h 0; cx 0 1", "cx 0 1; cx 1 2; cx 0 1", "cx 0 1; cx 1 0", "x 0; cx 0 1; x 0"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "t 0; cx 1 0; t 0",
+        "cx 0 1; h 0; cx 0 1",
+        "cx 0 1; cx 1 2; cx 0 1",
+        "cx 0 1; cx 1 0",
+        "x 0; cx 0 1; x 0",
+    ],
+)
 def test_gates_that_do_not_commute_stay(text):
     assert short(run(gates(text), SINGLE, CX)) == text
 
@@ -78,5 +87,8 @@ def test_a_copied_schedule_uses_the_rules_beside_it():
     shutil.copytree(ROOT / "rules", "mine")
     Path("mine/cancel-cx.rules").write_text("# nothing\n")
     circuit = gates("cx 0 1; cx 0 1")
-    totals = [vr.optimize(circuit, schedule=s).report["after"]["total"] for s in ("nam.yaml", "mine/nam.yaml")]
+    totals = [
+        vr.optimize(circuit, schedule=s).report["after"]["total"]
+        for s in ("nam.yaml", "mine/nam.yaml")
+    ]
     assert totals == [0, 2]

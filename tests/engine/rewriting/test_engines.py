@@ -15,7 +15,10 @@ rule halves: rz(2*a) c; cx c, t; rz(3*b) c      =>  cx c, t; rz(2*a + 3*b) c
 rule swap:   cx a, b; cx b, a; cx a, b; cx b, a =>  cx b, a; cx a, b
 rule flip:   h a; h b; cx a, b; h a             =>  cx b, a; h b
 """
-IMPURE = "rule grow: x c; cx c, t == cx c, t; x c; x t\nrule turn: cx a, b; cx b, c == cx b, c; cx a, c; cx a, b"
+IMPURE = """
+rule grow: x c; cx c, t == cx c, t; x c; x t
+rule turn: cx a, b; cx b, c == cx b, c; cx a, c; cx a, b
+"""
 
 
 @pytest.mark.parametrize("name", GREEDY)
@@ -30,8 +33,10 @@ def test_the_schedules_keep_the_matrix_and_its_phase(name, seed):
     [
         "replace, rules: [unusual.rules, hadamard.rules, cancel-single.rules]",
         "replace, rules: [unusual.rules, cancel-cx.rules]",
-        "propagate, rules: [unusual.rules, cancel-single.rules, cancel-cx.rules], commute: [commute.rules]",
-        "propagate, rules: [cancel-single.rules, cancel-cx.rules], commute: [commute.rules, pauli.rules, impure.rules, parity.rules]",
+        "propagate, rules: [unusual.rules, cancel-single.rules, cancel-cx.rules], "
+        "commute: [commute.rules]",
+        "propagate, rules: [cancel-single.rules, cancel-cx.rules], "
+        "commute: [commute.rules, pauli.rules, impure.rules, parity.rules]",
     ],
 )
 @settings(max_examples=80)
@@ -58,7 +63,9 @@ def test_different_names_are_different_qubits():
 def test_a_repeated_variable_must_be_one_angle():
     rule, step = "rule r: rz(a) q; x q; rz(a) q => x q up to phase", "replace, rules: [r.rules]"
     assert short(run(gates("rz(0.3) 0; x 0; rz(0.3) 0"), step, r=rule)) == "x 0"
-    assert short(run(gates("rz(0.3) 0; x 0; rz(0.4) 0"), step, r=rule)) == "rz(0.3) 0; x 0; rz(0.4) 0"
+    assert (
+        short(run(gates("rz(0.3) 0; x 0; rz(0.4) 0"), step, r=rule)) == "rz(0.3) 0; x 0; rz(0.4) 0"
+    )
 
 
 def test_a_commutation_that_changes_the_gate_is_made_only_if_something_cancels():
@@ -91,7 +98,9 @@ def test_partners_are_found_across_a_long_run_unless_it_is_broken(between, left)
 def test_long_runs_with_some_blockers_stay_right(seed):
     dice = random.Random(seed)
     common = [f"cx 0 {i}" for i in range(1, 5)] + ["t 0", "cx 5 1", "x 2"]
-    text = dice.choices([*common, "cx 0 6", "h 0", "cx 0 7", "cx 7 0"], [20] * 7 + [2, 0.5, 2, 0.3], k=300)
+    text = dice.choices(
+        [*common, "cx 0 6", "h 0", "cx 0 7", "cx 7 0"], [20] * 7 + [2, 0.5, 2, 0.3], k=300
+    )
     circuit = gates(";".join(text), 8)
     step = "propagate, rules: [r.rules], commute: [commute.rules]"
     rules = "rule r: cx c, t; cx c, t => skip"

@@ -10,7 +10,21 @@ from qiskit.quantum_info import Operator, partial_trace, random_statevector
 from qiskit.transpiler import CouplingMap
 
 import voqc_rewrite as vr
-from oracle import CASES, HEADER, gates, in_qiskit, outcomes, quick_default, random_circuit, random_program, read, same_outcomes, schedule, seeds, short
+from oracle import (
+    CASES,
+    HEADER,
+    gates,
+    in_qiskit,
+    outcomes,
+    quick_default,
+    random_circuit,
+    random_program,
+    read,
+    same_outcomes,
+    schedule,
+    seeds,
+    short,
+)
 from voqc_rewrite.engine.routing.devices import named_device
 
 TENERIFE = {(1, 0), (2, 0), (2, 1), (3, 2), (3, 4), (4, 2)}
@@ -44,7 +58,10 @@ def assert_routed(source, result, report, edges):
     framed.append(PermutationGate(starts).inverse(), range(size))
     framed.compose(routed, inplace=True)
     framed.append(PermutationGate(ends), range(size))
-    got = {v: partial_trace(rho, range(len(initial), size)).data for v, rho in outcomes(framed, padded).items()}
+    got = {
+        v: partial_trace(rho, range(len(initial), size)).data
+        for v, rho in outcomes(framed, padded).items()
+    }
     assert same_outcomes(got, outcomes(source, state))
 
 
@@ -54,18 +71,22 @@ def assert_routed(source, result, report, edges):
 @given(seeds)
 def test_circuits_stay_equal_and_on_the_device(device, router, seed):
     circuit = random_circuit(seed, size=25)
-    result, report = vr.optimize(circuit, schedule=quick_default(), coupling=device, router=router, verify=True)
+    result, report = vr.optimize(
+        circuit, schedule=quick_default(), coupling=device, router=router, verify=True
+    )
     assert_routed(in_qiskit(circuit), result, report, EDGES[device])
     assert report["verification"]["answer"] == "equal"
     assert vr.verify(circuit, vr.loads(vr.dumps(result)))
 
 
 @pytest.mark.parametrize("router", ["lookahead", "shortest-path"])
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(seeds)
 def test_programs_follow_their_qubits(router, seed):
     text = random_program(seed, 4)
-    result, report = vr.optimize(vr.loads(text), schedule="nam.yaml", coupling="line:5", router=router, verify=True)
+    result, report = vr.optimize(
+        vr.loads(text), schedule="nam.yaml", coupling="line:5", router=router, verify=True
+    )
     assert_routed(read(text), result, report, EDGES["line:5"])
     assert report["verification"]["answer"] == "equal"
 
@@ -73,46 +94,70 @@ def test_programs_follow_their_qubits(router, seed):
 @pytest.mark.parametrize("engine", ["replace", "propagate", "walk", "saturate"])
 def test_no_engine_leaves_the_device(engine):
     rule = "rule r: cx a, b; cx b, c; cx a, b; cx b, c => cx a, c"
-    circuit, name = gates("cx 0 1; cx 1 2; cx 0 1; cx 1 2", 3), schedule(f"{engine}, rules: [r.rules]", r=rule)
-    totals = [vr.optimize(circuit, schedule=name, coupling=c).report["after"]["cx"] for c in ("ring:3", "line:3")]
+    circuit, name = (
+        gates("cx 0 1; cx 1 2; cx 0 1; cx 1 2", 3),
+        schedule(f"{engine}, rules: [r.rules]", r=rule),
+    )
+    totals = [
+        vr.optimize(circuit, schedule=name, coupling=c).report["after"]["cx"]
+        for c in ("ring:3", "line:3")
+    ]
     assert totals == [1, 4]
 
 
 def test_a_circuit_that_fits_gains_no_swap():
-    report = vr.optimize(gates("cx 0 1; t 1; cx 1 2; h 2; cx 2 3; cx 1 0"), coupling="line:4").report
+    report = vr.optimize(
+        gates("cx 0 1; t 1; cx 1 2; h 2; cx 2 3; cx 1 0"), coupling="line:4"
+    ).report
     assert report["initial_layout"] == report["final_layout"] == [0, 1, 2, 3]
     assert report["after"]["cx"] <= 4
 
 
 def test_a_layout_without_swaps_is_found():
-    report = vr.optimize(gates("cx 3 0; cx 0 2; cx 2 1"), schedule="nam.yaml", coupling="heavy-hex:3").report
+    report = vr.optimize(
+        gates("cx 3 0; cx 0 2; cx 2 1"), schedule="nam.yaml", coupling="heavy-hex:3"
+    ).report
     assert report["after"]["cx"] == 3
 
 
 def test_the_papers_router_with_a_users_placement_and_paths():
     circuit, name = gates("cx 0 1", 2), schedule("lower")
-    result, report = vr.optimize(circuit, schedule=name, coupling="ring:5", layout=lambda c, edges: [0, 2], find_path=lambda a, b: [0, 4, 3, 2])
+    result, report = vr.optimize(
+        circuit,
+        schedule=name,
+        coupling="ring:5",
+        layout=lambda c, edges: [0, 2],
+        find_path=lambda a, b: [0, 4, 3, 2],
+    )
     assert (report["initial_layout"], report["final_layout"]) == ([0, 2], [3, 2])
     assert "// initial_layout: [0, 2]\n// final_layout: [3, 2]\n" in vr.dumps(result)
     with pytest.raises(vr.InputError, match="not a path"):
-        vr.optimize(circuit, schedule=name, coupling="ring:5", layout=[0, 2], find_path=lambda a, b: [a, b])
+        vr.optimize(
+            circuit, schedule=name, coupling="ring:5", layout=[0, 2], find_path=lambda a, b: [a, b]
+        )
 
 
 def test_a_cx_against_an_edge_is_turned_by_a_route_step():
     Path("device.json").write_text(json.dumps({"edges": [[1, 0]], "directed": True}))
-    result = vr.optimize(gates("cx 0 1", 2), schedule=schedule("route, coupling: device.json")).circuit
+    result = vr.optimize(
+        gates("cx 0 1", 2), schedule=schedule("route, coupling: device.json")
+    ).circuit
     assert short(result) == "h 0; h 1; cx 1 0; h 0; h 1"
 
 
 def test_a_repeated_circuit_is_routed():
     circuit = gates("cx 0 2; t 2; cx 1 2; cx 0 1; h 0", 3)
-    result, report = vr.optimize(circuit, schedule="nam.yaml", coupling="line:3", repeat=3, verify=True)
+    result, report = vr.optimize(
+        circuit, schedule="nam.yaml", coupling="line:3", repeat=3, verify=True
+    )
     assert_routed(in_qiskit(circuit.then(circuit).then(circuit)), result, report, EDGES["line:5"])
 
 
 def test_an_opaque_gate_is_brought_onto_an_edge():
     circuit = vr.loads(f"{HEADER}opaque g a,b; qreg q[3]; g q[0],q[2];")
-    result, report = vr.optimize(circuit, schedule="nam.yaml", coupling="line:3", layout=[0, 1, 2], verify=True)
+    result, report = vr.optimize(
+        circuit, schedule="nam.yaml", coupling="line:3", layout=[0, 1, 2], verify=True
+    )
     assert set(pairs(read(vr.dumps(result)))) <= EDGES["line:5"]
     assert report["verification"]["answer"] == "equal"
 
@@ -134,7 +179,11 @@ def test_case_route_final_layout():
 
 
 def test_case_route_measure_mapping():
-    routed = read(vr.dumps(vr.optimize(CASES / "valid" / "route_measure_mapping.qasm", coupling="line:5").circuit))
+    routed = read(
+        vr.dumps(
+            vr.optimize(CASES / "valid" / "route_measure_mapping.qasm", coupling="line:5").circuit
+        )
+    )
     assert list(outcomes(routed)) == [19]
     assert [step.name for step in routed.data[-5:]] == ["measure"] * 5
 

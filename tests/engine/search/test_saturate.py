@@ -6,7 +6,10 @@ from hypothesis import given, settings
 import voqc_rewrite as vr
 from oracle import gates, random_circuit, run, same_matrix, schedule, seeds, short
 
-RULES = "saturate, rules: [cancel-single.rules, cancel-cx.rules, hadamard.rules, pauli.rules, parity.rules], commute: [commute.rules]"
+RULES = (
+    "saturate, rules: [cancel-single.rules, cancel-cx.rules, hadamard.rules, "
+    "pauli.rules, parity.rules], commute: [commute.rules]"
+)
 
 
 @pytest.mark.parametrize("grow", ["true", "false"])
@@ -30,6 +33,12 @@ def test_it_finds_what_needs_several_rules_unless_blocked(before, after):
     assert sorted(short(result).split("; ")) == sorted(after.split("; "))
 
 
+def test_a_pushed_gate_travels_further_than_one_window():
+    circuit = gates("x 0;" + "t 0; cx 1 0;" * 10 + "x 0")
+    step = "saturate, rules: [not.rules], gates: 4"
+    assert [short(run(circuit, step + push)).count("x 0") for push in ("", ", push: x")] == [2, 0]
+
+
 def test_a_rules_names_never_reach_the_program():
     rule = "rule Nil: rz(rest) whole; rz(panic) whole => rz(rest + panic) whole"
     assert short(run(gates("t 0; t 0"), "saturate, rules: [r.rules]", r=rule)) == "s 0"
@@ -42,7 +51,12 @@ def test_it_says_which_limit_stopped_it():
 
 
 def test_redundant_rules_are_named(command):
-    lines = ["hh: h q; h q => skip", "xh: x q; h q == h q; z q", "hxh: h q; x q; h q => z q", "cc: cx a, b; cx a, b => skip"]
+    lines = [
+        "hh: h q; h q => skip",
+        "xh: x q; h q == h q; z q",
+        "hxh: h q; x q; h q => z q",
+        "cc: cx a, b; cx a, b => skip",
+    ]
     Path("r.rules").write_text("".join(f"rule {line}\n" for line in lines))
     code, output, _ = command("check", "--redundant", "r.rules")
     assert code == 0

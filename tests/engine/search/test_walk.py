@@ -5,9 +5,22 @@ import pytest
 from hypothesis import given, settings
 
 import voqc_rewrite as vr
-from oracle import ROOT, gates, quick_default, random_circuit, run, same_matrix, schedule, seeds, short
+from oracle import (
+    ROOT,
+    gates,
+    quick_default,
+    random_circuit,
+    run,
+    same_matrix,
+    schedule,
+    seeds,
+    short,
+)
 
-ALL = "cancel-single.rules, cancel-cx.rules, commute.rules, hadamard.rules, pauli.rules, parity.rules, cz.rules"
+ALL = (
+    "cancel-single.rules, cancel-cx.rules, commute.rules, hadamard.rules, "
+    "pauli.rules, parity.rules, cz.rules"
+)
 EXAMPLE = ROOT / "examples" / "toffoli_chain.qasm"
 MINE = """
 rule thirds: rz(pi/3) q; x q; rz(a) q == x q; rz(a - pi/3) q   up to phase
@@ -25,7 +38,9 @@ def test_a_hot_walk_keeps_the_matrix_and_its_phase(rules, seed):
     assert same_matrix(run(circuit, step, mine=MINE), circuit)
 
 
-@pytest.mark.parametrize("cost, key", [("gates", "total"), ("cx", "cx"), ("t", "t"), ("depth", "depth")])
+@pytest.mark.parametrize(
+    "cost, key", [("gates", "total"), ("cx", "cx"), ("t", "t"), ("depth", "depth")]
+)
 @settings(max_examples=15)
 @given(seeds)
 def test_the_default_is_never_worse_than_nam_or_the_input(cost, key, seed):
@@ -34,11 +49,16 @@ def test_the_default_is_never_worse_than_nam_or_the_input(cost, key, seed):
     assert same_matrix(result, circuit)
     assert report["after"][key] <= report["before"][key]
     if cost != "t":  # which counts every rotation that is not Clifford
-        assert report["after"][key] <= vr.optimize(circuit, schedule="nam.yaml", cost=cost).report["after"][key]
+        assert (
+            report["after"][key]
+            <= vr.optimize(circuit, schedule="nam.yaml", cost=cost).report["after"][key]
+        )
 
 
 def test_it_beats_greedy_rewriting():
-    walked, greedy = (vr.optimize(EXAMPLE, schedule=s).report["after"]["total"] for s in (None, "nam.yaml"))
+    walked, greedy = (
+        vr.optimize(EXAMPLE, schedule=s).report["after"]["total"] for s in (None, "nam.yaml")
+    )
     assert walked < greedy
 
 
@@ -56,7 +76,10 @@ def test_a_task_that_an_executor_loses_is_done_locally():
             return super().submit(lambda: 1 / 0)
 
     with Failing(1) as failing:
-        texts = {vr.dumps(vr.optimize(EXAMPLE, schedule=quick_default(), executor=e).circuit) for e in (None, failing)}
+        texts = {
+            vr.dumps(vr.optimize(EXAMPLE, schedule=quick_default(), executor=e).circuit)
+            for e in (None, failing)
+        }
     assert len(texts) == 1
 
 
@@ -67,7 +90,9 @@ def test_a_one_way_rule_is_used_only_forwards(arrow, after):
 
 
 def test_a_pattern_that_starts_on_two_wires_matches():
-    result = run(gates("h 0; h 1; cx 0 1; h 0; h 1"), "walk, rules: [mine.rules], steps: 2000", mine=MINE)
+    result = run(
+        gates("h 0; h 1; cx 0 1; h 0; h 1"), "walk, rules: [mine.rules], steps: 2000", mine=MINE
+    )
     assert short(result) == "cx 1 0"
 
 

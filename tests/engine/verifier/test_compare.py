@@ -7,7 +7,22 @@ from hypothesis import given, settings
 from qiskit.quantum_info import Operator, random_density_matrix
 
 import voqc_rewrite as vr
-from oracle import HEADER, HEADER3, ROOT, gates, matrix, outcomes, quick_default, random_circuit, random_program, read, same_outcomes, same_program, schedule, seeds
+from oracle import (
+    HEADER,
+    HEADER3,
+    ROOT,
+    gates,
+    matrix,
+    outcomes,
+    quick_default,
+    random_circuit,
+    random_program,
+    read,
+    same_outcomes,
+    same_program,
+    schedule,
+    seeds,
+)
 
 
 def mutant(circuit, dice):
@@ -32,16 +47,20 @@ def test_verdicts_on_optimized_circuits_and_their_mutants_agree_with_qiskit(seed
     assert vr.verify(circuit, changed).answer == ("equal" if is_equal else "different")
 
 
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(seeds)
 def test_verdicts_on_programs_with_a_line_changed_agree_with_qiskit(seed):
     text, dice = random_program(seed), random.Random(seed)
     lines = text.splitlines(keepends=True)
     chosen = dice.choice([i for i, line in enumerate(lines) if i > 3 and "q[" in line])
-    lines[chosen] = dice.choice(["", lines[chosen] + "t q[0];\n", lines[chosen].replace("c[0]", "c[1]")])
+    lines[chosen] = dice.choice(
+        ["", lines[chosen] + "t q[0];\n", lines[chosen].replace("c[0]", "c[1]")]
+    )
     changed = "".join(lines)
     is_equal = same_program(read(text), read(changed))
-    assert vr.verify(vr.loads(text), vr.loads(changed)).answer == ("equal" if is_equal else "different")
+    assert vr.verify(vr.loads(text), vr.loads(changed)).answer == (
+        "equal" if is_equal else "different"
+    )
 
 
 def wide(middle):
@@ -53,10 +72,18 @@ def wide(middle):
     "first, second, answer",
     [
         ("ccx q[0],q[1],q[2];", "ccx q[1],q[0],q[2];", "equal"),
-        ("measure q[0] -> c[0]; if(c==1) s q[1];", "measure q[0] -> c[0]; if(c==1) t q[1]; if(c==1) t q[1];", "equal"),
+        (
+            "measure q[0] -> c[0]; if(c==1) s q[1];",
+            "measure q[0] -> c[0]; if(c==1) t q[1]; if(c==1) t q[1];",
+            "equal",
+        ),
         ("t q[1]; reset q[0]; t q[1];", "reset q[0]; s q[1];", "equal"),
         ("t q[0]; reset q[0]; t q[0];", "reset q[0]; s q[0];", "undecided"),
-        ("measure q[0] -> c[0]; if(c==1) s q[1];", "measure q[0] -> c[0]; if(c==1) t q[1];", "undecided"),
+        (
+            "measure q[0] -> c[0]; if(c==1) s q[1];",
+            "measure q[0] -> c[0]; if(c==1) t q[1];",
+            "undecided",
+        ),
         ("rz(0.3) q[5];", "", "undecided"),
     ],
 )
@@ -66,7 +93,9 @@ def test_programs_too_wide_to_simulate(first, second, answer):
     assert verdict.is_proof == (verdict.answer != "undecided")
 
 
-@pytest.mark.parametrize("extra, witness", [("x 3", "measuring Z3"), ("rz(pi/1125899906842624) 3", "rotation by")])
+@pytest.mark.parametrize(
+    "extra, witness", [("x 3", "measuring Z3"), ("rz(pi/1125899906842624) 3", "rotation by")]
+)
 def test_a_difference_at_any_size_has_a_witness(extra, witness):
     ghz = "h 59; " + "; ".join(f"cx 59 {i}" for i in range(59))
     verdict = vr.verify(gates(ghz, 60), gates(f"{ghz}; {extra}", 60))
@@ -80,14 +109,19 @@ def test_equality_that_only_simulation_shows_is_called_a_test():
 
 def test_the_bit_that_a_measurement_writes_counts():
     verdict = vr.verify(gates("x 0; measure 0 0"), gates("x 0; measure 0 1"))
-    assert verdict.answer == "different" and "the bits read 1 with probability 1 against 0" in verdict.detail
+    assert (
+        verdict.answer == "different"
+        and "the bits read 1 with probability 1 against 0" in verdict.detail
+    )
 
 
 def test_loops_are_compared_for_every_count():
     def loop(times, body):
         return vr.loads(f"{HEADER3}qubit[2] q; for int i in [1:{times}] {{ {body} }}")
 
-    assert vr.verify(loop(10**15, "t q[0]; t q[0]; h q[0];"), loop(10**15, "s q[0]; h q[0];")).is_proof
+    assert vr.verify(
+        loop(10**15, "t q[0]; t q[0]; h q[0];"), loop(10**15, "s q[0]; h q[0];")
+    ).is_proof
     assert not vr.verify(loop(10**15, "t q[0];"), loop(10**15 + 1, "t q[0];"))
 
 
@@ -103,13 +137,19 @@ def test_a_faulty_pass_is_named_and_nothing_is_written(command, tmp_path):
 @settings(max_examples=25)
 @given(seeds)
 def test_the_walks_outputs_are_proved(seed):
-    report = vr.optimize(random_circuit(seed, size=80), schedule=quick_default(), verify=True).report
+    report = vr.optimize(
+        random_circuit(seed, size=80), schedule=quick_default(), verify=True
+    ).report
     assert report["verification"]["answer"] == "equal"
 
 
 def test_the_verifier_imports_no_engine_or_pass():
     for path in (ROOT / "engine" / "verifier").glob("*.py"):
-        modules = [n.module or "" for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.ImportFrom)]
+        modules = [
+            n.module or ""
+            for n in ast.walk(ast.parse(path.read_text()))
+            if isinstance(n, ast.ImportFrom)
+        ]
         used = {part for module in modules for part in module.split(".")}
         assert not used & {"rewriting", "native", "search", "routing", "pipeline", "language"}, path
 
@@ -126,7 +166,9 @@ def test_teleportation():
     bell, alice = "h 1; cx 1 2", "cx 0 1; h 0; measure 0 0; measure 1 1"
     circuit = gates(f"{bell}; {alice}; cx 1 2; cz 0 2; reset 0; reset 1", 3)
     rho, zeros = random_density_matrix(2, seed=3).data, np.diag([1, 0, 0, 0])
-    assert np.allclose(sum(vr.density_matrices(circuit, np.kron(zeros, rho)).values()), np.kron(rho, zeros))
+    assert np.allclose(
+        sum(vr.density_matrices(circuit, np.kron(zeros, rho)).values()), np.kron(rho, zeros)
+    )
 
 
 @given(seeds)

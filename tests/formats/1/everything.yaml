@@ -6,7 +6,7 @@ passes:
   1: {run: replace, rules: everything.rules}
   2: {run: propagate, rules: [everything.rules], commute: [commute.rules]}
   3: {run: saturate, rules: [everything.rules], commute: [], qubits: 3, gates: 10, nodes: 500,
-      iterations: 5, seconds: 1, share: 0.5, grow: false}
+      iterations: 5, seconds: 1, share: 0.5, grow: false, push: x}
   4: {run: walk, rules: [everything.rules], steps: 100, steps-per-gate: 1, share: 0.1, window: 50,
       temperature: [0.2, 0.1], float: true}
   a: {run: lower}

@@ -23,7 +23,9 @@ def test_standard_input_to_standard_output(process):
 
 def test_a_warm_run_imports_no_heavy_library(process):
     for _ in range(2):
-        _, errors = process(*NAM, EXAMPLE, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).communicate()
+        _, errors = process(
+            *NAM, EXAMPLE, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+        ).communicate()
     modules = {line.split("|")[-1].strip() for line in errors.decode().splitlines()}
     assert "argparse" in modules and not modules & {"lark", "yaml", "numpy", "egglog"}
 
@@ -35,8 +37,15 @@ def test_the_report(command):
     assert report["before"] == {"total": 4, "cx": 1, "t": 1, "h": 2, "depth": 4}
     assert report["after"] == {"total": 2, "cx": 1, "t": 1, "h": 0, "depth": 2}
     assert "".join(step["name"] for step in report["passes"]) == "0132312432"
-    assert [step["before"]["total"] - step["after"]["total"] for step in report["passes"][:4]] == [0, 0, 0, 2]
-    assert [(rule["name"], rule["firings"]) for rule in report["rules"] if rule["firings"]] == [("cancel-h", 1)]
+    assert [step["before"]["total"] - step["after"]["total"] for step in report["passes"][:4]] == [
+        0,
+        0,
+        0,
+        2,
+    ]
+    assert [(rule["name"], rule["firings"]) for rule in report["rules"] if rule["firings"]] == [
+        ("cancel-h", 1)
+    ]
 
 
 def test_explain(command):
@@ -47,7 +56,17 @@ def test_explain(command):
     assert "rz-control" in fired and "cancel-cx" in idle
 
 
-@pytest.mark.parametrize("options", [["--report", "missing/r.json"], ["--basis", "clifford+t"], ["--format", "qasm2"], ["--repeat", "0"], ["--time", "nan"], ["--cost", "speed"]])
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["--report", "missing/r.json"],
+        ["--basis", "clifford+t"],
+        ["--format", "qasm2"],
+        ["--repeat", "0"],
+        ["--time", "nan"],
+        ["--cost", "speed"],
+    ],
+)
 def test_a_failure_leaves_the_output_untouched(command, options):
     Path("in.qasm").write_text("OPENQASM 3; input float a; qubit q; rz(a) q;")
     Path("out.qasm").write_text("precious")
@@ -62,7 +81,11 @@ def test_many_files_with_a_bad_one_among_them(command):
     assert code == 2 and os.listdir("out") == [EXAMPLE.name]
     assert vr.verify(EXAMPLE, Path("out") / EXAMPLE.name)
     assert [line.split()[1] for line in errors.splitlines()[-3:]] == ["failed", "done", "failed"]
-    assert ["error" in each for each in json.loads(Path("r.json").read_text())] == [True, False, True]
+    assert ["error" in each for each in json.loads(Path("r.json").read_text())] == [
+        True,
+        False,
+        True,
+    ]
 
 
 def test_many_files_never_overwrite_each_other(command):
@@ -79,14 +102,20 @@ def test_the_exit_codes_of_verify(command):
     for name, text in ("a", "t 0; t 0"), ("b", "s 0"), ("c", "z 0"), ("d", chain):
         vr.dump(gates(text, 41), name)
     answers = [command("verify", "a", other)[:2] for other in "bcd"]
-    assert [(code, text.split()[0]) for code, text in answers] == [(0, "equal"), (1, "different"), (3, "undecided:")]
+    assert [(code, text.split()[0]) for code, text in answers] == [
+        (0, "equal"),
+        (1, "different"),
+        (3, "undecided:"),
+    ]
     assert command("verify", "a", "missing")[0] == 2
 
 
 def test_the_exit_codes_of_check(command):
     Path("false.rules").write_text("rule a: h q => x q\nrule b: t q => s q")
     Path("bad.rules").write_text("rule a: h q => y q")
-    assert [command("check", *files)[0] for files in ([], ["false.rules"], ["bad.rules"], ["no.rules"])] == [0, 1, 2, 2]
+    assert [
+        command("check", *files)[0] for files in ([], ["false.rules"], ["bad.rules"], ["no.rules"])
+    ] == [0, 1, 2, 2]
     assert command("check", "false.rules")[2].count("is false") == 2
 
 
@@ -99,7 +128,10 @@ def test_init_copies_the_rules_and_keeps_edits(command):
 
 
 def test_rules_are_listed_and_drawn(command):
-    assert "cancel-cx (line 3): cx c, t; cx c, t => skip\n    c ──●──●──  =>  c ──\n" in command("rules")[1]
+    assert (
+        "cancel-cx (line 3): cx c, t; cx c, t => skip\n    c ──●──●──  =>  c ──\n"
+        in command("rules")[1]
+    )
 
 
 def test_draw(command):

@@ -11,7 +11,14 @@ import voqc_rewrite as vr
 from oracle import CASES, gates, matrix, outcomes, quick_default, read, same_program
 
 VALID = sorted(path.stem for path in (CASES / "valid").glob("*.qasm"))
-NOT_FOR_QISKIT = {"v3_bit_expression", "v3_integer_division", "v3_modifiers_gphase", "v3_no_include_native_names", "v3_undeclared_sxdg", "opaque_gate"}
+NOT_FOR_QISKIT = {
+    "v3_bit_expression",
+    "v3_integer_division",
+    "v3_modifiers_gphase",
+    "v3_no_include_native_names",
+    "v3_undeclared_sxdg",
+    "opaque_gate",
+}
 CIRCUITS = {
     "bom": "h 0; cx 0 1",
     "crlf": "h 0; cx 0 1",
@@ -39,11 +46,24 @@ BITS = {
     "v3_definitions_and_if": [0b100, 0b101],
     "v3_physical_qubits": [3],
 }
-TOTALS = {"barrier_fence": 6, "toffoli_pair": 1, "opaque_gate": 4, "empty_circuit": 0, "no_registers": 0, "crz_versus_cu1": 1, "v3_undeclared_sxdg": 0}
+TOTALS = {
+    "barrier_fence": 6,
+    "toffoli_pair": 1,
+    "opaque_gate": 4,
+    "empty_circuit": 0,
+    "no_registers": 0,
+    "crz_versus_cu1": 1,
+    "v3_undeclared_sxdg": 0,
+}
 KEPT = {
     "empty_circuit": ["qreg q[3];\ncreg c[2];"],
     "merge_across_h": ["z q[2];"],
-    "opaque_gate": ["opaque delay(", "opaque pulse ", "delay(48) q[0];", "pulse q[0],q[1];\npulse q[0],q[1];"],
+    "opaque_gate": [
+        "opaque delay(",
+        "opaque pulse ",
+        "delay(48) q[0];",
+        "pulse q[0],q[1];\npulse q[0],q[1];",
+    ],
     "register_order": ["qreg zz[1];\ncreg yy[1];\nqreg q10[2];\nqreg q2[2];\ncreg b[2];"],
     "tiny_angles": ["rz(0.00000025)", "pi/262144", "0.00000003", "pi/1099511627776"],
     "v3_physical_qubits": ["c[0] = measure $4;"],
@@ -54,7 +74,9 @@ KEPT = {
 @pytest.mark.parametrize("schedule", ["nam.yaml", "default.yaml"])
 def test_valid(name, schedule):
     path = CASES / "valid" / f"{name}.qasm"
-    result, report = vr.optimize(path, schedule=quick_default() if schedule == "default.yaml" else schedule, verify=True)
+    result, report = vr.optimize(
+        path, schedule=quick_default() if schedule == "default.yaml" else schedule, verify=True
+    )
     text = vr.dumps(result)
     assert report["verification"]["answer"] == "equal"
     assert vr.verify(path, vr.loads(text))
@@ -76,12 +98,25 @@ def test_valid(name, schedule):
 
 def test_brakets_names_mean_the_standard_gates():
     text = (CASES / "valid" / "v3_no_include_native_names.qasm").read_text()
-    names = {"cnot": "cx", "si": "sdg", "ti": "tdg", "v": "sx", "vi": "inv @ sx", "phaseshift": "p", "cphaseshift": "cp", "ccnot": "ccx"}
-    standard = re.sub(r"(?m)^\w+", lambda word: names.get(word[0], word[0]), text).replace("bit[3] b", 'include "stdgates.inc"; bit[3] b')
+    names = {
+        "cnot": "cx",
+        "si": "sdg",
+        "ti": "tdg",
+        "v": "sx",
+        "vi": "inv @ sx",
+        "phaseshift": "p",
+        "cphaseshift": "cp",
+        "ccnot": "ccx",
+    }
+    standard = re.sub(r"(?m)^\w+", lambda word: names.get(word[0], word[0]), text).replace(
+        "bit[3] b", 'include "stdgates.inc"; bit[3] b'
+    )
     assert same_program(read(standard), read(vr.dumps(vr.loads(text))))
 
 
-@pytest.mark.parametrize("path", sorted((CASES / "invalid").glob("*.qasm")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted((CASES / "invalid").glob("*.qasm")), ids=lambda path: path.stem
+)
 def test_invalid(command, path):
     line = int(re.search(r"at line (\d+)", path.read_text())[1])
     Path("out.qasm").write_text("precious")

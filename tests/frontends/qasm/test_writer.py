@@ -5,7 +5,17 @@ from qiskit import qasm2
 from qiskit.quantum_info import Operator
 
 import voqc_rewrite as vr
-from oracle import HEADER3, gates, in_qiskit, matrix, random_circuit, random_program, read, same_program, seeds
+from oracle import (
+    HEADER3,
+    gates,
+    in_qiskit,
+    matrix,
+    random_circuit,
+    random_program,
+    read,
+    same_program,
+    seeds,
+)
 
 
 @given(seeds)
@@ -28,7 +38,8 @@ def test_programs_convert_to_version_2_or_are_refused(seed):
 
 @pytest.mark.parametrize("version", ["qasm2", "qasm3"])
 def test_names_that_are_illegal_in_the_output_are_mended(version):
-    source = "OPENQASM 3; qubit[1] h; qubit h_; qubit[1] Q; bit[1] θ; bit opaque_; U(pi,0,pi) h; θ = measure h;"
+    source = "OPENQASM 3; qubit[1] h; qubit h_; qubit[1] Q; bit[1] θ; bit opaque_;"
+    source += "U(pi,0,pi) h; θ = measure h;"
     written = read(vr.dumps(vr.loads(source), format=version))
     assert (written.num_qubits, written.num_clbits) == (3, 2)
 

@@ -46,7 +46,9 @@ def test_parameters_merge_and_all_can_still_be_bound():
     result = vr.optimize(circuit, **NAM).circuit
     values = {a: 0.3, b: -1.2, gone: 2}
     assert Operator(result.assign_parameters(values)) == Operator(circuit.assign_parameters(values))
-    assert sum(step.name == "rz" and step.qubits[0] == result.qubits[0] for step in result.data) == 1
+    assert (
+        sum(step.name == "rz" and step.qubits[0] == result.qubits[0] for step in result.data) == 1
+    )
 
 
 def test_what_is_not_understood_is_carried_and_not_crossed():
@@ -66,19 +68,36 @@ def test_a_routed_qiskit_circuit_carries_its_layout():
     assert Operator.from_circuit(result) == Operator(TOFFOLIS)
 
 
-@pytest.mark.parametrize("basis, both_ways", [(["cx", "rz", "sx", "x"], True), (["ecr", "rz", "sx", "x"], False), (["cz", "rz", "sx", "x"], True)])
+@pytest.mark.parametrize(
+    "basis, both_ways",
+    [
+        (["cx", "rz", "sx", "x"], True),
+        (["ecr", "rz", "sx", "x"], False),
+        (["cz", "rz", "sx", "x"], True),
+    ],
+)
 @pytest.mark.parametrize("level", [1, 3])
 def test_the_plugin_keeps_the_target_and_the_layout_and_is_never_worse(basis, both_ways, level):
     size = TOFFOLIS.num_qubits
-    backend = GenericBackendV2(size, basis, coupling_map=CouplingMap.from_line(size, both_ways), seed=1)
+    backend = GenericBackendV2(
+        size, basis, coupling_map=CouplingMap.from_line(size, both_ways), seed=1
+    )
     ours, theirs = (
-        transpile(TOFFOLIS, backend, optimization_level=level, optimization_method=method, seed_transpiler=1)
+        transpile(
+            TOFFOLIS,
+            backend,
+            optimization_level=level,
+            optimization_method=method,
+            seed_transpiler=1,
+        )
         for method in ("voqc_rewrite", None)
     )
     assert np.allclose(Operator.from_circuit(ours).data, Operator(TOFFOLIS).data, atol=1e-7)
     assert two_qubit_gates(ours) < two_qubit_gates(theirs)
     for step in ours.data:
-        assert backend.target.instruction_supported(step.name, tuple(ours.find_bit(q).index for q in step.qubits))
+        assert backend.target.instruction_supported(
+            step.name, tuple(ours.find_bit(q).index for q in step.qubits)
+        )
 
 
 def test_the_plugin_with_parameters_and_control_flow():
@@ -89,7 +108,13 @@ def test_the_plugin_with_parameters_and_control_flow():
     with circuit.if_test((circuit.clbits[0], 1)):
         circuit.cx(0, 1)
     backend = GenericBackendV2(3, control_flow=True, seed=1)
-    result = transpile(circuit, backend, optimization_method="voqc_rewrite", initial_layout=[0, 1, 2], seed_transpiler=1)
+    result = transpile(
+        circuit,
+        backend,
+        optimization_method="voqc_rewrite",
+        initial_layout=[0, 1, 2],
+        seed_transpiler=1,
+    )
     assert same_program(result.assign_parameters([0.4]), circuit.assign_parameters([0.4]))
 
 

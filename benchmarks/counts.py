@@ -31,7 +31,8 @@ def _beside_peers(bench: Bench, schedule: str, column: str, level: str) -> Itera
         ours = bench.ours(case.path, "--schedule", schedule)
         results.append((case, ours))
         gates = ours.report["before"]["total"], ours.after(), case.published.get(column)
-        theirs = *peers.tzap(bench.lowered(case), level), *peers.qiskit_level_3(bench.lowered(case))
+        qiskit = peers.qiskit_level_3(bench.lowered(case)) if gates[0] < 50_000 else (None, None)
+        theirs = *peers.tzap(bench.lowered(case), level), *qiskit
         yield row(
             case.name,
             *gates,
@@ -49,7 +50,8 @@ def nam(bench: Bench) -> Iterator[str]:
     """nam.yaml beside VOQC.
 
     Columns in backquotes are published. The others are measured: whole processes with a warm
-    cache, except that Qiskit's time is that of `transpile` at level 3 to h, x, rz and cx.
+    cache, except that Qiskit's time is that of `transpile` at level 3 to h, x, rz and cx,
+    on circuits of under 50,000 gates.
     """
     return _beside_peers(bench, "nam.yaml", "voqc", "-O1")
 
@@ -58,7 +60,8 @@ def default(bench: Bench) -> Iterator[str]:
     """default.yaml beside Nam et al.'s light optimizer.
 
     Columns in backquotes are published. The others are measured: whole processes with a warm
-    cache, except that Qiskit's time is that of `transpile` at level 3 to h, x, rz and cx.
+    cache, except that Qiskit's time is that of `transpile` at level 3 to h, x, rz and cx,
+    on circuits of under 50,000 gates.
     """
     return _beside_peers(bench, "default.yaml", "nam_light", "-O3")
 

@@ -49,7 +49,7 @@ class Cost(NamedTuple):
 
 COSTS = {
     "gates": Cost("gates", Weights(), Weights(h=0.8, x=1.3)),
-    "cx": Cost("cx", Weights(0, 0, 0, 0, 1), Weights(0.6, 0.6, 0.6, 0.6, 1.3)),
+    "cx": Cost("cx", Weights(0, 0, 0, 0, 1), Weights(0.5, 0.8, 0.6, 0.6, 1.1)),
     "t": Cost("t", Weights(0, 0, 0, 1, 0), Weights(1, 1, 1, 2, 1)),
     "depth": Cost("depth", Weights(), Weights()),
 }

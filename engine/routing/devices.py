@@ -4,6 +4,8 @@ import os
 import re
 from collections.abc import Iterable
 from functools import cached_property
+from numbers import Real
+from typing import Any
 
 from ..support import limits
 from ..support.document import Node, read_document
@@ -69,14 +71,21 @@ class Device:
         return path
 
 
+def is_qubit_number(value: Any) -> bool:
+    """Other programs write 3 as 3.0, or hand over one of numpy's integers."""
+    return (
+        isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0 and not value < 0
+    )
+
+
 def _checked(edge: Iterable[int]) -> Edge:
     ends = tuple(edge) if isinstance(edge, Iterable) else ()
-    if len(ends) != 2 or not all(type(end) is int and end >= 0 for end in ends):
+    if len(ends) != 2 or not all(map(is_qubit_number, ends)):
         raise InputError("an edge must be two qubit numbers, such as [0, 1]")
     if ends[0] == ends[1]:
         raise InputError(f"the edge [{ends[0]}, {ends[1]}] joins a qubit to itself")
     limits.require(max(ends) + 1, limits.DEVICE_QUBITS, "qubits in a device")
-    return ends[0], ends[1]
+    return int(ends[0]), int(ends[1])
 
 
 def _grid(rows: int, columns: int) -> Device:

@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterator, Sequence
 
 from ..support.errors import InputError, plural
-from .devices import Device, Edge
+from .devices import Device, Edge, is_qubit_number
 
 _SEARCH_STEPS = 30_000
 
@@ -22,7 +22,7 @@ def check_layout(layout: Sequence[int], qubits: int, pairs: set[Edge], device: D
         raise InputError(f"the layout places {len(layout)} qubits, but the circuit has {qubits}")
     holders: dict[int, int] = {}
     for qubit, place in enumerate(layout):
-        if type(place) is not int or not 0 <= place < device.size:
+        if not is_qubit_number(place) or place >= device.size:
             raise InputError(f"the layout names qubit {place}, on a device of {device.size}")
         if holders.setdefault(place, qubit) != qubit:
             cause = f"qubits {holders[place]} and {qubit} are both on {place}"

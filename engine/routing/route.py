@@ -62,7 +62,7 @@ def _given_layout(circuit: Circuit, options: dict[str, Any]) -> list[int] | None
         layout = range(circuit.num_qubits)
     if layout is not None:
         check_layout(layout := list(layout), circuit.num_qubits, _pairs(circuit._block), device)
-    return layout
+    return layout and [int(place) for place in layout]
 
 
 def _fits(block: Block, layout: Sequence[int], device: Device) -> bool:

@@ -1,5 +1,6 @@
 """YAML (and so JSON) as plain data that remembers where each part was written."""
 
+import re
 from typing import Any
 
 from . import limits
@@ -97,4 +98,6 @@ def _parse(text: str, path: str) -> tuple[Any, int, int]:
 
 def read_document(path: str) -> Node:
     text = read_text(path)
+    if path.lower().endswith(".json"):
+        text = re.sub(r"(?m)^([ \t]*)//", r"\1# ", text)
     return Node(cached(("yaml", text), lambda: _parse(text, path)), path, text.split("\n"))

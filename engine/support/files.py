@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_LATIN = dict.fromkeys(range(0x80, 0xA0), "?")  # bytes of other code pages, in comments
 _CHUNK = 1 << 24
 
 
@@ -38,7 +39,7 @@ def as_utf8(data: bytes, name: str) -> bytes:
         except UnicodeDecodeError as error:
             if encoding:
                 raise InputError(f"not valid {encoding}: {error.reason}", Place(name)) from None
-            text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+            text = data.removeprefix(codecs.BOM_UTF8).decode("latin-1").translate(_NOT_LATIN)
         data = text.replace("\ufeff", "").replace("\u00a0", " ").encode()
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

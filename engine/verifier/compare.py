@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from ..circuit.block import Block, Loop, Opaque
-from ..circuit.circuit import Circuit
+from ..circuit.circuit import Circuit, assemble
 from ..support.errors import InputError
 from .paulis import Finding
 from .programs import compare_programs
@@ -13,9 +13,7 @@ _MOST_UNROLLED = 5_000_000  # gates
 
 
 def _aligned(first: Circuit, second: Circuit) -> tuple[Block, Block, dict[int, int] | None]:
-    """If just one is routed, the other is put on its initial layout, and comes first."""
-    if first._header.layouts and not second._header.layouts:
-        first, second = second, first
+    """If just the second is routed, the first is put on its initial layout."""
     mine, theirs = first._block.opened(), second._block.opened()
     layouts = second._header.layouts
     if first._header.layouts or not layouts or len(layouts[0]) != first.num_qubits:
@@ -39,6 +37,13 @@ def _simulate(
     from .trial import TOLERANCE, run_trial
 
     blocks = [*first.nested(), *second.nested()]
+    carried = [
+        [f for f in block.all_fences() if isinstance(f, Opaque) and f.payload]
+        for block in (first, second)
+    ]
+    payloads = [[fence.payload for fence in fences] for fences in carried]
+    if payloads[0] != payloads[1] or any(fence.bits for fence in carried[0]):
+        return Verdict("undecided", False, "there are operations of unknown meaning")
     symbols = sorted(set().union(*(block.gates.symbols() for block in blocks)))
     try:
         finding = run_trial(first, second, moves, symbols, zero_state)
@@ -55,6 +60,11 @@ def _simulate(
 
 def compare(first: Circuit, second: Circuit, zero_state: bool = False) -> Verdict:
     """Equality is up to a global phase, and under the layouts if one circuit is routed."""
+    if first._header.layouts and not second._header.layouts:
+        # The second is the first's source, or else the first optimized once more.
+        verdict = compare(second, first, zero_state)
+        unplaced = assemble(first._header._replace(layouts=None), first._block)
+        return verdict or compare(unplaced, second, zero_state) or verdict
     mine, theirs, moves = _aligned(first, second)
     sizes = [(each.num_qubits * (moves is None), each.num_bits) for each in (first, second)]
     physical = first._header.physical or second._header.physical

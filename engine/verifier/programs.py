@@ -78,7 +78,7 @@ def _outline(fence: Fence) -> tuple[Any, ...]:
     if isinstance(fence, Branch):
         return fence.condition, *([_outline(f) for f in body.fences] for body in bodies(fence))
     if isinstance(fence, Opaque):
-        return fence.name, fence.angles, len(fence.qubits), id(fence.payload)
+        return fence.name, fence.angles, len(fence.qubits), fence.payload
     return type(fence), isinstance(fence, Measure) and fence.bit
 
 
@@ -152,15 +152,21 @@ def _compare_alike(
     work = sum(len(block.gates) + 50 * len(block.fences) for block in blocks)
     if work * (len(blocks) // 4) > limits.PROOF_GATES:
         return Finding(None)
-    for choices in _variants(first, second):
-        mine, theirs = (
-            _flatten(block, each, GateList())
-            for block, each in zip((first, second), choices, strict=True)
-        )
-        finding = compare_gates(mine, theirs, moves, measured)
-        if not finding.is_equal:
-            return Finding(None) if first.fences else finding
-    return Finding(True)
+    variants = (
+        [_flatten(first, mine, GateList()), _flatten(second, theirs, GateList())]
+        for mine, theirs in _variants(first, second)
+    )
+    base = next(variants)
+    finding = compare_gates(base[0], base[1], moves, measured)
+    if not finding.is_equal:
+        return Finding(None) if first.fences else finding
+    for sides in variants:
+        if moves or measured:  # what is allowed to be left over must be the same every time
+            for side, undone in zip(sides, base, strict=True):
+                side.extend(undone.inverse())
+        if not proves_equal(*sides):
+            return Finding(None)
+    return finding
 
 
 def compare_programs(first: Block, second: Block, moves: Mapping[int, int] | None) -> Finding:

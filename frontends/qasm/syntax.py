@@ -89,6 +89,15 @@ def quick_statement(text: str, version: int) -> Statement | None:
         return "register", 0, found[2], found[3] and ("number", found[3]), found[1] == "q", None
     if found := re.fullmatch(rf"measure {_ITEM} ?-> ?{_ITEM};", text):
         return "measure", 0, _item(found[1], found[2]), _item(found[3], found[4])
+    if found := re.fullmatch(rf"reset {_ITEM};", text):
+        return "reset", 0, _item(found[1], found[2])
+    if (
+        version == 3
+        and text.startswith("gphase(")
+        and text.endswith(");")
+        and (phase := quick_arguments(text[7:-2]))
+    ):
+        return "call", 0, "gphase", phase, (), ()
     if text.startswith("barrier "):
         items = [re.fullmatch(_ITEM, item.strip(" ")) for item in text[8:-1].split(",")]
         if all(items) and text.endswith(";"):

@@ -226,3 +226,14 @@ def test_verify_rejects_wrong_layouts():
     final = report["final_layout"]
     wrong = vr.dumps(result).replace(f"final_layout: {final}", f"final_layout: {final[::-1]}")
     assert vr.verify(circuit, vr.loads(wrong)).answer == "different"
+
+
+def test_a_routed_circuit_verifies_against_its_source_and_its_next_optimization():
+    circuit = gates("h 0; cx 0 2; t 2; cx 1 2; cx 0 1", 3)
+    routed = vr.optimize(circuit, schedule="nam.yaml", coupling="line:3").circuit
+    assert vr.verify(routed, circuit) and vr.verify(routed, vr.optimize(routed).circuit)
+
+
+def test_device_files_as_other_programs_write_them():
+    Path("device.json").write_bytes(b"// \x92\x85 by a script\n[[0.0, 1.0]]")
+    assert named_device("device.json").edges == {(0, 1), (1, 0)}

@@ -177,3 +177,11 @@ def test_the_two_semantics_agree_with_qiskit(seed):
     assert np.allclose(vr.unitary(circuit), matrix(circuit))
     rho = random_density_matrix(8, seed=seed).data
     assert same_outcomes(vr.density_matrices(vr.loads(text), rho), outcomes(read(text), rho))
+
+
+def test_a_phase_that_one_turn_of_a_loop_would_hide_is_seen():
+    programs = (
+        f"{HEADER3}qubit q; bit c; for int i in [1:3] {{ h q; {last} }} c = measure q;"
+        for last in ("t q;", "")
+    )
+    assert vr.verify(*map(vr.loads, programs)).answer == "different"

@@ -63,6 +63,16 @@ def test_what_is_not_understood_is_carried_and_not_crossed():
     assert vr.optimize(circuit).circuit == circuit
 
 
+def test_unknown_operations_that_differ_are_never_called_equal():
+    circuits = [QuantumCircuit(1) for _ in range(3)]
+    for circuit, angle in zip(circuits, (0.1, 0.1, 0.2), strict=True):
+        circuit.append(Gate("secret", 1, [angle]), [0])
+    assert [vr.verify(circuits[0], other).answer for other in circuits[1:]] == [
+        "equal",
+        "undecided",
+    ]
+
+
 def test_a_routed_qiskit_circuit_carries_its_layout():
     result = vr.optimize(TOFFOLIS, coupling=f"line:{TOFFOLIS.num_qubits}", **NAM).circuit
     assert Operator.from_circuit(result) == Operator(TOFFOLIS)

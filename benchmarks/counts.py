@@ -31,7 +31,7 @@ def _beside_peers(bench: Bench, schedule: str, column: str, level: str) -> Itera
         ours = bench.ours(case.path, "--schedule", schedule)
         results.append((case, ours))
         gates = ours.report["before"]["total"], ours.after(), case.published.get(column)
-        qiskit = peers.qiskit_level_3(bench.lowered(case)) if gates[0] < 50_000 else (None, None)
+        qiskit = peers.qiskit(bench.lowered(case)) if gates[0] < 50_000 else (None, None)
         theirs = *peers.tzap(bench.lowered(case), level), *qiskit
         yield row(
             case.name,
@@ -50,8 +50,8 @@ def nam(bench: Bench) -> Iterator[str]:
     """nam.yaml beside VOQC.
 
     Columns in backquotes are published. The others are measured: whole processes with a warm
-    cache, except that Qiskit's time is that of `transpile` at level 3 to h, x, rz and cx,
-    on circuits of under 50,000 gates.
+    cache, except that Qiskit's time is that of `transpile`. Qiskit gets the better of levels 1
+    and 3 to u and cx, with each u as one gate, on circuits of under 50,000 gates.
     """
     return _beside_peers(bench, "nam.yaml", "voqc", "-O1")
 
@@ -60,8 +60,8 @@ def default(bench: Bench) -> Iterator[str]:
     """default.yaml beside Nam et al.'s light optimizer.
 
     Columns in backquotes are published. The others are measured: whole processes with a warm
-    cache, except that Qiskit's time is that of `transpile` at level 3 to h, x, rz and cx,
-    on circuits of under 50,000 gates.
+    cache, except that Qiskit's time is that of `transpile`. Qiskit gets the better of levels 1
+    and 3 to u and cx, with each u as one gate, on circuits of under 50,000 gates.
     """
     return _beside_peers(bench, "default.yaml", "nam_light", "-O3")
 
@@ -94,8 +94,8 @@ def loops(bench: Bench) -> Iterator[str]:
     Gates in each repetition of `--repeat 1000000 --verify` with default.yaml, beside Nam et al.'s
     published count. The time is of the whole process, with verification.
     """
-    report = bench.scratch / "report.json"
-    yield from heading("circuit", "before", "gates", "Nam et al.", "s", "output")
+    report, results = bench.scratch / "report.json", []
+    yield from heading("circuit", "before", "gates", "`nam`", "s", "output")
     for case in bench.suite("PF"):
         options = "--repeat", 10**6, "--verify", "--report", report
         usage = measure(tool("voqc-rewrite"), case.path, *options)
@@ -103,6 +103,7 @@ def loops(bench: Bench) -> Iterator[str]:
         order, qubits = case.name.removeprefix("pf").split("_")
         counts = found["before"]["total"] // 10**6, found["repeat"]["centre"]["total"]
         check = "proved" if found["verification"]["is_proof"] else "tested"
-        yield row(
-            case.name, *counts, _NAM_GATES_PER_QUBIT[order] * int(qubits), usage.seconds, check
-        )
+        theirs = _NAM_GATES_PER_QUBIT[order] * int(qubits)
+        results.append((case._replace(published={"nam": theirs}), counts[1]))
+        yield row(case.name, *counts, theirs, usage.seconds, check)
+    yield from ("", meets("Gates", results, "nam"))

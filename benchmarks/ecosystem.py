@@ -56,7 +56,8 @@ def routing(bench: Bench) -> Iterator[str]:
 
     CNOTs on the shortest line, the smallest near-square grid and the smallest heavy-hex device
     that fit, for the `amy28` circuits of up to 1,400 gates. Each cell is default.yaml / Qiskit at
-    level 3 to u and cx / pytket (FullPeepholeOptimise around DefaultMappingPass). All are measured.
+    level 3 to u and cx / pytket. All are measured. pytket runs FullPeepholeOptimise, line
+    placement, routing, KAKDecomposition and SynthesiseTket, which is not its strongest flow.
     """
     ratios: dict[str, list[tuple[float, float]]] = {"line": [], "grid": [], "heavy-hex": []}
     yield from heading("circuit", *ratios, "slowest, s", "outputs")

@@ -1,11 +1,14 @@
 """Other optimizers, measured on the same lowered files."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from pytket import OpType, passes
+from pytket.architecture import Architecture
+from pytket.placement import LinePlacement
+from pytket.qasm import circuit_from_qasm_str
 from qiskit import qasm2, transpile
-
-import voqc_rewrite as vr
 
 from .common import measure, timed, tool
 
@@ -26,26 +29,35 @@ def tzap(path: Path, level: str) -> tuple[int | None, float | None]:
     return sum(bool(line.strip()) and not line.startswith(declarations) for line in lines), seconds
 
 
-def qiskit_level_3(path: Path) -> tuple[int, float]:
-    """Gates in our gate set, and the seconds of `transpile` alone."""
-    options = {"basis_gates": ["h", "x", "rz", "cx"], "optimization_level": 3, "seed_transpiler": 0}
-    result, seconds = timed(transpile, in_qiskit(path), **options)
-    return sum(
-        n for name, n in result.count_ops().items() if name in options["basis_gates"]
-    ), seconds
+def qiskit(path: Path) -> tuple[int, float]:
+    """Gates and the seconds of `transpile`, at the better of levels 1 and 3.
+
+    It gets u and cx, which counts in its favour: in our gate set it only adds gates.
+    """
+    circuit, options = in_qiskit(path), {"basis_gates": ["u", "cx"], "seed_transpiler": 0}
+    runs = (timed(transpile, circuit, optimization_level=level, **options) for level in (1, 3))
+    return min(
+        (sum(result.count_ops().get(name, 0) for name in ("u", "cx")), seconds)
+        for result, seconds in runs
+    )
+
+
+@cache
+def _pytket_optimized(path: Path) -> Any:
+    circuit = circuit_from_qasm_str(path.read_text())
+    passes.FullPeepholeOptimise().apply(circuit)
+    return circuit
 
 
 def pytket_routed(path: Path, edges: set[tuple[int, int]]) -> int:
-    from pytket import OpType, passes
-    from pytket.architecture import Architecture
-    from pytket.qasm import circuit_from_qasm_str
-
-    circuit = circuit_from_qasm_str(vr.dumps(vr.load(path)))
+    circuit = _pytket_optimized(path).copy()
     device = Architecture(sorted(edge for edge in edges if edge[0] < edge[1]))
-    steps = [
-        passes.FullPeepholeOptimise(),
-        passes.DefaultMappingPass(device),
+    for step in (
+        passes.PlacementPass(LinePlacement(device)),
+        passes.RoutingPass(device),
         passes.DecomposeSwapsToCXs(device),
-    ]
-    passes.SequencePass([*steps, passes.FullPeepholeOptimise(allow_swaps=False)]).apply(circuit)
+        passes.KAKDecomposition(allow_swaps=False),
+        passes.SynthesiseTket(),
+    ):
+        step.apply(circuit)
     return circuit.n_gates_of_type(OpType.CX)

@@ -115,7 +115,8 @@ def curve(bench: Bench) -> Iterator[str]:
 
     On `amy28`. Our time is that of `optimize` on a file, Qiskit's that of `transpile`, and tzap's
     that of its process. A published figure has no time here: it came from another machine. Where
-    Nam et al. have no count for a circuit, VOQC's stands in.
+    Nam et al. have no count for a circuit, VOQC's stands in. Qiskit gets the better of levels 1
+    and 3 to u and cx, with each u as one gate.
     """
     cases = bench.suite("amy28")
     before = [case.published["original"] for case in cases]
@@ -138,7 +139,7 @@ def curve(bench: Bench) -> Iterator[str]:
         f"tzap {level}": point([peers.tzap(bench.lowered(c), level) for c in cases])
         for level in ("-O1", "-O3")
     }
-    others["Qiskit level 3"] = point([peers.qiskit_level_3(bench.lowered(case)) for case in cases])
+    others["Qiskit"] = point([peers.qiskit(bench.lowered(case)) for case in cases])
     published = {
         name: point([(case.published.get(column, case.published["voqc"]), 1) for case in cases])[1]
         for name, column in _PUBLISHED.items()

@@ -3,6 +3,7 @@
 from typing import Any
 
 import cython
+from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import (
     CCX,
     CCZ,
@@ -15,7 +16,7 @@ from cython.cimports.voqc_rewrite.engine.circuit.gate import (
     X,
     is_clifford,
 )
-from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList
+from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
 
 Census: Any = cython.struct(kinds=cython.longlong[7], rotations=cython.longlong, t=cython.longlong)
 

@@ -1,7 +1,8 @@
 # What other kernels see of floating.py.
 
+from voqc_rewrite.engine.circuit.arena cimport Arena
 from voqc_rewrite.engine.circuit.gate cimport Word
-from voqc_rewrite.engine.circuit.gates cimport Arena, GateList
+from voqc_rewrite.engine.circuit.gates cimport GateList
 from voqc_rewrite.engine.native.parity cimport Parity, Stretch, Tag
 
 cdef class Floater:

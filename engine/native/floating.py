@@ -10,6 +10,7 @@ import math
 
 import cython
 from cython.cimports.libc.string import memset
+from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import (
     CX,
     ENTERING,
@@ -24,7 +25,8 @@ from cython.cimports.voqc_rewrite.engine.circuit.gate import (
     random_below,
     random_unit,
 )
-from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList, add_angle
+from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
+from cython.cimports.voqc_rewrite.engine.circuit.remainders import add_angle
 from cython.cimports.voqc_rewrite.engine.native.parity import (
     WEIGHT_COUNT,
     WEIGHT_ZERO,

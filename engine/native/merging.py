@@ -7,8 +7,10 @@ fence starts a new variable. On a negated parity, rz(a) is e^(ia) times rz(-a) o
 from typing import Any
 
 import cython
+from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import CX, RZ, Gate, Word, X, negate
-from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList, add_angle
+from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
+from cython.cimports.voqc_rewrite.engine.circuit.remainders import add_angle
 from cython.cimports.voqc_rewrite.engine.native.parity import Tag, combined, new_tag, same_tag
 
 # `opener` is one more than the control of the cx that last changed the wire, and `holder` is the

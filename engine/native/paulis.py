@@ -14,7 +14,8 @@ from ..circuit.kinds import CX, FENCE, RZ, H, X
 from ..pipeline.context import Call
 
 Pauli = tuple[int, int, int]  # i^k X^x Z^z as (x, z, k), with a bit for each qubit
-_LOOK_BACK = 5000
+_LOOK_BACK = 5000  # rotations, for one merge
+_COMPARISONS = 300_000  # in all, and 5 more for each gate
 
 
 def _times(first: Pauli, second: Pauli, quarters: int = 0) -> Pauli:
@@ -23,7 +24,8 @@ def _times(first: Pauli, second: Pauli, quarters: int = 0) -> Pauli:
 
 
 class _Frame:
-    def __init__(self, wires: list[int]) -> None:
+    def __init__(self, wires: list[int], budget: int) -> None:
+        self.budget = budget
         self.xs = {wire: (1 << i, 0, 0) for i, wire in enumerate(wires)}
         self.zs = {wire: (0, 1 << i, 0) for i, wire in enumerate(wires)}
         self.pending: list[tuple[int, int, int, int]] = []  # a Pauli and its gate's position
@@ -44,9 +46,12 @@ class _Frame:
         """The position of a rotation that can come here, and whether its axis is the opposite."""
         x, z, quarters = pauli
         twins = self.latest.get((x, z))
-        if not twins or (between := len(self.pending) - 1 - twins[-1]) > _LOOK_BACK:
+        if not twins or (between := len(self.pending) - 1 - twins[-1]) > min(
+            _LOOK_BACK, max(self.budget, 5)
+        ):
             return None
         for other_x, other_z, _, _ in islice(reversed(self.pending), between):
+            self.budget -= 1
             if ((x & other_z) ^ (z & other_x)).bit_count() & 1:
                 return None
         index = twins.pop()
@@ -65,7 +70,7 @@ def _quarters(angle: Angle) -> int | None:
 
 
 def _merge(gates: GateList) -> GateList:
-    frame = _Frame(gates.wires())
+    frame = _Frame(gates.wires(), _COMPARISONS + 5 * len(gates))
     angles: dict[int, Angle] = {}
     changes: dict[int, Angle] = {}
     phases = []

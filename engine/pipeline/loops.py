@@ -50,6 +50,13 @@ def split_loops(block: Block, optimize: Optimizer, cost: Cost, named: bool) -> B
     return result
 
 
+def parts_agree(first: Block, second: Block) -> bool:
+    """Whether two versions of one repetition are proved equal for every count."""
+    from ..verifier.programs import compare_programs
+
+    return compare_programs(first, second, None).is_equal is True
+
+
 def tidied(block: Block) -> Block:
     """Without the branches and loops that have become empty, and the wires that they have left."""
     if not any(map(bodies, block.fences)):

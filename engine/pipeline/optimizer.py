@@ -12,9 +12,9 @@ from ..circuit.gates import GateList
 from ..support import limits
 from ..support.errors import InputError
 from .context import Run
-from .loops import split_loops, tidied
+from .loops import parts_agree, split_loops, tidied
 from .runner import Runner, Version, lowered
-from .schedule import Order, Schedule, routing_stage, stages
+from .schedule import Order, Schedule, stages
 
 
 class Request(NamedTuple):
@@ -42,58 +42,69 @@ def _choose_order(schedule: Schedule, run: Run, circuit: Circuit) -> Order:
         return schedule.order
     from ..routing.route import fits_as_it_is
 
-    first = (
-        routes or [s for s in stages(schedule.routed) if s.run == "route"] or [routing_stage()]
-    )[0]
+    first = (routes or [stage for stage in stages(schedule.routed) if stage.run == "route"])[0]
     if fits_as_it_is(lowered(circuit), first.options | run.routing):
         return [first, *schedule.order]
     return schedule.order if routes else schedule.routed
 
 
-def _with_loops_split(runner: Runner, order: Order, version: Version, named: bool) -> Version:
-    run, circuit = runner.run, version.circuit
-    deadline, zero_state = run.deadline, run.zero_state
-    loops = sum(isinstance(fence, Loop) for fence in circuit._block.all_fences())
+def _followed(runner: Runner, order: Order, start: Version) -> Version:
+    """Unless it routes, the order may not make the circuit dearer."""
+    version = runner.follow(order, start)
+    if runner.rank(version) > runner.rank(start):
+        version = start
+    return version._replace(circuit=lowered(version.circuit))
+
+
+def _with_loops_split(runner: Runner, schedule: Schedule, start: Version, named: bool) -> Version:
+    """Walks come after the split, as they would hide how the ends of a body cancel."""
+    run, zero_state = runner.run, runner.run.zero_state
+    runner.skipped = {"walk"}
+    version = _followed(runner, _choose_order(schedule, run, start.circuit), start)
+    circuit = version.circuit
 
     def optimize(gates: GateList) -> GateList:
-        nonlocal loops
-        if deadline is not None:
-            run.deadline = deadline
-            run.deadline = time.monotonic() + run.time_left() / (loops + (not named))
-        loops -= 1
-        start = Version(with_block(circuit, Block(gates)))
-        return lowered(runner.follow(order, start).circuit)._block.gates
+        body = Version(with_block(circuit, Block(gates)))
+        return _followed(runner, schedule.order, body).circuit._block.gates
 
     run.zero_state = False
     block = split_loops(circuit._block, optimize, run.cost, named)
-    run.deadline, run.zero_state = deadline, zero_state
-    version = runner.after(version, with_block(circuit, block), "the splitting of loops")
-    return version if named else min(runner.follow(order, version), version, key=runner.rank)
+    run.zero_state, runner.skipped = zero_state, set()
+    split = runner.after(version, with_block(circuit, block), "the splitting of loops")
+    version = _followed(runner, schedule.order, split)
+    return version if not named or parts_agree(block, version.circuit._block) else split
 
 
 def _optimized(runner: Runner, schedule: Schedule, start: Version, named: bool) -> Version:
-    run = runner.run
-    order = _choose_order(schedule, run, start.circuit)
-    deadline = run.deadline
-    has_loops = any(isinstance(fence, Loop) for fence in start.circuit._block.all_fences())
-    if has_loops and deadline is not None:
-        run.deadline = time.monotonic() + run.time_left() / 2
-    version = runner.follow(order, start)
-    run.deadline = deadline
-    version = version._replace(circuit=lowered(version.circuit))
-    if version.circuit._header.device is None and runner.rank(version) > runner.rank(start):
-        version = start._replace(circuit=lowered(start.circuit))
-    if has_loops:
-        version = _with_loops_split(runner, schedule.order, version, named)
-    circuit = lowered(version.circuit)
-    return version._replace(
-        circuit=with_block(circuit, with_measurements_last(tidied(circuit._block)))
-    )
+    if any(isinstance(fence, Loop) for fence in start.circuit._block.all_fences()):
+        version = _with_loops_split(runner, schedule, start, named)
+    else:
+        version = _followed(runner, _choose_order(schedule, runner.run, start.circuit), start)
+    block = with_measurements_last(tidied(version.circuit._block))
+    return version._replace(circuit=with_block(version.circuit, block))
 
 
 def _loop_facts(circuit: Circuit, times: int) -> dict[str, Any]:
     parts = {f.name: counts(f.body) for f in circuit._block.fences if isinstance(f, Loop)}
     return {"times": times, "split": "left" in parts or "right" in parts} | parts
+
+
+def _report(runner: Runner, source: Circuit, result: Circuit, started: float) -> dict[str, Any]:
+    run = runner.run
+    return {
+        "version": VERSION,
+        "cost": run.cost.name,
+        "seed": run.seed,
+        "before": counts(lowered(source)._block),
+        "after": counts(result._block),
+        "seconds": round(time.perf_counter() - started, 6),
+        "interrupted": run.is_interrupted,
+        "passes": runner.records,
+        "rules": [
+            {"name": name, "file": place.file, "line": place.line, "firings": firings}
+            for (name, place), firings in run.firings.items()
+        ],
+    }
 
 
 def optimize_circuit(
@@ -110,28 +121,13 @@ def optimize_circuit(
                 run.count(rules, [0] * len(rules))
     runner = Runner(run, keeps_history=request.verify)
     version = _optimized(runner, schedule, Version(source), request.repeat is not None)
-    before = counts(lowered(source)._block)
     if request.basis != "nam":
         from ..native.basis import in_basis
 
         written = circuit if request.repeat is None else source
         version = runner.after(version, in_basis(version.circuit, written, request.basis), "basis")
     result = version.circuit
-    report: dict[str, Any] = {
-        "version": VERSION,
-        "schedule": schedule.path,
-        "cost": run.cost.name,
-        "seed": run.seed,
-        "before": before,
-        "after": counts(result._block),
-        "seconds": round(time.perf_counter() - started, 6),
-        "interrupted": run.is_interrupted,
-        "passes": runner.records,
-        "rules": [
-            {"name": name, "file": place.file, "line": place.line, "firings": firings}
-            for (name, place), firings in run.firings.items()
-        ],
-    }
+    report = {"schedule": schedule.path} | _report(runner, source, result, started)
     if request.repeat is not None:
         report["repeat"] = _loop_facts(result, request.repeat)
     if layouts := result._header.layouts:

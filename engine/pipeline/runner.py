@@ -27,6 +27,7 @@ class Runner:
     def __init__(self, run: Run, keeps_history: bool) -> None:
         self.run = run
         self.keeps_history = keeps_history
+        self.skipped: set[str] = set()  # passes that do nothing for now
         self.counted: Circuit | None = None  # the latest result, and its counts
         self.counts: dict[str, int] = {}
         self.records: list[dict[str, Any]] = []
@@ -91,6 +92,6 @@ class Runner:
                 version = self.repeat(item.order, version)
             elif isinstance(item, Best):
                 version = self.best(item.orders, version)
-            else:
+            elif item.run not in self.skipped:
                 version = self.stage(item, version)
         return version

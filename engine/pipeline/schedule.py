@@ -58,7 +58,7 @@ def stages(order: Order) -> list[Stage]:
     return found
 
 
-def routing_stage() -> Stage:
+def _routing_stage() -> Stage:
     defaults = {name: option.default for name, option in (PASSES["route"].options or {}).items()}
     return Stage("route", "route", PASSES["route"], defaults, [])
 
@@ -121,7 +121,7 @@ def load_schedule(name: str) -> Schedule:
     order = _order(top["order"], named)
     routed = _order(top["routed"], named) if "routed" in top else order
     if not any(stage.run == "route" for stage in stages(routed)):
-        routed = [*routed, routing_stage(), *routed]
+        routed = [*routed, _routing_stage(), *routed]
     cost = _cost(top["weights"]) if "weights" in top else None
     seconds = number(top["time"], "time", Option("number", most=1e9)) if "time" in top else None
     return Schedule(path, order, routed, cost, seconds)

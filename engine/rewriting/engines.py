@@ -11,7 +11,7 @@ from ..support.errors import InputError
 from .matcher import Endless
 from .propagate import Propagator
 from .replace import Replacer
-from .tables import Groups, propagate_groups, replace_groups
+from .tables import KINDS, Groups, propagate_groups, replace_groups
 
 
 def _explain(entry: tuple[Any, ...], rules: Sequence[Rule], names: Sequence[str]) -> str:
@@ -27,9 +27,13 @@ def _run(
     kernel: Any, groups: Groups, rules: Sequence[Rule], circuit: Circuit, call: Call
 ) -> Circuit:
     names = wire_names(circuit) if call.explain else []
+    shortest = min(
+        (len(plan.rewrite.rule.left) for group in groups[: 2 * len(KINDS)] for plan in group),
+        default=1,
+    )
 
     def rewrite(gates: GateList) -> GateList:
-        if not gates:
+        if len(gates) < shortest:
             return gates
         try:
             result, firings, log = kernel(gates, groups, len(rules), call).run(gates)

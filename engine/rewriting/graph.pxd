@@ -1,6 +1,7 @@
 # What other kernels see of graph.py.
 
-from voqc_rewrite.engine.circuit.gates cimport Arena, GateList
+from voqc_rewrite.engine.circuit.arena cimport Arena
+from voqc_rewrite.engine.circuit.gates cimport GateList
 from voqc_rewrite.engine.rewriting.node cimport Entry, Node
 
 cdef class Queue:

@@ -6,8 +6,9 @@ lead to a lower level, and sorting by level gives the circuit back in much its o
 """
 
 import cython
+from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import Gate
-from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList
+from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
 from cython.cimports.voqc_rewrite.engine.circuit.memory import LOOK_AHEAD, prefetch
 from cython.cimports.voqc_rewrite.engine.rewriting.node import (
     DEAD,

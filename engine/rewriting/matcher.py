@@ -10,8 +10,9 @@ leaves its new nodes in `fresh`, and the nodes around it in `entries` and `exits
 from typing import Any
 
 import cython
+from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import CX, RZ, Gate, is_identity
-from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList
+from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
 from cython.cimports.voqc_rewrite.engine.rewriting.graph import Graph
 from cython.cimports.voqc_rewrite.engine.rewriting.node import (
     DEAD,

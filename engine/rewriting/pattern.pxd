@@ -1,7 +1,7 @@
 # The compiled form of a rule in one direction. tables.py says what each field means.
 
 from voqc_rewrite.engine.circuit.gate cimport Gate, negate
-from voqc_rewrite.engine.circuit.gates cimport AngleTable, add_angle
+from voqc_rewrite.engine.circuit.remainders cimport AngleTable, add_angle
 
 cdef enum:  # as in support/limits.py
     MOST_GATES = 64

@@ -1,6 +1,6 @@
 # What other kernels see of runs.py.
 
-from voqc_rewrite.engine.circuit.gates cimport Arena
+from voqc_rewrite.engine.circuit.arena cimport Arena
 from voqc_rewrite.engine.rewriting.graph cimport Graph
 
 cdef class Runs:

@@ -6,8 +6,8 @@ Deleting gates keeps that true; a wire that gains other gates is marked `spoiled
 """
 
 import cython
+from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import CX, Gate, Word, mix
-from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena
 from cython.cimports.voqc_rewrite.engine.rewriting.graph import Graph
 from cython.cimports.voqc_rewrite.engine.rewriting.node import before
 

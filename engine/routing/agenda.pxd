@@ -1,7 +1,8 @@
 # What other kernels see of agenda.py.
 
+from voqc_rewrite.engine.circuit.arena cimport Arena
 from voqc_rewrite.engine.circuit.gate cimport Gate
-from voqc_rewrite.engine.circuit.gates cimport Arena, GateList
+from voqc_rewrite.engine.circuit.gates cimport GateList
 from voqc_rewrite.engine.routing.job cimport Job, Run
 
 cdef class Agenda:

@@ -7,8 +7,9 @@ its wire reaches the rank in `due_runs`.
 """
 
 import cython
+from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import CX, FENCE, RZ, Gate, X
-from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList
+from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
 from cython.cimports.voqc_rewrite.engine.routing.job import Job, Run
 
 

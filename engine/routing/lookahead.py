@@ -8,8 +8,8 @@ qubits, later jobs counting less. A swap right after a cx on the same edge adds 
 from typing import Any
 
 import cython
+from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import Word, random_unit
-from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena
 from cython.cimports.voqc_rewrite.engine.routing.agenda import Agenda
 from cython.cimports.voqc_rewrite.engine.routing.job import Job, Run
 

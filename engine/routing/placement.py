@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 import cython
+from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import CX, HAPPENS, Gate, H
-from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList
+from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
 from cython.cimports.voqc_rewrite.engine.routing.agenda import Agenda
 
 

@@ -4,8 +4,9 @@ from typing import Any
 
 import cython
 from cython.cimports.libc.string import memcpy
+from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import FENCE, RZ, Gate, Word, is_clifford
-from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList
+from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
 from cython.cimports.voqc_rewrite.engine.native.floating import Floater
 from cython.cimports.voqc_rewrite.engine.search.ordering import Orderer
 from cython.cimports.voqc_rewrite.engine.search.stepper import Stepper

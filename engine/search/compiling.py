@@ -9,8 +9,8 @@ import struct
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ..circuit.gates import AngleTable
 from ..circuit.kinds import CX, RZ
+from ..circuit.remainders import AngleTable
 from ..language.binding import Binding, Term, bind
 from ..language.rule import Rule, Step, canonical, variables_of
 from ..support import limits

@@ -1,7 +1,8 @@
 # What other kernels see of ordering.py.
 
+from voqc_rewrite.engine.circuit.arena cimport Arena
 from voqc_rewrite.engine.circuit.gate cimport Gate, Word
-from voqc_rewrite.engine.circuit.gates cimport Arena, GateList
+from voqc_rewrite.engine.circuit.gates cimport GateList
 
 cdef class Orderer:
     cdef Arena arena

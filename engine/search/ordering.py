@@ -5,8 +5,9 @@ The walk looks only a few gates ahead and cuts its windows from the list, so bot
 
 import cython
 from cython.cimports.libc.string import memset
+from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import Gate, Word, random_word
-from cython.cimports.voqc_rewrite.engine.circuit.gates import Arena, GateList
+from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
 
 
 @cython.cclass

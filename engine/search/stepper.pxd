@@ -1,7 +1,9 @@
 # What other kernels see of stepper.py.
 
+from voqc_rewrite.engine.circuit.arena cimport Arena
 from voqc_rewrite.engine.circuit.gate cimport Gate, Word
-from voqc_rewrite.engine.circuit.gates cimport AngleTable, Arena, GateList
+from voqc_rewrite.engine.circuit.gates cimport GateList
+from voqc_rewrite.engine.circuit.remainders cimport AngleTable
 from voqc_rewrite.engine.native.parity cimport WEIGHT_COUNT
 from voqc_rewrite.engine.rewriting.pattern cimport MOST_GATES, MOST_VARIABLES, Term
 from voqc_rewrite.engine.search.automaton cimport (

@@ -14,6 +14,7 @@ from typing import Any
 
 import cython
 from cython.cimports.libc.math import exp
+from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import (
     CX,
     FENCE,
@@ -27,7 +28,8 @@ from cython.cimports.voqc_rewrite.engine.circuit.gate import (
     random_unit,
     random_word,
 )
-from cython.cimports.voqc_rewrite.engine.circuit.gates import AngleTable, Arena, GateList
+from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
+from cython.cimports.voqc_rewrite.engine.circuit.remainders import AngleTable
 from cython.cimports.voqc_rewrite.engine.native.parity import WEIGHT_COUNT, WEIGHT_ZERO, weight_of
 from cython.cimports.voqc_rewrite.engine.rewriting.pattern import Term, evaluate_term, solve_term
 from cython.cimports.voqc_rewrite.engine.search.automaton import (

@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..circuit.gates import AngleTable, GateList
+from ..circuit.gates import GateList
+from ..circuit.remainders import AngleTable
 from .annealer import Annealer
 from .compiling import Automaton
 

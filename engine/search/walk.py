@@ -1,6 +1,6 @@
 """The `walk` engine: an annealed random walk over the rules, in rounds of parallel tasks.
 
-A large circuit is cut into one piece for each task, at other places each round. A small one goes
+A large circuit is cut into one piece for each task, at other places each round. Any other goes
 whole to every task, and the best result starts the next round. With a budget in steps, the tasks
 depend on the circuit and the seed alone, and so does the result.
 """

@@ -33,7 +33,7 @@ def _judge(
 
     Anything diagonal on the `measured` sources is allowed, as no measurement can see it.
     """
-    leftovers = tableau.leftovers(_MOST_LEFTOVERS)
+    leftovers = tableau.leftovers(_MOST_LEFTOVERS if measured else 2)
     visible = [
         each for each in leftovers if any(p % 2 == 0 or p // 2 not in measured for p in each[0])
     ]

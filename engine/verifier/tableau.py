@@ -15,6 +15,7 @@ import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.stdlib import free, realloc
 from cython.cimports.libc.string import memcmp, memset
+from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import (
     CX,
     RZ,
@@ -26,7 +27,8 @@ from cython.cimports.voqc_rewrite.engine.circuit.gate import (
     mix,
     negate,
 )
-from cython.cimports.voqc_rewrite.engine.circuit.gates import AngleTable, Arena, GateList, add_angle
+from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
+from cython.cimports.voqc_rewrite.engine.circuit.remainders import AngleTable, add_angle
 
 # `start` and `size` find its bit positions in the pool; `earlier` is the next in its hash bucket.
 Pending: Any = cython.struct(

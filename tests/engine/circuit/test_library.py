@@ -27,6 +27,9 @@ def test_brakets_own_gates():
     phase, cos, sin = np.exp(0.6j), np.cos(0.3), 1j * np.sin(0.3)
     assert np.allclose(ours("xy", [0.6])[1:3, 1:3], [[cos, sin], [sin, cos]])
     assert np.allclose(ours("pswap", [0.6]), np.diag([1, phase, phase, 1])[[0, 2, 1, 3]])
+    assert np.allclose(ours("gpi", [0.6]), [[0, 1 / phase], [phase, 0]])
+    assert np.allclose(ours("gpi2", [0.6]) * 2**0.5, [[1, -1j / phase], [-1j * phase, 1]])
+    assert np.allclose(ours("ms", [0.4, 0.2, 0.6])[:, 0], [cos, 0, 0, -sin * phase])
     for name, index in ("cphaseshift00", 0), ("cphaseshift10", 1), ("cphaseshift01", 2):
         assert np.allclose(
             ours(name, [0.6]), np.diag([phase if i == index else 1 for i in range(4)])

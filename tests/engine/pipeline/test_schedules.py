@@ -215,3 +215,9 @@ def test_qasmbench_optimizes_verifies_and_loads_in_qiskit(shared):
             result, report = vr.optimize(path, schedule=quick_default(), verify=True)
             assert report["verification"]["answer"] == "equal", path
             assert read(vr.dumps(result)).num_qubits == result.num_qubits
+
+
+def test_a_repeated_product_formula_meets_nam_et_als_count(shared):
+    path = shared / "corpus" / "Nam-benchmarks" / "PF" / "pf2_100.qasm"
+    report = vr.optimize(path, schedule=quick_default(), repeat=1000).report
+    assert report["repeat"]["centre"]["total"] <= 19 * 100

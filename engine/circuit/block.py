@@ -192,5 +192,9 @@ class Block:
             for body in bodies(fence):
                 yield from body.nested()
 
+    def pairs(self) -> set[tuple[int, int]]:
+        """The control and target of every cx, here and in the blocks inside."""
+        return set().union(*(block.gates.pairs() for block in self.nested()))
+
     def all_fences(self) -> Iterator[Fence]:
         return (fence for block in self.nested() for fence in block.fences)

@@ -94,6 +94,6 @@ def in_basis(circuit: Circuit, source: Circuit, basis: str) -> Circuit:
         return assemble(header, circuit._block.map_gates(_clifford_t))
     blocks = [circuit._block]
     if header.layouts is None:
-        blocks.append(source._block.opened().map_gates(lower))
+        blocks.append(source._block.map_gates(lower))
     merged = (with_measurements_last(_merged(block, basis)) for block in blocks)
     return assemble(header, min(merged, key=lambda block: counts(block, with_depth=False)["total"]))

@@ -9,9 +9,9 @@ from .runner import Version
 
 def check_coupling(circuit: Circuit) -> None:
     device = circuit._header.device
-    for block in circuit._block.nested() if device else ():
-        for control, target in sorted(block.gates.pairs() - device.edges):
-            raise VerificationError(f"a cx from {control} to {target} is not on the device")
+    if device and (strays := circuit._block.pairs() - device.edges):
+        control, target = min(strays)
+        raise VerificationError(f"a cx from {control} to {target} is not on the device")
 
 
 def audit(source: Circuit, result: Version, zero_state: bool) -> Verdict:

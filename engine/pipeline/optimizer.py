@@ -124,8 +124,7 @@ def optimize_circuit(
     if request.basis != "nam":
         from ..native.basis import in_basis
 
-        written = circuit if request.repeat is None else source
-        version = runner.after(version, in_basis(version.circuit, written, request.basis), "basis")
+        version = runner.after(version, in_basis(version.circuit, source, request.basis), "basis")
     result = version.circuit
     report = {"schedule": schedule.path} | _report(runner, source, result, started)
     if request.repeat is not None:

@@ -31,6 +31,7 @@ from cython.cimports.voqc_rewrite.engine.rewriting.pattern import (
     evaluate_term,
     solve_term,
 )
+from cython.cimports.voqc_rewrite.engine.routing.edges import has_edge
 
 _WATCHED_REWRITES = 10_000
 _LOGGED_REWRITES = 100_000
@@ -165,8 +166,9 @@ class Matcher:
         i: cython.int
         for i in range(rewrite.right_size if self.device_size else 0):
             gate: cython.pointer[Gate] = cython.address(rewrite.right[i].gate)
-            pair: cython.int = self.wires[gate.a] * self.device_size + self.wires[gate.b]
-            if gate.kind == CX and not edges[pair >> 3] >> (pair & 7) & 1:
+            if gate.kind == CX and not has_edge(
+                edges, self.device_size, self.wires[gate.a], self.wires[gate.b]
+            ):
                 return False
         return True
 

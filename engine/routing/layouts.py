@@ -9,14 +9,6 @@ from .devices import Device, Edge, is_qubit_number
 _SEARCH_STEPS = 30_000
 
 
-def _partners(qubits: int, pairs: set[Edge]) -> list[set[int]]:
-    partners: list[set[int]] = [set() for _ in range(qubits)]
-    for a, b in pairs:
-        partners[a].add(b)
-        partners[b].add(a)
-    return partners
-
-
 def check_layout(layout: Sequence[int], qubits: int, pairs: set[Edge], device: Device) -> None:
     if len(layout) != qubits:
         raise InputError(f"the layout places {len(layout)} qubits, but the circuit has {qubits}")
@@ -78,8 +70,8 @@ def random_layout(shares: list[list[int]], device: Device, dice: random.Random) 
 
 def perfect_layout(qubits: int, pairs: set[Edge], device: Device) -> list[int] | None:
     """A layout with every pair on an edge, if a short backtracking search finds one."""
-    partners = _partners(qubits, pairs)
     graph = Device(pairs, qubits)
+    partners = graph.neighbours
     ends = (min(island, key=lambda q: len(partners[q])) for island in graph.islands)
     order = sorted((list(graph.around(end)) for end in ends), key=len, reverse=True)
     queue = [qubit for group in order for qubit in group]

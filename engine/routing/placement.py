@@ -8,6 +8,7 @@ from cython.cimports.voqc_rewrite.engine.circuit.arena import Arena
 from cython.cimports.voqc_rewrite.engine.circuit.gate import CX, HAPPENS, Gate, H
 from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
 from cython.cimports.voqc_rewrite.engine.routing.agenda import Agenda
+from cython.cimports.voqc_rewrite.engine.routing.edges import has_edge
 
 
 @cython.final
@@ -42,8 +43,7 @@ class Placement:
     @cython.exceptval(check=False)
     def allows(self, control: cython.int, target: cython.int) -> cython.bint:
         bits: cython.p_const_uchar = self.edges
-        pair: cython.int = control * self.size + target
-        return bits[pair >> 3] >> (pair & 7) & 1
+        return has_edge(bits, self.size, control, target)
 
     @cython.cfunc
     @cython.exceptval(-1)

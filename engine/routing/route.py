@@ -21,7 +21,7 @@ _INNER_TRIALS = 8
 
 def _pairs(block: Block) -> set[Edge]:
     """The qubits that must meet. An operation that a frontend owns is taken to fit."""
-    pairs = set().union(*(inner.gates.pairs() for inner in block.nested()))
+    pairs = block.pairs()
     for fence in block.all_fences():
         if isinstance(fence, Opaque) and len(fence.qubits) > 1 and fence.payload is None:
             pairs.update(zip(fence.qubits, fence.qubits[1:], strict=False))

@@ -32,6 +32,7 @@ from cython.cimports.voqc_rewrite.engine.circuit.gates import GateList
 from cython.cimports.voqc_rewrite.engine.circuit.remainders import AngleTable
 from cython.cimports.voqc_rewrite.engine.native.parity import WEIGHT_COUNT, WEIGHT_ZERO, weight_of
 from cython.cimports.voqc_rewrite.engine.rewriting.pattern import Term, evaluate_term, solve_term
+from cython.cimports.voqc_rewrite.engine.routing.edges import has_edge
 from cython.cimports.voqc_rewrite.engine.search.automaton import (
     CX_LETTERS,
     DEFERRED_SHIFT,
@@ -226,10 +227,12 @@ class Stepper:
                 self.angles, self.terms + move.terms + move.read_size + i, self.values, gate
             )
             gate.a, gate.b = self.wires[gate.a], self.wires[gate.b]
-            if self.device_size and gate.kind == CX:
-                pair: cython.int = gate.a * self.device_size + gate.b
-                if not self.edge_bits[pair >> 3] >> (pair & 7) & 1:
-                    return False
+            if (
+                self.device_size
+                and gate.kind == CX
+                and not has_edge(self.edge_bits, self.device_size, gate.a, gate.b)
+            ):
+                return False
             if not is_identity(gate):
                 self.written_size += 1
                 excess += self.cost(gate)

@@ -72,6 +72,13 @@ def read_text(path: str) -> str:
     return read_utf8(path, limits.SMALL_FILE_BYTES).decode()
 
 
+def make_folder(path: str) -> None:
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {path}: {error.strerror}") from None
+
+
 def _is_stream(path: str) -> bool:
     if path.startswith(("/dev/std", "/dev/fd/")):
         return True

@@ -6,18 +6,16 @@ import time
 from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import ExitStack
-from typing import Any
 
 from ..api import FORMATS, load
 from ..engine.support.errors import Error, InputError
-from ..engine.support.files import write_whole
+from ..engine.support.files import make_folder, write_whole
 from ..job import Choices, Job
 from ..qasm.writer import write_circuit
 from . import tables
 from .main import exit_code
+from .tables import Report
 from .watching import watched
-
-Report = dict[str, Any]
 
 
 def _json(report: object) -> list[bytes]:
@@ -64,10 +62,7 @@ def _many(job: Job, options: Namespace) -> int:
     """Returns the gravest exit code: a wrong circuit, then bad input, then undecided."""
     if not options.output or "-" in (options.output, *options.circuits):
         raise InputError("several circuits must be files, and need -o FOLDER")
-    try:
-        os.makedirs(options.output, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {options.output}: {error.strerror}") from None
+    make_folder(options.output)
     reports: list[Report] = []
     codes: list[int] = []
     sources: dict[str, str] = {}

@@ -11,7 +11,7 @@ from ..engine.language.loading import load_rules
 from ..engine.language.rule import Rule
 from ..engine.pipeline.options import bundled_files, find_file
 from ..engine.support.errors import InputError, plural
-from ..engine.support.files import read_text, write_whole
+from ..engine.support.files import make_folder, read_text, write_whole
 from .tables import table
 
 
@@ -87,10 +87,7 @@ def init(options: Namespace) -> int:
     ]
     if edited:
         raise InputError(f"{edited[0]} exists and differs from the bundled one; nothing was copied")
-    try:
-        os.makedirs(options.folder, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {options.folder}: {error.strerror}") from None
+    make_folder(options.folder)
     write_whole({path: [text.encode()] for path, text in copies.items()})
     schedule = os.path.join(options.folder, "default.yaml")
     print(f"copied {len(copies)} files; use them with: voqc-rewrite --schedule {schedule} CIRCUIT")

@@ -25,7 +25,7 @@ def _optimized(circuit: Any, choices: Choices, coupling: Any, keeps_custom_gates
     imported = Import(circuit, keeps_custom_gates)
     job = Job(choices)
     if coupling is not None:
-        used = set().union(*(block.gates.pairs() for block in imported.circuit._block.nested()))
+        used = imported.circuit._block.pairs()
         edges = {edge for edge in coupling.get_edges() if max(edge) < circuit.num_qubits}
         job.routing = {"coupling": Device(edges | used, circuit.num_qubits)}
     return export(job.finish(imported.circuit, job.start())[0], imported, is_placed=True)

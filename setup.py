@@ -1,16 +1,14 @@
 """Compile the kernels: every source module that imports cython."""
 
 import os
-import shutil
 import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-PACKAGES = {"frontends": "voqc_rewrite", "engine": "voqc_rewrite/engine"}
-STAGE = Path("build/kernels")
-FLAGS = ["/O2"] if sys.platform == "win32" else ["-O2", "-g0", "-ffp-contract=off"]
+ROOTS = ["engine", "frontends"]
+FLAGS = ["/O2"] if sys.platform == "win32" else ["-O2", "-g0", "-w", "-ffp-contract=off"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -21,28 +19,40 @@ DIRECTIVES = {
 }
 
 
-def staged_kernels() -> list[Extension]:
-    """Copy the sources into their installed layout, which is where cimport looks for them."""
-    kernels = []
-    for folder, package in PACKAGES.items():
-        for source in sorted([*Path(folder).rglob("*.py"), *Path(folder).rglob("*.pxd")]):
-            module = Path(package) / source.relative_to(folder)
-            (STAGE / module).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(source, STAGE / module)
-            if source.suffix == ".py" and "import cython" in source.read_text("utf-8").splitlines():
-                name = ".".join(module.with_suffix("").parts)
-                kernels.append(Extension(name, [str(STAGE / module)], extra_compile_args=FLAGS))
-    return kernels
+def kernels() -> list[Extension]:
+    """The largest first, so that all cores finish together."""
+    sources = [
+        source
+        for root in ROOTS
+        for source in Path(root).rglob("*.py")
+        if "import cython" in source.read_text("utf-8").splitlines()
+    ]
+    return [
+        Extension(".".join(path.with_suffix("").parts[1:]), [str(path)], extra_compile_args=FLAGS)
+        for path in sorted(sources, key=lambda path: -path.stat().st_size)
+    ]
+
+
+def drop_stale(extensions: list[Extension]) -> None:
+    """A kernel built in place would go on hiding a module that is no longer one."""
+    current = {Path(extension.sources[0]).with_suffix("") for extension in extensions}
+    for root in ROOTS:
+        for built in Path(root).rglob("*.so"):
+            if built.with_name(built.name.partition(".")[0]) not in current:
+                built.unlink()
 
 
 if __name__ == "__main__":
     cores = os.cpu_count() or 1
+    drop_stale(extensions := kernels())
     setup(
         ext_modules=cythonize(
-            staged_kernels(),
-            include_path=[str(STAGE)],
+            [] if os.environ.get("VOQC_REWRITE_NO_KERNELS") else extensions,
+            include_path=ROOTS,
+            build_dir="build/kernels",
             compiler_directives=DIRECTIVES,
             nthreads=cores if sys.platform == "linux" else 0,
+            quiet=True,
         ),
         options={"build_ext": {"parallel": cores}},
     )

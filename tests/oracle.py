@@ -209,6 +209,5 @@ def run(circuit, *passes, **files):
 
 def quick_default():
     """default.yaml with a short walk."""
-    text = (ROOT / "rules" / "default.yaml").read_text()
-    Path("quick.yaml").write_text(text.replace("run: walk\n", "run: walk\n    steps: 8000\n"))
-    return "quick.yaml"
+    Path("short.yaml").write_text("extends: default.yaml\npasses: {walk: {steps: 8000}}\n")
+    return "short.yaml"

@@ -11,9 +11,9 @@ import pytest
 
 import voqc_rewrite as vr
 from oracle import ROOT, gates
-from voqc_rewrite.engine.circuit.library import GATES
-from voqc_rewrite.engine.pipeline import registry
-from voqc_rewrite.engine.support import limits
+from voqc_engine.circuit.library import GATES
+from voqc_engine.pipeline import registry
+from voqc_engine.support import limits
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RUNNABLE = r"(?ms)^```(sh|text|python|rules|yaml)\n(.*?)^```"
@@ -60,7 +60,7 @@ def test_links(page):
 
 def test_the_docs_list_every_gate_pass_limit_and_public_name():
     text = "".join(page.read_text() for page in PAGES)
-    assert [name for name in [*GATES, *registry._BUILT_IN] if f"`{name}`" not in text] == []
+    assert [name for name in [*GATES, *registry.PASSES] if f"`{name}`" not in text] == []
     assert [name for name in vr.__all__ if f"`{name}" not in text] == []
     table = (ROOT / "docs" / "limits.md").read_text()
     assert [k for k, v in vars(limits).items() if k.isupper() and f"| {v:,} |" not in table] == []

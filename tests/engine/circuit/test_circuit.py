@@ -6,7 +6,8 @@ from hypothesis import given
 
 import voqc_rewrite as vr
 from oracle import gates, matrix, random_circuit, same_matrix, seeds
-from voqc_rewrite.engine.circuit.drawing import circuit_items, draw_svg, draw_text
+from voqc_engine.circuit.drawing import circuit_items, draw_svg, draw_text
+from voqc_rewrite.circuit import unwrap
 
 
 @given(seeds)
@@ -44,7 +45,7 @@ def test_building_refuses_mistakes(build, cause):
 
 
 def test_a_drawing_as_text():
-    assert draw_text(*circuit_items(gates("h 0; cx 0 2; t 1", 3))).splitlines() == [
+    assert draw_text(*circuit_items(unwrap(gates("h 0; cx 0 2; t 1", 3)))).splitlines() == [
         "q[0] ──h──●─────",
         "q[1] ─────┼──t──",
         "q[2] ─────⊕─────",
@@ -54,6 +55,6 @@ def test_a_drawing_as_text():
 def test_a_users_text_stays_text_in_svg():
     name = '</text><script>"&'
     circuit = vr.Circuit(2).gate("p", 0, angles=[vr.Angle.symbol(name)]).gate("cx", 0, 1)
-    picture = ElementTree.fromstring(draw_svg(*circuit_items(circuit)))
+    picture = ElementTree.fromstring(draw_svg(*circuit_items(unwrap(circuit))))
     assert f"rz({name})" in [node.text for node in picture]
     assert not any("script" in node.tag for node in picture.iter())

@@ -9,11 +9,11 @@ from qiskit.quantum_info import Operator
 
 import voqc_rewrite as vr
 from oracle import ROOT, seeds
-from voqc_rewrite.engine.circuit.kinds import CX, RZ
-from voqc_rewrite.engine.circuit.library import KIND_NAMES
-from voqc_rewrite.engine.language.checker import check_files, check_text
-from voqc_rewrite.engine.language.proof import derive_phase
-from voqc_rewrite.engine.language.rule import Step
+from voqc_engine.circuit.kinds import CX, RZ
+from voqc_engine.circuit.library import KIND_NAMES
+from voqc_engine.language.checker import check_files, check_text
+from voqc_engine.language.proof import derive_phase
+from voqc_engine.language.rule import Step
 
 BUNDLED = check_files(map(str, sorted((ROOT / "rules").glob("*.rules")))).proved
 VALUES = {"a": 0.83, "b": 2.21, "k": 1.37}

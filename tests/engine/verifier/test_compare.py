@@ -144,7 +144,7 @@ def test_the_walks_outputs_are_proved(seed):
 
 
 def test_the_verifier_imports_no_engine_or_pass():
-    for path in (ROOT / "engine" / "verifier").glob("*.py"):
+    for path in (ROOT / "engine" / "voqc_engine" / "verifier").glob("*.py"):
         modules = [
             n.module or ""
             for n in ast.walk(ast.parse(path.read_text()))

@@ -10,6 +10,7 @@ from qiskit.quantum_info import Operator
 
 import voqc_rewrite as vr
 from oracle import HEADER, HEADER3, gates, matrix, random_program, random_text, read, seeds, short
+from voqc_rewrite.circuit import wrap
 from voqc_rewrite.qasm.reader import read_circuit
 
 NOISE = [
@@ -41,7 +42,7 @@ NOISE = [
 
 def reading(text, shortcuts):
     try:
-        return vr.dumps(read_circuit(text.encode(), "f", shortcuts), format="qasm3")
+        return vr.dumps(wrap(read_circuit(text.encode(), "f", shortcuts)), format="qasm3")
     except vr.InputError as error:
         return error.place[:2]
 

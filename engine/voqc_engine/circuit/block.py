@@ -1,0 +1,209 @@
+"""A block: gates, and between them the operations that are not gates."""
+
+import operator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ..support import limits
+from .angle import Angle
+from .conditions import Condition, bits_read, shifted
+from .gates import GateList
+from .library import expand
+
+
+class Measure(NamedTuple):
+    qubit: int
+    bit: int
+
+
+class Reset(NamedTuple):
+    qubit: int
+
+
+class Barrier(NamedTuple):
+    qubits: tuple[int, ...]
+
+
+class Opaque(NamedTuple):
+    """An operation of unknown meaning. A frontend may keep its own object in `payload`."""
+
+    name: str
+    angles: tuple[Angle, ...]
+    qubits: tuple[int, ...]
+    payload: Any = None
+    bits: tuple[int, ...] = ()  # that it may read or write
+
+
+class Whole(NamedTuple):
+    """A gate of the gate table that is kept in one piece, for a hardware gate set."""
+
+    name: str
+    angles: tuple[Angle, ...]
+    qubits: tuple[int, ...]
+
+
+class Branch(NamedTuple):
+    condition: Condition
+    then: "Block"
+    otherwise: "Block"
+
+
+class Loop(NamedTuple):
+    """A body of gates alone, run `times` times. OpenQASM 2 output defines it under `name`."""
+
+    times: int
+    body: "Block"
+    name: str = "centre"
+
+
+Fence = Measure | Reset | Barrier | Opaque | Whole | Branch | Loop
+
+
+def bodies(fence: Fence) -> tuple["Block", ...]:
+    if isinstance(fence, Branch):
+        return fence.then, fence.otherwise
+    return (fence.body,) if isinstance(fence, Loop) else ()
+
+
+def with_bodies(fence: Fence, change: Callable[["Block"], "Block"]) -> Fence:
+    """`fence` itself if `change` gives each body back."""
+    old = bodies(fence)
+    new = tuple(map(change, old))
+    if all(map(operator.is_, old, new)):
+        return fence
+    if isinstance(fence, Branch):
+        return Branch(fence.condition, *new)
+    assert isinstance(fence, Loop)
+    return fence._replace(body=new[0])
+
+
+def fence_qubits(fence: Fence) -> Sequence[int]:
+    if isinstance(fence, Measure | Reset):
+        return (fence.qubit,)
+    if isinstance(fence, Barrier | Opaque | Whole):
+        return fence.qubits
+    return sorted({wire for body in bodies(fence) for wire in body.gates.wires()})
+
+
+def bits_written(fence: Fence) -> set[int]:
+    if isinstance(fence, Measure):
+        return {fence.bit}
+    if isinstance(fence, Opaque):
+        return set(fence.bits)
+    return {bit for body in bodies(fence) for inner in body.fences for bit in bits_written(inner)}
+
+
+def bits_used(fence: Fence) -> set[int]:
+    """The bits that `fence` reads or writes."""
+    if not isinstance(fence, Branch):
+        return bits_written(fence)
+    inner = (bits_used(each) for body in bodies(fence) for each in body.fences)
+    return bits_read(fence.condition).union(*inner)
+
+
+def moved(fence: Fence, wires: Sequence[int], bits: int = 0) -> Fence:
+    """`fence` with qubit q on `wires[q]`, and its bits moved up by `bits`."""
+    if isinstance(fence, Measure):
+        return Measure(wires[fence.qubit], fence.bit + bits)
+    if isinstance(fence, Reset):
+        return Reset(wires[fence.qubit])
+    if isinstance(fence, Barrier | Opaque | Whole):
+        return fence._replace(qubits=tuple(wires[qubit] for qubit in fence.qubits))
+    if isinstance(fence, Branch):
+        fence = fence._replace(condition=shifted(fence.condition, bits))
+    return with_bodies(fence, lambda body: body.moved(wires, bits))
+
+
+class Block:
+    """`gates`, whose fence number i stands for `fences[i]`. Passes never change a block."""
+
+    __slots__ = ("fences", "gates")
+
+    def __init__(self, gates: GateList | None = None, fences: list[Fence] | None = None) -> None:
+        self.gates = GateList() if gates is None else gates
+        self.fences = [] if fences is None else fences
+
+    def add(self, part: "GateList | Fence") -> None:
+        """Append a fence, or gates without fences. A fence on no qubits does nothing."""
+        if isinstance(part, GateList):
+            self.gates.extend(part)
+        elif qubits := fence_qubits(part):
+            self.gates.add_fence(len(self.fences), qubits)
+            self.fences.append(part)
+        elif isinstance(part, Loop):
+            self.gates.add_phase(part.body.gates.phase() * part.times)
+
+    def extend(self, other: "Block", wires: Sequence[int] | None = None, bits: int = 0) -> None:
+        self.gates.extend(other.gates, wires, len(self.fences))
+        self.fences += [f if wires is None else moved(f, wires, bits) for f in other.fences]
+
+    def copy(self) -> "Block":
+        return Block(self.gates.copy(), list(self.fences))
+
+    def moved(self, wires: Sequence[int], bits: int = 0) -> "Block":
+        result = Block()
+        result.extend(self, wires, bits)
+        return result
+
+    def parts(self) -> Iterator["GateList | Fence"]:
+        """Stretches of gates and the fences between, in order. The first carries the phase."""
+        start = 0
+        for position, number in [*self.gates.fence_positions(), (len(self.gates), -1)]:
+            stretch = self.gates.cut(start, position, False)
+            if start == 0:
+                stretch.add_phase(self.gates.phase())
+            if start == 0 or stretch:
+                yield stretch
+            if number >= 0:
+                yield self.fences[number]
+            start = position + 1
+
+    def map_gates(self, change: Callable[[GateList], GateList]) -> "Block":
+        """Apply `change` to the gates of this block and of every block inside it."""
+        fences = [with_bodies(f, lambda body: body.map_gates(change)) for f in self.fences]
+        gates = change(self.gates)
+        is_same = gates is self.gates and all(map(operator.is_, fences, self.fences))
+        return self if is_same else Block(gates, fences)
+
+    def repeat(self, other: "Block", times: int) -> None:
+        """Append `other` `times` times."""
+        limits.require(len(self.gates) + len(other.gates) * times, limits.GATES, "gates")
+        limits.require(len(other.fences) * times, limits.UNROLLED_STATEMENTS, "unrolled statements")
+        while times:
+            if times & 1:
+                self.extend(other)
+            times >>= 1
+            if times:
+                half, other = other, other.copy()
+                other.extend(half)
+                other.gates.fold_phase()
+
+    def opened(self, loops: bool = False) -> "Block":
+        """This block with its whole gates expanded and, if asked, its loops unrolled."""
+        if not any(isinstance(f, Whole | Loop if loops else Whole) for f in self.all_fences()):
+            return self
+        result = Block()
+        for part in self.parts():
+            if isinstance(part, GateList):
+                result.add(part)
+            elif isinstance(part, Whole):
+                result.gates.extend(expand(part.name, part.angles), part.qubits)
+            elif loops and isinstance(part, Loop):
+                result.repeat(part.body.opened(), part.times)
+            else:
+                result.add(with_bodies(part, lambda body: body.opened(loops)))
+        return result
+
+    def nested(self) -> Iterator["Block"]:
+        """This block and every block inside it."""
+        yield self
+        for fence in self.fences:
+            for body in bodies(fence):
+                yield from body.nested()
+
+    def pairs(self) -> set[tuple[int, int]]:
+        """The control and target of every cx, here and in the blocks inside."""
+        return set().union(*(block.gates.pairs() for block in self.nested()))
+
+    def all_fences(self) -> Iterator[Fence]:
+        return (fence for block in self.nested() for fence in block.fences)

@@ -1,0 +1,82 @@
+"""A device: which qubit may control a cx on which."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from numbers import Real
+
+from ..support import limits
+from ..support.errors import InputError
+
+Edge = tuple[int, int]
+
+
+class Device:
+    """`edges` holds each allowed (control, target), so an undirected edge is there both ways."""
+
+    def __init__(
+        self, edges: Iterable[Iterable[int]], size: int = 0, directed: bool = False
+    ) -> None:
+        self.edges = {checked_edge(edge) for edge in edges}
+        if not directed:
+            self.edges |= {(target, control) for control, target in self.edges}
+        self.size = max(size, *(max(edge) + 1 for edge in self.edges), 0)
+        limits.require(self.size, limits.DEVICE_QUBITS, "qubits in a device")
+        linked: list[set[int]] = [set() for _ in range(self.size)]
+        for control, target in self.edges:
+            linked[control].add(target)
+            linked[target].add(control)
+        self.neighbours = [sorted(each) for each in linked]
+
+    @cached_property
+    def edge_bits(self) -> bytes:
+        """Bit number control * size + target is set for each edge."""
+        bits = bytearray(self.size * self.size // 8 + 1)
+        for control, target in self.edges:
+            pair = control * self.size + target
+            bits[pair >> 3] |= 1 << (pair & 7)
+        return bytes(bits)
+
+    def around(self, start: int, count: int | None = None) -> dict[int, int]:
+        """Qubits by distance from `start`, each with the one before it on a shortest path."""
+        found, queue = {start: start}, [start]
+        for qubit in queue:
+            if count is not None and len(found) >= count:
+                break
+            for other in self.neighbours[qubit]:
+                if other not in found:
+                    found[other] = qubit
+                    queue.append(other)
+        return found
+
+    @cached_property
+    def islands(self) -> list[list[int]]:
+        islands: list[list[int]] = []
+        seen: set[int] = set()
+        for qubit in range(self.size):
+            if qubit not in seen:
+                islands.append(list(self.around(qubit)))
+                seen.update(islands[-1])
+        return islands
+
+    def shortest_path(self, start: int, end: int) -> list[int]:
+        towards_end, path = self.around(end), [start]
+        while path[-1] != end:
+            path.append(towards_end[path[-1]])
+        return path
+
+
+def is_qubit_number(value: object) -> bool:
+    """Other programs write 3 as 3.0, or hand over one of numpy's integers."""
+    if not isinstance(value, Real) or isinstance(value, bool):
+        return False
+    return value % 1 == 0 and not value < 0
+
+
+def checked_edge(edge: Iterable[int]) -> Edge:
+    ends = tuple(edge) if isinstance(edge, Iterable) else ()
+    if len(ends) != 2 or not all(map(is_qubit_number, ends)):
+        raise InputError("an edge must be two qubit numbers, such as [0, 1]")
+    if ends[0] == ends[1]:
+        raise InputError(f"the edge [{ends[0]}, {ends[1]}] joins a qubit to itself")
+    limits.require(max(ends) + 1, limits.DEVICE_QUBITS, "qubits in a device")
+    return int(ends[0]), int(ends[1])

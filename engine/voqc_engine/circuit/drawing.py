@@ -1,0 +1,127 @@
+"""Circuits as pictures, in text and in SVG."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+
+from ..support import limits
+from .angle import Angle
+from .block import Barrier, Branch, Fence, Loop, Measure, Reset, bits_used, fence_qubits
+from .kinds import CCX, CCZ, CX, FENCE
+from .library import gate_name
+from .program import Program
+
+Item = dict[int, str]  # one operation: its label on each of its wires
+CONTROL, TARGET, BARRIER = "●", "⊕", "░"
+_MARKS = {CX: CONTROL + TARGET, CCX: CONTROL * 2 + TARGET, CCZ: CONTROL * 3}
+_LETTER, _ROW = 8, 40  # pixels
+
+
+def gate_item(kind: int, wires: Sequence[int], angle: Angle | None = None) -> Item:
+    return dict(zip(wires, _MARKS.get(kind) or [gate_name(kind, angle)], strict=True))
+
+
+def _fence_label(fence: Fence, bits: Sequence[str]) -> str:
+    if isinstance(fence, Measure):
+        return f"measure→{bits[fence.bit]}"
+    if isinstance(fence, Reset | Barrier):
+        return "reset" if isinstance(fence, Reset) else BARRIER
+    if isinstance(fence, Loop):
+        return f"{fence.name}×{fence.times}"
+    if isinstance(fence, Branch):
+        used = [bits[bit] for bit in sorted(bits_used(fence))]
+        return f"if {','.join(used[:3])}{',…' * (len(used) > 3)}"
+    angles = ",".join(f"{a}" if a.symbols or a.pi else f"{float(a):.4g}" for a in fence.angles)
+    return f"{fence.name}({angles})" if angles else fence.name
+
+
+def circuit_items(circuit: Program) -> tuple[list[Item], list[str]]:
+    """The operations and the names of the wires. A branch or a loop is one box."""
+    block, bits = circuit.block, circuit.wire_names(quantum=False)
+    limits.require(len(block.gates) * circuit.num_qubits, limits.DRAWN_CELLS, "gates times qubits")
+    items = []
+    for kind, wires, detail in block.gates:
+        if kind != FENCE:
+            items.append(gate_item(kind, wires, detail))
+        elif detail is not None:
+            fence = block.fences[detail]
+            items.append(dict.fromkeys(fence_qubits(fence), _fence_label(fence, bits)))
+    return items, circuit.wire_names()
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else "?" for c in text)
+
+
+def _columns(items: Iterable[Item], wires: int) -> list[list[Item]]:
+    """Each item in the first column where the wires that it spans are free."""
+    columns: list[list[Item]] = []
+    filled = [0] * wires
+    for item in items:
+        low, high = min(item), max(item) + 1
+        column = max(filled[low:high])
+        filled[low:high] = [column + 1] * (high - low)
+        columns += [[]] * (column == len(columns))
+        columns[column].append({wire: _printable(label) for wire, label in item.items()})
+    return columns
+
+
+def _letters(column: list[Item]) -> int:
+    return max(len(label) for item in column for label in item.values())
+
+
+def draw_text(items: Iterable[Item], names: Sequence[str], width: int = 100) -> str:
+    """Rows of wires, folded at `width` characters."""
+    margin = max(map(len, names), default=0)
+    starts = [f"{_printable(name):>{margin}} ─" for name in names]
+    folds = [list(starts)]
+    for column in _columns(items, len(names)):
+        cells = [""] * len(names)
+        for item in column:
+            for wire in range(min(item), max(item) + 1):
+                cells[wire] = item.get(wire, "─" if BARRIER in item.values() else "┼")
+        size = _letters(column)
+        if len(folds[-1][0]) + size + 2 > width and folds[-1] != starts:
+            folds.append(list(starts))
+        for wire, cell in enumerate(cells):
+            folds[-1][wire] += f"─{cell:─^{size}}─"
+    return "\n".join("".join(f"{row}─\n" for row in fold) for fold in folds)
+
+
+def _svg_item(item: Item, x: int) -> Iterator[str]:
+    dashes = ' stroke-dasharray="4"' * (BARRIER in item.values())
+    if len(item) > 1 and not dashes:
+        yield f'<path d="M{x} {_ROW * (min(item) + 1)}V{_ROW * (max(item) + 1)}"/>'
+    for wire, label in item.items():
+        y, half = _ROW * (wire + 1), _LETTER * len(label) // 2 + 8
+        if label == BARRIER:
+            yield f'<path d="M{x} {y - _ROW // 2}v{_ROW}"{dashes}/>'
+        elif label == CONTROL:
+            yield f'<circle cx="{x}" cy="{y}" r="4" fill="black"/>'
+        elif label == TARGET:
+            yield f'<circle cx="{x}" cy="{y}" r="9"/><path d="M{x - 9} {y}h18M{x} {y - 9}v18"/>'
+        else:
+            yield f'<rect x="{x - half}" y="{y - 12}" width="{2 * half}" height="24"/>'
+            yield _svg_text(label, x, y)
+
+
+def _svg_text(text: str, x: int, y: int) -> str:
+    return f'<text x="{x}" y="{y + 4}" fill="black" stroke="none">{escape(_printable(text))}</text>'
+
+
+def draw_svg(items: Iterable[Item], names: Sequence[str]) -> str:
+    margin = right = _LETTER * max(map(len, names), default=0) + 20
+    shapes: list[str] = []
+    for column in _columns(items, len(names)):
+        size = _LETTER * _letters(column) + 28
+        shapes += (shape for item in column for shape in _svg_item(item, right + size // 2))
+        right += size
+    size_attributes = f'width="{right + 20}" height="{_ROW * (len(names) + 1)}"'
+    lines = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" {size_attributes} fill="white" stroke="black" '
+        'font-family="monospace" font-size="13" text-anchor="middle">',
+        f'<rect {size_attributes} stroke="none"/>',
+    ]
+    for wire, name in enumerate(names, 1):
+        lines += [_svg_text(name, margin // 2, _ROW * wire)]
+        lines += [f'<path d="M{margin} {_ROW * wire}H{right + 10}"/>']
+    return "\n".join([*lines, *shapes, "</svg>\n"])

@@ -1,0 +1,66 @@
+"""The engine's circuit: a block, with its registers and names."""
+
+from typing import NamedTuple
+
+from .block import Block
+from .device import Device
+
+Layouts = tuple[tuple[int, ...], tuple[int, ...]]  # each logical qubit's first and last place
+
+
+class Register(NamedTuple):
+    name: str
+    size: int
+    quantum: bool
+    scalar: bool = False  # declared without a size, in OpenQASM 3
+
+
+class Header(NamedTuple):
+    """What a circuit's text says besides its operations."""
+
+    registers: tuple[Register, ...] = ()
+    version: int = 2
+    physical: bool = False  # the qubits are written $0, $1, ...
+    parameters: tuple[tuple[str, str], ...] = ()  # name, and type in OpenQASM 3
+    opaque: tuple[tuple[str, int, int], ...] = ()  # name, angles, qubits
+    basis: str = "nam"
+    layouts: Layouts | None = None
+    device: Device | None = None  # once it is routed
+    has_phase: bool = True  # OpenQASM 2 leaves the global phase open
+    pragmas: tuple[str, ...] = ()  # those that come before any qubit is declared
+    warnings: tuple[str, ...] = ()  # from reading it
+
+    @staticmethod
+    def plain(qubits: int, bits: int) -> "Header":
+        registers = Register("q", qubits, True), Register("c", bits, False)
+        return Header(tuple(register for register in registers if register.size))
+
+
+class Program(NamedTuple):
+    """Passes never change a program: they return a new one, or the same if they found nothing."""
+
+    header: Header
+    block: Block
+
+    @property
+    def num_qubits(self) -> int:
+        return sum(register.size for register in self.header.registers if register.quantum)
+
+    @property
+    def num_bits(self) -> int:
+        return sum(register.size for register in self.header.registers if not register.quantum)
+
+    def with_block(self, block: Block) -> "Program":
+        return self if block is self.block else Program(self.header, block)
+
+    def wire_names(self, quantum: bool = True) -> list[str]:
+        if quantum and self.header.physical:
+            return [f"${wire}" for wire in range(self.num_qubits)]
+        registers = [each for each in self.header.registers if each.quantum == quantum]
+        return [r.name if r.scalar else f"{r.name}[{i}]" for r in registers for i in range(r.size)]
+
+
+def free_name(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name

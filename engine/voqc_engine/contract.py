@@ -1,0 +1,126 @@
+"""What a pass is given, and what it gives back. Passes import this, and never the pipeline."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from .circuit.cost import Cost
+from .circuit.program import Program
+from .circuit.tiling import Tiling
+from .language.rule import Rule
+from .support.errors import Place
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+T = TypeVar("T")
+Options = Mapping[str, Any]  # a step's options; its pass's table gives each one's kind
+
+
+class Settings(NamedTuple):
+    """What the user asked of one optimization. It never changes."""
+
+    cost: Cost
+    seed: int = 0
+    jobs: int = 1
+    executor: Executor | None = None
+    routing: Options = {}  # overrides the options of the steps that route
+    zero_state: bool = False
+    explain: bool = False
+    repeat: int | None = None
+    basis: str = "nam"
+    verify: bool = False
+    epsilon: float = 0  # how far the circuit may move, in operator norm
+    is_guarded: bool = False  # no cost was named, so the result may not be worse in any main count
+
+    @property
+    def may_round(self) -> bool:
+        return bool(self.epsilon) or self.basis in ("u", "ibm")
+
+
+class Record:
+    """What has happened in one optimization. Setting `is_interrupted` ends its searches early."""
+
+    def __init__(self) -> None:
+        self.is_interrupted = False
+        self.progress: Callable[[float], None] = lambda best: None
+        self.searches = 0
+        self.passes: list[dict[str, object]] = []
+        self.firings: dict[tuple[str, Place], int] = {}
+        self.explanation: list[str] = []
+        self.warnings: dict[str, None] = {}  # a set, in order
+
+    def count(self, rules: Sequence[Rule], firings: Iterable[int]) -> None:
+        for rule, times in zip(rules, firings, strict=True):
+            key = rule.name, rule.place
+            self.firings[key] = self.firings.get(key, 0) + times
+
+    def warn(self, rule: Rule, trouble: str) -> None:
+        self.warnings[f"{rule.place}: warning: the rule {rule.name} {trouble}"] = None
+
+    def time_left(self, deadline: float | None) -> float:
+        """`deadline` is on the clock of time.monotonic."""
+        if self.is_interrupted:
+            return 0
+        return math.inf if deadline is None else max(deadline - time.monotonic(), 0)
+
+
+class Call:
+    """One use of a pass. It sets `stopped` to say why it stopped, and may add to `facts`.
+
+    A pass that rounds may move the circuit by `allowance`. It says in `moved` how far it did, and
+    leaves in `tiling` which stretches it replaced, for the verifier to check.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        record: Record,
+        options: Options,
+        memo: list[Any],
+        deadline: float | None,
+        allowance: float,
+    ) -> None:
+        self.settings, self.record, self.options, self.memo = settings, record, options, memo
+        self.deadline, self.allowance = deadline, allowance
+        self.stopped = "finished"
+        self.facts: dict[str, int] = {}
+        self.moved = 0.0
+        self.tiling: Tiling | None = None
+
+    def time_left(self) -> float:
+        return self.record.time_left(self.deadline)
+
+    def search_seed(self) -> str:
+        """Each search of a run gets its own random numbers."""
+        self.record.searches += 1
+        return f"{self.settings.seed} {self.record.searches - 1}"
+
+    def prepared(self, prepare: Callable[[], T]) -> T:
+        """What `prepare` makes of the options, once for all uses of this step."""
+        if not self.memo:
+            self.memo.append(prepare())
+        return self.memo[0]
+
+
+class Option(NamedTuple):
+    """`kind` is one of those in pipeline/options.py. Numbers lie between `least` and `most`."""
+
+    kind: str
+    default: object = None
+    least: float = 0
+    most: float = 1e18
+    choices: tuple[str, ...] = ()
+
+
+class Pass(NamedTuple):
+    """Rule engines and native passes alike. A user's pass has no table of options."""
+
+    function: Callable[[Program, Call], Program]
+    options: dict[str, Option] | None
+    takes_toffolis: bool = False
+    scrambles: bool = False  # it hides how the ends of a loop's body cancel, so loops split first
+    routes: bool = False

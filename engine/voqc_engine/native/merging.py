@@ -1,0 +1,82 @@
+"""Rotation merging in one sweep: rotations of one parity add up, wherever they stand.
+
+Each wire holds a parity, perhaps negated. A cx adds parities and an x negates. A Hadamard or a
+fence starts a new variable. On a negated parity, rz(a) is e^(ia) times rz(-a) on the plain one.
+"""
+
+from typing import Any
+
+import cython
+from cython.cimports.voqc_engine.circuit.arena import Arena
+from cython.cimports.voqc_engine.circuit.gate import CX, RZ, Gate, Word, X, negate
+from cython.cimports.voqc_engine.circuit.gates import GateList
+from cython.cimports.voqc_engine.circuit.remainders import add_angle
+from cython.cimports.voqc_engine.native.parity import Tag, combined, new_tag, same_tag
+
+# `opener` is one more than the control of the cx that last changed the wire, and `holder` is the
+# rotation since then, if any. That is wedged if the same cx follows it.
+Wire: Any = cython.struct(tag=Tag, negated=cython.bint, opener=cython.int, holder=cython.int)
+Holder: Any = cython.struct(
+    tag=Tag, negated=cython.bint, position=cython.int, is_wedged=cython.bint
+)
+
+
+def merge_rotations(gates: GateList) -> GateList:
+    """Each sum stands where its first rotation stood that was not wedged between two equal cx."""
+    result: GateList = gates.copy()
+    arena: Arena = Arena()
+    state: Word = 0
+    i: cython.Py_ssize_t
+    slots: cython.size_t = 1
+    for i in range(result.size):
+        slots += 2 * (result.items[i].kind == RZ)
+    table = cython.cast(cython.p_int, arena.take(slots, 4))
+    holders = cython.cast(cython.pointer[Holder], arena.take(slots // 2, cython.sizeof(Holder)))
+    wires = cython.cast(cython.pointer[Wire], arena.take(result.width, cython.sizeof(Wire)))
+    used: cython.int = 0
+    for i in range(result.width):
+        wires[i].tag = new_tag(cython.address(state))
+    for i in range(result.size):
+        gate: cython.pointer[Gate] = result.items + i
+        wire: cython.pointer[Wire] = wires + gate.a
+        if gate.kind == CX:
+            target: cython.pointer[Wire] = wires + gate.b
+            holders[target.holder].is_wedged |= target.opener == gate.a + 1
+            target[0] = Wire(
+                combined(target.tag, wire.tag), target.negated ^ wire.negated, gate.a + 1, 0
+            )
+        elif gate.kind == X:
+            wire.negated ^= 1
+        elif gate.kind != RZ:
+            wire[0] = Wire(new_tag(cython.address(state)), False, 0, 0)
+        else:
+            slot: cython.size_t = (wire.tag.low >> 32) * slots >> 32
+            while table[slot] and not same_tag(holders[table[slot]].tag, wire.tag):
+                slot = slot + 1 if slot + 1 < slots else 0
+            new: Holder = Holder(wire.tag, wire.negated, i, False)
+            if table[slot]:
+                absorb(result, holders + table[slot], new)
+            else:
+                used += 1
+                table[slot], holders[used] = used, new
+            if holders[table[slot]].position == i:
+                wire.holder = table[slot]
+    result.drop_identities()
+    return result
+
+
+@cython.cfunc
+@cython.exceptval(-1)
+def absorb(gates: GateList, holder: cython.pointer[Holder], new: Holder) -> cython.int:
+    """Add two rotations in the earlier one's place, unless it is wedged there."""
+    if holder.is_wedged:
+        earlier: Holder = holder[0]
+        holder[0] = new
+        new = earlier
+    gone: cython.pointer[Gate] = gates.items + new.position
+    if new.negated != holder.negated:
+        gates.shift_phase(gone.turn, gone.rest)
+        negate(gone)
+    add_angle(gates.angles, gates.items + holder.position, gone.turn, gone.rest)
+    gone.turn = gone.rest = 0
+    return 0

@@ -1,0 +1,144 @@
+"""One whole optimization: the schedule, then loops, the gate set, verification and the report."""
+
+import time
+from typing import Any
+
+from .. import VERSION
+from ..circuit.block import Block, Loop
+from ..circuit.cost import counts
+from ..circuit.final import with_measurements_last
+from ..circuit.gates import GateList
+from ..circuit.program import Layouts, Program
+from ..contract import Record, Settings
+from ..support import limits
+from ..support.errors import InputError
+from .loops import parts_agree, split_loops, tidied
+from .runner import Runner, Version
+from .schedule import Order, Schedule, stages
+
+Report = dict[str, Any]  # JSON
+
+
+def _repeated(circuit: Program, times: int) -> Program:
+    limits.require(times, limits.REPETITIONS, "repetitions")
+    body = circuit.block.opened(loops=True)
+    if body.fences:
+        raise InputError("only a circuit of gates alone can be repeated: no measurement or barrier")
+    block = Block()
+    block.add(Loop(times, body))
+    return circuit.with_block(block)
+
+
+def _choose_order(schedule: Schedule, settings: Settings, start: Version) -> Order:
+    """A circuit that fits the device already is placed first, so that it never gains a swap."""
+    routes = [stage for stage in stages(schedule.order) if stage.action.routes]
+    if not routes and not settings.routing:
+        return schedule.order
+    from ..routing.route import fits_as_it_is
+
+    first = (routes or [stage for stage in stages(schedule.routed) if stage.action.routes])[0]
+    if fits_as_it_is(start.lowered, {**first.options, **settings.routing}):
+        return [first, *schedule.order]
+    return schedule.order if routes else schedule.routed
+
+
+def _followed(runner: Runner, order: Order, start: Version) -> Version:
+    """Unless it routes, the order may not make the circuit dearer."""
+    version = runner.follow(order, start)
+    if runner.rank(version) > runner.rank(start):
+        version = start
+    return runner.after(version, version.lowered, "lowering")
+
+
+def _with_loops_split(runner: Runner, schedule: Schedule, start: Version) -> Version:
+    """Searches come after the split, as they would hide how the ends of a body cancel."""
+    settings, named = runner.settings, runner.settings.repeat is not None
+    gentle = Runner(settings, runner.record, runner.deadline, is_gentle=True)
+    version = _followed(gentle, _choose_order(schedule, settings, start), start)
+    circuit = version.circuit
+    inner = Runner(settings._replace(zero_state=False), runner.record, runner.deadline, True)
+
+    def optimize(gates: GateList) -> GateList:
+        body = Version(circuit.with_block(Block(gates)))
+        return _followed(inner, schedule.order, body).circuit.block.gates
+
+    block = split_loops(circuit.block, optimize, settings.cost, named)
+    split = runner.after(version, circuit.with_block(block), "the splitting of loops")
+    version = _followed(runner, schedule.order, split)
+    return version if not named or parts_agree(block, version.circuit.block) else split
+
+
+def _optimized(runner: Runner, schedule: Schedule, start: Version) -> Version:
+    if any(isinstance(fence, Loop) for fence in start.circuit.block.all_fences()):
+        version = _with_loops_split(runner, schedule, start)
+    else:
+        version = _followed(runner, _choose_order(schedule, runner.settings, start), start)
+    block = with_measurements_last(tidied(version.circuit.block))
+    return runner.after(version, version.circuit.with_block(block), "tidying")
+
+
+def _loop_facts(circuit: Program, times: int) -> Report:
+    parts = {f.name: counts(f.body) for f in circuit.block.fences if isinstance(f, Loop)}
+    return {"times": times, "split": "left" in parts or "right" in parts} | parts
+
+
+def _report(runner: Runner, source: Version, result: Program, started: float) -> Report:
+    settings, record = runner.settings, runner.record
+    report: Report = {
+        "version": VERSION,
+        "cost": settings.cost.name,
+        "seed": settings.seed,
+        "before": counts(source.lowered.block),
+        "after": counts(result.block),
+        "seconds": round(time.perf_counter() - started, 6),
+        "interrupted": record.is_interrupted,
+        "passes": record.passes,
+        "rules": [
+            {"name": name, "file": place.file, "line": place.line, "firings": firings}
+            for (name, place), firings in record.firings.items()
+        ],
+        "warnings": [*source.circuit.header.warnings, *record.warnings],
+    }
+    if settings.repeat is not None:
+        report["repeat"] = _loop_facts(result, settings.repeat)
+    if layouts := result.header.layouts:
+        report |= {"initial_layout": list(layouts[0]), "final_layout": list(layouts[1])}
+    return report | ({"explanation": record.explanation} if settings.explain else {})
+
+
+def _with_earlier_layouts(result: Program, earlier: Layouts | None) -> Program:
+    """The layouts of an input that was routed already lead on to the qubits before that."""
+    if earlier is None:
+        return result
+    if later := result.header.layouts:
+        earlier = tuple(later[0][q] for q in earlier[0]), tuple(later[1][q] for q in earlier[1])
+    return Program(result.header._replace(layouts=earlier), result.block)
+
+
+def optimize_circuit(
+    circuit: Program, schedule: Schedule, settings: Settings, record: Record, deadline: float | None
+) -> tuple[Program, Report]:
+    started = time.perf_counter()
+    header = circuit.header._replace(basis="nam", layouts=None, device=None)
+    source = Program(header, circuit.block.opened())
+    if settings.repeat is not None:
+        source = _repeated(source, settings.repeat)
+    for stage in stages(schedule.order):
+        for rules in stage.options.get("rules"), stage.options.get("commute"):
+            if stage.action.options and rules:
+                record.count(rules, [0] * len(rules))
+    runner, start = Runner(settings, record, deadline), Version(source)
+    version = _optimized(runner, schedule, start)
+    if settings.basis != "nam":
+        from .basis import in_basis
+
+        version = in_basis(runner, version, start)
+    result = version.circuit
+    report = {"schedule": schedule.path} | _report(runner, start, result, started)
+    if settings.verify or result.header.layouts:
+        from .audit import audit, check_coupling
+
+        check_coupling(result)
+        if settings.verify:
+            report["verification"] = audit(source, version, settings)
+    return _with_earlier_layouts(result, circuit.header.layouts), report

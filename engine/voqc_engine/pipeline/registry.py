@@ -1,0 +1,78 @@
+"""Every pass that a schedule can name. Each is imported only when it runs."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from ..contract import Option, Pass
+
+ROUTING_METHODS = ("lookahead", "shortest-path")
+
+
+def _find(target: str) -> Callable[..., Any]:
+    module, name = target.split(":")
+    return getattr(import_module(f"..{module}", __package__), name)
+
+
+def _pass(target: str, options: dict[str, Option] | None = None, **traits: bool) -> Pass:
+    return Pass(lambda circuit, call: _find(target)(circuit, call), options or {}, **traits)
+
+
+def _on_gates(target: str, **traits: bool) -> Pass:
+    """A pass from a function of a list of gates, which is run on every block."""
+    return Pass(lambda c, _: c.with_block(c.block.map_gates(_find(target))), {}, **traits)
+
+
+_RULES = Option("rules")
+PASSES: dict[str, Pass] = {
+    "replace": _pass("rewriting.engines:replace", {"rules": _RULES}),
+    "propagate": _pass(
+        "rewriting.engines:propagate", {"rules": _RULES, "commute": Option("rules", [])}
+    ),
+    "saturate": _pass(
+        "search.saturate:saturate",
+        {
+            "rules": _RULES,
+            "commute": Option("rules", []),
+            "qubits": Option("count", 4, 2, 6),
+            "gates": Option("count", 24, 2, 200),
+            "nodes": Option("count", 20_000, 10, 10**7),
+            "iterations": Option("count", 30, 1, 10**4),
+            "seconds": Option("number", 60),
+            "share": Option("number", 1, 0, 1),
+            "grow": Option("flag", False),
+            "push": Option("choice", choices=("h", "x")),
+        },
+    ),
+    "walk": _pass(
+        "search.walk:walk",
+        {
+            "rules": _RULES,
+            "steps": Option("count", 2_000_000),
+            "steps-per-gate": Option("count", 24, 0, 10**9),
+            "share": Option("number", None, 0, 1),
+            "window": Option("count", 30_000, 8, 10**9),
+            "temperature": Option("range", None, 0.01, 10),
+            "float": Option("flag", True),
+        },
+        scrambles=True,
+    ),
+    "lower": Pass(lambda circuit, _: circuit, {}),
+    "cancel-toffolis": _on_gates("native.toffolis:cancel_toffolis", takes_toffolis=True),
+    "merge-rotations": _on_gates("native.merging:merge_rotations"),
+    "merge-paulis": _pass("native.paulis:merge_paulis", {"gates": Option("count", 50_000)}),
+    "float-rotations": _pass("native.rotations:float_rotations"),
+    "choose-toffolis": _pass("native.rotations:choose_toffolis"),
+    "drop-before-measure": _pass("native.measured:drop_before_measure"),
+    "propagate-classical": _pass("native.classical:propagate_classical", takes_toffolis=True),
+    "route": _pass(
+        "routing.route:route",
+        {
+            "coupling": Option("device"),
+            "layout": Option("layout"),
+            "method": Option("choice", "lookahead", choices=ROUTING_METHODS),
+            "trials": Option("count", None, 1, 10**6),
+        },
+        routes=True,
+    ),
+}

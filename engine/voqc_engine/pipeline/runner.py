@@ -1,0 +1,124 @@
+"""Following an order of passes, and keeping a record of what each one did."""
+
+import time
+from functools import cached_property
+
+from ..circuit.cost import counts
+from ..circuit.program import Program
+from ..circuit.tiling import Tiling
+from ..contract import Call, Record, Settings
+from ..native.lowering import lower
+from ..support.errors import InputError
+from .schedule import Best, Order, Repeat, Stage, stages
+
+
+def lowered(circuit: Program) -> Program:
+    return circuit.with_block(circuit.block.map_gates(lower))
+
+
+class Version:
+    """A circuit, the pass that made it, and the version before it if the run is to be verified.
+
+    `moved` bounds its distance from the input. What is derived from it is worked out once.
+    """
+
+    def __init__(
+        self,
+        circuit: Program,
+        made_by: str = "",
+        parent: "Version | None" = None,
+        moved: float = 0,
+        tiling: Tiling | None = None,
+    ) -> None:
+        self.circuit, self.made_by, self.parent = circuit, made_by, parent
+        self.moved, self.tiling = moved, tiling
+
+    @cached_property
+    def lowered(self) -> Program:
+        return lowered(self.circuit)
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        return counts(self.circuit.block, with_depth=False)
+
+
+class Runner:
+    def __init__(
+        self, settings: Settings, record: Record, deadline: float | None, is_gentle: bool = False
+    ) -> None:
+        """A gentle runner leaves out the passes that scramble."""
+        self.settings, self.record, self.deadline = settings, record, deadline
+        self.is_gentle = is_gentle
+
+    def after(
+        self,
+        version: Version,
+        circuit: Program,
+        made_by: str,
+        moved: float = 0,
+        tiling: Tiling | None = None,
+    ) -> Version:
+        if circuit is version.circuit:
+            return version
+        if not self.settings.verify:
+            return Version(circuit, made_by, None, version.moved + moved)
+        return Version(circuit, made_by, version, version.moved + moved, tiling)
+
+    def rank(self, version: Version) -> tuple[bool, tuple[float, int]]:
+        """Lower is better, and a routed circuit beats one that is not."""
+        cost = self.settings.cost
+        circuit = version.lowered if cost.name == "depth" else version.circuit
+        return circuit.header.device is None, cost.of(circuit.block)
+
+    def stage(self, stage: Stage, version: Version) -> Version:
+        started = time.perf_counter()
+        circuit = version.circuit if stage.action.takes_toffolis else version.lowered
+        allowance = max(self.settings.epsilon - version.moved, 0)
+        call = Call(self.settings, self.record, stage.options, stage.memo, self.deadline, allowance)
+        label = stage.name if stage.name == stage.run else f"{stage.name} ({stage.run})"
+        if self.settings.explain:
+            self.record.explanation.append(f"pass {label}")
+        try:
+            circuit = stage.action.function(circuit, call)
+        except InputError as error:
+            raise error.located(None if stage.action.routes else stage.place) from None
+        seconds = round(time.perf_counter() - started, 6)
+        result = self.after(version, circuit, label, call.moved, call.tiling)
+        sizes = {"before": version.counts, "after": result.counts}
+        outcome = {"seconds": seconds, "stopped": call.stopped, **call.facts}
+        self.record.passes.append({"name": stage.name, "run": stage.run, **sizes, **outcome})
+        return result
+
+    def repeat(self, order: Order, version: Version) -> Version:
+        """Until a round brings no gain. That round is kept if it loses nothing."""
+        rank = self.rank(version)
+        while True:
+            candidate = self.follow(order, version)
+            gained = self.rank(candidate)
+            if gained >= rank:
+                return version if gained > rank else candidate
+            version, rank = candidate, gained
+
+    def best(self, orders: list[Order], version: Version) -> Version:
+        """The orders that search for a share of the time get equal parts of it."""
+        deadline = self.deadline
+        timed = [any(stage.options.get("share") for stage in stages(order)) for order in orders]
+        winner = None
+        for index, order in enumerate(orders):
+            if deadline is not None and timed[index]:
+                part = self.record.time_left(deadline) / sum(timed[index:])
+                self.deadline = time.monotonic() + part
+            candidate = self.follow(order, version)
+            winner = min(candidate, winner or candidate, key=self.rank)
+            self.deadline = deadline
+        return winner or version
+
+    def follow(self, order: Order, version: Version) -> Version:
+        for item in order:
+            if isinstance(item, Repeat):
+                version = self.repeat(item.order, version)
+            elif isinstance(item, Best):
+                version = self.best(item.orders, version)
+            elif not (self.is_gentle and item.action.scrambles):
+                version = self.stage(item, version)
+        return version

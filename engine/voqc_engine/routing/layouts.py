@@ -1,0 +1,103 @@
+"""Where qubits may start: on which island, at random within it, or so that no swap is needed."""
+
+import random
+from collections.abc import Iterator, Sequence
+
+from ..circuit.device import Device, Edge, is_qubit_number
+from ..support.errors import InputError, plural
+
+_SEARCH_STEPS = 30_000
+
+
+def check_layout(layout: Sequence[int], qubits: int, pairs: set[Edge], device: Device) -> None:
+    if len(layout) != qubits:
+        raise InputError(f"the layout places {len(layout)} qubits, but the circuit has {qubits}")
+    holders: dict[int, int] = {}
+    for qubit, place in enumerate(layout):
+        if not is_qubit_number(place) or place >= device.size:
+            raise InputError(f"the layout names qubit {place}, on a device of {device.size}")
+        if holders.setdefault(place, qubit) != qubit:
+            cause = f"qubits {holders[place]} and {qubit} are both on {place}"
+            raise InputError(f"the layout is not one-to-one: {cause}")
+    island_of = {place: i for i, island in enumerate(device.islands) for place in island}
+    for a, b in sorted(pairs):
+        if island_of[layout[a]] != island_of[layout[b]]:
+            raise InputError(f"the layout puts qubits {a} and {b}, which interact, on two islands")
+
+
+def share_islands(qubits: int, pairs: set[Edge], device: Device) -> list[list[int]]:
+    """For each island, the qubits that go there. This is bin packing, by backtracking."""
+    groups = sorted(Device(pairs, qubits).islands, key=len, reverse=True)
+    room = [len(island) for island in device.islands]
+    chosen: list[int] = []
+    first = 0
+    for _ in range(len(groups) + _SEARCH_STEPS):
+        if len(chosen) == len(groups):
+            shares: list[list[int]] = [[] for _ in room]
+            for group, island in zip(groups, chosen, strict=True):
+                shares[island] += group
+            return shares
+        size, tried = len(groups[len(chosen)]), set(room[:first])
+        fitting = (i for i in range(first, len(room)) if room[i] >= size and room[i] not in tried)
+        if (found := next(fitting, None)) is not None:
+            chosen.append(found)
+            room[found], first = room[found] - size, 0
+        elif chosen:
+            first = chosen.pop() + 1
+            room[first - 1] += len(groups[len(chosen)])
+        else:
+            break
+    sizes = [
+        ", ".join(map(str, sorted(map(len, x), reverse=True)[:8])) for x in (device.islands, groups)
+    ]
+    raise InputError(
+        f"the device's {plural(len(room), 'island')} (of {sizes[0]} qubits) cannot hold "
+        f"the circuit's groups of interacting qubits (of {sizes[1]})"
+    )
+
+
+def random_layout(shares: list[list[int]], device: Device, dice: random.Random) -> list[int]:
+    """Each island's qubits in a compact patch, mostly shuffled."""
+    layout = [0] * sum(map(len, shares))
+    for island, qubits in zip(device.islands, shares, strict=True):
+        places = list(device.around(dice.choice(island), len(qubits)))[: len(qubits)]
+        if dice.random() < 0.8:
+            dice.shuffle(places)
+        for qubit, place in zip(qubits, places, strict=True):
+            layout[qubit] = place
+    return layout
+
+
+def perfect_layout(qubits: int, pairs: set[Edge], device: Device) -> list[int] | None:
+    """A layout with every pair on an edge, if a short backtracking search finds one."""
+    graph = Device(pairs, qubits)
+    partners = graph.neighbours
+    ends = (min(island, key=lambda q: len(partners[q])) for island in graph.islands)
+    order = sorted((list(graph.around(end)) for end in ends), key=len, reverse=True)
+    queue = [qubit for group in order for qubit in group]
+    everywhere = sorted(range(device.size), key=lambda place: len(device.neighbours[place]))
+    layout: dict[int, int] = {}
+    taken: set[int] = set()
+
+    def places(qubit: int) -> Iterator[int]:
+        beside = [layout[other] for other in partners[qubit] if other in layout]
+        for place in device.neighbours[beside[0]] if beside else everywhere:
+            near = device.neighbours[place]
+            if place not in taken and len(near) >= len(partners[qubit]):
+                yield from [place] * all(other in near for other in beside)
+
+    options: list[Iterator[int]] = []
+    for _ in range(qubits + _SEARCH_STEPS):
+        if len(layout) == qubits:
+            return [layout[qubit] for qubit in range(qubits)]
+        if len(options) == len(layout):
+            options.append(places(queue[len(layout)]))
+        if (found := next(options[-1], None)) is not None:
+            layout[queue[len(layout)]] = found
+            taken.add(found)
+        elif layout:
+            options.pop()
+            taken.remove(layout.popitem()[1])
+        else:
+            break
+    return None

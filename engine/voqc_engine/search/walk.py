@@ -1,0 +1,168 @@
+"""The `walk` engine: an annealed random walk over the rules, in rounds of parallel tasks.
+
+A large circuit is cut into one piece for each task, at other places each round. Any other goes
+whole to every task, and the best result starts the next round. With a budget in steps, the tasks
+depend on the circuit and the seed alone, and so does the result.
+"""
+
+import itertools
+import math
+import random
+import time
+from collections.abc import Sequence
+
+from ..circuit.cost import Weights
+from ..circuit.gates import GateList
+from ..circuit.program import Program
+from ..contract import Call
+from ..language.rule import Rule, rule_data
+from ..support import limits
+from ..support.cache import cached
+from ..support.errors import InputError
+from .compiling import Automaton, build_automaton
+from .ordering import depth_first
+from .tasks import COST_UNIT, Task
+from .workers import run_tasks
+
+_EXPECTED_SPEED = 4e6  # steps a second, for planning a timed walk
+_WORKERS = 2  # that a budget in steps is planned for, however many there are
+_FLOAT_PERIOD = 2  # sweeps
+_SHORTEST_ANNEAL = 3000  # sweeps, where the budget allows several
+_MANY_ANNEALS = 8
+_FEWEST_CUTTINGS = 3  # of a circuit that goes in pieces, as each cut keeps some gates apart
+_MOST_SWEEPS = 20_000  # within a budget in steps: tiny circuits need no more
+
+
+def _automaton(rules: Sequence[Rule]) -> Automaton:
+    for rule in rules:
+        if len(rule.qubits) > limits.WALK_RULE_QUBITS:
+            cause = f"the walk takes rules of up to {limits.WALK_RULE_QUBITS} qubits"
+            raise InputError(f"{cause}, and {rule.name} has {len(rule.qubits)}", rule.place)
+    key = "walk", [rule_data(rule) for rule in rules]
+    return Automaton._make(cached(key, lambda: tuple(build_automaton(rules))))
+
+
+def _by_kind(weights: Weights) -> list[float]:
+    return [weights.h, weights.x, weights.rz, weights.cx, weights.t]
+
+
+def _boundaries(size: int, pieces: int, dice: random.Random) -> list[int]:
+    """Cuts into about equal pieces, at other places each time."""
+    shift = dice.uniform(-0.4, 0.4)
+    return [0, *(round((i + shift) * size / pieces) for i in range(1, pieces)), size]
+
+
+def _temperatures(sweeps: float) -> tuple[float, float]:
+    """The first and last of an anneal of so many steps a gate. A longer one can be hotter."""
+    length = math.log10(max(sweeps, 10))
+    return min(0.14 + 0.07 * length, 0.36), min(0.09 + 0.045 * length, 0.28)
+
+
+class _Walk:
+    """The budget is shared among the circuit's blocks by their sizes."""
+
+    def __init__(self, circuit: Program, call: Call) -> None:
+        self.call, self.settings, self.options = call, call.settings, call.options
+        self.dice = random.Random(call.search_seed())
+        device = circuit.header.device
+        self.is_timed = self.options["share"] is not None and call.deadline is not None
+        self.workers = self.settings.jobs if self.is_timed else _WORKERS
+        self.end = math.inf
+        if self.is_timed:
+            self.end = time.monotonic() + self.call.time_left() * self.options["share"]
+        self.gates_left = sum(len(block.gates) for block in circuit.block.nested())
+        self.steps_per_gate = self.options["steps-per-gate"]
+        self.steps_per_gate += min(self.options["steps"] / max(self.gates_left, 1), _MOST_SWEEPS)
+        cost = self.settings.cost
+        self.best = cost.of(circuit.block)[0]
+        self.task = Task(
+            automaton=call.prepared(lambda: _automaton(self.options["rules"])),
+            gates=GateList(),
+            costs=[round(COST_UNIT * weight) for weight in _by_kind(cost.guide)],
+            prices=None if cost.name == "depth" else _by_kind(cost.weights),
+            edges=device.edge_bits if device else b"",
+            device_size=device.size if device else 0,
+            float_period=_FLOAT_PERIOD * self.options["float"],
+        )
+        call.facts["steps"] = 0
+
+    def division(self, size: int, window: int) -> tuple[int, int]:
+        """The number of pieces, and of tasks that get each one."""
+        pieces = math.ceil(size / window)
+        if pieces > self.workers:
+            pieces += -pieces % self.workers
+        return pieces, max(1, self.workers // pieces)
+
+    def round(self, gates: GateList, steps: int, seconds: float, anneals: int) -> GateList:
+        """One of so many `anneals`. Circuits differ in what suits them, so with several the heat
+        varies, and with many some are in small pieces, each of which keeps its own best.
+        """
+        size = len(gates)
+        window = self.options["window"]
+        if anneals >= _MANY_ANNEALS and self.dice.random() < 0.3:
+            window = min(window, self.dice.randint(30, 200))
+        variety = 0.2 * (anneals > 1)
+        pieces, copies = self.division(size, window)
+        gates = depth_first(gates, self.dice.getrandbits(64))
+        cuts = _boundaries(size, pieces, self.dice)
+        hot, cold = _temperatures(steps / size / copies)
+        tasks = []
+        for start, stop in itertools.pairwise(cuts):
+            for _ in range(copies):
+                factor = 1 + self.dice.uniform(-variety, variety)
+                task = self.task._replace(
+                    gates=gates.cut(start, stop),
+                    temperature=self.options["temperature"] or (hot * factor, cold * factor),
+                    seed=self.dice.getrandbits(64),
+                    steps=None if self.is_timed else steps * (stop - start) // size // copies,
+                    seconds=seconds / (math.ceil(pieces / self.workers) if self.is_timed else 1),
+                )
+                tasks.append(task)
+        outcomes = run_tasks(tasks, self.call)
+        result = GateList()
+        result.add_phase(gates.phase())
+        for first in range(0, len(outcomes), copies):
+            rivals = (outcome.gates for outcome in outcomes[first : first + copies])
+            result.extend(min(rivals, key=self.settings.cost.of_gates))
+        for outcome in outcomes:
+            self.call.record.count(self.options["rules"], outcome.firings)
+            self.call.facts["steps"] += outcome.steps
+        return result
+
+    def improve(self, gates: GateList) -> GateList:
+        size, now = len(gates), time.monotonic()
+        steps, end = round(self.steps_per_gate * size), math.inf
+        if self.is_timed:
+            end = now + max(self.end - now, 0) * size / max(self.gates_left, 1)
+            steps = round((end - now) * _EXPECTED_SPEED * self.workers)
+        self.gates_left -= size
+        if size < 2 or not steps:
+            return gates
+        pieces, copies = self.division(size, self.options["window"])
+        sweeps = steps / size / copies
+        anneals = round(min(0.1 * math.sqrt(sweeps), sweeps / _SHORTEST_ANNEAL))
+        rounds = max(anneals, 1 if pieces == 1 else _FEWEST_CUTTINGS)
+        cost = self.settings.cost.of_gates
+        for left in range(rounds, 0, -1):
+            seconds = self.call.time_left()
+            if self.is_timed:
+                seconds = min(seconds, (end - time.monotonic()) / left)
+            if seconds <= 0 or not gates:
+                break
+            candidate = self.round(gates, steps // rounds, seconds, anneals)
+            if cost(candidate) <= cost(gates):
+                self.best -= cost(gates)[0] - cost(candidate)[0]
+                gates = candidate
+            self.call.record.progress(self.best)
+        return gates
+
+
+def walk(circuit: Program, call: Call) -> Program:
+    search = _Walk(circuit, call)
+    call.record.progress(search.best)
+    block = circuit.block.map_gates(search.improve)
+    out_of_time = search.is_timed or not call.time_left()
+    call.stopped = "out of time" if out_of_time else "out of steps"
+    if call.record.is_interrupted:
+        call.stopped = "interrupted"
+    return circuit.with_block(block)

@@ -1,0 +1,1 @@
+"""Passes that build a stretch of circuit anew from what it computes."""

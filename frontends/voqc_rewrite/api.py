@@ -1,0 +1,176 @@
+"""The public functions."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from voqc_engine.circuit.program import Program
+from voqc_engine.pipeline.options import bundled_files, find_file
+from voqc_engine.support.errors import InputError, unknown
+from voqc_engine.support.files import as_utf8, write_whole
+from voqc_engine.verifier.verdict import Verdict
+
+from .circuit import Circuit, unwrap, wrap
+from .job import Choices, Coupling, Job, Layout, Path
+from .plugins import register
+from .qasm.reader import read_circuit, read_file
+from .qasm.writer import write_circuit
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from numpy import ndarray
+    from numpy.typing import ArrayLike
+    from qiskit import QuantumCircuit
+
+FORMATS = {"qasm2": 2, "qasm3": 3}
+
+
+class Result(NamedTuple):
+    """`circuit` is a Qiskit circuit if one went in. `report` is what `--report` writes."""
+
+    circuit: Any
+    report: dict[str, Any]
+
+
+class CheckResult(NamedTuple):
+    """True if there is no fault. `proved` has the name and the phase of each true rule."""
+
+    proved: list[tuple[str, str]]
+    faults: list[str]
+    warnings: list[str]
+
+    def __bool__(self) -> bool:
+        return not self.faults
+
+
+def load(path: Path) -> Circuit:
+    """Read an OpenQASM 2 or 3 file."""
+    return wrap(read_file(os.fspath(path)))
+
+
+def loads(text: str) -> Circuit:
+    """Read OpenQASM 2 or 3 text."""
+    return wrap(read_circuit(as_utf8(text.encode(errors="replace"), "<text>"), "<text>"))
+
+
+def _version(format: str | None) -> int | None:
+    if format is not None and format not in FORMATS:
+        raise InputError(unknown("format", format, FORMATS))
+    return FORMATS.get(format or "")
+
+
+def dump(circuit: Circuit, path: Path, *, format: str | None = None) -> None:
+    """Write a file, whole or not at all, as "qasm2" or "qasm3" or else as the circuit was read."""
+    write_whole({os.fspath(path): write_circuit(unwrap(circuit), _version(format))})
+
+
+def dumps(circuit: Circuit, *, format: str | None = None) -> str:
+    """The text that `dump` writes."""
+    return b"".join(write_circuit(unwrap(circuit), _version(format))).decode()
+
+
+def _is_qiskit(source: object) -> bool:
+    return any(kind.__name__ == "QuantumCircuit" for kind in type(source).__mro__)
+
+
+def _circuit(source: Path | Circuit | QuantumCircuit) -> Program:
+    if isinstance(source, str | os.PathLike):
+        return unwrap(load(source))
+    if _is_qiskit(source):
+        from .qiskit.importing import Import
+
+        return Import(source).circuit
+    if not isinstance(source, Circuit):
+        raise TypeError(
+            f"needed a path, a Circuit or a Qiskit circuit, got {type(source).__name__}"
+        )
+    return unwrap(source)
+
+
+def optimize(
+    source: Path | Circuit | QuantumCircuit,
+    *,
+    schedule: Path | None = None,
+    cost: str | None = None,
+    seed: int = 0,
+    time: float | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    zero_state: bool = False,
+    repeat: int | None = None,
+    basis: str = "nam",
+    coupling: Coupling | None = None,
+    layout: Layout | None = None,
+    router: str | None = None,
+    find_path: Callable[[int, int], Sequence[int]] | None = None,
+    verify: bool = False,
+    explain: bool = False,
+) -> Result:
+    """Optimize a circuit. The arguments are the command's options; docs/api.md has the details."""
+    given = locals()
+    job = Job(Choices(**{name: given[name] for name in Choices._fields}))
+    deadline = job.deadline()
+    if not _is_qiskit(source):
+        circuit, report = job.run(_circuit(source), deadline)
+        return Result(wrap(circuit), report)
+    from .qiskit.exporting import export
+    from .qiskit.importing import Import
+
+    imported = Import(source)
+    circuit, report = job.run(imported.circuit, deadline)
+    return Result(export(circuit, imported), report)
+
+
+def verify(
+    first: Path | Circuit | QuantumCircuit,
+    second: Path | Circuit | QuantumCircuit,
+    *,
+    zero_state: bool = False,
+) -> Verdict:
+    """Whether two circuits mean the same, up to a global phase."""
+    from voqc_engine.verifier.compare import compare
+
+    return compare(_circuit(first), _circuit(second), zero_state)
+
+
+def check(*paths: Path) -> CheckResult:
+    """Prove the rules in the files, or the bundled ones if none is named."""
+    from voqc_engine.language.checker import check_files
+
+    files = [find_file(os.fspath(path), "", "rule file") for path in paths]
+    found = check_files(files or bundled_files(".rules"))
+    proved = [(rule.name, str(rule.phase)) for rule in found.proved]
+    return CheckResult(proved, [*map(str, found.malformed), *found.false], found.warnings)
+
+
+def unitary(
+    circuit: Path | Circuit | QuantumCircuit, *, parameters: Mapping[str, float] | None = None
+) -> ndarray:
+    """The matrix of a circuit of gates, global phase included. Qubit 0 is the lowest bit."""
+    from voqc_engine.verifier import semantics
+
+    return semantics.unitary(_circuit(circuit), parameters or {})
+
+
+def density_matrices(
+    circuit: Path | Circuit | QuantumCircuit,
+    state: ArrayLike | None = None,
+    *,
+    parameters: Mapping[str, float] | None = None,
+) -> dict[int, ndarray]:
+    """Run a program on a state vector or density matrix, by default |0...0>.
+
+    For each final value of the bits, the density matrix times its probability. Their sum is the
+    paper's semantics.
+    """
+    from voqc_engine.verifier import semantics
+
+    return semantics.density_matrices(_circuit(circuit), state, parameters or {})
+
+
+def register_pass(name: str, function: Callable[..., Circuit]) -> None:
+    """Let schedules run `function(circuit, **options)`, which returns a circuit, as `name`."""
+    register(name, function)

@@ -1,0 +1,145 @@
+"""The `voqc-rewrite` command: its arguments, its exit codes, and which function does the work."""
+
+import argparse
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from voqc_engine import VERSION
+from voqc_engine.circuit.cost import COSTS
+from voqc_engine.pipeline.registry import ROUTING_METHODS
+from voqc_engine.support.errors import Error, InputError
+
+from ..api import FORMATS
+from ..job import BASES
+
+_EPILOG = """other commands (each has its own --help):
+  voqc-rewrite check [RULES...]   prove rules; the bundled ones if none is named
+  voqc-rewrite verify A B         decide whether two circuits mean the same
+  voqc-rewrite rules [RULES...]   list and draw rules
+  voqc-rewrite init DIR           copy the bundled rules and schedules for editing
+  voqc-rewrite draw CIRCUIT       show a circuit as text or SVG
+
+exit codes: 0 done, 1 a rule is false or circuits differ, 2 bad input or usage, 3 undecided"""
+_ZERO_STATE = "assume that every qubit starts as |0>"
+
+
+def _layout(text: str) -> list[int]:
+    try:
+        return [int(part) for part in text.strip("[] ").replace(",", " ").split()]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"needed qubit numbers such as 2,0,1, got {text}"
+        ) from None
+
+
+def _optimize_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("circuits", nargs="+", metavar="CIRCUIT", help="OpenQASM 2 or 3; '-' is standard input")
+    add("-o", "--output", metavar="OUT", help="the output file, or a folder for many circuits")
+    add("--schedule", metavar="S", help="default.yaml unless given, or deep.yaml with --time")
+    add("--report", metavar="R.json", help="write counts, passes and firings as JSON")
+    add("--verify", action="store_true", help="compare the output with the input before writing")
+    add("--explain", action="store_true", help="show each rewrite, and the firings of each rule")
+    add("--format", choices=FORMATS, help="the output's version; the input's unless given")
+    add("--basis", choices=BASES, default="nam", help="the output's gates")
+    add("--zero-state", action="store_true", help=_ZERO_STATE)
+    add("--repeat", type=int, metavar="N", help="optimize N repetitions of the circuit")
+    add("-q", "--quiet", action="store_true", help="show no table and no progress bar")
+    add("--version", action="version", version=f"voqc-rewrite {VERSION}")
+    add = parser.add_argument_group("search").add_argument
+    add("--cost", choices=COSTS, help="what to minimize")
+    add("--time", type=float, metavar="SECONDS", help="how long to search, for each circuit")
+    add("--seed", type=int, default=0, metavar="N", help="the seed of the searches (default 0)")
+    add("--jobs", type=int, metavar="N", help="how many cores to use (default: all)")
+    add("--scheduler", metavar="ADDRESS", help="search on the Dask cluster at this address")
+    add = parser.add_argument_group("routing").add_argument
+    add(
+        "--coupling",
+        metavar="DEVICE",
+        help="line:N, ring:N, grid:RxC, heavy-hex:D, tenerife or a file",
+    )
+    add(
+        "--layout",
+        type=_layout,
+        metavar="P,P,...",
+        help="the physical qubit of each qubit in order",
+    )
+    add(
+        "--router", choices=ROUTING_METHODS, help="lookahead unless given; the other is the paper's"
+    )
+
+
+def _parser(command: str) -> argparse.ArgumentParser:
+    if command == "optimize":
+        parser = argparse.ArgumentParser(
+            "voqc-rewrite",
+            description="Optimize quantum circuits with proved rewrite rules.",
+            epilog=_EPILOG,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        _optimize_arguments(parser)
+        return parser
+    parser = argparse.ArgumentParser(f"voqc-rewrite {command}", allow_abbrev=False)
+    add = parser.add_argument
+    if command in ("check", "rules"):
+        add("files", nargs="*", metavar="RULES", help="rule files; the bundled ones unless given")
+    if command == "check":
+        add("--redundant", action="store_true", help="name the rules that follow from the others")
+    elif command == "verify":
+        add("first", metavar="A", help="an OpenQASM file")
+        add("second", metavar="B", help="another; if it is routed, its comment gives the layouts")
+        add("--zero-state", action="store_true", help=_ZERO_STATE)
+    elif command == "init":
+        add("folder", metavar="DIR", help="where to copy the rules and schedules")
+    elif command == "draw":
+        add("circuit", metavar="CIRCUIT", help="an OpenQASM file")
+        add("-o", "--output", metavar="OUT", help="the output file")
+        add("--format", choices=("text", "svg"), help="text, unless OUT ends in .svg")
+    return parser
+
+
+_MODULES = {
+    "check": "rules",
+    "rules": "rules",
+    "init": "rules",
+    "verify": "circuits",
+    "draw": "circuits",
+}
+
+
+def exit_code(error: Error) -> int:
+    return 2 if isinstance(error, InputError) else 1
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    command = words.pop(0) if words and words[0] in _MODULES else "optimize"
+    if arguments is None:
+        gc.freeze()  # spares the collector, and the exit, the modules' objects
+        for stream in sys.stdout, sys.stderr:
+            stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    options = _parser(command).parse_intermixed_args(words)
+    try:
+        module = import_module(f".{_MODULES.get(command, command)}", __package__)
+        code = getattr(module, command)(options)
+        sys.stdout.flush()
+        return code
+    except Error as error:
+        is_placed = not isinstance(error, InputError) or error.place or "\n" in error.cause
+        print(error if is_placed else f"voqc-rewrite: {error}", file=sys.stderr)
+        return exit_code(error)
+    except MemoryError:
+        print("voqc-rewrite: out of memory; nothing was written", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("voqc-rewrite: interrupted", file=sys.stderr)
+        return 130
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            print(f"voqc-rewrite: {error}", file=sys.stderr)
+        return 2

@@ -1,0 +1,131 @@
+"""The main job: optimize one circuit, or many into a folder."""
+
+import os
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Iterable
+from contextlib import ExitStack
+
+from voqc_engine.contract import Record
+from voqc_engine.support.errors import Error, InputError
+from voqc_engine.support.files import make_folder, write_whole
+
+from ..api import FORMATS
+from ..job import Choices, Job
+from ..qasm.reader import read_file
+from ..qasm.writer import write_circuit
+from . import tables
+from .main import exit_code
+from .tables import Report
+from .watching import watched
+
+
+def _json(report: object) -> list[bytes]:
+    import json
+
+    return [json.dumps(report, indent=2).encode(), b"\n"]
+
+
+def _optimized(
+    job: Job, path: str, options: Namespace, spent: float
+) -> tuple[Iterable[bytes], Report]:
+    record, deadline = Record(), job.deadline(spent)
+    started = time.monotonic()
+    circuit = read_file(path)
+    if deadline is not None:  # leave time to write, and to verify
+        deadline -= (time.monotonic() - started) * (4 if options.verify else 1)
+    with watched(record, job, shows_bar=not options.quiet):
+        result, report = job.run(circuit, deadline, record)
+    if options.explain:
+        print(tables.explanation(report), file=sys.stderr)
+    return write_circuit(result, FORMATS.get(options.format)), {"input": path} | report
+
+
+def _verdict_code(report: Report) -> int:
+    return 3 if report.get("verification", {}).get("answer") == "undecided" else 0
+
+
+def _one(job: Job, options: Namespace, spent: float) -> int:
+    text, report = _optimized(job, options.circuits[0], options, spent)
+    files: dict[str, Iterable[bytes]] = {options.report: _json(report)} if options.report else {}
+    if options.output in (None, "-"):
+        chunks = list(text)
+        write_whole(files)
+        sys.stdout.buffer.writelines(chunks)
+        sys.stdout.buffer.flush()
+    else:
+        write_whole({options.output: text} | files)
+    if not options.quiet or _verdict_code(report):
+        print(tables.before_and_after(report), file=sys.stderr)
+    return _verdict_code(report)
+
+
+def _many(job: Job, options: Namespace) -> int:
+    """Returns the gravest exit code: a wrong circuit, then bad input, then undecided."""
+    if not options.output or "-" in (options.output, *options.circuits):
+        raise InputError("several circuits must be files, and need -o FOLDER")
+    make_folder(options.output)
+    reports: list[Report] = []
+    codes: list[int] = []
+    sources: dict[str, str] = {}
+    inputs = {os.path.realpath(path) for path in options.circuits}
+    for path in dict.fromkeys(options.circuits):
+        target = os.path.join(options.output, os.path.basename(path))
+        try:
+            if sources.setdefault(target, path) != path:
+                raise InputError(f"{target} is taken by the output of {sources[target]}")
+            if os.path.realpath(target) in inputs:
+                raise InputError(f"the output {target} would replace an input")
+            text, report = _optimized(job, path, options, 0)
+            write_whole({target: text})
+            reports.append(report)
+            codes.append(_verdict_code(report))
+        except Error as error:
+            print(error if getattr(error, "place", None) else f"{path}: {error}", file=sys.stderr)
+            reports.append({"input": path, "error": str(error)})
+            codes.append(exit_code(error))
+        if reports[-1].get("interrupted"):
+            break
+    if options.report:
+        write_whole({options.report: _json(reports)})
+    if not options.quiet:
+        print(tables.summary(reports), file=sys.stderr)
+    return min(filter(None, codes), default=0)
+
+
+def _check_paths(options: Namespace) -> None:
+    """Before the work, which may be long."""
+    if options.report and os.path.realpath(options.report) in {
+        os.path.realpath(path) for path in (options.output, *options.circuits) if path
+    }:
+        raise InputError(f"the report {options.report} would replace a circuit")
+    for path in options.report, None if _is_batch(options) else options.output:
+        folder = os.path.dirname(path or "") or "."
+        if not os.path.isdir(folder) and os.path.normpath(folder) != os.path.normpath(
+            options.output or "."
+        ):
+            raise InputError(f"cannot write {path}: there is no folder {folder}")
+
+
+def _is_batch(options: Namespace) -> bool:
+    output = options.output or ""
+    return len(options.circuits) > 1 or os.path.isdir(output) or output.endswith(("/", os.sep))
+
+
+def optimize(options: Namespace) -> int:
+    started = time.monotonic() - min(time.process_time(), 0.2)
+    _check_paths(options)
+    choices = Choices(**{k: v for k, v in vars(options).items() if k in Choices._fields})
+    with ExitStack() as stack:
+        if options.scheduler:
+            from ..cluster import connect
+
+            executor, workers = stack.enter_context(connect(options.scheduler))
+            choices = choices._replace(executor=executor, jobs=options.jobs or workers)
+        job = Job(choices)
+        return (
+            _many(job, options)
+            if _is_batch(options)
+            else _one(job, options, time.monotonic() - started)
+        )

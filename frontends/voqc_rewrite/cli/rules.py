@@ -1,0 +1,95 @@
+"""The commands for people who write rules: `check`, `rules` and `init`."""
+
+import os
+import sys
+from argparse import Namespace
+from itertools import groupby
+
+from voqc_engine.circuit.drawing import draw_text, gate_item
+from voqc_engine.language.checker import check_files
+from voqc_engine.language.loading import load_rules
+from voqc_engine.language.rule import Rule
+from voqc_engine.pipeline.options import bundled_files, find_file
+from voqc_engine.support.errors import InputError, plural
+from voqc_engine.support.files import make_folder, read_text, write_whole
+
+from .tables import table
+
+
+def _files(names: list[str]) -> list[str]:
+    """A folder stands for the rule files in it."""
+    files = []
+    for name in names:
+        if not os.path.isdir(name):
+            files.append(find_file(name, "", "rule file"))
+        elif inside := sorted(each for each in os.listdir(name) if each.endswith(".rules")):
+            files += (os.path.join(name, each) for each in inside)
+        else:
+            raise InputError(f"the folder {name} holds no .rules file")
+    return files or bundled_files(".rules")
+
+
+def _proved(rule: Rule) -> str:
+    if rule.phase:
+        return f"equal up to the phase e^(i*({rule.phase}))"
+    return "exactly equal" + "; 'up to phase' is not needed" * rule.up_to_phase
+
+
+def check(options: Namespace) -> int:
+    found = check_files(_files(options.files))
+    for file, rules in groupby(found.proved, lambda rule: rule.place.file):
+        print(file)
+        print(table([(f"  {r.place.line}:", r.name, _proved(r)) for r in rules], 3))
+    if options.redundant:
+        from voqc_engine.search.redundancy import redundant_rules
+
+        redundant = redundant_rules(found.proved)
+        for rule in redundant:
+            print(f"{rule.place}: the rule {rule.name} is redundant: it follows from the others")
+        if not redundant:
+            print("no rule was found to follow from the others")
+    sys.stdout.flush()
+    for message in *found.warnings, *found.malformed, *found.false:
+        print(message, file=sys.stderr)
+    faults = [
+        f"{len(each)} {word}"
+        for each, word in ((found.false, "false"), (found.malformed, "malformed"))
+        if each
+    ]
+    print(", ".join([f"{plural(len(found.proved), 'rule')} proved", *faults]))
+    return 2 if found.malformed else 1 if found.false else 0
+
+
+def _drawn(rule: Rule) -> list[str]:
+    left, right = (
+        draw_text([gate_item(*step) for step in side], rule.qubits, 10_000).splitlines()
+        for side in (rule.left, rule.right)
+    )
+    arrow = "==" if rule.is_equation else "=>"
+    pairs = enumerate(zip(left, right, strict=True))
+    return [f"    {a}  {arrow if row == 0 else '  '}  {b}" for row, (a, b) in pairs]
+
+
+def rules(options: Namespace) -> int:
+    for file in _files(options.files):
+        print(f"{file}\n")
+        for rule in load_rules(file):
+            print(f"  {rule.name} (line {rule.place.line}): {rule}", *_drawn(rule), "", sep="\n")
+    return 0
+
+
+def init(options: Namespace) -> int:
+    copies = {
+        os.path.join(options.folder, os.path.basename(path)): read_text(path)
+        for path in bundled_files(".rules", ".yaml", ".md")
+    }
+    edited = [
+        path for path, text in copies.items() if os.path.lexists(path) and read_text(path) != text
+    ]
+    if edited:
+        raise InputError(f"{edited[0]} exists and differs from the bundled one; nothing was copied")
+    make_folder(options.folder)
+    write_whole({path: [text.encode()] for path, text in copies.items()})
+    schedule = os.path.join(options.folder, "default.yaml")
+    print(f"copied {len(copies)} files; use them with: voqc-rewrite --schedule {schedule} CIRCUIT")
+    return 0

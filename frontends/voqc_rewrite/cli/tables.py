@@ -1,0 +1,72 @@
+"""Reports as text for a terminal."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from voqc_engine.verifier.verdict import Verdict
+
+Report = dict[str, Any]
+_COLUMNS = {"total": "gates", "cx": "CNOT", "t": "T", "h": "H", "depth": "depth"}
+
+
+def table(rows: Sequence[Sequence[object]], text_columns: int = 1) -> str:
+    """Columns of text first, then of numbers."""
+    cells = [[f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in row] for row in rows]
+    widths = [max(len(row[i]) for row in cells if i < len(row)) for i in range(len(cells[0]))]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(widths[i]) if i < text_columns else cell.rjust(widths[i])
+            for i, cell in enumerate(row)
+        ).rstrip()
+        for row in cells
+    )
+
+
+def _saved(before: int, after: int) -> str:
+    return f"{1 - after / before:.1%}" if before else "-"
+
+
+def before_and_after(report: Report) -> str:
+    before, after = report["before"], report["after"]
+    rows: list[list[object]] = [["", *_COLUMNS.values()]]
+    rows += [[name, *(report[name][key] for key in _COLUMNS)] for name in ("before", "after")]
+    rows.append(["saved", *(_saved(before[key], after[key]) for key in _COLUMNS)])
+    if centre := report.get("repeat", {}).get("centre"):
+        rows.append(["per repetition", *(centre[key] for key in _COLUMNS)])
+    lines = [table(rows)]
+    if report["interrupted"]:
+        lines.append("interrupted: this is the best circuit so far")
+    if "verification" in report:
+        lines.append(str(Verdict(**report["verification"])))
+    return "\n".join(lines)
+
+
+def summary(reports: Sequence[Report]) -> str:
+    rows: list[list[object]] = [
+        ["file", "status", "gates", "after", "saved", "CNOT", "after", "T", "after", "seconds"]
+    ]
+    for report in reports:
+        if "error" in report:
+            rows.append([report["input"], "failed"])
+            continue
+        total, cx, t = (
+            [report[side][key] for side in ("before", "after")] for key in ("total", "cx", "t")
+        )
+        status = report.get("verification", {}).get("answer", "done")
+        rows.append(
+            [report["input"], status, *total, _saved(*total), *cx, *t, f"{report['seconds']:.2f}"]
+        )
+    return table(rows, 2)
+
+
+def explanation(report: Report) -> str:
+    lines = list(report["explanation"])
+    named = [
+        (rule["name"], f"{rule['file']}:{rule['line']}", rule["firings"])
+        for rule in report["rules"]
+    ]
+    if fired := sorted((row for row in named if row[2]), key=lambda row: -row[2]):
+        lines += ["", table([("rule", "defined at", "firings"), *fired], 2)]
+    if idle := [row[:2] for row in named if not row[2]]:
+        lines += ["", table([("never fired", ""), *idle], 2)]
+    return "\n".join([*lines, ""])

@@ -1,0 +1,117 @@
+"""A user's choices, checked and turned into what the engine needs to optimize any circuit."""
+
+import os
+import time
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from voqc_engine.circuit.cost import COSTS
+from voqc_engine.circuit.program import Program
+from voqc_engine.contract import Options, Record, Settings
+from voqc_engine.pipeline.optimizer import Report, optimize_circuit
+from voqc_engine.pipeline.options import bundled_folder
+from voqc_engine.pipeline.registry import ROUTING_METHODS
+from voqc_engine.pipeline.schedule import load_schedule, stages
+from voqc_engine.support.errors import InputError, unknown
+
+from .circuit import Circuit, wrap
+from .plugins import find_pass
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+BASES = ("nam", "clifford+t", "u", "ibm")
+_MOST_JOBS = 1024
+
+Path = str | os.PathLike[str]
+Coupling = Path | Iterable[Sequence[int]]
+Layout = Sequence[int] | Callable[[Circuit, list[tuple[int, int]]], Sequence[int]]
+
+
+class Choices(NamedTuple):
+    """The arguments of `optimize`."""
+
+    schedule: Path | None = None
+    cost: str | None = None
+    seed: int = 0
+    time: float | None = None
+    jobs: int | None = None
+    executor: "Executor | None" = None
+    zero_state: bool = False
+    repeat: int | None = None
+    basis: str = "nam"
+    coupling: Coupling | None = None
+    layout: Layout | None = None
+    router: str | None = None
+    find_path: Callable[[int, int], Sequence[int]] | None = None
+    verify: bool = False
+    explain: bool = False
+
+
+def _check(choices: Choices) -> None:
+    named = ("cost", choices.cost, COSTS), ("basis", choices.basis, BASES)
+    for what, name, known in (*named, ("router", choices.router, ROUTING_METHODS)):
+        if name is not None and name not in known:
+            raise InputError(unknown(what, name, known))
+    for what, count in ("jobs", choices.jobs), ("repeat", choices.repeat):
+        if count is not None and not (isinstance(count, int) and count >= 1):
+            raise InputError(f"{what} must be a whole number of at least 1, not {count}")
+    if choices.time is not None and not 0 < choices.time <= 1e9:
+        raise InputError(f"time must be a positive number of seconds, not {choices.time}")
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _routing(choices: Choices) -> Options:
+    device = None
+    if choices.coupling is not None:
+        from voqc_engine.circuit.device import Device
+        from voqc_engine.routing.devices import named_device
+
+        if isinstance(choices.coupling, str | os.PathLike):
+            device = named_device(os.fspath(choices.coupling))
+        else:
+            device = Device(choices.coupling)
+    method = choices.router or (choices.find_path and "shortest-path")
+    chosen = choices.layout
+    layout = (lambda program, edges: chosen(wrap(program), edges)) if callable(chosen) else chosen
+    given = {"coupling": device, "layout": layout, "method": method}
+    return {k: v for k, v in (given | {"find_path": choices.find_path}).items() if v is not None}
+
+
+class Job:
+    """Making one reads the schedule and proves its rules, before any circuit is touched."""
+
+    def __init__(self, choices: Choices) -> None:
+        _check(choices)
+        name = choices.schedule
+        if name is None:
+            name = os.path.join(bundled_folder(), "deep.yaml" if choices.time else "default.yaml")
+        self.schedule = load_schedule(os.fspath(name), find_pass)
+        self.seconds = choices.time or self.schedule.seconds
+        routing = _routing(choices)
+        routes = routing or any(stage.action.routes for stage in stages(self.schedule.order))
+        usual = COSTS["cx" if routes or choices.basis in ("u", "ibm") else "gates"]
+        self.settings = Settings(
+            cost=COSTS[choices.cost] if choices.cost else self.schedule.cost or usual,
+            seed=choices.seed,
+            jobs=min(choices.jobs or _cores(), _MOST_JOBS),
+            executor=choices.executor,
+            routing=routing,
+            zero_state=choices.zero_state,
+            explain=choices.explain,
+            repeat=choices.repeat,
+            basis=choices.basis,
+            verify=choices.verify,
+        )
+
+    def deadline(self, spent: float = 0) -> float | None:
+        """For a run whose clock started `spent` seconds ago."""
+        return None if self.seconds is None else time.monotonic() + self.seconds - spent
+
+    def run(
+        self, circuit: Program, deadline: float | None, record: Record | None = None
+    ) -> tuple[Program, Report]:
+        return optimize_circuit(circuit, self.schedule, self.settings, record or Record(), deadline)

@@ -1,0 +1,59 @@
+"""Conditions as text: any expression in OpenQASM 3, and values of one register in OpenQASM 2."""
+
+from collections.abc import Mapping, Sequence
+
+from voqc_engine.circuit.conditions import Condition, bits_read, evaluate
+from voqc_engine.support.errors import InputError
+
+Spans = Mapping[tuple[int, int], str]  # registers by first bit and size
+_MOST_TESTED_BITS = 8
+
+
+def expression(condition: Condition, bits: Sequence[str], spans: Spans, top: bool = True) -> str:
+    match condition:
+        case ("int", value):
+            return ("true" if value else "false") if top else str(value)
+        case ("bit", index):
+            return bits[index]
+        case ("==" | "!=" as test, ("bit", index), ("int", 0 | 1 as value)):
+            return bits[index] if (test == "==") == bool(value) else f"!{bits[index]}"
+        case ("bits", first, count) if (first, count) in spans:
+            return spans[first, count] + " != 0" * top
+        case ("bits", _, 0):
+            return expression(("int", 0), bits, spans, top)
+        case ("bits", first, 1):
+            return bits[first]
+        case ("==", ("bits", first, count), ("int", value)) if (first, count) not in spans:
+            tests = ["!" * (~value >> i & 1) + bits[first + i] for i in range(count)]
+            return "false" if value >> count else f"({' && '.join(tests) or 'true'})"
+        case ("!", ("!", inner)) if top:
+            return expression(inner, bits, spans)
+        case ("!", ("bits", _, _) as inner):
+            return expression(("==", inner, ("int", 0)), bits, spans, top)
+        case ("!", inner):
+            return "!" + expression(inner, bits, spans, False)
+        case (operator, left, right) if operator != "bits":
+            text = f" {operator} ".join(expression(x, bits, spans, False) for x in (left, right))
+            return text if top else f"({text})"
+    raise InputError("a condition reads part of a register as a number, which cannot be written")
+
+
+def register_tests(condition: Condition, spans: Spans) -> list[str]:
+    """One `if(c==n)` for each value of the register that makes `condition` true."""
+    match condition:
+        case ("==", ("bits", first, count), ("int", value)) if (first, count) in spans:
+            return [f"if({spans[first, count]}=={value}) "]
+    read = bits_read(condition)
+    if not read:
+        return [""] if evaluate(condition, {}) else []
+    for (first, count), name in spans.items():
+        if first <= min(read) and max(read) < first + count and count <= _MOST_TESTED_BITS:
+            return [
+                f"if({name}=={value}) "
+                for value in range(1 << count)
+                if evaluate(condition, {first + i: value >> i & 1 for i in range(count)})
+            ]
+    raise InputError(
+        "OpenQASM 2 cannot express this program's conditions: each must compare a whole register "
+        f"with a number, or read just one register of up to {_MOST_TESTED_BITS} bits"
+    )

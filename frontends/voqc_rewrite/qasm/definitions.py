@@ -1,0 +1,212 @@
+"""Gates by name: the standard ones and a program's own, with their modifiers."""
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from voqc_engine.circuit import library
+from voqc_engine.circuit.angle import ZERO, Angle
+from voqc_engine.circuit.block import Barrier, Block, Opaque
+from voqc_engine.circuit.gates import GateList
+from voqc_engine.circuit.kinds import X
+from voqc_engine.circuit.library import check_shape
+from voqc_engine.support import limits
+from voqc_engine.support.errors import InputError, Place, unknown
+
+from .expressions import Value, evaluate, evaluate_angle, free_names, integer, rational
+from .scope import Scope
+from .syntax import UNSUPPORTED, Expression, Statement, unsupported
+
+Modifiers = Sequence[tuple[str, Expression | None]]
+_REMEMBERED_GATES = 4_000_000
+
+
+class Call(NamedTuple):
+    gate: "Definition | None"  # a barrier if None
+    arguments: Sequence[Expression]
+    modifiers: Modifiers
+    wires: tuple[int, ...] = ()
+
+
+class Definition(NamedTuple):
+    """A gate. `size`, `work` and `depth` bound its expansion before any of it is built."""
+
+    name: str
+    angles: Sequence[str]
+    qubits: int
+    body: Sequence[Call] | None = None  # None for standard and opaque gates
+    place: Callable[[], Place] | None = None  # None for standard gates
+    size: int = 1
+    work: int = 1
+    depth: int = 0
+
+
+def check_distinct(name: str, wires: Sequence[int]) -> None:
+    if len(set(wires)) < len(wires):
+        raise InputError(f"{name} uses one qubit twice")
+
+
+class Definitions:
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.own: dict[str, Definition] = {}
+        self.expansions: dict[tuple[object, ...], Block] = {}
+        self.remembered = 0
+
+    def find(self, name: str) -> Definition:
+        if name in self.own:
+            return self.own[name]
+        if name in library.GATES:
+            return Definition(name, "?" * library.GATES[name].angles, library.GATES[name].qubits)
+        if name in UNSUPPORTED and self.scope.version == 3:
+            raise InputError(unsupported(name))
+        raise InputError(unknown("gate", name, [*library.GATES, *self.own]))
+
+    def width(self, call: Call) -> int:
+        """The number of qubits that `call` needs."""
+        assert call.gate
+        counts = [
+            1 if argument is None else self.scope.integer(argument, "a number of controls")
+            for word, argument in call.modifiers
+            if word.endswith("ctrl")
+        ]
+        if min(counts, default=1) < 1:
+            raise InputError("the number of controls must be positive")
+        limits.require(sum(counts), limits.CONTROLS, "controls on one gate")
+        return call.gate.qubits + sum(counts)
+
+    def call(self, statement: Statement) -> Call:
+        _, _, name, arguments, operands, modifiers = statement
+        call = Call(gate := self.find(name), arguments, modifiers)
+        check_shape(name, (len(gate.angles), self.width(call)), (len(arguments), len(operands)))
+        return call
+
+    def define(self, statement: Statement, place: Callable[[int], Place]) -> None:
+        _, offset, name, angles, qubits, body = statement
+        if name in self.own:
+            raise InputError(f"the gate {name} is defined twice")
+        if len({*angles, *qubits}) < len(angles) + len(qubits):
+            raise InputError(f"two arguments of the gate {name} have the same name")
+        calls = []
+        for inner in body or ():
+            try:
+                calls.append(self._inner_call(name, inner, angles, qubits))
+            except InputError as error:
+                raise error.located(place(inner[1])) from None
+        used = [call.gate for call in calls if call.gate]
+        gate = Definition(
+            *(name, angles, len(qubits), None if body is None else calls, lambda: place(offset)),
+            size=sum(each.size for each in used) + len(calls) - len(used),
+            work=1 + sum(each.work if each.angles else 1 for each in used),
+            depth=1 + max((each.depth for each in used), default=0),
+        )
+        limits.require(gate.depth, limits.DEFINITION_NESTING, "levels of gate definitions")
+        self.own[name] = gate
+
+    def _inner_call(
+        self, name: str, statement: Statement, angles: Sequence[str], qubits: Sequence[str]
+    ) -> Call:
+        if statement[0] not in ("call", "barrier"):
+            raise InputError("a gate definition can hold only gates and barriers")
+        if statement[0] == "call" and statement[2] == name:
+            raise InputError(f"the gate {name} uses itself")
+        is_call = statement[0] == "call"
+        call = self.call(statement) if is_call else Call(None, (), ())
+        wires = []
+        for operand in statement[4 if is_call else 2]:
+            if operand[0] != "name" or operand[2] or operand[1] not in qubits:
+                raise InputError(f"the gate {name} has only the qubits {', '.join(qubits)}")
+            wires.append(qubits.index(operand[1]))
+        for free in sorted(set().union(*map(free_names, call.arguments))):
+            if free not in angles and free not in self.scope.values:
+                raise InputError(unknown("name", free, [*angles, *self.scope.values]))
+        if not is_call:
+            return call._replace(wires=tuple(dict.fromkeys(wires or range(len(qubits)))))
+        check_distinct(statement[2], wires)
+        return call._replace(wires=tuple(wires))
+
+    def expand(self, call: Call, values: Mapping[str, Value]) -> Block:
+        """The operations of `call` on wires 0, 1, ... The caller must not change them."""
+        assert call.gate
+        angles = tuple(evaluate_angle(each, values, self.scope.version) for each in call.arguments)
+        if call.modifiers:
+            return Block(self._modified(call, angles, values))
+        return self._plain(call.gate, angles)
+
+    def _plain(self, gate: Definition, angles: tuple[Angle, ...]) -> Block:
+        if gate.place is None:
+            return Block(library.expand(gate.name, angles))
+        if (gate.name, angles) in self.expansions:
+            return self.expansions[gate.name, angles]
+        limits.require(gate.size, limits.GATES, f"gates in the expansion of {gate.name}")
+        limits.require(gate.work, limits.UNROLLED_STATEMENTS, f"calls in the gate {gate.name}")
+        block = Block()
+        if gate.body is None:
+            block.add(Opaque(gate.name, angles, tuple(range(gate.qubits))))
+        values = self.scope.values | dict(zip(gate.angles, angles, strict=True))
+        try:
+            for call in gate.body or ():
+                if call.gate:
+                    append(block, self.expand(call, values), call.wires)
+                else:
+                    block.add(Barrier(call.wires))
+        except InputError as error:
+            if " inside the gate " not in error.cause:
+                error.cause += f" inside the gate {gate.name} (line {gate.place().line})"
+            raise
+        block.gates.fold_phase()
+        if angles:
+            self.remembered += len(block.gates) + 50
+            if self.remembered > _REMEMBERED_GATES:
+                self.expansions, self.remembered = {}, 0
+        self.expansions[gate.name, angles] = block
+        return block
+
+    def _modified(
+        self, call: Call, angles: tuple[Angle, ...], values: Mapping[str, Value]
+    ) -> GateList:
+        """Controls commute with powers, so they are applied last."""
+        assert call.gate
+        gate, block = call.gate, self._plain(call.gate, angles)
+        if block.fences:
+            raise InputError(f"{gate.name} holds a barrier or is opaque, and takes no modifier")
+        gates, untouched = block.gates, gate.place is None
+        polarities: list[bool] = []
+        for word, argument in reversed(call.modifiers):
+            value = 1 if argument is None else evaluate(argument, values, 3)
+            if word.endswith("ctrl"):
+                polarities[:0] = [word == "ctrl"] * integer(value, "a number of controls")
+                continue
+            if (argument is None) != (word == "inv"):
+                raise InputError("'pow' takes an exponent, and 'inv' takes none")
+            power = -1 if word == "inv" else rational(value)
+            exact = None
+            if untouched and power is not None and power != -1:
+                exact = library.fractional_power(gate.name, angles, Fraction(power))
+            if exact is None and (power is None or power.denominator != 1):
+                raise InputError(unsupported(f"pow({value}) @") + f" for the gate {gate.name}")
+            gates, untouched = _power(gates, int(power or 0)) if exact is None else exact, False
+        if not polarities:
+            return gates
+        result, flips = GateList(), GateList()
+        for wire in (wire for wire, positive in enumerate(polarities) if not positive):
+            flips.add(X, (wire,))
+        if untouched and len(polarities) == 1 and library.ALIASES.get(gate.name, gate.name) == "u":
+            core = library.expand("cu", (*angles, ZERO))
+        else:
+            core = library.controlled(gates, len(polarities))
+        for part in flips, core, flips:
+            result.extend(part)
+        return result
+
+
+def _power(gates: GateList, times: int) -> GateList:
+    result = Block()
+    result.repeat(Block(gates if times >= 0 else gates.inverse()), abs(times))
+    return result.gates
+
+
+def append(block: Block, part: Block, wires: Sequence[int]) -> None:
+    limits.require(len(block.gates) + len(part.gates), limits.GATES, "gates")
+    limits.require(len(block.fences) + len(part.fences), limits.FENCES, "operations besides gates")
+    block.extend(part, wires)

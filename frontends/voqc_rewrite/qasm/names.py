@@ -1,0 +1,104 @@
+"""The names in written OpenQASM. A user's name is kept if it is legal there, and mended if not."""
+
+import re
+from collections.abc import Iterable
+
+from voqc_engine.circuit.angle import Angle
+from voqc_engine.support.errors import InputError
+
+from .expressions import CONSTANTS, FUNCTIONS
+from .syntax import UNSUPPORTED
+
+_BOTH = (
+    "OPENQASM include qreg creg gate measure reset barrier if U CX "
+    "u3 u2 u1 cx id x y z h s sdg t tdg rx ry rz cz cy ch ccx crz "
+)
+_RESERVED = {
+    2: {*(_BOTH + "opaque cu1 cu3 pi sin cos tan exp ln sqrt").split()},
+    3: {
+        *_BOTH.split(),
+        *[
+            "p",
+            "sx",
+            "cp",
+            "crx",
+            "cry",
+            "swap",
+            "cswap",
+            "cu",
+            "phase",
+            "cphase",
+            "gphase",
+            "qubit",
+            "bit",
+            "const",
+            "input",
+            "else",
+            "for",
+        ],
+        *[
+            "in",
+            "ctrl",
+            "negctrl",
+            "inv",
+            "pow",
+            "case",
+            "default",
+            "readonly",
+            "mutable",
+            "void",
+            "durationof",
+            "im",
+        ],
+        *UNSUPPORTED,
+        *CONSTANTS[3],
+        *FUNCTIONS,
+    },
+}
+_WORD = r"(?<![\w.])[^\W\d]\w*"
+
+
+def parameters_of(symbol: str) -> list[str]:
+    """The parameters in a symbol, which is a name or a non-linear expression of names."""
+    if symbol.isidentifier():
+        return [symbol]
+    if not re.fullmatch(r"\w*\([\w()+\-*/.]+\)", symbol) or "//" in symbol or "/*" in symbol:
+        return [symbol]
+    return [word for word in re.findall(_WORD, symbol) if word not in FUNCTIONS and word != "pi"]
+
+
+class Names:
+    def __init__(self, version: int, wanted: Iterable[str], reserved: Iterable[str]) -> None:
+        self.version = version
+        self.taken = {*_RESERVED[version], *reserved}
+        self.wanted = set(wanted)
+        self.parameters: dict[str, str] = {}
+
+    def fresh(self, name: str, own: bool = False) -> str:
+        """A legal name near `name`. One that a user asked for is given only as their `own`."""
+        legal = name
+        if self.version == 2 or not name.isidentifier():
+            legal = re.sub(r"\W", "_", name, flags=re.ASCII)
+            legal = legal if re.match("[a-z]", legal) else f"r_{legal}"
+        while legal in self.taken or (legal in self.wanted and not (own and legal == name)):
+            legal += "_"
+        self.taken.add(legal)
+        return legal
+
+    def declare_parameter(self, name: str) -> str:
+        if self.version == 2:
+            raise InputError(f"OpenQASM 2 has no parameters such as '{name}'; write OpenQASM 3")
+        self.parameters[name] = self.fresh(name, own=True)
+        return self.parameters[name]
+
+    def angle(self, angle: Angle) -> str:
+        if not angle.symbols:
+            return str(angle)
+        symbols = tuple(
+            (self.parameters.get(name) or re.sub(_WORD, self._renamed, name), coefficient)
+            for name, coefficient in angle.symbols
+        )
+        return str(Angle(angle.pi, angle.radians, symbols))
+
+    def _renamed(self, word: re.Match[str]) -> str:
+        return self.parameters.get(word[0], word[0])

@@ -1,0 +1,157 @@
+"""OpenQASM 2 and 3 text to a circuit: files, includes, and the way each statement is parsed."""
+
+import os
+import re
+from collections.abc import Callable
+from functools import partial
+
+from voqc_engine.circuit import library
+from voqc_engine.circuit.angle import Angle
+from voqc_engine.circuit.program import Program
+from voqc_engine.support import limits
+from voqc_engine.support.errors import InputError, Place
+from voqc_engine.support.files import read_utf8
+
+from .builder import Builder
+from .definitions import Call
+from .scanner import Meaning, Scanner, next_statement
+from .syntax import COMMENT, Statement, quick_arguments, quick_statement, statement_end
+
+_BUILT_IN_INCLUDES = ("qelib1.inc", "stdgates.inc")
+_ROTATIONS = ("rz", "rx", "ry", "p", "u1")  # by a plain decimal: most lines of many files
+_DECIMAL = re.compile(r"-?[0-9]{1,9}\.[0-9]+\)")
+_LAYOUTS = rb"// initial_layout: \[([\d, ]*)\]\n// final_layout: \[([\d, ]*)\]\n"
+
+
+def _place(name: str, data: bytes, start: int, text: str, offset: int) -> Place:
+    """The place of character `offset` of the statement `text`, which starts at byte `start`."""
+    at = start + len(text[:offset].encode())
+    begin, end = data.rfind(b"\n", 0, at) + 1, data.find(b"\n", at)
+    line = data[begin : len(data) if end < 0 else end].decode()
+    return Place(name, data.count(b"\n", 0, at) + 1, len(data[begin:at].decode()) + 1, line)
+
+
+def _version(data: bytes) -> int:
+    start = next_statement(data, 0)
+    if data.startswith(b"OPENQASM", start):
+        return 3 if data.startswith(b"3", next_statement(data, start + 8)) else 2
+    code = re.sub(COMMENT.encode(), b"", data[: 1 << 16])
+    return 3 if re.search(rb"(?:^|;)\s*(?:qu)?bit\b|stdgates\.inc|\$\d", code) else 2
+
+
+class _Reader:
+    def __init__(self, version: int, shortcuts: bool) -> None:
+        self.builder = Builder(version)
+        self.version = version
+        self.shortcuts = shortcuts
+        self.scanner = Scanner(self.head, self.register)
+        self.includes = 0
+
+    def head(self, text: str) -> Meaning | None:
+        """What the scanner is to do with the statements that start with `text`."""
+        name, _, inside = text.partition("(")
+        name = name.rstrip()
+        definitions = self.builder.definitions
+        if name not in definitions.own and name not in library.GATES:
+            return None
+        try:
+            if name in _ROTATIONS and name not in definitions.own and _DECIMAL.fullmatch(inside):
+                return Meaning(library.expand(name, [Angle.from_decimal(inside[:-1])]), 0, 1)
+            arguments = quick_arguments(inside[:-1]) if inside else ()
+            if arguments is None:
+                statement_end(text.encode(), 0, self.version)
+                arguments = self.parse(f"{text} q;", lambda _: None)[3]
+            gate = definitions.find(name)
+            if len(arguments) != len(gate.angles):
+                return None
+            block = definitions.expand(Call(gate, arguments, ()), self.builder.scope.values)
+        except (InputError, RecursionError):
+            return None
+        return None if block.fences else Meaning(block.gates, 0, gate.qubits)
+
+    def register(self, name: str) -> Meaning | None:
+        register, first = self.builder.scope.registers.get(name, (None, 0))
+        return Meaning(None, first, register.size) if register and register.quantum else None
+
+    def parse(self, text: str, place: Callable[[int], Place | None]) -> Statement:
+        if self.shortcuts and (statement := quick_statement(text, self.version)):
+            return statement
+        from .parser import parse
+
+        return parse(text, self.version, place)
+
+    def scan(self, data: bytes, offset: int) -> int:
+        offset = next_statement(data, offset)
+        if not self.shortcuts or data.startswith((b"if(", b"if "), offset):
+            return offset
+        scope = self.builder.scope
+        self.scanner.physical_limit = limits.QUBITS if scope.physical else 0
+        offset = self.scanner.read(data, offset, self.builder.settled().gates, limits.GATES)
+        scope.use_physical(self.scanner.physical)
+        return offset
+
+    def read(self, name: str, data: bytes, parents: tuple[str, ...] = ()) -> None:
+        first = next_statement(data, 0)
+        offset = self.scan(data, 0)
+        while offset < len(data):
+            place = partial(_place, name, data, offset, "")
+            try:
+                end = statement_end(data, offset, self.version)
+                text = data[offset:end].decode()
+                place = partial(_place, name, data, offset, text)
+                statement = self.parse(text, place) if text != ";" else ("nothing",)
+                if statement[0] == "version":
+                    _check_version(statement[2], offset == first)
+                elif statement[0] == "include":
+                    self.include(statement[2], (*parents, name))
+                elif statement[0] != "nothing":
+                    self.builder.run(statement, place)
+                if statement[0] == "definition" and statement[2] in library.GATES:
+                    self.scanner = Scanner(self.head, self.register)
+            except InputError as error:
+                raise error.located(place(0)) from None
+            except RecursionError:
+                cause = f"nested too deeply; the limit is {limits.NESTING} levels"
+                raise InputError(cause, place(0)) from None
+            offset = self.scan(data, end)
+
+    def include(self, name: str, parents: tuple[str, ...]) -> None:
+        if name in _BUILT_IN_INCLUDES:
+            return
+        path = os.path.join(os.path.dirname(parents[-1]) or ".", name)
+        if os.path.realpath(path) in map(os.path.realpath, parents):
+            raise InputError(f"{name} includes itself")
+        if not os.path.isfile(path):
+            raise InputError(f"cannot include {name}: there is no such file beside this one")
+        self.includes += 1
+        limits.require(self.includes, limits.INCLUDES, "includes")
+        limits.require(len(parents), limits.NESTING, "levels of includes")
+        self.read(path, read_utf8(path, limits.CIRCUIT_FILE_BYTES), parents)
+
+
+def _check_version(number: str, is_first: bool) -> None:
+    if not is_first:
+        raise InputError("the OPENQASM line must come first")
+    if number.partition(".")[0] not in ("2", "3"):
+        raise InputError(f"OpenQASM {number} is not supported; versions 2 and 3 are")
+
+
+def read_circuit(data: bytes, name: str, shortcuts: bool = True) -> Program:
+    """`data` has been through `as_utf8`. Without `shortcuts`, lark parses every statement."""
+    if next_statement(data, 0) == len(data):
+        raise InputError("the file holds no OpenQASM statement", Place(name, 1))
+    reader = _Reader(_version(data), shortcuts)
+    reader.read(name, data)
+    circuit = reader.builder.circuit()
+    if b"// initial_layout" in data[:200] and (found := re.search(_LAYOUTS, data)):
+        initial, final = (tuple(map(int, re.findall(rb"\d{1,9}", part))) for part in found.groups())
+        layouts = (initial, final)
+        if all(len({q for q in part if q < circuit.num_qubits}) == len(part) for part in layouts):
+            circuit = Program(circuit.header._replace(layouts=layouts), circuit.block)
+    return circuit
+
+
+def read_file(path: str) -> Program:
+    """'-' is standard input."""
+    data = read_utf8(path, limits.CIRCUIT_FILE_BYTES)
+    return read_circuit(data, "<stdin>" if path == "-" else path)

@@ -1,0 +1,215 @@
+"""The compiled scanner for plain gate statements, such as `rz(pi/4) q[0];`.
+
+It knows no gate and reports no error. It asks its reader what each new statement head means,
+and stops at the first statement that is not plain or not right, which the grammar then takes.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import cython
+from cython.cimports.libc.string import memcmp
+from cython.cimports.voqc_engine.circuit.gates import GateList
+
+SLOTS = cython.declare(cython.int, 4096)
+MOST_OPERANDS = cython.declare(cython.int, 64)
+_MOST_MEANINGS = 100_000
+
+Text: Any = cython.typedef(cython.p_const_uchar)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def is_digit(c: cython.uchar) -> cython.bint:
+    return 48 <= c <= 57
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def is_letter(c: cython.uchar) -> cython.bint:
+    return 97 <= c | 32 <= 122 or c == ord("_")
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def after_spaces(at: Text) -> Text:
+    while at[0] == 32 or 9 <= at[0] <= 13:
+        at += 1
+    return at
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def after_name(at: Text) -> Text:
+    if is_letter(at[0]):
+        while is_letter(at[0]) or is_digit(at[0]):
+            at += 1
+    return at
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def after_comments(at: Text) -> Text:
+    at = after_spaces(at)
+    while at[0] == ord("/") and (at[1] == ord("/") or at[1] == ord("*")):
+        end: Text = at + 2
+        if at[1] == ord("/"):
+            while end[0] and end[0] != 10:
+                end += 1
+        else:
+            while end[0] and not (end[0] == ord("*") and end[1] == ord("/")):
+                end += 1
+            if not end[0]:
+                return at
+            end += 2
+        at = after_spaces(end)
+    return at
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def after_head(at: Text) -> Text:
+    """Past a gate's name and its bracketed angles, if they close before the statement ends."""
+    at = after_name(at)
+    end: Text = after_spaces(at)
+    depth: cython.int = 0
+    while (depth or end[0] == ord("(")) and end[0] and end[0] != ord(";"):
+        depth += (end[0] == ord("(")) - (end[0] == ord(")"))
+        end += 1
+        if depth == 0:
+            return end
+    return at
+
+
+@cython.final
+@cython.cclass
+class Meaning:
+    """A head's gates on `size` qubits, or a register of `size` qubits from `first` on."""
+
+    text: bytes
+    gates: GateList
+    first: cython.int
+    size: cython.int
+
+    def __init__(self, gates: GateList | None, first: cython.int, size: cython.int) -> None:
+        self.gates, self.first, self.size = gates, first, size  # type: ignore[assignment]
+
+
+@cython.final
+@cython.cclass
+class Lexicon:
+    """Meanings by text. A direct-mapped cache in front of a dict spares making the key."""
+
+    recent: list
+    known: dict
+    ask: object
+
+    def __init__(self, ask: Callable[[str], Meaning | None]) -> None:
+        self.recent, self.known, self.ask = [None] * SLOTS, {}, ask
+
+    @cython.cfunc
+    def find(self, start: Text, end: Text) -> Meaning:
+        length: cython.Py_ssize_t = end - start
+        code: cython.uint = 0
+        i: cython.Py_ssize_t
+        for i in range(length):
+            code = code * 31 + start[i]
+        found: Meaning = self.recent[code % SLOTS]
+        is_as_long: cython.bint = found is not None and len(found.text) == length
+        if is_as_long and memcmp(cython.cast(cython.p_char, found.text), start, length) == 0:
+            return found
+        text: bytes = cython.cast(cython.p_char, start)[:length]
+        ask: Any = self.ask
+        found = self.known.get(text) or ask(text.decode())
+        if found is not None:
+            if len(self.known) > _MOST_MEANINGS:
+                self.known.clear()
+            found.text = text
+            self.known[text] = self.recent[code % SLOTS] = found
+        return found
+
+
+@cython.final
+@cython.cclass
+class Scanner:
+    """`physical` is one more than the highest $n that it has read."""
+
+    heads: Lexicon
+    registers: Lexicon
+    wires = cython.declare(cython.int[64])
+    physical = cython.declare(cython.int, visibility="public")
+    physical_limit = cython.declare(cython.int, visibility="public")
+
+    def __init__(self, head: Callable, register: Callable) -> None:
+        self.heads, self.registers = Lexicon(head), Lexicon(register)
+
+    @cython.cfunc
+    def operand(self, at: Text, position: cython.int) -> Text:
+        """Read `q[3]` or `$3` into `wires`. NULL if it is anything else, or out of range."""
+        first: cython.int = 0
+        size: cython.int = self.physical_limit
+        named: cython.bint = at[0] != ord("$")
+        if named:
+            end: Text = after_name(at)
+            if end == at or end[0] != ord("["):
+                return cython.NULL
+            register: Meaning = self.registers.find(at, end)
+            if register is None:
+                return cython.NULL
+            first, size, at = register.first, register.size, end
+        at += 1
+        index: cython.int = 0 if is_digit(at[0]) else size
+        while is_digit(at[0]) and index < size:
+            index = index * 10 + at[0] - 48
+            at += 1
+        if index >= size or (named and at[0] != ord("]")):
+            return cython.NULL
+        self.wires[position] = first + index
+        if not named:
+            self.physical = max(self.physical, index + 1)
+        return after_spaces(at + named)
+
+    @cython.cfunc
+    def statement(self, at: Text, gates: GateList, limit: cython.Py_ssize_t) -> Text:
+        """Append one plain statement and return its end, or return NULL."""
+        end: Text = after_head(at)
+        if not is_letter(at[0]) or (end[0] == ord("[")):
+            return cython.NULL
+        head: Meaning = self.heads.find(at, end)
+        if head is None or not 0 < head.size <= MOST_OPERANDS:
+            return cython.NULL
+        i: cython.int
+        j: cython.int
+        for i in range(head.size):
+            end = self.operand(after_spaces(end), i)
+            if end == cython.NULL or end[0] != (ord(";") if i == head.size - 1 else ord(",")):
+                return cython.NULL
+            end += 1
+            for j in range(i):
+                if self.wires[j] == self.wires[i]:
+                    return cython.NULL
+        if gates.size + head.gates.size > limit:
+            return cython.NULL
+        gates.place(head.gates, self.wires, 0)
+        return end
+
+    def read(
+        self, data: bytes, offset: cython.Py_ssize_t, gates: GateList, limit: cython.Py_ssize_t
+    ) -> int:
+        """Read from `offset` while the statements are plain. Returns where the next one starts."""
+        start: Text = data
+        at: Text = after_comments(start + offset)
+        while True:
+            end: Text = self.statement(at, gates, limit)
+            if end == cython.NULL:
+                return at - start
+            at = after_comments(end)
+
+
+def next_statement(data: bytes, offset: cython.Py_ssize_t) -> int:
+    start: Text = data
+    return after_comments(start + offset) - start

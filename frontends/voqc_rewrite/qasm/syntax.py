@@ -1,0 +1,133 @@
+"""Statements as tuples: where each ends, and the commonest ones without loading lark.
+
+A statement is (kind, offset in its text, ...). An expression is ("number", digits),
+("name", name, index or None), ("physical", digits), ("function", name, argument),
+("unary", sign, operand), ("power", base, exponent) or ("chain", first, (operator, operand), ...).
+"""
+
+import re
+from typing import Any
+
+from voqc_engine.support import limits
+
+Statement = tuple[Any, ...]
+Expression = tuple[Any, ...]
+
+COMMENT = r"//[^\n]*|/\*[\s\S]*?\*/"
+UNSUPPORTED = frozenset(
+    [
+        "#pragma",
+        "angle",
+        "array",
+        "bool",
+        "box",
+        "break",
+        "cal",
+        "complex",
+        "continue",
+        "def",
+        "defcal",
+        "defcalgrammar",
+        "delay",
+        "duration",
+        "end",
+        "extern",
+        "float",
+        "int",
+        "let",
+        "nop",
+        "output",
+        "pragma",
+        "return",
+        "stretch",
+        "switch",
+        "uint",
+        "while",
+    ]
+)
+
+_MARK = re.compile(rb"//[^\n]*|/\*[\s\S]*?(?:\*/|\Z)|\"[^\"\n]*\"|(?:\bin|\[)\s*\{|[;{}()]")
+_SETS = b"in", b"["  # what comes before the brace of a set of numbers
+_ELSE = re.compile(rb"(?:\s|//[^\n]*|/\*[\s\S]*?\*/)*+else\b")
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_ITEM = r"([A-Za-z_]\w*)(?:\[([0-9]+)\])?"
+
+
+def unsupported(name: str) -> str:
+    return f"OpenQASM 3's '{name}' is not supported"
+
+
+def statement_end(data: bytes, start: int, version: int) -> int:
+    """The offset after the statement at `start`; the end of `data` if it is cut short."""
+    opened: list[bytes] = []
+    for found in _MARK.finditer(data, start):
+        mark = found[0]
+        limits.require(found.end() - start, limits.STATEMENT_BYTES, "bytes in one statement")
+        if mark in b"{(" or mark.startswith(_SETS):
+            opened.append(mark)
+            limits.require(len(opened), limits.NESTING, "levels of nesting")
+        elif mark in b";})":
+            closed = opened.pop() if opened and mark != b";" else b"{"
+            finished = mark != b")" and not closed.startswith(_SETS) and b"{" not in opened
+            if finished and not (version == 3 and _ELSE.match(data, found.end())):
+                return found.end()
+    limits.require(len(data) - start, limits.STATEMENT_BYTES, "bytes in one statement")
+    return len(data)
+
+
+def _item(name: str, index: str | None) -> Expression:
+    return "name", name, index and ("number", index)
+
+
+def quick_statement(text: str, version: int) -> Statement | None:
+    """What the grammar would give, for a plainly written statement that is not a gate."""
+    if text.startswith("OPENQASM") and (found := re.fullmatch(r"OPENQASM ([0-9]\.?[0-9]?);", text)):
+        return "version", 0, found[1]
+    if found := re.fullmatch(r'include "([^"\n]*)";', text):
+        return "include", 0, found[1]
+    if found := re.fullmatch(rf"([qc])reg {_ITEM};", text):
+        return "register", 0, found[2], found[3] and ("number", found[3]), found[1] == "q", None
+    if found := re.fullmatch(rf"measure {_ITEM} ?-> ?{_ITEM};", text):
+        return "measure", 0, _item(found[1], found[2]), _item(found[3], found[4])
+    if found := re.fullmatch(rf"reset {_ITEM};", text):
+        return "reset", 0, _item(found[1], found[2])
+    if (
+        version == 3
+        and text.startswith("gphase(")
+        and text.endswith(");")
+        and (phase := quick_arguments(text[7:-2]))
+    ):
+        return "call", 0, "gphase", phase, (), ()
+    if text.startswith("barrier "):
+        items = [re.fullmatch(_ITEM, item.strip(" ")) for item in text[8:-1].split(",")]
+        if all(items) and text.endswith(";"):
+            return "barrier", 0, tuple(_item(item[1], item[2]) for item in items if item)
+    if version == 3 and (found := re.fullmatch(r"(qu)?bit\[([0-9]+)\] ([A-Za-z_]\w*);", text)):
+        return "register", 0, found[3], ("number", found[2]), bool(found[1]), None
+    if version == 3 and (found := re.fullmatch(rf"{_ITEM} = (measure) {_ITEM};", text)):
+        return "measure", found.start(3), _item(found[4], found[5]), _item(found[1], found[2])
+    return None
+
+
+def quick_arguments(text: str) -> list[Expression] | None:
+    """The expressions of a list like `0.5, -3*pi/4`: products of numbers and pi."""
+    expressions = []
+    for argument in text.split(","):
+        parts = re.split(r"([*/])", argument)
+        factors: list[Expression] = []
+        for part in parts[::2]:
+            found = re.fullmatch(rf" *(-?)(?:pi|({_NUMBER})) *", part)
+            if not found:
+                return None
+            factor = ("number", found[2]) if found[2] else ("name", "pi", None)
+            factors.append(("unary", "-", factor) if found[1] else factor)
+        chain = ("chain", factors[0], *zip(parts[1::2], factors[1:], strict=True))
+        expressions.append(chain if len(factors) > 1 else factors[0])
+    return expressions
+
+
+def mentions(tree: Any, name: str) -> bool:
+    """Whether a statement or expression, or a list of them, uses `name` as a value."""
+    if not isinstance(tree, tuple | list):
+        return False
+    return tree[:2] == ("name", name) or any(mentions(part, name) for part in tree)

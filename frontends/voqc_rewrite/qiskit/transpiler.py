@@ -1,0 +1,119 @@
+"""The transpiler pass, and the plugin for the optimization stage."""
+
+from contextlib import suppress
+from typing import Any
+
+from qiskit.circuit import Gate
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.passmanager import PassManagerState, WorkflowStatus
+from qiskit.transpiler import CouplingMap, PassManager, Target, TransformationPass, TranspilerError
+from qiskit.transpiler.passes import GateDirection
+from qiskit.transpiler.preset_passmanagers.common import generate_translation_passmanager
+from qiskit.transpiler.preset_passmanagers.plugin import (
+    PassManagerStagePlugin,
+    PassManagerStagePluginManager,
+)
+
+from voqc_engine.circuit.device import Device
+
+from ..job import Choices, Job, Path
+from .exporting import export
+from .importing import Import
+
+
+def _optimized(circuit: Any, choices: Choices, coupling: Any, keeps_custom_gates: bool) -> Any:
+    """With a coupling map, the circuit is on its qubits already, and stays on its edges."""
+    imported = Import(circuit, keeps_custom_gates)
+    job = Job(choices)
+    if coupling is not None:
+        used = imported.circuit.block.pairs()
+        edges = {edge for edge in coupling.get_edges() if max(edge) < circuit.num_qubits}
+        job.settings = job.settings._replace(
+            routing={"coupling": Device(edges | used, circuit.num_qubits)}
+        )
+    return export(job.run(imported.circuit, job.deadline())[0], imported, is_placed=True)
+
+
+def _two_qubit_gates(circuit: Any) -> int:
+    return sum(
+        sum(map(_two_qubit_gates, step.operation.blocks))
+        if step.is_control_flow()
+        else len(step.qubits) == 2 and isinstance(step.operation, Gate)
+        for step in circuit.data
+    )
+
+
+class VoqcRewritePass(TransformationPass):
+    """Optimize a circuit, giving h, x, cx and z-rotations. Layout and control flow are kept.
+
+    Give `coupling_map` for a circuit that is routed already, to keep each cx on an edge.
+    """
+
+    def __init__(
+        self,
+        *,
+        schedule: Path | None = None,
+        cost: str | None = None,
+        seed: int = 0,
+        time: float | None = None,
+        basis: str = "nam",
+        coupling_map: CouplingMap | None = None,
+    ) -> None:
+        super().__init__()
+        self._choices = Choices(schedule, cost, seed, time, basis=basis)
+        self._coupling = coupling_map
+
+    def run(self, dag: Any) -> Any:
+        return circuit_to_dag(_optimized(dag_to_circuit(dag), self._choices, self._coupling, False))
+
+
+class _BetterOfBoth(TransformationPass):
+    """Run Qiskit's stage alone, and after ours, and keep what has fewer two-qubit gates."""
+
+    def __init__(self, config: Any, level: int) -> None:
+        super().__init__()
+        self.config, self.level = config, level
+
+    def qiskit_stage(self, circuit: Any) -> tuple[Any, Any]:
+        """The stage may choose a better layout, so each run has its own copy of the properties."""
+        plugins = PassManagerStagePluginManager()
+        stage = plugins.get_passmanager_stage("optimization", "default", self.config, self.level)
+        properties = type(self.property_set)(self.property_set)
+        dag = circuit_to_dag(circuit)
+        if stage is not None:
+            state = PassManagerState(WorkflowStatus(), properties)
+            dag, state = stage.to_flow_controller().execute(dag, state)
+        return dag, properties
+
+    def translated(self, circuit: Any, coupling: Any) -> Any:
+        config = self.config
+        target: Target | None = config.target if config.target and len(config.target) else None
+        if target is None and not config.basis_gates:
+            return circuit
+        translation = generate_translation_passmanager(target, config.basis_gates)
+        turning = PassManager([GateDirection(coupling, target)] if coupling else [])
+        return translation.run(turning.run(translation.run(circuit)))
+
+    def run(self, dag: Any) -> Any:
+        config, circuit = self.config, dag_to_circuit(dag)
+        coupling = config.coupling_map or (config.target and config.target.build_coupling_map())
+        choices = Choices(cost="cx", seed=config.seed_transpiler or 0)
+        results = [self.qiskit_stage(circuit)]
+        with suppress(TranspilerError):  # the target may have no way to write one of our gates
+            ours = _optimized(circuit, choices, coupling or None, True)
+            results.append(self.qiskit_stage(self.translated(ours, coupling)))
+        best, properties = min(results, key=lambda each: _size(dag_to_circuit(each[0])))
+        self.property_set.update(properties)
+        return best
+
+
+def _size(circuit: Any) -> tuple[int, int]:
+    return _two_qubit_gates(circuit), circuit.size()
+
+
+class OptimizationPlugin(PassManagerStagePlugin):
+    """`transpile(circuit, backend, optimization_method="voqc_rewrite")`."""
+
+    def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
+        level = 2 if optimization_level is None else optimization_level
+        return PassManager([_BetterOfBoth(pass_manager_config, level)])

@@ -1,6 +1,7 @@
 """Compile the kernels: every source module that imports cython."""
 
 import os
+import platform
 import sys
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from setuptools import Extension, setup
 
 ROOTS = ["engine", "frontends"]
 FLAGS = ["/O2"] if sys.platform == "win32" else ["-O2", "-g0", "-w", "-ffp-contract=off"]
+if sys.platform != "win32" and platform.machine() in ("x86_64", "AMD64"):
+    FLAGS.append("-mpopcnt")
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,

@@ -1,4 +1,5 @@
 # The default: a walk over the equations, with a budget counted in steps.
+guard: true
 passes:
   not:       {run: replace, rules: [not.rules]}
   hadamard:  {run: replace, rules: [hadamard.rules]}
@@ -11,6 +12,10 @@ passes:
   paulis:    {run: merge-paulis}
   choose:    {run: choose-toffolis}
   float:     {run: float-rotations}
+  round:     {run: round-rotations, spend: 0.5}
+  blocks:    {run: resynthesize-blocks}
+  network:   {run: resynthesize}
+  depth:     {run: order-for-depth}
   route:     {run: route}
   walk:
     run: walk
@@ -20,9 +25,9 @@ passes:
 # The first order is nam.yaml's, so the result is never worse than that.
 order:
   - best:
-      - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
-      - [classical, toffolis, single, measured, float, cx, choose, float, cx, paulis,
-         walk, measured, single, cx]
+      - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single, depth]
+      - [classical, toffolis, single, measured, round, float, cx, choose, float, cx, paulis,
+         blocks, network, blocks, walk, measured, single, cx, depth]
 
 # A walk can scatter the interactions of a circuit, so it is routed both without one and after one.
 routed:

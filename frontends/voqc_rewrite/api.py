@@ -108,6 +108,7 @@ def optimize(
     find_path: Callable[[int, int], Sequence[int]] | None = None,
     verify: bool = False,
     explain: bool = False,
+    epsilon: float | None = None,
 ) -> Result:
     """Optimize a circuit. The arguments are the command's options; docs/api.md has the details."""
     given = locals()

@@ -14,10 +14,9 @@ from voqc_engine.circuit.block import (
     Measure,
     Opaque,
     Reset,
-    Whole,
     fence_qubits,
 )
-from voqc_engine.circuit.kinds import FENCE, RZ
+from voqc_engine.circuit.kinds import FENCE, RZ, SX, U
 from voqc_engine.circuit.program import Header, Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, plural, unknown
@@ -32,6 +31,7 @@ class Operation(NamedTuple):
     detail: object = None
 
 
+_WHOLE = "whole"  # the detail of a machine's gate, which is appended in one piece
 _FENCE_NAMES = {Measure: "measure", Reset: "reset", Barrier: "barrier", Branch: "if", Loop: "for"}
 
 
@@ -66,11 +66,13 @@ class Circuit:
         for kind, wires, detail in self._block.gates:
             if kind == RZ:
                 yield Operation("p", wires, (detail,))
+            elif kind in (SX, U):
+                yield Operation("u" if kind == U else "sx", wires, detail or (), _WHOLE)
             elif kind != FENCE:
                 yield Operation(library.KIND_NAMES[kind], wires)
             elif detail is not None:
                 fence = self._block.fences[detail]
-                if isinstance(fence, Whole | Opaque):
+                if isinstance(fence, Opaque):
                     yield Operation(fence.name, fence.qubits, fence.angles, fence)
                 else:
                     yield Operation(
@@ -103,6 +105,10 @@ class Circuit:
 
     def append(self, operation: Operation) -> "Circuit":
         """Append an operation that iterating over a circuit gave."""
+        if operation.detail == _WHOLE:
+            (wire,), gates = self._checked(operation.qubits), self._block.gates
+            gates.add_u(wire, operation.angles) if operation.angles else gates.add(SX, (wire,))
+            return self
         if isinstance(operation.detail, Fence):
             return self._add(operation.detail)
         return self.gate(operation.name, *operation.qubits, angles=operation.angles)

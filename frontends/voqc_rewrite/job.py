@@ -46,6 +46,7 @@ class Choices(NamedTuple):
     find_path: Callable[[int, int], Sequence[int]] | None = None
     verify: bool = False
     explain: bool = False
+    epsilon: float | None = None
 
 
 def _check(choices: Choices) -> None:
@@ -58,6 +59,8 @@ def _check(choices: Choices) -> None:
             raise InputError(f"{what} must be a whole number of at least 1, not {count}")
     if choices.time is not None and not 0 < choices.time <= 1e9:
         raise InputError(f"time must be a positive number of seconds, not {choices.time}")
+    if choices.epsilon is not None and not 0 <= choices.epsilon <= 2:
+        raise InputError(f"epsilon must be a distance from 0 to 2, not {choices.epsilon}")
 
 
 def _cores() -> int:
@@ -93,9 +96,11 @@ class Job:
         self.seconds = choices.time or self.schedule.seconds
         routing = _routing(choices)
         routes = routing or any(stage.action.routes for stage in stages(self.schedule.order))
-        usual = COSTS["cx" if routes or choices.basis in ("u", "ibm") else "gates"]
+        merges = choices.basis in ("u", "ibm")
+        usual = COSTS["cx" if routes or merges else "gates"]
+        named = COSTS[choices.cost] if choices.cost else self.schedule.cost
         self.settings = Settings(
-            cost=COSTS[choices.cost] if choices.cost else self.schedule.cost or usual,
+            cost=(named or usual)._replace(merges_runs=merges),
             seed=choices.seed,
             jobs=min(choices.jobs or _cores(), _MOST_JOBS),
             executor=choices.executor,
@@ -105,6 +110,8 @@ class Job:
             repeat=choices.repeat,
             basis=choices.basis,
             verify=choices.verify,
+            epsilon=choices.epsilon or 0,
+            is_guarded=self.schedule.is_guarded and not (named or routes),
         )
 
     def deadline(self, spent: float = 0) -> float | None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import cache
 
 from ..support import limits
 from ..support.errors import InputError
@@ -33,7 +34,7 @@ class Angle:
     def from_decimal(text: str) -> "Angle":
         """The rational that `text` spells, unless it is a long rounding of kπ/2^m, m <= 20."""
         mantissa, _, exponent = text.lower().partition("e")
-        if len(text) > limits.NUMBER_BITS // 4 or abs(int(exponent or 0)) > 400:
+        if len(text) > limits.NUMBER_BITS // 3 or abs(int(exponent or 0)) > 400:
             raise InputError(f"the number {text[:30]} is out of range")
         whole, _, decimals = mantissa.partition(".")
         digits, scale = int(whole + decimals), int(exponent or 0) - len(decimals)
@@ -115,6 +116,15 @@ class Angle:
             raise InputError(f"the parameter {error} has no value") from None
         return float(self.pi) * math.pi + float(self.radians) + symbolic
 
+    def reduced(self, values: Mapping[str, float] | None = None) -> float:
+        """The value modulo 2π, in which a huge angle loses no digits."""
+        symbolic = Angle(0, 0, self.symbols).evaluate(values or {})
+        radians = self.radians
+        if abs(radians) > 7:
+            turn = _full_turn(int(radians).bit_length() // 64 * 64 + 192)
+            radians -= round(radians / turn) * turn
+        return float((self.pi + 1) % 2 - 1) * math.pi + float(radians) + symbolic
+
     def wrapped(self) -> "Angle":
         """The same rotation, with its multiple of π in (-1, 1]."""
         return Angle(1 - (1 - self.pi) % 2, self.radians, self.symbols)
@@ -139,6 +149,17 @@ ZERO = Angle()
 PI = Angle(1)
 
 
+@cache
+def _full_turn(bits: int) -> Fraction:
+    """2π to nearly so many bits, by Machin's formula."""
+
+    def arctangent(inverse: int) -> int:
+        powers = range(1, bits // 2, 2)
+        return sum((-1) ** (k // 2) * ((1 << bits) // (k * inverse**k)) for k in powers)
+
+    return Fraction(32 * arctangent(5) - 8 * arctangent(239), 1 << bits)
+
+
 def _rounded_steps(text: str, digits: str, scale: int) -> int:
     """k if `text`, which is `digits` times 10^scale, is a long rounding of kπ/2^20; else 0."""
     if len(digits.lstrip("+-0")) < _SNAP_DIGITS or not abs(value := float(text)) < _SNAP_RANGE:
@@ -160,6 +181,19 @@ def _decimal(top: int, bottom: int) -> str | None:
     return None if _rounded_steps(text, whole + decimals, -len(decimals)) else text
 
 
+def _ratio(top: int, bottom: int) -> str:
+    """Long integers get a decimal point, as other readers overflow on them or divide as integers.
+    Very long ones are both scaled to fit a float.
+    """
+    limits.require(max(top, bottom).bit_length(), limits.NUMBER_BITS, "bits in a number")
+    places = len(str(bottom)) - 1 if max(top, bottom).bit_length() > 1000 else 0
+    if not places:
+        return f"{top}.0/{bottom}.0"
+    # The exponent keeps the lower from being read as a rounded multiple of π.
+    padded = (str(number).rjust(places + 1, "0") for number in (top, bottom))
+    return "/".join(f"{text[:-places]}.{text[-places:]}e3" for text in padded)
+
+
 def _term(top: int, bottom: int, name: str) -> str:
     if top < 0:
         return "-" + _term(-top, bottom, name)
@@ -168,6 +202,5 @@ def _term(top: int, bottom: int, name: str) -> str:
         return (name if top == 1 else f"{top}*{name}") if name else str(top)
     if name and short and (bottom < 1000 or bottom % 5):
         return f"{name}/{bottom}" if top == 1 else f"{top}*{name}/{bottom}"
-    # Long integers get a decimal point: other readers overflow on them, or divide as integers.
-    number = _decimal(top, bottom) or f"{top}.0/{bottom}.0"
+    number = _decimal(top, bottom) or _ratio(top, bottom)
     return f"{number}*{name}" if name else number

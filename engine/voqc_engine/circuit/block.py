@@ -8,7 +8,8 @@ from ..support import limits
 from .angle import Angle
 from .conditions import Condition, bits_read, shifted
 from .gates import GateList
-from .library import expand
+from .kinds import SX, U
+from .machine import expanded
 
 
 class Measure(NamedTuple):
@@ -34,14 +35,6 @@ class Opaque(NamedTuple):
     bits: tuple[int, ...] = ()  # that it may read or write
 
 
-class Whole(NamedTuple):
-    """A gate of the gate table that is kept in one piece, for a hardware gate set."""
-
-    name: str
-    angles: tuple[Angle, ...]
-    qubits: tuple[int, ...]
-
-
 class Branch(NamedTuple):
     condition: Condition
     then: "Block"
@@ -56,13 +49,18 @@ class Loop(NamedTuple):
     name: str = "centre"
 
 
-Fence = Measure | Reset | Barrier | Opaque | Whole | Branch | Loop
+Fence = Measure | Reset | Barrier | Opaque | Branch | Loop
 
 
 def bodies(fence: Fence) -> tuple["Block", ...]:
     if isinstance(fence, Branch):
         return fence.then, fence.otherwise
     return (fence.body,) if isinstance(fence, Loop) else ()
+
+
+def turns(fence: Fence) -> int:
+    """How often its bodies may run."""
+    return fence.times if isinstance(fence, Loop) else 1
 
 
 def with_bodies(fence: Fence, change: Callable[["Block"], "Block"]) -> Fence:
@@ -80,7 +78,7 @@ def with_bodies(fence: Fence, change: Callable[["Block"], "Block"]) -> Fence:
 def fence_qubits(fence: Fence) -> Sequence[int]:
     if isinstance(fence, Measure | Reset):
         return (fence.qubit,)
-    if isinstance(fence, Barrier | Opaque | Whole):
+    if isinstance(fence, Barrier | Opaque):
         return fence.qubits
     return sorted({wire for body in bodies(fence) for wire in body.gates.wires()})
 
@@ -107,7 +105,7 @@ def moved(fence: Fence, wires: Sequence[int], bits: int = 0) -> Fence:
         return Measure(wires[fence.qubit], fence.bit + bits)
     if isinstance(fence, Reset):
         return Reset(wires[fence.qubit])
-    if isinstance(fence, Barrier | Opaque | Whole):
+    if isinstance(fence, Barrier | Opaque):
         return fence._replace(qubits=tuple(wires[qubit] for qubit in fence.qubits))
     if isinstance(fence, Branch):
         fence = fence._replace(condition=shifted(fence.condition, bits))
@@ -145,13 +143,13 @@ class Block:
         result.extend(self, wires, bits)
         return result
 
-    def parts(self) -> Iterator["GateList | Fence"]:
+    def parts(self, with_phase: bool = True) -> Iterator["GateList | Fence"]:
         """Stretches of gates and the fences between, in order. The first carries the phase."""
         start = 0
         for position, number in [*self.gates.fence_positions(), (len(self.gates), -1)]:
             stretch = self.gates.cut(start, position, False)
-            if start == 0:
-                stretch.add_phase(self.gates.phase())
+            if start == 0 and with_phase:
+                stretch.take_phase(self.gates)
             if start == 0 or stretch:
                 yield stretch
             if number >= 0:
@@ -179,17 +177,16 @@ class Block:
                 other.gates.fold_phase()
 
     def opened(self, loops: bool = False) -> "Block":
-        """This block with its whole gates expanded and, if asked, its loops unrolled."""
-        if not any(isinstance(f, Whole | Loop if loops else Whole) for f in self.all_fences()):
-            return self
+        """This block with its u and sx gates expanded and, if asked, its loops unrolled."""
+        block = self.map_gates(lambda g: expanded(g) if g.holds(U) or g.holds(SX) else g)
+        if not (loops and any(isinstance(fence, Loop) for fence in block.all_fences())):
+            return block
         result = Block()
-        for part in self.parts():
+        for part in block.parts():
             if isinstance(part, GateList):
                 result.add(part)
-            elif isinstance(part, Whole):
-                result.gates.extend(expand(part.name, part.angles), part.qubits)
-            elif loops and isinstance(part, Loop):
-                result.repeat(part.body.opened(), part.times)
+            elif isinstance(part, Loop):
+                result.repeat(part.body, part.times)
             else:
                 result.add(with_bodies(part, lambda body: body.opened(loops)))
         return result

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from .block import Block, Loop, Whole, bodies
+from .block import Block, Loop, bodies
 from .census import census, depth
 from .gates import GateList
 
@@ -28,6 +28,7 @@ class Cost(NamedTuple):
     name: str
     weights: Weights
     guide: Weights
+    merges_runs: bool = False  # the gate set joins one-qubit gates, so depth is layers of cx
 
     @staticmethod
     def custom(weights: Mapping[str, float]) -> "Cost":
@@ -36,15 +37,17 @@ class Cost(NamedTuple):
         return Cost("weights", given, Weights(*(max(w / heaviest, 0.5) for w in given)))
 
     def of(self, block: Block) -> tuple[float, int]:
-        return self._rank(_tally(block), block_depth(block) if self.name == "depth" else 0)
+        levels = block_depth(block, self.merges_runs) if self.name == "depth" else 0
+        return self._rank(tally(block), levels)
 
     def of_gates(self, gates: GateList) -> tuple[float, int]:
         """Without regard to what is inside the fences."""
-        return self._rank(census(gates), depth(gates, None) if self.name == "depth" else 0)
+        levels = depth(gates, None, self.merges_runs) if self.name == "depth" else 0
+        return self._rank(census(gates), levels)
 
-    def _rank(self, tally: Sequence[int], levels: int) -> tuple[float, int]:
-        weighed = sum(w * n for w, n in zip(self.weights, tally[:5], strict=True))
-        return levels if self.name == "depth" else weighed, sum(tally[:5])
+    def _rank(self, numbers: Sequence[int], levels: int) -> tuple[float, int]:
+        weighed = sum(w * n for w, n in zip(self.weights, numbers[:5], strict=True))
+        return levels if self.name == "depth" else weighed, sum(numbers[:5])
 
 
 COSTS = {
@@ -55,28 +58,27 @@ COSTS = {
 }
 
 
-def _tally(block: Block) -> list[int]:
+def tally(block: Block) -> list[int]:
     """The `census` of a block: both arms of each branch, and every turn of each loop."""
-    tally = list(census(block.gates))
+    total = list(census(block.gates))
     for fence in block.fences:
         times = fence.times if isinstance(fence, Loop) else 1
-        tally[3] += isinstance(fence, Whole)
         for body in bodies(fence):
-            tally = [mine + times * inner for mine, inner in zip(tally, _tally(body), strict=True)]
-    return tally
+            total = [mine + times * inner for mine, inner in zip(total, tally(body), strict=True)]
+    return total
 
 
-def block_depth(block: Block) -> int:
+def block_depth(block: Block, only_cx: bool = False) -> int:
     depths = [
-        max(map(block_depth, bodies(fence)), default=isinstance(fence, Whole))
+        max((block_depth(body, only_cx) for body in bodies(fence)), default=0)
         * (fence.times if isinstance(fence, Loop) else 1)
         for fence in block.fences
     ]
-    return depth(block.gates, depths)
+    return depth(block.gates, depths, only_cx)
 
 
 def counts(block: Block, with_depth: bool = True) -> dict[str, int]:
     """The counts of a report. A Toffoli counts as its lowered gates, except in the depth."""
-    h, x, clifford, other, cx, t, _ = _tally(block)
+    h, x, clifford, other, cx, t, _ = tally(block)
     result = {"total": h + x + clifford + other + cx, "cx": cx, "t": t, "h": h}
     return result | {"depth": block_depth(block)} if with_depth else result

@@ -4,6 +4,7 @@ ctypedef unsigned long long Word
 
 cdef enum:  # the same as in kinds.py
     H, X, RZ, CX, FENCE, CCX, CCZ
+    SX = -2, U = -3, MORE = -4
 
 cdef enum:
     FENCE_WIRE = -1
@@ -22,6 +23,9 @@ cdef inline void negate(Gate* gate) noexcept nogil:
     gate.turn = 0 - gate.turn
     gate.rest = -gate.rest
 
+cdef inline bint has_angle(Gate* gate) noexcept nogil:
+    return gate.kind == RZ or gate.kind <= U
+
 cdef inline bint is_identity(Gate* gate) noexcept nogil:
     return gate.kind == RZ and gate.turn == 0 and gate.rest == 0
 
@@ -31,6 +35,12 @@ cdef inline bint is_clifford(Gate* gate) noexcept nogil:
 cdef inline int eighths(Gate* gate) noexcept nogil:
     """k if the angle is k*pi/4, and 0 if it is no such multiple."""
     return <int>(gate.turn >> 61) if gate.rest == 0 and (gate.turn << 3) == 0 else 0
+
+cdef inline Gate plain(int kind, int a, int b) noexcept nogil:
+    return Gate(0, 0, kind, a, b)
+
+cdef inline Gate quarter_turns(int quarters, int wire) noexcept nogil:
+    return Gate(<Word>quarters << 62, 0, RZ, wire, wire)
 
 cdef inline Word mix(Word value) noexcept nogil:
     """The SplitMix64 finalizer."""

@@ -6,6 +6,9 @@ in `a`. A Toffoli keeps its third wire in `rest`.
 An RZ's angle is `turn` * 2π / 2^64, which wraps by itself, plus remainder number `rest` of the
 list's `AngleTable`. A negative `rest` is the negated remainder, and 0 is none.
 
+SX and U are a machine's gates, which only outputs hold: `Block.opened` expands them. A U has its
+first angle itself, and the other two in the two MORE that follow it.
+
 A FENCE is one wire's share of an operation that is not a gate; `rest` is its number. All fences
 also lie on `FENCE_WIRE`, which keeps them in order. An operation on k wires has 2k - 1 fences,
 whose `turn` says whether they are ENTERING, the one where it HAPPENS, or LEAVING. So any order
@@ -28,16 +31,22 @@ from cython.cimports.voqc_engine.circuit.gate import (
     FENCE,
     FENCE_WIRE,
     HAPPENS,
+    MORE,
     RZ,
     Gate,
+    U,
     Word,
+    eighths,
+    has_angle,
     is_identity,
     negate,
 )
 from cython.cimports.voqc_engine.circuit.memory import prefer_huge_pages
-from cython.cimports.voqc_engine.circuit.remainders import AngleTable
+from cython.cimports.voqc_engine.circuit.remainders import AngleTable, Total
 
 from .angle import Angle
+
+_HALF_TURN = 1 << 63
 
 
 @cython.cclass
@@ -115,7 +124,7 @@ class GateList:
                 gate.b = FENCE_WIRE if gate.kind == FENCE else wires[gate.b]
                 if gate.kind >= CCX:
                     gate.rest = wires[gate.rest]
-            if gate.kind == RZ and gate.rest:
+            if gate.rest and has_angle(cython.address(gate)):
                 gate.rest = self.angles.adopt(other.angles, gate.rest)
             elif gate.kind == FENCE:
                 gate.rest += fences
@@ -145,6 +154,12 @@ class GateList:
             self.angles.pack(cython.address(gate), angle)
         self.push(cython.address(gate))
 
+    def add_u(self, wire: cython.int, angles: Sequence[Angle]) -> None:
+        for position, angle in enumerate(angles):
+            gate: Gate = Gate(0, 0, MORE if position else U, wire, wire)
+            self.angles.pack(cython.address(gate), angle)
+            self.push(cython.address(gate))
+
     def add_fence(self, number: cython.int, wires: Sequence[int]) -> None:
         for position, wire in enumerate([*wires, *wires[: len(wires) - 1]], 1):
             stage: Word = (position >= len(wires)) + (position > len(wires))
@@ -158,20 +173,39 @@ class GateList:
 
     def phase(self) -> Angle:
         i: cython.Py_ssize_t
-        times: dict = {}
+        phase = self.angles.unpack(self.phase_turn, 0)
+        if not self.phase_size:
+            return phase
+        total: Total = Total(self.angles)
         for i in range(self.phase_size):
-            rest: cython.int = self.phase_rests[i]
-            times[abs(rest)] = times.get(abs(rest), 0) + (1 if rest > 0 else -1)
-        tops: dict = {}  # of the plain numbers of radians, by denominator, which is much faster
-        parts = []
-        for index, count in times.items():
-            pi, _, top, bottom, symbols = self.angles.remainders[index]
-            if pi or symbols:
-                parts.append(self.angles.unpack(0, index) * count)
-            else:
-                tops[bottom] = tops.get(bottom, 0) + top * count
-        parts += [Angle(0, Fraction(top, bottom)) for bottom, top in tops.items()]
-        return Angle.total([self.angles.unpack(self.phase_turn, 0), *parts]).wrapped()
+            total.add(self.phase_rests[i])
+        return (phase + total.angle()).wrapped()
+
+    def take_phase(self, other: GateList) -> None:
+        """Add the global phase of `other`."""
+        i: cython.Py_ssize_t
+        if other.phase_size > 8:
+            self.add_phase(other.phase())
+            return
+        self.phase_turn += other.phase_turn
+        for i in range(other.phase_size):
+            self.shift_phase(0, self.angles.adopt(other.angles, other.phase_rests[i]))
+
+    def rotation_sum(self, skipped: cython.int) -> Angle:
+        """Of all rz angles, but not of kπ/4 if bit k of `skipped` is set."""
+        i: cython.Py_ssize_t
+        total: Total = Total(self.angles)
+        low: Word = 0
+        high: cython.longlong = 0
+        for i in range(self.size):
+            gate: cython.pointer[Gate] = self.items + i
+            if gate.kind == RZ and not skipped >> eighths(gate) & 1:
+                total.add(gate.rest)
+                low += gate.turn
+                high += low < gate.turn
+                high -= gate.turn >> 63 != 0 and gate.turn << 1 != 0
+        whole: Any = low
+        return Angle(2 * high + Fraction(whole, _HALF_TURN)) + total.angle()
 
     def fold_phase(self) -> None:
         """Sum the remainders of the global phase into one."""
@@ -191,9 +225,11 @@ class GateList:
 
     def symbols(self) -> set[str]:
         """The symbols in the rotations and the global phase."""
-        if not any(remainder[4] for remainder in self.angles.remainders):
+        i: cython.Py_ssize_t
+        if not self.angles.has_symbols:
             return set()
-        angles = [self.phase(), *[angle for angle, _ in self.rotations()]]
+        rests = {self.items[i].rest for i in range(self.size) if has_angle(self.items + i)}
+        angles = [self.phase(), *[self.angles.unpack(0, rest) for rest in rests]]
         return {name for angle in angles for name, _ in angle.symbols}
 
     def copy(self) -> GateList:
@@ -210,20 +246,19 @@ class GateList:
         result: GateList = GateList()
         for i in range(max(start, 0), min(stop, self.size)):
             gate: Gate = self.items[i]
-            if gate.kind == RZ:
+            if has_angle(cython.address(gate)):
                 gate.rest = result.angles.adopt(self.angles, gate.rest)
             if fences or gate.kind != FENCE:
                 result.push(cython.address(gate))
         return result
 
-    def with_angles(self, changes: Mapping[int, Angle]) -> GateList:
-        """A copy with new angles for the rotations at some positions."""
-        result: GateList = self.copy()
-        position: cython.Py_ssize_t
-        for position, angle in changes.items():
-            self.angles.pack(result.items + position, angle)
-        result.drop_identities()
-        return result
+    def append_range(
+        self, other: GateList, start: cython.Py_ssize_t, stop: cython.Py_ssize_t
+    ) -> None:
+        """From a list with the same angle table."""
+        i: cython.Py_ssize_t
+        for i in range(start, stop):
+            self.push(other.items + i)
 
     def without(self, positions: Sequence[int]) -> GateList:
         result: GateList = self.copy()
@@ -256,6 +291,16 @@ class GateList:
             if gate.kind != FENCE:
                 used[gate.b] = used[gate.rest if gate.kind >= CCX else gate.b] = 1
         return [i for i in range(self.width) if used[i]]
+
+    def packed(self) -> GateList:
+        """A copy with wire i in the place of `wires()[i]`."""
+        arena: Arena = Arena()
+        numbers = cython.cast(cython.p_int, arena.take(self.width, 4))
+        for number, wire in enumerate(self.wires()):
+            numbers[wire] = number
+        result: GateList = GateList(self.angles)
+        result.place(self, numbers, 0)
+        return result
 
     def pairs(self) -> set[tuple[int, int]]:
         """The control and target of every cx."""
@@ -290,11 +335,21 @@ class GateList:
             if self.items[i].kind == FENCE and self.items[i].turn == HAPPENS
         ]
 
+    def holds(self, kind: cython.int) -> bool:
+        i: cython.Py_ssize_t
+        for i in range(self.size):
+            if self.items[i].kind == kind:
+                return True
+        return False
+
+    def angle_at(self, position: cython.Py_ssize_t) -> Angle:
+        return self.angles.unpack(self.items[position].turn, self.items[position].rest)
+
     def __len__(self) -> int:
         return self.size
 
     def __iter__(self) -> Iterator[tuple[int, tuple[int, ...], Any]]:
-        """(kind, wires, detail): an RZ's angle, or a fence's number where it happens."""
+        """(kind, wires, detail): an RZ's angle, a U's three, or a fence's number where it happens."""
         i: cython.Py_ssize_t
         seen: dict = {}
         for i in range(self.size):
@@ -309,12 +364,14 @@ class GateList:
                 yield gate.kind, (gate.a, gate.b, gate.rest), None
             elif gate.kind == CX:
                 yield CX, (gate.a, gate.b), None
-            else:
+            elif gate.kind == U:
+                yield U, (gate.a,), (self.angle_at(i), self.angle_at(i + 1), self.angle_at(i + 2))
+            elif gate.kind != MORE:
                 yield gate.kind, (gate.a,), None
 
     def __reduce__(self) -> tuple:
         raw = cython.cast(cython.p_char, self.items)[: self.size * cython.sizeof(Gate)]
-        return GateList, (), (raw, self.width, self.angles.remainders, self.phase())
+        return GateList, (), (raw, self.width, self.angles.entries(), self.phase())
 
     def __setstate__(self, state: tuple) -> None:
         raw: bytes = state[0]

@@ -1,123 +1,215 @@
+# cython: infer_types=True
 """A run of one-qubit gates as the fewest `u` gates, or the fewest of `rz`, `sx` and `x`.
 
 A run is first put exactly in the form rz·h·rz·…·h·rz, with as few Hadamards as its Clifford angles
 allow. Floating point enters only if more than two are left and no angle is symbolic.
 """
 
-import cmath
-import math
-from collections.abc import Sequence
+from typing import Any
 
-from ..circuit.angle import PI, ZERO, Angle
-from ..circuit.kinds import H, X
-from ..circuit.library import HALF, QUARTER
+import cython
+from cython.cimports.libc.math import atan2, hypot, isnan, sqrt
+from cython.cimports.voqc_engine.circuit.arena import Arena
+from cython.cimports.voqc_engine.circuit.gate import (
+    MORE,
+    RZ,
+    SX,
+    Gate,
+    H,
+    U,
+    Word,
+    X,
+    eighths,
+    is_identity,
+    negate,
+    plain,
+    quarter_turns,
+)
+from cython.cimports.voqc_engine.circuit.gates import GateList
+from cython.cimports.voqc_engine.circuit.matrices import (
+    Complex,
+    argument,
+    distance,
+    relative_phase,
+    squared,
+    unit,
+)
+from cython.cimports.voqc_engine.circuit.remainders import add_angle
 
-Named = tuple[str, tuple[Angle, ...]]
-_SNAP = 1e-13  # radians
+SNAP = cython.declare(cython.double, 1e-13)  # radians
+EIGHTH = cython.declare(Word, 0x2000000000000000)
 
 
-class _Form:
-    """e^(i phase) times rz by each of `angles` in turn, with a Hadamard between each two."""
+@cython.cclass
+class Form:
+    """rz by each of `angles` in turn, with a Hadamard between each two.
 
-    def __init__(self) -> None:
-        self.angles, self.phase = [ZERO], ZERO
+    Its phase goes straight to `result`, whose table its angles use. Here rz(a) is diag(1, e^(ia)).
+    """
 
-    def rotate(self, angle: Angle) -> "_Form":
-        self.angles[-1] = (self.angles[-1] + angle).wrapped()
-        return self
+    def __init__(self, result: GateList) -> None:
+        self.arena, self.result, self.room = Arena(), result, 16
+        self.angles: Any = cython.cast(
+            cython.pointer[Gate], self.arena.take(16, cython.sizeof(Gate))
+        )
+        self.start(0)
 
-    def hadamard(self) -> "_Form":
-        angles = self.angles
-        eighths = angles[-1].eighths() if len(angles) > 1 else None
-        if eighths == 0:
-            angles.pop()
-        elif eighths in (2, 6):  # h s h = sdg h sdg, but for a phase
-            last = angles.pop()
-            self.phase += last / 2
-            self.rotate(-last).hadamard().rotate(-last)
-        elif len(angles) > 2 and angles[-2].eighths() == 4:  # x rz(a) h = rz(-a) h z, likewise
-            last, _ = angles.pop(), angles.pop()
-            self.phase += last
-            self.rotate(-last).hadamard().rotate(PI)
-        elif len(angles) > 2 and eighths == 4:  # h rz(a) x = z h rz(-a), likewise
-            _, middle = angles.pop(), angles.pop()
-            self.phase += middle
-            self.rotate(PI).hadamard().rotate(-middle)
+    def start(self, wire: cython.int) -> cython.int:
+        self.angles[0], self.size, self.wire = plain(RZ, 0, 0), 1, wire
+        return 0
+
+    def rotate(self, turn: Word, rest: cython.int) -> cython.int:
+        return add_angle(self.result.angles, self.angles + self.size - 1, turn, rest)
+
+    def hadamard(self) -> cython.int:
+        last: Gate = self.angles[self.size - 1]
+        middle: Gate = self.angles[max(self.size - 2, 0)]
+        steps: cython.int = eighths(cython.address(last))
+        if self.size > 1 and is_identity(cython.address(last)):
+            self.size -= 1
+        elif self.size > 1 and steps & 3 == 2:  # h s h = sdg h sdg, but for a phase
+            self.size -= 1
+            self.result.shift_phase(EIGHTH if steps == 2 else 7 * EIGHTH, 0)
+            self.rotate(0 - last.turn, 0)
+            self.hadamard()
+            self.rotate(0 - last.turn, 0)
+        elif self.size > 2 and eighths(cython.address(middle)) == 4:  # x rz(a) h = rz(-a) h z
+            self.size -= 2
+            self.result.shift_phase(last.turn, last.rest)
+            self.rotate(0 - last.turn, -last.rest)
+            self.hadamard()
+            self.rotate(4 * EIGHTH, 0)
+        elif self.size > 2 and steps == 4:  # h rz(a) x = z h rz(-a)
+            self.size -= 2
+            self.result.shift_phase(middle.turn, middle.rest)
+            self.rotate(4 * EIGHTH, 0)
+            self.hadamard()
+            self.rotate(0 - middle.turn, -middle.rest)
         else:
-            angles.append(ZERO)
-        return self
+            if self.size == self.room:
+                self.room *= 2
+                block: cython.p_void = self.arena.grow(self.angles, self.room, cython.sizeof(Gate))
+                self.angles = cython.cast(cython.pointer[Gate], block)
+            self.angles[self.size] = plain(RZ, 0, 0)
+            self.size += 1
+        return 0
 
-    def matrix(self) -> list[complex]:
-        a, b, c, d = 1 + 0j, 0j, 0j, 1 + 0j
-        for position, angle in enumerate(self.angles):
-            if position:
-                a, b, c, d = (x * 0.5**0.5 for x in (a + c, b + d, a - c, b - d))
-            c, d = (x * cmath.exp(1j * float(angle)) for x in (c, d))
-        return [x * cmath.exp(1j * float(self.phase.wrapped())) for x in (a, b, c, d)]
+    def add(self, gate: cython.pointer[Gate]) -> cython.int:
+        if gate.kind == RZ:
+            return self.rotate(gate.turn, gate.rest)
+        if gate.kind == X:
+            self.hadamard()
+            self.rotate(4 * EIGHTH, 0)
+        return self.hadamard()
 
+    def multiply_out(self, matrix: cython.pointer[Complex]) -> cython.bint:
+        """False if an angle is symbolic."""
+        matrix[0], matrix[1], matrix[2], matrix[3] = 1, 0, 0, 1
+        for i in range(self.size):
+            radians = self.result.angles.radians(self.angles[i].turn, self.angles[i].rest)
+            if isnan(radians):
+                return False
+            factor: Complex = unit(radians)
+            for column in range(2):
+                top: Complex = matrix[column]
+                bottom: Complex = matrix[2 + column]
+                if i:
+                    top, bottom = (top + bottom) * sqrt(0.5), (top - bottom) * sqrt(0.5)
+                matrix[column], matrix[2 + column] = top, bottom * factor
+        return True
 
-def _snapped(radians: float) -> Angle:
-    steps = round(radians * 4 / math.pi)
-    return QUARTER * steps if abs(radians - steps * math.pi / 4) < _SNAP else Angle.of(radians)
+    def approximate(self, wanted: cython.pointer[Complex]) -> cython.int:
+        """Become a unitary matrix, up to a factor."""
+        straight, crossed = sqrt(squared(wanted[0])), sqrt(squared(wanted[2]))
+        straight, crossed = straight / hypot(straight, crossed), crossed / hypot(straight, crossed)
+        origin = argument(wanted[0] if straight > SNAP else wanted[2])
+        euler = cython.declare(cython.double[3])
+        euler[1] = 2 * atan2(crossed, straight)
+        euler[2] = argument(wanted[2]) - origin if crossed > SNAP else 0
+        euler[0] = argument(-wanted[1]) - origin
+        if straight > crossed:
+            euler[0] = argument(wanted[3]) - origin - euler[2]
+        angle = cython.declare(Gate)
+        self.start(self.wire)
+        for i in range(3):
+            if i:
+                self.hadamard()
+            self.result.angles.approximate(cython.address(angle), euler[i], SNAP)
+            self.rotate(angle.turn + (6 + 2 * cython.cast(Word, i)) * EIGHTH, angle.rest)
+        return 0
 
+    def shorten(self) -> cython.double:
+        """Round to two Hadamards at most, if that can be done. Returns how far that moved it."""
+        wanted = cython.declare(Complex[4])
+        got = cython.declare(Complex[4])
+        if self.size <= 3 or not self.multiply_out(wanted):
+            return 0
+        noise: cython.double = 1e-15 * self.size
+        turn, rests = self.result.phase_turn, self.result.phase_size
+        self.approximate(wanted)
+        self.result.phase_turn, self.result.phase_size = turn, rests
+        self.multiply_out(got)
+        phase = cython.declare(Gate)
+        self.result.angles.approximate(cython.address(phase), relative_phase(wanted, got, 4), SNAP)
+        self.result.shift_phase(phase.turn, phase.rest)
+        return noise + distance(wanted, got, 4, self.result.angles.radians(phase.turn, phase.rest))
 
-def _shortened(form: _Form) -> _Form:
-    a, b, c, d = wanted = form.matrix()
-    theta = 2 * math.atan2(abs(c), abs(a))
-    origin = cmath.phase(a) if abs(a) > _SNAP else cmath.phase(c)
-    phi = cmath.phase(c) - origin if abs(c) > _SNAP else 0
-    lam = cmath.phase(d) - origin - phi if abs(a) > abs(c) else cmath.phase(-b) - origin
-    result = _Form().rotate(_snapped(lam) - HALF).hadamard().rotate(_snapped(theta))
-    result.hadamard().rotate(_snapped(phi) + HALF)
-    overlap = sum(x * y.conjugate() for x, y in zip(wanted, result.matrix(), strict=True))
-    result.phase += _snapped(cmath.phase(overlap))
-    return result
+    def put(self, kind: cython.int, angle: Gate, quarters: cython.int) -> cython.int:
+        turn: Word = angle.turn + quarter_turns(quarters, 0).turn
+        gate: Gate = Gate(turn, angle.rest, kind, self.wire, self.wire)
+        return self.result.push(cython.address(gate))
 
+    def write_plain(self) -> cython.int:
+        for i in range(self.size):
+            if i:
+                self.put(H, plain(H, 0, 0), 0)
+            self.put(RZ, self.angles[i], 0)
+        return 0
 
-def _as_u(angles: list[Angle]) -> tuple[list[Named], Angle]:
-    first, *rest = angles
-    if not rest:
-        return [("u", (ZERO, ZERO, first))] * bool(first), ZERO
-    gates: list[Named] = []
-    phase = ZERO
-    for theta, last in zip(rest[::2], rest[1::2], strict=False):
-        gates.append(("u", (theta, (last - HALF).wrapped(), (first + HALF).wrapped())))
-        first, phase = ZERO, phase + theta / 2
-    if len(rest) % 2:
-        gates.append(("u", (HALF, rest[-1], (first + PI).wrapped())))
-    return gates, phase
+    def write_u(self) -> cython.int:
+        first: Gate = self.angles[0]
+        zero: Gate = plain(RZ, 0, 0)
+        if self.size == 1 and not is_identity(cython.address(first)):
+            self.put(U, zero, 0)
+            self.put(MORE, zero, 0)
+            self.put(MORE, first, 0)
+        for i in range(2, self.size, 2):
+            half: Gate = self.angles[i - 1]
+            self.put(U, half, 0)
+            self.put(MORE, self.angles[i], 3)
+            self.put(MORE, first, 1)
+            self.result.angles.divide(cython.address(half), 2)
+            self.result.shift_phase(half.turn, half.rest)
+            first = zero
+        if self.size % 2 == 0:
+            self.put(U, zero, 1)
+            self.put(MORE, self.angles[self.size - 1], 0)
+            self.put(MORE, first, 2)
+        return 0
 
-
-def _chain(angles: list[Angle], phase: Angle) -> tuple[list[Named], Angle]:
-    """Each h is s·sx·s, but for a phase."""
-    gates: list[Named] = []
-    for position, angle in enumerate(angles):
-        turned = (angle + HALF * ((position > 0) + (position < len(angles) - 1))).wrapped()
-        gates += [("sx", ())] * (position > 0) + [("rz", (turned,))] * bool(turned)
-    return gates, phase - QUARTER * (len(angles) - 1)
-
-
-def _as_ibm(angles: list[Angle]) -> tuple[list[Named], Angle]:
-    options = [_chain(angles, ZERO)]
-    if angles == [HALF, HALF]:
-        options.append(([("x", ()), ("sx", ())], QUARTER))
-    if len(angles) == 3:
-        first, middle, last = angles
-        options.append(_chain([first + PI, -middle, last + PI], middle))
-        if middle == PI:
-            turned = (first - last).wrapped()
-            options.append(([("rz", (turned,))] * bool(turned) + [("x", ())], last))
-    return min(options, key=lambda option: len(option[0]))
-
-
-def synthesize(run: Sequence[tuple[int, Angle]], basis: str) -> tuple[list[Named], Angle]:
-    """The gates, and the global phase that they leave out. Here rz(a) is diag(1, e^(ia))."""
-    form = _Form()
-    for kind, angle in run:
-        if kind == X:
-            form.hadamard().rotate(PI)
-        form.hadamard() if kind in (H, X) else form.rotate(angle)
-    if len(form.angles) > 3 and not any(a.symbols for a in [*form.angles, form.phase]):
-        form = _shortened(form)
-    gates, phase = (_as_u if basis == "u" else _as_ibm)(form.angles)
-    return gates, phase + form.phase
+    def write_ibm(self) -> cython.int:
+        """Each h is s·sx·s, but for a phase."""
+        angles = self.angles
+        zero: Gate = plain(RZ, 0, 0)
+        if self.size == 2 and eighths(angles) == 2 and eighths(angles + 1) == 2:
+            self.put(X, zero, 0)
+            self.put(SX, zero, 0)
+            return self.result.shift_phase(EIGHTH, 0)
+        if self.size == 3 and eighths(angles + 1) == 4:
+            add_angle(self.result.angles, angles, 0 - angles[2].turn, -angles[2].rest)
+            self.put(RZ, angles[0], 0)
+            self.put(X, zero, 0)
+            return self.result.shift_phase(angles[2].turn, angles[2].rest)
+        if self.size == 3:  # z on both ends negates the middle, and may take an rz away
+            first, last = eighths(angles), eighths(angles + 2)
+            if (first == 2) + (last == 2) > (first == 6) + (last == 6):
+                self.result.shift_phase(angles[1].turn, angles[1].rest)
+                negate(angles + 1)
+                angles[0].turn += 4 * EIGHTH
+                angles[2].turn += 4 * EIGHTH
+        for i in range(self.size):
+            if i:
+                self.put(SX, zero, 0)
+                self.result.shift_phase(7 * EIGHTH, 0)
+            self.put(RZ, angles[i], (i > 0) + cython.cast(cython.int, i < self.size - 1))
+        return 0

@@ -288,5 +288,5 @@ def refloat(gates: GateList, seed: int, costs: list | None) -> GateList:
     for _ in range(_TRIES if costs else 0):
         floater.add_identities(weights)
     floater.scatter(source, result)
-    result.add_phase(source.phase())
+    result.take_phase(source)
     return result

@@ -22,7 +22,7 @@ def lower(gates: GateList) -> GateList:
         return gates
     steps = cython.declare(cython.int[39], [number for each in _STEPS for number in each])
     result: GateList = GateList(gates.angles)
-    result.add_phase(gates.phase())
+    result.take_phase(gates)
     result.reserve(gates.size + extra)
     for i in range(gates.size):
         gate: Gate = gates.items[i]

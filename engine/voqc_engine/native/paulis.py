@@ -1,3 +1,4 @@
+# cython: infer_types=True
 """Merging rotations across Hadamards, which `merge-rotations` cannot do.
 
 Seen from the start of the circuit, through the Clifford gates so far, each other rotation is about
@@ -5,98 +6,141 @@ a Pauli string. A rotation joins a later one about the same string if it commute
 rotations between. A fence counts as rotations about both X and Z.
 """
 
-from itertools import islice
+from typing import Any
 
-from ..circuit.angle import ZERO, Angle
-from ..circuit.gates import GateList
-from ..circuit.kinds import CX, FENCE, RZ, H, X
+import cython
+from cython.cimports.libc.string import memcmp, memcpy
+from cython.cimports.voqc_engine.circuit.arena import Arena
+from cython.cimports.voqc_engine.circuit.gate import FENCE, RZ, Gate, Word, is_clifford, mix, negate
+from cython.cimports.voqc_engine.circuit.gates import GateList
+from cython.cimports.voqc_engine.circuit.remainders import add_angle
+from cython.cimports.voqc_engine.synthesis.frame import Frame
+
 from ..circuit.program import Program
 from ..contract import Call
 
-Pauli = tuple[int, int, int]  # i^k X^x Z^z as (x, z, k), with a bit for each qubit
-_LOOK_BACK = 5000  # rotations, for one merge
-_COMPARISONS = 300_000  # in all, and 5 more for each gate
+LOOK_BACK = cython.declare(cython.int, 8192)  # rotations, for one merge
+_COMPARISONS = 3_000_000  # of one word, in all; and 40 more for each gate
+_MOST_QUBITS = 16_384  # as the frame takes memory by their square
+
+# `earlier` is the number of the one before it in its hash bucket. `gate` is NULL for a fence.
+Pending: Any = cython.struct(
+    gate=cython.pointer[Gate], code=Word, earlier=cython.int, sign=cython.int, is_gone=cython.bint
+)
 
 
-def _times(first: Pauli, second: Pauli, quarters: int = 0) -> Pauli:
-    quarters += first[2] + second[2] + 2 * (first[1] & second[0]).bit_count()
-    return first[0] ^ second[0], first[1] ^ second[1], quarters % 4
+@cython.final
+@cython.cclass
+class Merger:
+    """Rotations are numbered from 1, and the latest `room` are kept in a ring."""
 
+    arena: Arena
+    frame: Frame
+    gates: GateList
+    pending: cython.pointer[Pending]
+    strings: cython.pointer[Word]
+    buckets: cython.p_int
+    room: cython.int
+    count: cython.int
+    budget: cython.longlong
 
-class _Frame:
-    def __init__(self, wires: list[int], budget: int) -> None:
-        self.budget = budget
-        self.xs = {wire: (1 << i, 0, 0) for i, wire in enumerate(wires)}
-        self.zs = {wire: (0, 1 << i, 0) for i, wire in enumerate(wires)}
-        self.pending: list[tuple[int, int, int, int]] = []  # a Pauli and its gate's position
-        self.latest: dict[tuple[int, int], list[int]] = {}
+    def __init__(self, gates: GateList, qubits: cython.int) -> None:
+        self.arena, self.frame, self.gates = Arena(), Frame(qubits), gates
+        self.room, self.budget = 4, _COMPARISONS + 40 * gates.size
+        while self.room < min(2 * gates.size, LOOK_BACK):
+            self.room *= 2
+        block: cython.p_void = self.arena.take(self.room, cython.sizeof(Pending))
+        self.pending = cython.cast(cython.pointer[Pending], block)
+        block = self.arena.take(self.room, 16 * self.frame.words)
+        self.strings = cython.cast(cython.pointer[Word], block)
+        self.buckets = cython.cast(cython.p_int, self.arena.take(self.room, 4))
 
-    def clifford(self, kind: int, wires: tuple[int, ...], quarters: int) -> None:
-        xs, zs, first, last = self.xs, self.zs, wires[0], wires[-1]
-        if kind == H:
-            xs[first], zs[first] = zs[first], xs[first]
-        elif kind == X:
-            zs[first] = _times(zs[first], (0, 0, 2))
-        elif kind == CX:
-            xs[first], zs[last] = _times(xs[first], xs[last]), _times(zs[first], zs[last])
-        for _ in range(quarters):
-            xs[first] = _times(xs[first], zs[first], 3)
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def string(self, number: cython.int) -> cython.pointer[Word]:
+        return self.strings + (number & self.room - 1) * 2 * self.frame.words
 
-    def take_partner(self, pauli: Pauli) -> tuple[int, bool] | None:
-        """The position of a rotation that can come here, and whether its axis is the opposite."""
-        x, z, quarters = pauli
-        twins = self.latest.get((x, z))
-        if not twins or (between := len(self.pending) - 1 - twins[-1]) > min(
-            _LOOK_BACK, max(self.budget, 5)
-        ):
-            return None
-        for other_x, other_z, _, _ in islice(reversed(self.pending), between):
-            self.budget -= 1
-            if ((x & other_z) ^ (z & other_x)).bit_count() & 1:
-                return None
-        index = twins.pop()
-        _, _, theirs, position = self.pending[index]
-        self.pending[index] = 0, 0, 0, -1
-        return position, theirs != quarters
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def remember(self, row: cython.int, gate: cython.pointer[Gate], code: Word) -> cython.int:
+        self.count += 1
+        memcpy(self.string(self.count), self.frame.row(row), 16 * self.frame.words)
+        head: cython.p_int = self.buckets + (code & self.room - 1)
+        entry: Pending = Pending(gate, code, head[0], self.frame.signs[row], False)
+        self.pending[self.count & self.room - 1] = entry
+        head[0] = head[0] if gate == cython.NULL else self.count
+        return 0
 
-    def remember(self, pauli: Pauli, position: int) -> None:
-        self.latest.setdefault(pauli[:2], []).append(len(self.pending))
-        self.pending.append((*pauli, position))
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def partner(self, string: cython.pointer[Word], code: Word) -> cython.pointer[Pending]:
+        """The latest rotation about the string, if it can come here."""
+        number: cython.int = self.buckets[code & self.room - 1]
+        oldest: cython.int = max(self.count - self.room, 0)
+        size: cython.int = 16 * self.frame.words
+        twin = self.pending + (number & self.room - 1)
+        while number > oldest and (twin.code != code or twin.is_gone):
+            number = twin.earlier
+            twin = self.pending + (number & self.room - 1)
+        if number <= oldest or memcmp(self.string(number), string, size):
+            return cython.NULL
+        if (self.count - number - 5) * self.frame.words > max(self.budget, 0):
+            return cython.NULL
+        other: cython.int
+        for other in range(number + 1, self.count + 1):
+            self.budget -= self.frame.words
+            is_there: cython.bint = not self.pending[other & self.room - 1].is_gone
+            if is_there and self.frame.anticommute(self.string(other), string):
+                return cython.NULL
+        return twin
 
-
-def _quarters(angle: Angle) -> int | None:
-    eighths = angle.eighths()
-    return None if eighths is None or eighths % 2 else eighths // 2
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def rotate(self, gate: cython.pointer[Gate], row: cython.int) -> cython.int:
+        string = self.frame.row(row)
+        code: Word = 0
+        i: cython.int
+        for i in range(2 * self.frame.words):
+            code += mix(string[i] + mix(i + 1)) if string[i] else 0
+        twin = self.partner(string, code)
+        if twin != cython.NULL:
+            if twin.sign != self.frame.signs[row]:
+                self.gates.shift_phase(twin.gate.turn, twin.gate.rest)
+                negate(twin.gate)
+            add_angle(self.gates.angles, gate, twin.gate.turn, twin.gate.rest)
+            twin.gate.turn, twin.gate.rest, twin.is_gone = 0, 0, True
+        return 0 if is_clifford(gate) else self.remember(row, gate, code)
 
 
 def _merge(gates: GateList) -> GateList:
-    frame = _Frame(gates.wires(), _COMPARISONS + 5 * len(gates))
-    angles: dict[int, Angle] = {}
-    changes: dict[int, Angle] = {}
-    phases = []
-    for position, (kind, wires, angle) in enumerate(gates):
-        quarters = _quarters(angle) if kind == RZ else 0
-        if kind == FENCE:
-            frame.pending += [(*axis[wires[0]], -1) for axis in (frame.xs, frame.zs)]
-        elif quarters is None and (partner := frame.take_partner(frame.zs[wires[0]])):
-            earlier = angles.pop(partner[0])
-            phases.append(earlier if partner[1] else ZERO)
-            angle += -earlier if partner[1] else earlier
-            changes |= {partner[0]: ZERO, position: angle}
-            quarters = _quarters(angle)
-        if quarters is None:
-            angles[position] = angle
-            frame.remember(frame.zs[wires[0]], position)
-        else:
-            frame.clifford(kind, wires, quarters)
-    result = gates.with_angles(changes)
-    result.add_phase(Angle.total(phases))
+    used = gates.wires()
+    if not 0 < len(used) <= _MOST_QUBITS:
+        return gates
+    result: GateList = gates.copy()
+    merger: Merger = Merger(result, len(used))
+    numbers = cython.cast(cython.p_int, merger.arena.take(gates.width, 4))
+    for number, wire in enumerate(used):
+        numbers[wire] = number
+    i: cython.Py_ssize_t
+    for i in range(result.size):
+        gate = result.items + i
+        row: cython.int = 2 * numbers[gate.a]
+        if gate.kind == FENCE:
+            merger.remember(row, cython.NULL, 0)
+            merger.remember(row + 1, cython.NULL, 0)
+            continue
+        if gate.kind == RZ and not is_clifford(gate):
+            merger.rotate(gate, row + 1)
+        if is_clifford(gate):
+            packed: Gate = Gate(gate.turn, 0, gate.kind, numbers[gate.a], numbers[gate.b])
+            merger.frame.apply(cython.address(packed))
+    result.drop_identities()
     return result
 
 
 def merge_paulis(circuit: Program, call: Call) -> Program:
-    """This pass is not compiled, so it leaves circuits past its `gates` option alone."""
-    if sum(len(block.gates) for block in circuit.block.nested()) > call.options["gates"]:
+    most = call.options["gates"]
+    if most is not None and sum([len(block.gates) for block in circuit.block.nested()]) > most:
         call.stopped = "the circuit is too large"
         return circuit
     return circuit.with_block(circuit.block.map_gates(_merge))

@@ -128,6 +128,7 @@ def optimize_circuit(
             if stage.action.options and rules:
                 record.count(rules, [0] * len(rules))
     runner, start = Runner(settings, record, deadline), Version(source)
+    runner.guarded = start if settings.is_guarded else None
     version = _optimized(runner, schedule, start)
     if settings.basis != "nam":
         from .basis import in_basis
@@ -135,6 +136,8 @@ def optimize_circuit(
         version = in_basis(runner, version, start)
     result = version.circuit
     report = {"schedule": schedule.path} | _report(runner, start, result, started)
+    if settings.may_round:
+        report["bound"] = version.moved
     if settings.verify or result.header.layouts:
         from .audit import audit, check_coupling
 

@@ -23,6 +23,16 @@ def _on_gates(target: str, **traits: bool) -> Pass:
     return Pass(lambda c, _: c.with_block(c.block.map_gates(_find(target))), {}, **traits)
 
 
+def _resynthesis(steps: int, steps_per_gate: int) -> dict[str, Option]:
+    return {
+        "steps": Option("count", steps),
+        "steps-per-gate": Option("count", steps_per_gate, 0, 10**12),
+        "share": Option("number", None, 0, 1),
+        "beam": Option("count", 256, 1, 100_000),
+    }
+
+
+_SPEND = {"spend": Option("number", 1, 0, 1)}
 _RULES = Option("rules")
 PASSES: dict[str, Pass] = {
     "replace": _pass("rewriting.engines:replace", {"rules": _RULES}),
@@ -57,10 +67,24 @@ PASSES: dict[str, Pass] = {
         },
         scrambles=True,
     ),
+    "resynthesize": _pass(
+        "synthesis.resynthesis:resynthesize",
+        _resynthesis(300_000_000, 20_000)
+        | dict.fromkeys(("whole", "windows"), Option("flag", True)),
+        scrambles=True,
+    ),
+    "resynthesize-cliffords": _pass(
+        "synthesis.resynthesis:resynthesize_cliffords",
+        _resynthesis(20_000_000, 20_000),
+        scrambles=True,
+    ),
+    "resynthesize-blocks": _pass("synthesis.blocks:resynthesize_blocks", _SPEND, scrambles=True),
+    "round-rotations": _pass("synthesis.blocks:round_rotations", _SPEND, scrambles=True),
+    "order-for-depth": _pass("native.layering:order_for_depth", scrambles=True),
     "lower": Pass(lambda circuit, _: circuit, {}),
     "cancel-toffolis": _on_gates("native.toffolis:cancel_toffolis", takes_toffolis=True),
     "merge-rotations": _on_gates("native.merging:merge_rotations"),
-    "merge-paulis": _pass("native.paulis:merge_paulis", {"gates": Option("count", 50_000)}),
+    "merge-paulis": _pass("native.paulis:merge_paulis", {"gates": Option("count")}),
     "float-rotations": _pass("native.rotations:float_rotations"),
     "choose-toffolis": _pass("native.rotations:choose_toffolis"),
     "drop-before-measure": _pass("native.measured:drop_before_measure"),

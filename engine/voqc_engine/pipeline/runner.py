@@ -9,7 +9,10 @@ from ..circuit.tiling import Tiling
 from ..contract import Call, Record, Settings
 from ..native.lowering import lower
 from ..support.errors import InputError
+from .guard import Ceiling
 from .schedule import Best, Order, Repeat, Stage, stages
+
+_SPENDABLE = 0.999  # of epsilon; the rest is for the rounding of the last change of basis
 
 
 def lowered(circuit: Program) -> Program:
@@ -41,6 +44,10 @@ class Version:
     def counts(self) -> dict[str, int]:
         return counts(self.circuit.block, with_depth=False)
 
+    @cached_property
+    def ceiling(self) -> Ceiling:
+        return Ceiling.of(self.lowered.block)
+
 
 class Runner:
     def __init__(
@@ -49,6 +56,7 @@ class Runner:
         """A gentle runner leaves out the passes that scramble."""
         self.settings, self.record, self.deadline = settings, record, deadline
         self.is_gentle = is_gentle
+        self.guarded: Version | None = None  # the input, which a result may not be worse than
 
     def after(
         self,
@@ -64,16 +72,19 @@ class Runner:
             return Version(circuit, made_by, None, version.moved + moved)
         return Version(circuit, made_by, version, version.moved + moved, tiling)
 
-    def rank(self, version: Version) -> tuple[bool, tuple[float, int]]:
-        """Lower is better, and a routed circuit beats one that is not."""
-        cost = self.settings.cost
+    def rank(self, version: Version) -> tuple[bool, bool, tuple[float, int]]:
+        """Lower is better. A routed circuit beats one that is not, and a harmless one the rest."""
+        cost, is_unrouted = self.settings.cost, version.circuit.header.device is None
         circuit = version.lowered if cost.name == "depth" else version.circuit
-        return circuit.header.device is None, cost.of(circuit.block)
+        harms = False
+        if self.guarded and is_unrouted and version is not self.guarded:
+            harms = self.guarded.ceiling.is_passed_by(version.ceiling, not cost.merges_runs)
+        return is_unrouted, harms, cost.of(circuit.block)
 
     def stage(self, stage: Stage, version: Version) -> Version:
         started = time.perf_counter()
         circuit = version.circuit if stage.action.takes_toffolis else version.lowered
-        allowance = max(self.settings.epsilon - version.moved, 0)
+        allowance = max(_SPENDABLE * self.settings.epsilon - version.moved, 0)
         call = Call(self.settings, self.record, stage.options, stage.memo, self.deadline, allowance)
         label = stage.name if stage.name == stage.run else f"{stage.name} ({stage.run})"
         if self.settings.explain:

@@ -13,7 +13,7 @@ from .options import OptionReader, check_keys, find_file, number
 from .registry import PASSES
 
 FORMAT = 1
-_KEYS = ["format", "extends", "passes", "order", "routed", "weights", "time"]
+_KEYS = ["format", "extends", "passes", "order", "routed", "weights", "time", "guard"]
 
 
 class Stage(NamedTuple):
@@ -44,6 +44,7 @@ class Schedule(NamedTuple):
     routed: Order
     cost: Cost | None
     seconds: float | None
+    is_guarded: bool
 
 
 def stages(order: Order) -> list[Stage]:
@@ -160,4 +161,5 @@ def load_schedule(name: str, find_pass: Callable[[str], Pass]) -> Schedule:
         routed = [*routed, _routing_stage(), *routed]
     cost = _cost(top["weights"]) if "weights" in top else None
     seconds = number(top["time"], "time", Option("number", most=1e9)) if "time" in top else None
-    return Schedule(path, order, routed, cost, seconds)
+    is_guarded = "guard" in top and reader.value(top["guard"], "guard", Option("flag"))
+    return Schedule(path, order, routed, cost, seconds, is_guarded)

@@ -60,7 +60,7 @@ class Matcher:
         """With a `device`, a new cx may join only the ends of an edge."""
         self.arena, self.angles = Arena(), gates.angles
         self.graph, self.result = Graph(gates.size, gates.width), GateList(gates.angles)
-        self.result.add_phase(gates.phase())
+        self.result.take_phase(gates)
         self.edges, self.device_size = (device.edge_bits, device.size) if device else (b"", 0)
         self.log = [] if explain else None  # type: Any
         self.rule_count, self.culprits = rule_count, set()  # type: int, set

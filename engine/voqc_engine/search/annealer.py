@@ -5,12 +5,15 @@ from typing import Any
 import cython
 from cython.cimports.libc.string import memcpy
 from cython.cimports.voqc_engine.circuit.arena import Arena
-from cython.cimports.voqc_engine.circuit.gate import FENCE, RZ, Gate, Word, is_clifford
+from cython.cimports.voqc_engine.circuit.gate import CX, FENCE, RZ, Gate, Word, is_clifford
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.native.floating import Floater
 from cython.cimports.voqc_engine.search.ordering import Orderer
 from cython.cimports.voqc_engine.search.stepper import Stepper
 
+from ..circuit.census import census
+
+_ANY_NUMBER = 1 << 60
 ORDER_PERIOD = cython.declare(cython.int, 3)  # sweeps
 _PREFERENCES = (1, 0.12, 0.02)  # for a rotation's place, by how much it obstructs other gates
 
@@ -52,6 +55,8 @@ class Annealer:
     prices = cython.declare(cython.double[5])
     levels: cython.p_int
     period: cython.int
+    most_cx: cython.longlong
+    is_cx_depth: cython.bint
     sweeps: cython.longlong
 
     def __init__(self, automaton: Any, gates: GateList, task: Any) -> None:
@@ -68,7 +73,8 @@ class Annealer:
         else:
             self.prices = task.prices
         self.present.extend(gates)
-        self.best_score = float("inf")
+        self.most_cx = census(gates)[4] if task.adds_no_cx else _ANY_NUMBER
+        self.best_score, self.is_cx_depth = float("inf"), task.is_cx_depth
         self.keep_if_best()
 
     @cython.cfunc
@@ -83,7 +89,8 @@ class Annealer:
         if self.levels != cython.NULL:
             for i in range(self.present.size):
                 level: cython.int = max(self.levels[items[i].a], self.levels[items[i].b])
-                self.levels[items[i].a] = self.levels[items[i].b] = level + (items[i].kind != FENCE)
+                level += items[i].kind == CX or not (self.is_cx_depth or items[i].kind == FENCE)
+                self.levels[items[i].a] = self.levels[items[i].b] = level
                 total = max(total, level)
             for i in range(self.present.size):
                 self.levels[items[i].a] = self.levels[items[i].b] = 0
@@ -93,6 +100,7 @@ class Annealer:
                 counts[4 if kind == RZ and not is_clifford(items + i) else kind] += kind != FENCE
             for i in range(5):
                 total += counts[i] * self.prices[i]
+            total += 1e9 * (counts[CX] > self.most_cx)
         return total + self.present.size * 1e-7
 
     @cython.cfunc

@@ -29,7 +29,7 @@ class Automaton(NamedTuple):
     moves: bytes
     terms: bytes
     conflicts: list[int]
-    remainders: list[tuple[Any, ...]]
+    remainders: tuple[list, list]
     rule_count: int
 
 

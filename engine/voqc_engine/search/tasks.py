@@ -26,6 +26,8 @@ class Task(NamedTuple):
     edges: bytes
     device_size: int
     float_period: int
+    adds_no_cx: bool = False
+    is_cx_depth: bool = False
     temperature: tuple[float, float] = (0, 0)
     seed: int = 0
     steps: int | None = None

@@ -21,7 +21,7 @@ from ..support.cache import cached
 from ..support.errors import InputError
 from .compiling import Automaton, build_automaton
 from .ordering import depth_first
-from .tasks import COST_UNIT, Task
+from .tasks import COST_UNIT, Task, run_task
 from .workers import run_tasks
 
 _EXPECTED_SPEED = 4e6  # steps a second, for planning a timed walk
@@ -80,9 +80,11 @@ class _Walk:
             gates=GateList(),
             costs=[round(COST_UNIT * weight) for weight in _by_kind(cost.guide)],
             prices=None if cost.name == "depth" else _by_kind(cost.weights),
+            is_cx_depth=cost.merges_runs,
             edges=device.edge_bits if device else b"",
             device_size=device.size if device else 0,
             float_period=_FLOAT_PERIOD * self.options["float"],
+            adds_no_cx=self.settings.is_guarded,
         )
         call.facts["steps"] = 0
 
@@ -118,9 +120,9 @@ class _Walk:
                     seconds=seconds / (math.ceil(pieces / self.workers) if self.is_timed else 1),
                 )
                 tasks.append(task)
-        outcomes = run_tasks(tasks, self.call)
+        outcomes = run_tasks(run_task, tasks, self.call)
         result = GateList()
-        result.add_phase(gates.phase())
+        result.take_phase(gates)
         for first in range(0, len(outcomes), copies):
             rivals = (outcome.gates for outcome in outcomes[first : first + copies])
             result.extend(min(rivals, key=self.settings.cost.of_gates))

@@ -1,5 +1,6 @@
 """The answer to whether two circuits mean the same."""
 
+import math
 from typing import NamedTuple
 
 
@@ -22,3 +23,13 @@ class Verdict(NamedTuple):
             else " (numerical test)"
         )
         return f"{self.answer}{kind}: {self.detail}"
+
+
+def rounded_up(bound: float) -> str:
+    """To two digits, and still a bound."""
+    text = f"{bound:.2g}"
+    return (
+        text
+        if float(text) >= bound
+        else f"{float(text) + 10 ** (math.floor(math.log10(bound)) - 1):.2g}"
+    )

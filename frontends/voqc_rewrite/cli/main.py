@@ -45,6 +45,7 @@ def _optimize_arguments(parser: argparse.ArgumentParser) -> None:
     add("--explain", action="store_true", help="show each rewrite, and the firings of each rule")
     add("--format", choices=FORMATS, help="the output's version; the input's unless given")
     add("--basis", choices=BASES, default="nam", help="the output's gates")
+    add("--epsilon", type=float, metavar="E", help="how far the circuit may move, in operator norm")
     add("--zero-state", action="store_true", help=_ZERO_STATE)
     add("--repeat", type=int, metavar="N", help="optimize N repetitions of the circuit")
     add("-q", "--quiet", action="store_true", help="show no table and no progress bar")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from voqc_engine.verifier.verdict import Verdict
+from voqc_engine.verifier.verdict import Verdict, rounded_up
 
 Report = dict[str, Any]
 _COLUMNS = {"total": "gates", "cx": "CNOT", "t": "T", "h": "H", "depth": "depth"}
@@ -36,6 +36,8 @@ def before_and_after(report: Report) -> str:
     lines = [table(rows)]
     if report["interrupted"]:
         lines.append("interrupted: this is the best circuit so far")
+    if report.get("bound"):
+        lines.append(f"rounding moved the circuit by at most {rounded_up(report['bound'])}")
     if "verification" in report:
         lines.append(str(Verdict(**report["verification"])))
     return "\n".join(lines)

@@ -2,24 +2,26 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections import ChainMap
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from voqc_engine.circuit import library
 from voqc_engine.circuit.angle import Angle
+from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.program import Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 from voqc_engine.support.files import read_utf8
 
 from .builder import Builder
-from .definitions import Call
+from .definitions import Call, Definition
+from .expressions import Value
 from .scanner import Meaning, Scanner, next_statement
 from .syntax import COMMENT, Statement, quick_arguments, quick_statement, statement_end
+from .templates import BLANKS
 
 _BUILT_IN_INCLUDES = ("qelib1.inc", "stdgates.inc")
-_ROTATIONS = ("rz", "rx", "ry", "p", "u1")  # by a plain decimal: most lines of many files
-_DECIMAL = re.compile(r"-?[0-9]{1,9}\.[0-9]+\)")
 _LAYOUTS = rb"// initial_layout: \[([\d, ]*)\]\n// final_layout: \[([\d, ]*)\]\n"
 
 
@@ -50,24 +52,31 @@ class _Reader:
     def head(self, text: str) -> Meaning | None:
         """What the scanner is to do with the statements that start with `text`."""
         name, _, inside = text.partition("(")
-        name = name.rstrip()
-        definitions = self.builder.definitions
-        if name not in definitions.own and name not in library.GATES:
+        if name.rstrip() not in self.builder.definitions.own and name.rstrip() not in library.GATES:
             return None
+        gate = self.builder.definitions.find(name.rstrip())
         try:
-            if name in _ROTATIONS and name not in definitions.own and _DECIMAL.fullmatch(inside):
-                return Meaning(library.expand(name, [Angle.from_decimal(inside[:-1])]), 0, 1)
-            arguments = quick_arguments(inside[:-1]) if inside else ()
-            if arguments is None:
-                statement_end(text.encode(), 0, self.version)
-                arguments = self.parse(f"{text} q;", lambda _: None)[3]
-            gate = definitions.find(name)
-            if len(arguments) != len(gate.angles):
-                return None
-            block = definitions.expand(Call(gate, arguments, ()), self.builder.scope.values)
+            gates = self.expansion(gate, inside[:-1])
         except (InputError, RecursionError):
+            gates = None
+        if "#" in inside:
+            return Meaning.with_blanks(gates, gate.qubits)
+        return None if gates is None else Meaning(gates, 0, gate.qubits)
+
+    def expansion(self, gate: Definition, inside: str) -> GateList | None:
+        arguments = quick_arguments(inside) if inside else []
+        if arguments is None and "#" not in inside:
+            statement_end(f"g({inside})".encode(), 0, self.version)
+            arguments = self.parse(f"g({inside}) q;", lambda _: None)[3]
+        if arguments is None or len(arguments) != len(gate.angles):
             return None
-        return None if block.fences else Meaning(block.gates, 0, gate.qubits)
+        values: Mapping[str, Value] = self.builder.scope.values
+        if "#" in inside:
+            values = ChainMap(
+                {name: Angle.symbol(name) for name in BLANKS}, self.builder.scope.values
+            )
+        block = self.builder.definitions.expand(Call(gate, arguments, ()), values)
+        return None if block.fences else block.gates
 
     def register(self, name: str) -> Meaning | None:
         register, first = self.builder.scope.registers.get(name, (None, 0))

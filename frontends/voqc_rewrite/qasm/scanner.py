@@ -5,11 +5,15 @@ and stops at the first statement that is not plain or not right, which the gramm
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import cython
-from cython.cimports.libc.string import memcmp
+from cython.cimports.libc.string import memchr, memcmp
+from cython.cimports.voqc_engine.circuit.decimals import Decimal
 from cython.cimports.voqc_engine.circuit.gates import GateList
+from cython.cimports.voqc_rewrite.qasm.linear import MOST_BLANKS
+from cython.cimports.voqc_rewrite.qasm.templates import Template, read_decimal
 
 SLOTS = cython.declare(cython.int, 4096)
 MOST_OPERANDS = cython.declare(cython.int, 64)
@@ -92,11 +96,20 @@ class Meaning:
 
     text: bytes
     gates: GateList
+    template: Template
     first: cython.int
     size: cython.int
 
     def __init__(self, gates: GateList | None, first: cython.int, size: cython.int) -> None:
         self.gates, self.first, self.size = gates, first, size  # type: ignore[assignment]
+
+    @staticmethod
+    def with_blanks(gates: GateList | None, size: cython.int) -> "Meaning":
+        """Without a template, it means that the head must be read with its numbers in it."""
+        meaning: Meaning = Meaning(gates, 0, size)
+        with suppress(ValueError):
+            meaning.template = None if gates is None else Template(gates)  # type: ignore[assignment]
+        return meaning
 
 
 @cython.final
@@ -141,6 +154,8 @@ class Scanner:
     heads: Lexicon
     registers: Lexicon
     wires = cython.declare(cython.int[64])
+    blanks = cython.declare(Decimal[8])
+    key = cython.declare(cython.uchar[256])
     physical = cython.declare(cython.int, visibility="public")
     physical_limit = cython.declare(cython.int, visibility="public")
 
@@ -174,12 +189,33 @@ class Scanner:
         return after_spaces(at + named)
 
     @cython.cfunc
+    def blanked(self, at: Text, end: Text) -> Meaning:
+        """The head as a template, its plain decimals in `blanks`; or None."""
+        size: cython.int = 0
+        count: cython.int = 0
+        while at < end and size < 254 and at[0] != ord("#"):
+            self.key[size] = at[0]
+            size, at = size + 1, at + 1
+            if count < MOST_BLANKS and (at[-1] == ord("(") or at[-1] == ord(",")):
+                after: Text = read_decimal(after_spaces(at), self.blanks + count)
+                if after != cython.NULL and (after[0] == ord(",") or after[0] == ord(")")):
+                    self.key[size] = ord("#")
+                    size, count, at = size + 1, count + 1, after
+        if at < end or not count:
+            return None  # type: ignore[return-value]
+        head: Meaning = self.heads.find(self.key, self.key + size)
+        is_usable: cython.bint = head is not None and head.template is not None
+        return head if is_usable and head.template.evaluate(self.blanks) else None  # type: ignore[return-value]
+
+    @cython.cfunc
     def statement(self, at: Text, gates: GateList, limit: cython.Py_ssize_t) -> Text:
         """Append one plain statement and return its end, or return NULL."""
         end: Text = after_head(at)
         if not is_letter(at[0]) or (end[0] == ord("[")):
             return cython.NULL
-        head: Meaning = self.heads.find(at, end)
+        head: Meaning = self.blanked(at, end) if end[-1] == ord(")") else None  # type: ignore[assignment]
+        if head is None and memchr(at, ord("#"), end - at) == cython.NULL:
+            head = self.heads.find(at, end)
         if head is None or not 0 < head.size <= MOST_OPERANDS:
             return cython.NULL
         i: cython.int
@@ -194,7 +230,10 @@ class Scanner:
                     return cython.NULL
         if gates.size + head.gates.size > limit:
             return cython.NULL
-        gates.place(head.gates, self.wires, 0)
+        if head.template is None:
+            gates.place(head.gates, self.wires, 0)
+        else:
+            head.template.place(gates, self.wires)
         return end
 
     def read(

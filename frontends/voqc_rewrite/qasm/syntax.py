@@ -94,6 +94,7 @@ def quick_statement(text: str, version: int) -> Statement | None:
     if (
         version == 3
         and text.startswith("gphase(")
+        and "#" not in text
         and text.endswith(");")
         and (phase := quick_arguments(text[7:-2]))
     ):
@@ -111,8 +112,13 @@ def quick_statement(text: str, version: int) -> Statement | None:
 
 def quick_arguments(text: str) -> list[Expression] | None:
     """The expressions of a list like `0.5, -3*pi/4`: products of numbers and pi."""
-    expressions = []
+    expressions: list[Expression] = []
+    blanks = 0
     for argument in text.split(","):
+        if argument == "#":  # where the scanner has taken out a decimal
+            expressions.append(("name", f"#{blanks}", None))
+            blanks += 1
+            continue
         parts = re.split(r"([*/])", argument)
         factors: list[Expression] = []
         for part in parts[::2]:

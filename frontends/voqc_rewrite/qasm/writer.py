@@ -13,13 +13,13 @@ from voqc_engine.circuit.block import (
     Measure,
     Opaque,
     Reset,
-    Whole,
     bits_written,
     fence_qubits,
 )
 from voqc_engine.circuit.census import census
 from voqc_engine.circuit.conditions import Condition, bits_read
 from voqc_engine.circuit.gates import GateList
+from voqc_engine.circuit.kinds import SX, U
 from voqc_engine.circuit.program import Program
 from voqc_engine.support.errors import InputError
 
@@ -28,7 +28,6 @@ from .names import Names, parameters_of
 from .printer import Printer
 
 _CHUNK = 1 << 16
-_HEADS = [library.KIND_NAMES.get(kind, "").encode() for kind in range(7)]
 _DEFINITIONS = {  # of the gates that we write and the standard include lacks
     "ccz": "gate ccz a,b,c { h c; ccx a,b,c; h c; }\n",
     "u": "gate u(theta,phi,lambda) a { U(theta,phi,lambda) a; }\n",
@@ -45,7 +44,11 @@ class _Writer:
     def __init__(self, circuit: Program) -> None:
         self.header, self.top = circuit.header, circuit.block
         self.fences = list(self.top.all_fences())
-        used = {f.name for f in self.fences if isinstance(f, Whole) and self.version == 2}
+        used = {
+            name
+            for name, kind in (("u", U), ("sx", SX))
+            if self.version == 2 and any(block.gates.holds(kind) for block in self.top.nested())
+        }
         if any(census(block.gates)[6] for block in self.top.nested()):
             used.add("ccz")
         self.defined = [name for name in _DEFINITIONS if name in used]
@@ -60,6 +63,8 @@ class _Writer:
         self.gate_names = {name: self.names.fresh(name, own=True) for name in self.opaque}
         self.registers = [self.names.fresh(name, own=True) for name in wanted]
         self.physical = self.header.physical and self.version == 3
+        # Bit k is set if a rotation by kπ/4 is written by its name.
+        self.named = sum(1 << k for k in library.ROTATION_NAMES) * (self.header.basis != "ibm")
         self.qubits: list[bytes] = []
         self.bits: list[str] = []
         self.spans: dict[tuple[int, int], str] = {}
@@ -83,7 +88,7 @@ class _Writer:
     def parameters(self) -> list[str]:
         symbols = [symbol for block in self.top.nested() for symbol in block.gates.symbols()]
         for fence in self.fences:
-            if isinstance(fence, Opaque | Whole):
+            if isinstance(fence, Opaque):
                 symbols += (name for angle in fence.angles for name, _ in angle.symbols)
         found = sorted({name for symbol in symbols for name in parameters_of(symbol)})
         return list(
@@ -100,16 +105,8 @@ class _Writer:
         yield "".join([*lines, *self.declarations()]).encode()
         yield from self.block(self.top, "")
 
-    def is_named(self, angle: Angle) -> bool:
-        return self.header.basis != "ibm" and angle.eighths() in library.ROTATION_NAMES
-
-    def rotation(self, angle: Angle) -> bytes:
-        if self.is_named(angle):
-            return library.ROTATION_NAMES[angle.eighths() or 0].encode()
-        return f"rz({self.names.angle(angle)})".encode()
-
     def block(self, block: Block, prefix: str) -> Iterator[bytes]:
-        printer = Printer(block.gates, self.qubits, _HEADS, self.rotation)
+        printer = Printer(block.gates, self.qubits, self.named, self.version, self.names.angle)
         start = 0
         for position, number in [*block.gates.fence_positions(), (len(block.gates), -1)]:
             for first in range(start, position, _CHUNK):
@@ -134,8 +131,7 @@ class _Writer:
         elif isinstance(fence, Barrier):  # OpenQASM 2 has no conditional barrier
             line, prefix = f"barrier {on}", prefix * (self.version == 3)
         else:
-            name = self.gate_names[fence.name] if isinstance(fence, Opaque) else fence.name
-            name = "U" if name == "u" and self.version == 3 else name
+            name = self.gate_names[fence.name]
             angles = ",".join(map(self.names.angle, fence.angles))
             line = f"{name}({angles}) {on}" if angles else f"{name} {on}"
         yield f"{prefix}{line};\n".encode()
@@ -230,8 +226,7 @@ class _Writer3(_Writer):
 
     def phase(self, gates: GateList) -> Angle:
         """OpenQASM's rz(a) is ours times e^(-ia/2)."""
-        halves = [a * count / 2 for a, count in gates.rotations() if not self.is_named(a)]
-        return Angle.total([gates.phase(), *halves]).wrapped()
+        return (gates.phase() + gates.rotation_sum(self.named) / 2).wrapped()
 
     def block(self, block: Block, prefix: str) -> Iterator[bytes]:
         if phase := self.phase(block.gates):

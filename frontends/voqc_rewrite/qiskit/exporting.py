@@ -21,7 +21,7 @@ from voqc_engine.circuit.block import (
     bits_used,
     fence_qubits,
 )
-from voqc_engine.circuit.kinds import FENCE, RZ
+from voqc_engine.circuit.kinds import FENCE, RZ, SX, U
 from voqc_engine.circuit.library import KIND_NAMES, ROTATION_NAMES
 from voqc_engine.circuit.program import Program
 
@@ -78,6 +78,8 @@ class _Export:
             if kind == FENCE:
                 if detail is not None:
                     self.fence(result, block.fences[detail])
+            elif kind in (SX, U):
+                result.append(self.gate("u" if kind == U else "sx", detail or ()), qubits)
             elif kind != RZ:
                 result.append(_STANDARD[KIND_NAMES[kind]], qubits, copy=False)
             elif self.basis != "ibm" and detail.eighths() in ROTATION_NAMES:

@@ -1,0 +1,116 @@
+"""The passes that round: `resynthesize-blocks` and `round-rotations`.
+
+Both spend the run's allowance on the best bargains first. Errors add, so their sum is a true bound.
+"""
+
+import math
+
+from ..circuit.angle import PI, Angle
+from ..circuit.block import Block
+from ..circuit.gates import GateList
+from ..circuit.kinds import RZ
+from ..circuit.program import Program
+from ..circuit.tiling import Replace, Tile, in_tiles
+from ..contract import Call
+from .pairs import Pair, gathered, near_cliffords
+
+NOISE = 1e-10  # how far one block may move, where the gate set rounds anyway
+
+Change = tuple[int, int, GateList]
+
+
+def _spliced(gates: GateList, changes: list[Change], tiles: list[Tile] | None) -> GateList:
+    if not changes:
+        return gates
+    result, end = GateList(gates.angles), 0
+    result.take_phase(gates)
+    for start, stop, new in sorted(changes, key=lambda change: change[0]):
+        result.append_range(gates, end, start)
+        result.extend(new)
+        end = stop
+        if tiles is not None:
+            tiles.append(Tile(start, stop, len(new)))
+    result.append_range(gates, end, len(gates))
+    return result
+
+
+class _Budget:
+    def __init__(self, call: Call) -> None:
+        self.left = call.allowance * call.options["spend"]
+        self.noise = NOISE * (not call.settings.epsilon)
+
+    def spend(self, distance: float, times: float) -> bool:
+        if distance > self.noise and not distance * times <= self.left:
+            return False
+        self.left -= distance * times if distance > self.noise else 0
+        return True
+
+
+def _finish(circuit: Program, call: Call, before: Block, replace: Replace) -> Program:
+    block, call.moved, call.tiling = in_tiles(before, replace, call.settings.verify)
+    return circuit.with_block(block)
+
+
+def resynthesize_blocks(circuit: Program, call: Call) -> Program:
+    if not call.settings.may_round:
+        call.stopped = "the run is exact"
+        return circuit
+    budget, cost = _Budget(call), call.settings.cost
+    spans: dict[int, list[tuple[int, int, int]]] = {}
+
+    def gather(gates: GateList) -> GateList:
+        result, found = gathered(gates)
+        spans[id(result)] = found
+        return result
+
+    def replace(gates: GateList, times: float, tiles: list[Tile] | None) -> tuple[GateList, float]:
+        pair, offers = Pair(gates), []
+        reach = max(budget.left / times, budget.noise)
+        for start, stop, count in spans[id(gates)]:
+            for fewer, gap in enumerate(
+                [*gaps, 0][:count] if (gaps := pair.load(start, stop)) else ()
+            ):
+                if gap <= reach:
+                    offers.append((max(gap - NOISE, 0) / (count - fewer), fewer, start, stop))
+        chosen: dict[int, tuple[int, float, Change]] = {}
+        for price, fewer, start, stop in sorted(offers):
+            least, spent, _ = chosen.get(start, (4, 0.0, None))
+            if fewer >= least or price > budget.left + budget.noise:
+                continue
+            pair.load(start, stop)
+            new, distance = pair.written(fewer)
+            is_cheaper = cost.name in ("cx", "depth") or cost.of_gates(new) < cost.of_gates(
+                gates.cut(start, stop)
+            )
+            if is_cheaper and budget.spend(max(distance - spent, 0), times):
+                chosen[start] = fewer, distance, (start, stop, new)
+        changes = [change for _, _, change in chosen.values()]
+        return _spliced(gates, changes, tiles), sum(spent for _, spent, _ in chosen.values())
+
+    return _finish(circuit, call, circuit.block.map_gates(gather), replace)
+
+
+def round_rotations(circuit: Program, call: Call) -> Program:
+    """Turn rotations into the Clifford ones that they are nearest to, which is often none."""
+    if not call.settings.may_round:
+        call.stopped = "the run is exact"
+        return circuit
+    budget = _Budget(call)
+
+    def replace(gates: GateList, times: float, tiles: list[Tile] | None) -> tuple[GateList, float]:
+        changes, moved = [], 0.0
+        reach = max(budget.left / times, budget.noise)
+        for gap, position, wire, quarters in sorted(near_cliffords(gates, 2.1 * reach)):
+            distance = 2 * math.sin(gap / 4) + 4e-15
+            if not budget.spend(distance, times):
+                break
+            new = GateList(gates.angles)
+            new.add(RZ, (wire,), PI * quarters / 2)
+            new.add_phase(
+                Angle.of(math.remainder(gates.angle_at(position).reduced(), math.pi / 2) / 2)
+            )
+            changes.append((position, position + 1, new))
+            moved += distance
+        return _spliced(gates, changes, tiles), moved
+
+    return _finish(circuit, call, circuit.block, replace)

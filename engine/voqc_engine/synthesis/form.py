@@ -1,0 +1,183 @@
+# cython: infer_types=True
+"""The Pauli form of a circuit: rotations about Pauli strings, then a Clifford, and a phase."""
+
+import cython
+from cython.cimports.libc.string import memcmp, memcpy
+from cython.cimports.voqc_engine.circuit.arena import Arena
+from cython.cimports.voqc_engine.circuit.gate import (
+    CX,
+    RZ,
+    Gate,
+    H,
+    Word,
+    X,
+    is_clifford,
+    negate,
+    plain,
+    quarter_turns,
+)
+from cython.cimports.voqc_engine.circuit.gates import GateList
+from cython.cimports.voqc_engine.synthesis.amplitude import Amplitude
+from cython.cimports.voqc_engine.synthesis.frame import Frame
+from cython.cimports.voqc_engine.synthesis.network import Network
+from cython.cimports.voqc_engine.synthesis.step import Step
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def code_after(code: cython.int, gate: cython.pointer[Gate]) -> cython.int:
+    """The network's letters for X and Z on a wire, after a one-qubit Clifford."""
+    if gate.kind == H:
+        return code >> 2 | (code & 3) << 2
+    return code ^ code >> 2 if gate.turn >> 62 & 1 else code
+
+
+@cython.final
+@cython.cclass
+class PauliForm:
+    """Of h, x, rz and cx gates. `network` is how those gates spell it; `spelt` tries another way.
+
+    Rotation k has the angle `rotations[k]`, whose `a` is the sign of its string, and `strings`
+    holds those as the rows of `clifford` are held.
+    """
+
+    arena: Arena
+    source: GateList
+    clifford: Frame
+    rotations: cython.pointer[Gate]
+    strings: cython.pointer[Word]
+    count = cython.declare(cython.int, visibility="readonly")
+    network = cython.declare(Network, visibility="readonly")
+
+    def __init__(self, gates: GateList) -> None:
+        self.arena, self.source, self.clifford = Arena(), gates, Frame(gates.width)
+        self.network = Network(gates.width, gates.size)
+        size: cython.int = 2 * self.clifford.words
+        block: cython.p_void = self.arena.take(gates.size, cython.sizeof(Gate))
+        self.rotations = cython.cast(cython.pointer[Gate], block)
+        self.strings = cython.cast(cython.pointer[Word], self.arena.take(gates.size, 8 * size))
+        codes = self.network.codes
+        i: cython.int
+        for i in range(gates.size):
+            gate = gates.items + i
+            z: cython.int = codes[gate.a] >> 2
+            if not is_clifford(gate):
+                self.network.push(Step(self.count, gate.a, gate.a, z, z))
+                self.rotations[self.count] = gate[0]
+                self.rotations[self.count].a = self.clifford.signs[2 * gate.a + 1]
+                memcpy(
+                    self.strings + self.count * size, self.clifford.row(2 * gate.a + 1), 8 * size
+                )
+                self.count += 1
+                continue
+            self.clifford.apply(gate)
+            if gate.kind == CX:
+                self.network.push(Step(-1, gate.a, gate.b, z, codes[gate.b] & 3))
+            else:
+                codes[gate.a] = code_after(codes[gate.a], gate)
+        self.network = self.network.cut(0, self.network.size)
+
+    def spelt(self, network: Network) -> GateList:
+        """The gates of a network that came from this form's, with the same global phase."""
+        speller: Speller = Speller(self)
+        i: cython.int
+        for i in range(network.size):
+            step: Step = network.steps[i]
+            speller.rotate(step) if step.rotation >= 0 else speller.move(step)
+        for i in range(network.qubits):
+            speller.finish(i)
+        amplitude: Amplitude = Amplitude(network.qubits)
+        gates: GateList
+        for gates in (self.source, speller.result.inverse()):
+            for i in range(gates.size):
+                if is_clifford(gates.items + i):
+                    amplitude.apply(gates.items + i)
+        speller.result.shift_phase(cython.cast(Word, amplitude.eighths) << 61, 0)
+        return speller.result
+
+
+@cython.final
+@cython.cclass
+class Speller:
+    """Writes steps as gates. `codes` has the network's letters for X and Z on each wire."""
+
+    form: PauliForm
+    frame: Frame
+    result: GateList
+    codes: cython.p_int
+    keeper: Network
+
+    def __init__(self, form: PauliForm) -> None:
+        self.form, self.frame = form, Frame(form.network.qubits)
+        self.result, self.keeper = GateList(form.source.angles), Network(form.network.qubits, 0)
+        self.result.take_phase(form.source)
+        self.codes = self.keeper.codes
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def put(self, gate: Gate) -> cython.int:
+        self.frame.apply(cython.address(gate))
+        if gate.kind != CX:
+            self.codes[gate.a] = code_after(self.codes[gate.a], cython.address(gate))
+        return self.result.push(cython.address(gate))
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def price(self, wire: cython.int, letter: cython.int, as_z: cython.bint) -> cython.int:
+        """Of turning a letter into Z or X: 3 for each h, and 2 for each s."""
+        x, z = self.codes[wire] & 3, self.codes[wire] >> 2
+        return 3 * (as_z != (letter == z)) + 2 * (letter == x ^ z)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def turn(self, wire: cython.int, letter: cython.int, as_z: cython.bint) -> cython.int:
+        if letter == self.codes[wire] & 3 ^ self.codes[wire] >> 2:
+            self.put(quarter_turns(1, wire))
+        if as_z != (letter == self.codes[wire] >> 2):
+            self.put(plain(H, wire, wire))
+        return 0
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def move(self, step: Step) -> cython.int:
+        forwards: cython.int = self.price(step.a, step.p, True) + self.price(step.b, step.q, False)
+        if self.price(step.a, step.p, False) + self.price(step.b, step.q, True) < forwards:
+            step = Step(-1, step.b, step.a, step.q, step.p)
+        self.turn(step.a, step.p, True)
+        self.turn(step.b, step.q, False)
+        return self.put(plain(CX, step.a, step.b))
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def holds(self, row: cython.int, string: cython.pointer[Word]) -> cython.bint:
+        return memcmp(self.frame.row(row), string, 16 * self.frame.words) == 0
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def rotate(self, step: Step) -> cython.int:
+        self.turn(step.a, step.p, True)
+        if not self.holds(2 * step.a + 1, self.form.strings + 2 * self.frame.words * step.rotation):
+            raise AssertionError("the network turns about another string")
+        gate: Gate = self.form.rotations[step.rotation]
+        if gate.a != self.frame.signs[2 * step.a + 1]:
+            self.result.shift_phase(gate.turn, gate.rest)
+            negate(cython.address(gate))
+        gate = Gate(gate.turn, gate.rest, RZ, step.a, step.a)
+        return self.result.push(cython.address(gate))
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def finish(self, wire: cython.int) -> cython.int:
+        """The one-qubit Clifford that makes the wire's rows the form's."""
+        wanted: Frame = self.form.clifford
+        x: cython.int = 2 * wire
+        if not self.holds(x + 1, wanted.row(x + 1)):
+            self.put(quarter_turns(not self.holds(x, wanted.row(x + 1)), wire))
+            self.put(plain(H, wire, wire))
+        if self.frame.signs[x + 1] != wanted.signs[x + 1]:
+            self.put(plain(X, wire, wire))
+        self.put(quarter_turns(not self.holds(x, wanted.row(x)), wire))
+        self.put(quarter_turns(2 * (self.frame.signs[x] != wanted.signs[x]), wire))
+        if not (self.holds(x, wanted.row(x)) and self.holds(x + 1, wanted.row(x + 1))):
+            raise AssertionError("the network ends in another Clifford")
+        return 0

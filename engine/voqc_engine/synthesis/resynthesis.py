@@ -1,0 +1,180 @@
+"""The passes that spell a circuit's Pauli form anew: `resynthesize` and `resynthesize-cliffords`.
+
+The gates between fences are cut into pieces, so time is linear. A piece is first synthesized whole,
+and then improved by windows in rounds of parallel tasks. It is replaced only if that is cheaper.
+With a budget in steps, the tasks depend on the circuit and the seed alone, and so does the result.
+"""
+
+import itertools
+import math
+import random
+import time
+from collections.abc import Iterator
+
+from ..circuit.block import Block, with_bodies
+from ..circuit.census import census
+from ..circuit.final import with_measurements_last
+from ..circuit.gates import GateList
+from ..circuit.program import Program
+from ..contract import Call
+from ..native.layering import shallowest
+from ..search.workers import run_tasks
+from .form import PauliForm
+from .network import Network
+from .tasks import WORK_A_SECOND, Outcome, Task, fits_whole, run_task
+
+_PIECE = 24_000, 600  # gates and qubits
+_WORKERS = 2  # that a budget in steps is planned for, however many there are
+_WHOLE_SHARE = 0.25
+_SEGMENT = 150, 1500  # the fewest and the most moves that a task gets of a longer network
+_MOST_STEPS = 1_500_000  # for each move, within a budget in steps: tiny circuits need no more
+_LAYER_PRICE = 4  # in moves, when the cost is depth
+_PROBES = 2  # pieces in a row that do not pay, after which ever more are skipped
+
+
+def _pieces(gates: GateList) -> Iterator[GateList]:
+    count = math.ceil(len(gates) / _PIECE[0])
+    if count <= 1 and len(gates.wires()) <= _PIECE[1]:
+        yield gates
+        return
+    cuts = [len(gates) * i // max(count, 2) for i in range(max(count, 2) + 1)]
+    for start, stop in itertools.pairwise(cuts):
+        yield from _pieces(gates.cut(start, stop))
+
+
+class _Resynthesis:
+    """The budget is shared among the pieces by their numbers of cx gates."""
+
+    def __init__(self, circuit: Program, call: Call, method: str) -> None:
+        self.call, self.options, self.method = call, call.options, method
+        self.cost, self.dice = call.settings.cost, random.Random(call.search_seed())
+        self.is_timed = self.options["share"] is not None and call.deadline is not None
+        self.workers = call.settings.jobs if self.is_timed else _WORKERS
+        self.left = sum(census(block.gates)[4] for block in circuit.block.nested())
+        self.steps = min(self.options["steps"] / max(self.left, 1), _MOST_STEPS)
+        self.steps += self.options["steps-per-gate"]
+        self.end = math.inf
+        if self.is_timed:
+            self.end = time.monotonic() + call.time_left() * self.options["share"]
+        self.misses = self.skips = 0
+        self.best = self.cost.of(circuit.block)[0]
+        call.facts["steps"] = 0
+
+    def run(self, networks: list[Network], method: str, steps: float) -> list[Outcome]:
+        """`steps` for them all, or the time that so many would take."""
+        turns = math.ceil(len(networks) / self.workers)
+        seconds = steps / WORK_A_SECOND / self.workers / turns if self.is_timed else math.inf
+        tasks = [
+            Task(
+                *(
+                    network,
+                    method,
+                    _LAYER_PRICE * (self.cost.name == "depth"),
+                    self.options["beam"],
+                ),
+                seed=2 * self.dice.getrandbits(62) + number % 2,
+                steps=None if self.is_timed else int(steps / len(networks)),
+                seconds=min(seconds, self.call.time_left()),
+            )
+            for number, network in enumerate(networks)
+        ]
+        outcomes = run_tasks(run_task, tasks, self.call)
+        self.call.facts["steps"] += sum(outcome.steps for outcome in outcomes)
+        return outcomes
+
+    def round(self, network: Network, steps: float) -> Network:
+        """On segments of a long network, cut at other places each time, or on copies."""
+        count = max(min(self.workers, network.moves // _SEGMENT[0]), 1)
+        if self.cost.name == "depth":  # a segment cannot know which of its layers matter
+            count = 1
+        elif network.moves > _SEGMENT[1] * count:
+            count = self.workers * math.ceil(network.moves / _SEGMENT[1] / self.workers)
+        shift, copies = self.dice.uniform(-0.3, 0.3), max(self.workers // count, 1)
+        cuts = [0, *(round((i + shift) * network.size / count) for i in range(1, count))]
+        parts = [network.cut(*ends) for ends in itertools.pairwise([*cuts, network.size])]
+        outcomes = self.run([part for part in parts for _ in range(copies)], self.method, steps)
+        groups = (outcomes[i : i + copies] for i in range(0, len(outcomes), copies))
+        return Network.joined([min(group, key=lambda each: each.cost).network for group in groups])
+
+    def allowance(self, steps: float, end: float) -> float:
+        if not self.is_timed:
+            return steps if self.call.time_left() else 0
+        return min(end - time.monotonic(), self.call.time_left()) * WORK_A_SECOND * self.workers
+
+    def searched(self, network: Network, steps: float, end: float) -> Network:
+        """A budget in steps is given up once two rounds have gained nothing."""
+        steps, moves = self.allowance(steps, end), network.moves
+        is_wanted = self.options.get("whole", network.size == network.moves)
+        if is_wanted and fits_whole(network) and steps > 0:
+            share = _WHOLE_SHARE if self.options.get("windows", True) else 1
+            share = max(share, 0.8 * (network.size == network.moves))
+            outcomes = self.run([network] * self.workers, "whole", share * steps)
+            network = min(outcomes, key=lambda each: each.cost).network
+            steps -= sum(outcome.steps for outcome in outcomes)
+        rounds = min(max(round(math.sqrt(max(steps, 0) / 2e7)), 1), 100)
+        for done in range(rounds if self.options.get("windows", True) else 0):
+            if (steps := self.allowance(steps, end)) <= 0 or network.moves < 2:
+                break
+            if done == 2 and network.moves == moves and not self.is_timed:
+                break
+            network = self.round(network, steps / (rounds - done))
+            steps -= steps / (rounds - done)
+            if self.cost.name == "cx":
+                self.call.record.progress(self.best - moves + network.moves)
+        return network
+
+    def piece(self, gates: GateList) -> GateList:
+        moves, now = census(gates)[4], time.monotonic()
+        end = (
+            now + max(self.end - now, 0) * moves / max(self.left, 1) if self.is_timed else math.inf
+        )
+        self.left -= moves
+        self.skips -= 1
+        if moves < 2 or self.skips >= 0 or not self.call.time_left():
+            return gates
+        wires = gates.wires()
+        packed = gates.packed()
+        form = PauliForm(packed)
+        new = form.spelt(self.searched(form.network, self.steps * moves, end))
+        if self.cost.name == "depth":
+            new = shallowest(new, self.cost.merges_runs)
+        costs = self.cost.of_gates(packed), self.cost.of_gates(new)
+        if costs[1] >= costs[0]:
+            self.misses += len(gates) > _PIECE[0] // 3
+            self.skips = 4 ** (self.misses - _PROBES + 1) * (self.misses >= _PROBES)
+            return gates
+        self.misses, self.best = 0, self.best - costs[0][0] + costs[1][0]
+        result = GateList()
+        result.extend(new, wires)
+        return result
+
+    def block(self, block: Block) -> Block:
+        result = Block()
+        result.gates.take_phase(block.gates)
+        for part in block.parts(with_phase=False):
+            if not isinstance(part, GateList):
+                result.add(with_bodies(part, self.block))
+                continue
+            for piece in _pieces(part):
+                result.add(self.piece(piece))
+        return result
+
+
+def _resynthesized(circuit: Program, call: Call, method: str) -> Program:
+    if circuit.header.device:
+        call.stopped = "routed already"
+        return circuit
+    search = _Resynthesis(circuit, call, method)
+    block = search.block(with_measurements_last(circuit.block))
+    call.stopped = "out of time" if search.is_timed or not call.time_left() else "out of steps"
+    if call.record.is_interrupted:
+        call.stopped = "interrupted"
+    return circuit.with_block(block)
+
+
+def resynthesize(circuit: Program, call: Call) -> Program:
+    return _resynthesized(circuit, call, "windows")
+
+
+def resynthesize_cliffords(circuit: Program, call: Call) -> Program:
+    return _resynthesized(circuit, call, "cliffords")

@@ -1,0 +1,370 @@
+# cython: infer_types=True
+"""The value of a table, and what each of the nine moves on a pair of qubits would add to it.
+
+Move number 3(p - 1) + q - 1 has the letters p and q. A row with a letter on just one of the two
+qubits grows unless the move has that letter too. That loss is summed once for each qubit, in
+`alone`, so a pair need look only at the rows that are on both.
+"""
+
+import cython
+from cython.cimports.libc.math import log, pow
+from cython.cimports.libc.string import memset
+from cython.cimports.voqc_engine.circuit.bits import all_if, bit, has, lowest
+from cython.cimports.voqc_engine.circuit.gate import Word
+from cython.cimports.voqc_engine.synthesis.state import State, Tuning
+from cython.cimports.voqc_engine.synthesis.step import homesickness, moved_code, rank
+from cython.cimports.voqc_engine.synthesis.table import Table
+
+NEGLIGIBLE = cython.declare(cython.double, 0.01)  # of the worth of the foremost row
+# By where a plane's own qubit is (elsewhere, first, second) and its two codes, for each move: the
+# fall of its cost, and the rise beyond what `alone` counts. Padded to 12, for vector instructions.
+FALLS = cython.declare(cython.float[9216])
+RISES = cython.declare(cython.float[9216])
+LOWERING = cython.declare(cython.int[768])  # a bit for each move with a fall
+GROWTH = cython.declare(cython.float[64])  # by a code alone on a qubit, and the move's letter
+LIGHTENING = cython.declare(cython.int[16])  # by a rotation's two letters, a bit for each move
+
+
+@cython.cfunc
+def cost_of(mine: cython.int, theirs: cython.int, home: cython.int) -> cython.int:
+    cost: cython.int = rank(mine) + (mine != 0) + rank(theirs) + (theirs != 0)
+    return cost + (homesickness(mine if home == 1 else theirs) if home else 0)
+
+
+@cython.cfunc
+def tabulate() -> cython.int:
+    i: cython.int
+    move: cython.int
+    for i in range(64):
+        GROWTH[i] = 2 * (moved_code(0, i >> 2, 1, i & 3) != 0)
+    for i in range(768):
+        home, mine, theirs = i >> 8, i >> 4 & 15, i & 15
+        for move in range(9):
+            p, q = move // 3 + 1, move % 3 + 1
+            change = cost_of(moved_code(mine, theirs, p, q), moved_code(theirs, mine, q, p), home)
+            change -= cost_of(mine, theirs, home)
+            FALLS[12 * i + move] = max(-change, 0)
+            RISES[12 * i + move] = max(change, 0) - GROWTH[4 * mine + p] - GROWTH[4 * theirs + q]
+            LOWERING[i] |= (change < 0) << move
+            if not home and 0 < mine < 4 and 0 < theirs < 4:
+                LIGHTENING[4 * mine + theirs] = LOWERING[i]
+    return 0
+
+
+tabulate()
+
+
+@cython.final
+@cython.cclass
+class Scorer:
+    """`value` must come before `gains`. It leaves in `pairs` the qubits that are worth asking about.
+
+    `slopes` has what each active rotation gains by a letter less, and loses by one more.
+    """
+
+    def __init__(self, table: Table) -> None:
+        self.arena, self.table, self.work = table.arena, table, 0
+
+    def tune(self, tuning: Tuning) -> cython.int:
+        qubits, rows, self.tuning = self.table.qubits, 64 * self.table.words, tuning
+        reach = cython.cast(cython.int, log(NEGLIGIBLE) / log(tuning.discount))
+        self.reach = min(reach, self.table.rotations)
+        self.discounts = cython.cast(
+            cython.p_float, self.arena.take(3 * rows + 10 * qubits + 20, 4)
+        )
+        self.slopes = self.discounts + rows + 1
+        self.worths = self.slopes + 2 * rows
+        self.logarithms = self.worths + qubits + 2
+        self.plane_slopes = self.logarithms + 3 * qubits + 12
+        self.alone = self.plane_slopes + 2 * qubits
+        self.counts = cython.cast(cython.p_int, self.arena.take(rows + 4 * qubits + 12, 4))
+        self.members = self.counts + 3 * qubits + 12
+        self.weights = self.members + qubits
+        size: cython.int = 3 * self.table.words + (2 + qubits) * self.table.spread
+        self.active = cython.cast(cython.pointer[Word], self.arena.take(size, 8))
+        self.free, self.lightest = (
+            self.active + self.table.words,
+            self.active + 2 * self.table.words,
+        )
+        self.active_planes = self.lightest + self.table.words
+        self.lightest_planes = self.active_planes + self.table.spread
+        self.pairs = self.lightest_planes + self.table.spread
+        i: cython.int
+        for i in range(self.reach + 1):
+            self.discounts[i] = self.discounts[i - 1] * tuning.discount if i else 1
+        for i in range(qubits + 2):
+            self.worths[i] = pow(max(i, 1), -tuning.steepness)
+        for i in range(3 * qubits + 12):
+            self.logarithms[i] = log(1 + i / 3.0)
+        return 0
+
+    def begin_level(self, best: cython.pointer[State]) -> cython.int:
+        """Tables with as many moves behind them are valued alike, by how far the best has come."""
+        left: cython.int = self.table.rotations - best.done
+        nearness: cython.double = max(1 - left / (2.0 * self.table.qubits), 0)
+        self.tidiness = self.tuning.tidiness + self.tuning.closing * nearness if left else 1
+        self.focus, self.base = 1 if left else self.tuning.focus, best.finished
+        return 0
+
+    def weigh_rotations(self, state: cython.pointer[State]) -> cython.double:
+        qubits, stride = self.table.qubits, self.table.stride
+        horizon = self.table.horizons[min(state.done + self.reach, self.table.rotations)]
+        self.end = (horizon + 63) >> 6
+        total: cython.double = self.tuning.reward * state.done
+        least: cython.int = qubits + 1
+        i: cython.int
+        wire: cython.int
+        for i in range(state.first, self.end):
+            word = state.rows + i * stride
+            rows: Word = word[0] & (bit(horizon) - 1 if i == horizon >> 6 else all_if(1))
+            self.active[i] = self.free[i] = 0
+            while rows:
+                row: cython.int = 64 * i + lowest(rows)
+                rows &= rows - 1
+                waiting = self.table.waits_for(state, row)
+                if waiting <= self.reach:
+                    self.active[i] |= bit(row)
+                    self.free[i] |= bit(row) & all_if(waiting == 0)
+                    self.slopes[2 * row], self.weights[row] = self.discounts[waiting], 0
+                self.work += 3
+            for wire in range(qubits):
+                rows = (word[1 + 2 * wire] | word[2 + 2 * wire]) & self.active[i]
+                while rows:
+                    self.weights[64 * i + lowest(rows)] += 1
+                    rows &= rows - 1
+                    self.work += 2
+            rows = self.active[i]
+            while rows:
+                row = 64 * i + lowest(rows)
+                rows &= rows - 1
+                worth, discount = self.worths + self.weights[row], self.slopes[2 * row]
+                total += discount * worth[0]
+                self.slopes[2 * row] = discount * (worth[-1] - worth[0])
+                self.slopes[2 * row + 1] = discount * (worth[0] - worth[1])
+                if self.free[i] & bit(row):
+                    least = min(least, self.weights[row])
+                    self.slopes[2 * row] += self.tuning.haste * (self.weights[row] == 2)
+        for i in range(state.first, self.end):
+            rows, self.lightest[i] = self.free[i], 0
+            while rows:
+                row = 64 * i + lowest(rows)
+                self.lightest[i] |= bit(row) & all_if(self.weights[row] == least)
+                rows &= rows - 1
+            for wire in range(qubits):
+                column = state.rows + i * stride + 1 + 2 * wire
+                rows = (column[0] | column[1]) & self.active[i]
+                while rows:
+                    row = lowest(rows)
+                    letter: cython.int = (column[0] >> row & 1) + 2 * (column[1] >> row & 1)
+                    self.alone[4 * wire + letter] += self.slopes[128 * i + 2 * row + 1]
+                    rows &= rows - 1
+            self.work += 3 * qubits
+        for wire in range(qubits):
+            losses = self.alone + 4 * wire
+            x, z, y = losses[1], losses[2], losses[3]
+            losses[1], losses[2], losses[3] = z + y, x + y, x + z
+        return total
+
+    def weigh_planes(self, state: cython.pointer[State]) -> cython.double:
+        qubits, spread = self.table.qubits, self.table.spread
+        memset(self.active_planes, 0, 16 * spread)
+        letter: cython.int
+        costs = self.members
+        least: cython.int = 4 * qubits + 8
+        i: cython.int
+        for i in range(qubits):
+            costs[i] = state.weights[i] + homesickness(state.codes[i * qubits + i])
+            least = min(least, costs[i]) if costs[i] else least
+        if self.focus < 1:  # rank the planes by cost
+            memset(self.counts, 0, 4 * (3 * qubits + 12))
+            for i in range(qubits):
+                self.counts[costs[i] + 1] += 1
+            for i in range(3 * qubits + 8):
+                self.counts[i + 1] += self.counts[i]
+        total: cython.double = 0
+        for i in range(qubits):
+            cost = costs[i]
+            share: cython.double = self.tidiness
+            if self.focus < 1:
+                share *= pow(self.focus, max(self.counts[cost] - self.base, -2))
+                self.counts[cost] += 1
+            value = self.logarithms + cost
+            total -= share * value[0]
+            if share > NEGLIGIBLE * self.tidiness or (cost == least and self.tidiness):
+                self.active_planes[i >> 6] |= bit(i)
+                self.plane_slopes[2 * i] = share * (value[0] - value[-min(cost, 2)]) / 2
+                self.plane_slopes[2 * i + 1] = share * (value[2] - value[0]) / 2
+            if cost == least and state.done == self.table.rotations:
+                self.lightest_planes[i >> 6] |= bit(i)
+        for i in range(qubits * spread):
+            wire: cython.int = i // spread if spread > 1 else i
+            planes: Word = state.touching[i] & self.active_planes[i - wire * spread]
+            while planes:
+                plane: cython.int = 64 * (i - wire * spread) + lowest(planes)
+                growth: cython.p_float = GROWTH + 4 * state.codes[wire * qubits + plane]
+                for letter in range(4):
+                    self.alone[4 * wire + letter] += (
+                        self.plane_slopes[2 * plane + 1] * growth[letter]
+                    )
+                planes &= planes - 1
+                self.work += 2
+        self.work += 10 * qubits
+        return total
+
+    def join(self, size: cython.int) -> cython.int:
+        """Put every two of the first `members`, which are in order, in `pairs`."""
+        i: cython.int
+        j: cython.int
+        for i in range(size):
+            partners = self.pairs + self.members[i] * self.table.spread
+            for j in range(i + 1, size):
+                partners[self.members[j] >> 6] |= bit(self.members[j])
+        self.work += (self.table.qubits + size * size) // 2
+        return 0
+
+    def find_pairs(self, state: cython.pointer[State]) -> cython.int:
+        qubits = self.table.qubits
+        memset(self.pairs, 0, 8 * qubits * self.table.spread)
+        i: cython.int
+        wire: cython.int
+        size: cython.int
+        if self.may_stray:
+            for i in range(qubits):
+                for wire in range(i + 1, qubits):
+                    if self.share_a_row(state, i, wire):
+                        self.pairs[i * self.table.spread + (wire >> 6)] |= bit(wire)
+            self.work += qubits * qubits // 2
+        for i in range(state.first, self.end):
+            columns = state.rows + i * self.table.stride + 1
+            rows: Word = self.lightest[i]
+            while rows:
+                size = 0
+                for wire in range(qubits):
+                    self.members[size] = wire
+                    size += (columns[2 * wire] | columns[2 * wire + 1]) >> lowest(rows) & 1
+                self.join(size)
+                rows &= rows - 1
+        for i in range(qubits if state.done == self.table.rotations else 0):
+            if has(self.lightest_planes, i):
+                size = 0
+                for wire in range(qubits):
+                    self.members[size] = wire
+                    size += wire == i or state.codes[wire * qubits + i] != 0
+                self.join(size)
+        return 0
+
+    def share_a_row(
+        self, state: cython.pointer[State], a: cython.int, b: cython.int
+    ) -> cython.bint:
+        spread = self.table.spread
+        i: cython.int
+        for i in range(spread):
+            if (
+                state.touching[a * spread + i]
+                & state.touching[b * spread + i]
+                & self.active_planes[i]
+            ):
+                return True
+        return False
+
+    def value(self, state: cython.pointer[State]) -> cython.double:
+        memset(self.alone, 0, 16 * self.table.qubits)
+        self.may_stray = state.detours < self.tuning.detours
+        if state.done == self.table.rotations and self.focus >= 0.8:
+            self.may_stray = state.detours < 2 * self.table.qubits
+        total: cython.double = self.weigh_rotations(state)
+        total += self.weigh_planes(state)
+        self.find_pairs(state)
+        levels: cython.double = state.depth * self.table.qubits / 2.0
+        i: cython.int
+        for i in range(self.table.qubits if self.tuning.shallowness else 0):
+            levels += state.levels[i]
+        return total - self.tuning.shallowness * levels / self.table.qubits
+
+    def rotation_gains(
+        self, state: cython.pointer[State], a: cython.int, b: cython.int, gains: cython.p_float
+    ) -> cython.int:
+        sums = cython.declare(cython.float[32])  # of both slopes, by the two letters
+        memset(sums, 0, 128)
+        lightening: cython.int = 0
+        i: cython.int
+        for i in range(state.first, self.end):
+            columns = state.rows + i * self.table.stride + 1
+            xa, za, xb, zb = columns[2 * a], columns[2 * a + 1], columns[2 * b], columns[2 * b + 1]
+            rows: Word = (xa | za) & (xb | zb) & self.active[i]
+            while rows:
+                row = lowest(rows)
+                letters: cython.int = (
+                    4 * (xa >> row & 1)
+                    + 8 * (za >> row & 1)
+                    + (xb >> row & 1)
+                    + 2 * (zb >> row & 1)
+                )
+                sums[2 * letters] += self.slopes[128 * i + 2 * row]
+                sums[2 * letters + 1] += self.slopes[128 * i + 2 * row + 1]
+                lightening |= LIGHTENING[letters] & all_if(self.lightest[i] >> row & 1)
+                rows &= rows - 1
+                self.work += 2
+            self.work += 1
+        by_first = cython.declare(cython.float[8])
+        by_second = cython.declare(cython.float[8])
+        for i in range(2, 8):
+            by_first[i] = sums[4 * (i & 6) + (i & 1) + 2] + sums[4 * (i & 6) + (i & 1) + 4]
+            by_first[i] += sums[4 * (i & 6) + (i & 1) + 6]
+            by_second[i] = sums[8 + i] + sums[16 + i] + sums[24 + i]
+        shared: cython.float = 2 * (by_first[3] + by_first[5] + by_first[7])
+        j: cython.int
+        for i in range(1, 4):
+            first: cython.float = shared + by_first[2 * i] - by_first[2 * i + 1]
+            for j in range(1, 4):
+                second: cython.float = by_second[2 * j] - by_second[2 * j + 1]
+                gains[3 * i + j - 4] += first + second - 2 * sums[8 * i + 2 * j]
+        return lightening
+
+    def plane_gains(
+        self, state: cython.pointer[State], a: cython.int, b: cython.int, gains: cython.p_float
+    ) -> cython.int:
+        spread = self.table.spread
+        mine, theirs = state.codes + a * self.table.qubits, state.codes + b * self.table.qubits
+        sums = cython.declare(cython.float[12])
+        memset(sums, 0, 48)
+        lowering: cython.int = 0
+        i: cython.int
+        move: cython.int
+        for i in range(spread):
+            planes: Word = state.touching[a * spread + i] & state.touching[b * spread + i]
+            planes |= bit(a) & all_if(a >> 6 == i) | bit(b) & all_if(b >> 6 == i)
+            planes &= self.active_planes[i]
+            while planes:
+                plane: cython.int = 64 * i + lowest(planes)
+                entry: cython.int = mine[plane] << 4 | theirs[plane]
+                entry += 256 * (plane == a) + 512 * (plane == b)
+                gain, loss = self.plane_slopes[2 * plane], self.plane_slopes[2 * plane + 1]
+                for move in range(12):
+                    sums[move] += gain * FALLS[12 * entry + move] - loss * RISES[12 * entry + move]
+                lowering |= LOWERING[entry] & all_if(self.lightest_planes[i] & bit(plane) != 0)
+                planes &= planes - 1
+                self.work += 3
+        for move in range(9):
+            gains[move] += sums[move]
+        return lowering
+
+    def gains(
+        self, state: cython.pointer[State], a: cython.int, b: cython.int, gains: cython.p_float
+    ) -> cython.int:
+        """Returns a bit for each move that lightens what is lightest."""
+        delay: cython.float = 0
+        if self.tuning.shallowness:
+            level: cython.int = max(state.levels[a], state.levels[b]) + 1
+            delay = (2.0 * level - state.levels[a] - state.levels[b]) / self.table.qubits
+            delay = self.tuning.shallowness * (delay + (level > state.depth) / 2.0)
+        i: cython.int
+        j: cython.int
+        for i in range(3):
+            for j in range(3):
+                gains[3 * i + j] = -self.alone[4 * a + i + 1] - self.alone[4 * b + j + 1] - delay
+        self.work += 25
+        lowering = self.plane_gains(state, a, b, gains)
+        if state.done == self.table.rotations:
+            return lowering
+        return self.rotation_gains(state, a, b, gains)

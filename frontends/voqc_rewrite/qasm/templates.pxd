@@ -1,0 +1,17 @@
+# What the scanner sees of templates.py.
+
+from voqc_engine.circuit.arena cimport Arena
+from voqc_engine.circuit.decimals cimport Decimal
+from voqc_engine.circuit.gates cimport GateList
+from voqc_rewrite.qasm.linear cimport Linear
+
+cdef const unsigned char* read_decimal(const unsigned char* at, Decimal* value) noexcept
+
+cdef class Template:
+    cdef Arena arena
+    cdef GateList constants
+    cdef Linear* steps
+    cdef Decimal* sums
+    cdef int size
+    cdef bint evaluate(self, Decimal* blanks) noexcept
+    cdef int place(self, GateList gates, int* wires) except -1

@@ -26,8 +26,8 @@ passes:
 order:
   - best:
       - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single, depth]
-      - [classical, toffolis, single, measured, round, float, cx, choose, float, cx, paulis,
-         blocks, network, blocks, walk, measured, single, cx, depth]
+      - [classical, toffolis, single, measured, float, cx, choose, float, cx, paulis,
+         round, network, walk, measured, single, cx, blocks, depth]
 
 # A walk can scatter the interactions of a circuit, so it is routed both without one and after one.
 routed:

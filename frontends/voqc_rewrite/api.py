@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from time import monotonic
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from voqc_engine.circuit.program import Program
 from voqc_engine.pipeline.options import bundled_files, find_file
 from voqc_engine.support.errors import InputError, unknown
 from voqc_engine.support.files import as_utf8, write_whole
+from voqc_engine.verifier.effort import SECONDS, TOLERANCE, Effort
 from voqc_engine.verifier.verdict import Verdict
 
 from .circuit import Circuit, unwrap, wrap
-from .job import Choices, Coupling, Job, Layout, Path
+from .job import Choices, Coupling, Job, Layout, Path, check_choices
 from .plugins import register
 from .qasm.reader import read_circuit, read_file
 from .qasm.writer import write_circuit
@@ -122,7 +124,12 @@ def optimize(
 
     imported = Import(source)
     circuit, report = job.run(imported.circuit, deadline)
-    return Result(export(circuit, imported), report)
+    layouts = None
+    if "initial_layout" in report:
+        layouts = tuple(report["initial_layout"]), tuple(report["final_layout"])
+    return Result(
+        export(circuit, imported, layouts) if circuit.num_qubits else source.copy(), report
+    )
 
 
 def verify(
@@ -130,11 +137,15 @@ def verify(
     second: Path | Circuit | QuantumCircuit,
     *,
     zero_state: bool = False,
+    epsilon: float = TOLERANCE,
+    time: float = SECONDS,
 ) -> Verdict:
-    """Whether two circuits mean the same, up to a global phase."""
+    """Whether two circuits mean the same, up to a global phase and to within `epsilon`."""
     from voqc_engine.verifier.compare import compare
 
-    return compare(_circuit(first), _circuit(second), zero_state)
+    check_choices(Choices(time=time, epsilon=epsilon))
+    circuits = _circuit(first), _circuit(second)
+    return compare(*circuits, zero_state, Effort(epsilon, monotonic() + time))
 
 
 def check(*paths: Path) -> CheckResult:

@@ -9,6 +9,7 @@ from voqc_engine.circuit.block import (
     Barrier,
     Block,
     Branch,
+    Control,
     Fence,
     Loop,
     Measure,
@@ -74,6 +75,8 @@ class Circuit:
                 fence = self._block.fences[detail]
                 if isinstance(fence, Opaque):
                     yield Operation(fence.name, fence.qubits, fence.angles, fence)
+                elif isinstance(fence, Control):
+                    yield Operation(fence.name, tuple(fence_qubits(fence)), (), fence)
                 else:
                     yield Operation(
                         _FENCE_NAMES[type(fence)], tuple(fence_qubits(fence)), (), fence
@@ -167,7 +170,7 @@ class Circuit:
         for part in reversed(list(self._block.opened().parts())):
             if isinstance(part, Loop):
                 part = Loop(part.times, Block(part.body.gates.inverse()))
-            elif isinstance(part, Measure | Reset | Opaque | Branch):
+            elif isinstance(part, Measure | Reset | Opaque | Branch | Control):
                 raise InputError("only a circuit of gates and barriers has an inverse")
             block.add(part if isinstance(part, Loop | Barrier) else part.inverse())
         return wrap(Program(self._header._replace(basis="nam", layouts=None, device=None), block))
@@ -177,6 +180,7 @@ class Circuit:
         header = header._replace(
             version=max(self._header.version, other._header.version),
             parameters=tuple(dict(self._header.parameters + other._header.parameters).items()),
+            pragmas=self._header.pragmas + other._header.pragmas * (other is not self),
             has_phase=self._header.has_phase and other._header.has_phase,
             opaque=tuple(dict.fromkeys(self._header.opaque + other._header.opaque)),
             basis="nam",

@@ -49,7 +49,7 @@ class Choices(NamedTuple):
     epsilon: float | None = None
 
 
-def _check(choices: Choices) -> None:
+def check_choices(choices: Choices) -> None:
     named = ("cost", choices.cost, COSTS), ("basis", choices.basis, BASES)
     for what, name, known in (*named, ("router", choices.router, ROUTING_METHODS)):
         if name is not None and name not in known:
@@ -88,7 +88,7 @@ class Job:
     """Making one reads the schedule and proves its rules, before any circuit is touched."""
 
     def __init__(self, choices: Choices) -> None:
-        _check(choices)
+        check_choices(choices)
         name = choices.schedule
         if name is None:
             name = os.path.join(bundled_folder(), "deep.yaml" if choices.time else "default.yaml")

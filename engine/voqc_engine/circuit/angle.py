@@ -118,7 +118,7 @@ class Angle:
 
     def reduced(self, values: Mapping[str, float] | None = None) -> float:
         """The value modulo 2π, in which a huge angle loses no digits."""
-        symbolic = Angle(0, 0, self.symbols).evaluate(values or {})
+        symbolic = Angle(0, 0, self.symbols).evaluate(values or {}) if self.symbols else 0
         radians = self.radians
         if abs(radians) > 7:
             turn = _full_turn(int(radians).bit_length() // 64 * 64 + 192)

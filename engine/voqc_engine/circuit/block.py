@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..support import limits
 from .angle import Angle
@@ -22,7 +22,10 @@ class Reset(NamedTuple):
 
 
 class Barrier(NamedTuple):
+    """It changes no state, and no gate passes it. A delay or a label is a frontend's `note`."""
+
     qubits: tuple[int, ...]
+    note: object = None
 
 
 class Opaque(NamedTuple):
@@ -31,8 +34,11 @@ class Opaque(NamedTuple):
     name: str
     angles: tuple[Angle, ...]
     qubits: tuple[int, ...]
-    payload: Any = None
+    payload: object = None
     bits: tuple[int, ...] = ()  # that it may read or write
+    needs_edges: bool = (
+        True  # False for what a machine does qubit by qubit, or not to qubits at all
+    )
 
 
 class Branch(NamedTuple):
@@ -49,18 +55,39 @@ class Loop(NamedTuple):
     name: str = "centre"
 
 
-Fence = Measure | Reset | Barrier | Opaque | Branch | Loop
+class Control(NamedTuple):
+    """Any other control flow: it runs its `arms` in some order that depends on `bits` alone.
+
+    Two with equal `name` and `key` choose alike. `times` is None for a loop with no set end.
+    """
+
+    name: str
+    key: object
+    arms: tuple["Block", ...]
+    qubits: tuple[int, ...]  # besides those of its arms
+    bits: tuple[int, ...]
+    times: int | None = 1
+    payload: object = None
+
+
+Fence = Measure | Reset | Barrier | Opaque | Branch | Loop | Control
+EXITS = "break_loop", "continue_loop"  # opaque operations, which span their loop's qubits and bits
+_ENDLESS = 1000  # the turns that a loop with no set end counts as, in a bound on rounding
 
 
 def bodies(fence: Fence) -> tuple["Block", ...]:
     if isinstance(fence, Branch):
         return fence.then, fence.otherwise
+    if isinstance(fence, Control):
+        return fence.arms
     return (fence.body,) if isinstance(fence, Loop) else ()
 
 
 def turns(fence: Fence) -> int:
     """How often its bodies may run."""
-    return fence.times if isinstance(fence, Loop) else 1
+    if not isinstance(fence, Loop | Control):
+        return 1
+    return _ENDLESS if fence.times is None else max(fence.times, 1)
 
 
 def with_bodies(fence: Fence, change: Callable[["Block"], "Block"]) -> Fence:
@@ -71,6 +98,8 @@ def with_bodies(fence: Fence, change: Callable[["Block"], "Block"]) -> Fence:
         return fence
     if isinstance(fence, Branch):
         return Branch(fence.condition, *new)
+    if isinstance(fence, Control):
+        return fence._replace(arms=new)
     assert isinstance(fence, Loop)
     return fence._replace(body=new[0])
 
@@ -80,13 +109,14 @@ def fence_qubits(fence: Fence) -> Sequence[int]:
         return (fence.qubit,)
     if isinstance(fence, Barrier | Opaque):
         return fence.qubits
-    return sorted({wire for body in bodies(fence) for wire in body.gates.wires()})
+    own = fence.qubits if isinstance(fence, Control) else ()
+    return sorted({*own, *(wire for body in bodies(fence) for wire in body.gates.wires())})
 
 
 def bits_written(fence: Fence) -> set[int]:
     if isinstance(fence, Measure):
         return {fence.bit}
-    if isinstance(fence, Opaque):
+    if isinstance(fence, Opaque | Control):
         return set(fence.bits)
     return {bit for body in bodies(fence) for inner in body.fences for bit in bits_written(inner)}
 
@@ -99,14 +129,44 @@ def bits_used(fence: Fence) -> set[int]:
     return bits_read(fence.condition).union(*inner)
 
 
+def has_exit(fence: Fence) -> bool:
+    """Whether it may leave the loop around it."""
+    if isinstance(fence, Control) and fence.name.endswith("_loop"):
+        return False
+    inner = (each for body in bodies(fence) for each in body.fences)
+    return (isinstance(fence, Opaque) and fence.name in EXITS and bool(fence.payload)) or any(
+        map(has_exit, inner)
+    )
+
+
+def spanned(loop: Control) -> Control:
+    """With each of its exits on all of its qubits and bits, so that no gate passes one."""
+    qubits, bits = tuple(fence_qubits(loop)), tuple(sorted(bits_used(loop)))
+
+    def widened(block: Block) -> Block:
+        result = Block()
+        for part in block.parts():
+            if isinstance(part, Opaque) and has_exit(part):
+                part = part._replace(qubits=qubits, bits=bits)
+            elif not isinstance(part, GateList) and has_exit(part):
+                part = with_bodies(part, widened)
+            result.add(part)
+        return result
+
+    arms = (widened(arm) if any(map(has_exit, arm.fences)) else arm for arm in loop.arms)
+    return loop._replace(arms=tuple(arms), bits=bits)
+
+
 def moved(fence: Fence, wires: Sequence[int], bits: int = 0) -> Fence:
     """`fence` with qubit q on `wires[q]`, and its bits moved up by `bits`."""
     if isinstance(fence, Measure):
         return Measure(wires[fence.qubit], fence.bit + bits)
     if isinstance(fence, Reset):
         return Reset(wires[fence.qubit])
-    if isinstance(fence, Barrier | Opaque):
-        return fence._replace(qubits=tuple(wires[qubit] for qubit in fence.qubits))
+    if isinstance(fence, Barrier | Opaque | Control):
+        fence = fence._replace(qubits=tuple(wires[qubit] for qubit in fence.qubits))
+    if isinstance(fence, Opaque | Control):
+        fence = fence._replace(bits=tuple(bit + bits for bit in fence.bits))
     if isinstance(fence, Branch):
         fence = fence._replace(condition=shifted(fence.condition, bits))
     return with_bodies(fence, lambda body: body.moved(wires, bits))

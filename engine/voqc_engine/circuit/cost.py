@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from .block import Block, Loop, bodies
+from .block import Block, Control, Fence, Loop, bodies
 from .census import census, depth
 from .gates import GateList
 
@@ -58,11 +58,15 @@ COSTS = {
 }
 
 
+def _times(fence: Fence) -> int:
+    return (fence.times or 1) if isinstance(fence, Loop | Control) else 1
+
+
 def tally(block: Block) -> list[int]:
     """The `census` of a block: both arms of each branch, and every turn of each loop."""
     total = list(census(block.gates))
     for fence in block.fences:
-        times = fence.times if isinstance(fence, Loop) else 1
+        times = _times(fence)
         for body in bodies(fence):
             total = [mine + times * inner for mine, inner in zip(total, tally(body), strict=True)]
     return total
@@ -70,8 +74,7 @@ def tally(block: Block) -> list[int]:
 
 def block_depth(block: Block, only_cx: bool = False) -> int:
     depths = [
-        max((block_depth(body, only_cx) for body in bodies(fence)), default=0)
-        * (fence.times if isinstance(fence, Loop) else 1)
+        max((block_depth(body, only_cx) for body in bodies(fence)), default=0) * _times(fence)
         for fence in block.fences
     ]
     return depth(block.gates, depths, only_cx)

@@ -5,7 +5,7 @@ from html import escape
 
 from ..support import limits
 from .angle import Angle
-from .block import Barrier, Branch, Fence, Loop, Measure, Reset, bits_used, fence_qubits
+from .block import Barrier, Branch, Control, Fence, Loop, Measure, Reset, bits_used, fence_qubits
 from .kinds import CCX, CCZ, CX, FENCE
 from .library import gate_name
 from .program import Program
@@ -25,6 +25,8 @@ def _fence_label(fence: Fence, bits: Sequence[str]) -> str:
         return f"measure→{bits[fence.bit]}"
     if isinstance(fence, Reset | Barrier):
         return "reset" if isinstance(fence, Reset) else BARRIER
+    if isinstance(fence, Control):
+        return fence.name
     if isinstance(fence, Loop):
         return f"{fence.name}×{fence.times}"
     if isinstance(fence, Branch):

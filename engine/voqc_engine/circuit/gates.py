@@ -23,7 +23,7 @@ from typing import Any
 
 import cython
 from cython.cimports.libc.stdlib import free, realloc
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.string import memcmp, memcpy
 from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.gate import (
     CCX,
@@ -225,7 +225,6 @@ class GateList:
 
     def symbols(self) -> set[str]:
         """The symbols in the rotations and the global phase."""
-        i: cython.Py_ssize_t
         if not self.angles.has_symbols:
             return set()
         rests = {self.items[i].rest for i in range(self.size) if has_angle(self.items + i)}
@@ -334,6 +333,35 @@ class GateList:
             for i in range(self.size)
             if self.items[i].kind == FENCE and self.items[i].turn == HAPPENS
         ]
+
+    def numeric(self) -> list[tuple[int, int, int, float]]:
+        """The kind, wires and radians of each entry. A symbolic angle is NaN."""
+        i: cython.Py_ssize_t
+        found: list = []
+        for i in range(self.size):
+            gate: cython.pointer[Gate] = self.items + i
+            radians = self.angles.radians(gate.turn, gate.rest) if has_angle(gate) else 0.0
+            if gate.kind == U and radians == radians and not self.angles.is_small(gate.rest):
+                radians = 2 * (self.angle_at(i) / 2).reduced()  # its sign counts modulo 4π
+            found.append((gate.kind, gate.a, gate.b, radians))
+        return found
+
+    def matches(
+        self,
+        other: GateList,
+        start: cython.Py_ssize_t,
+        stop: cython.Py_ssize_t,
+        at: cython.Py_ssize_t,
+    ) -> bool:
+        """Whether a range of this list stands, exactly, in `other` from position `at` on."""
+        i: cython.Py_ssize_t
+        for i in range(start, stop):
+            gate: Gate = other.items[at + i - start]
+            if has_angle(cython.address(gate)):
+                gate.rest = self.angles.adopt(other.angles, gate.rest)
+            if memcmp(self.items + i, cython.address(gate), cython.sizeof(Gate)):
+                return False
+        return True
 
     def holds(self, kind: cython.int) -> bool:
         i: cython.Py_ssize_t

@@ -1,5 +1,6 @@
 """The engine's circuit: a block, with its registers and names."""
 
+from collections.abc import Container
 from typing import NamedTuple
 
 from .block import Block
@@ -26,8 +27,10 @@ class Header(NamedTuple):
     basis: str = "nam"
     layouts: Layouts | None = None
     device: Device | None = None  # once it is routed
+    spares: tuple[int, ...] = ()  # then, where each qubit that is not in the layouts ends, in order
     has_phase: bool = True  # OpenQASM 2 leaves the global phase open
     pragmas: tuple[str, ...] = ()  # those that come before any qubit is declared
+    pinned: str = ""  # why its qubits may not be moved
     warnings: tuple[str, ...] = ()  # from reading it
 
     @staticmethod
@@ -60,7 +63,7 @@ class Program(NamedTuple):
         return [r.name if r.scalar else f"{r.name}[{i}]" for r in registers for i in range(r.size)]
 
 
-def free_name(name: str, taken: set[str]) -> str:
+def free_name(name: str, taken: Container[str]) -> str:
     while name in taken:
         name += "_"
     return name

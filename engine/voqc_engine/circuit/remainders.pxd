@@ -23,6 +23,7 @@ cdef class AngleTable:
     cdef int adopt(self, AngleTable other, int rest) except? -2147483647
     cdef int add_remainder(self, Gate* gate, int rest) except -1 nogil
     cdef int divide(self, Gate* gate, int divisor) except -1 nogil
+    cdef bint is_small(self, int rest) noexcept
     cdef double radians(self, Word turn, int rest) except? -1e300
     cdef int approximate(self, Gate* gate, double radians, double snap) except -1
 

@@ -190,15 +190,20 @@ class AngleTable:
             self.pack(gate, self.unpack(gate.turn, gate.rest) / divisor)
         return 0
 
+    def is_small(self, rest: cython.int) -> cython.bint:
+        return not rest & 1 and abs(as_double(decimal_of(self.decimals, rest))) < 8
+
     def radians(self, turn: Word, rest: cython.int) -> cython.double:
         """The angle, right to about 1e-15 modulo 2π. NaN if it is symbolic."""
-        part: cython.double = 8 if rest & 1 else as_double(decimal_of(self.decimals, rest))
-        if abs(part) >= 8:
+        if self.is_small(rest):
+            part: cython.double = as_double(decimal_of(self.decimals, rest))
+        else:
             if rest not in self.values:
                 angle = self.unpack(0, rest)
                 self.values[rest] = NAN if angle.symbols else angle.reduced()
             part = self.values[rest]
-        return cython.cast(cython.longlong, turn) * (PI / 9223372036854775808.0) + part
+        signed: cython.double = cython.cast(cython.longlong, turn) * (PI / 9223372036854775808.0)
+        return (abs(signed) if turn << 1 == 0 else signed) + part
 
     def approximate(
         self, gate: cython.pointer[Gate], radians: cython.double, snap: cython.double

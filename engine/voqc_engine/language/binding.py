@@ -75,3 +75,16 @@ def why_never_fires(rule: Rule, binding: Binding | None = None) -> str | None:
     if (binding or bind(rule)).free:
         return "its left side does not determine the angles of its right side"
     return None
+
+
+def why_it_misses(rule: Rule) -> str | None:
+    """Why some circuits that are instances of the left side do not match."""
+    binding = bind(rule)
+    terms = [binding.left[row] for row in binding.order]
+    for position, term in enumerate(terms):
+        step = term.coefficients[term.solves] if term.solves >= 0 else 1
+        if any(later.coefficients[term.solves] % step for later in terms[position + 1 :]):
+            return (
+                "an angle must be divided to match it, and only one quotient modulo 2*pi is tried"
+            )
+    return None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..support.errors import InputError
 from ..support.files import read_text
-from .binding import why_never_fires
+from .binding import why_it_misses, why_never_fires
 from .parser import parse_rules
 from .proof import derive_phase
 from .rule import Rule, Side, canonical
@@ -60,6 +60,8 @@ def _warnings(rules: Sequence[Rule]) -> Iterator[str]:
             yield f"{start} can never fire to any effect: its sides are the same"
         elif shadow and not rule.is_equation:
             yield f"{start} can never fire in a greedy pass: {_where(shadow)} matches first"
+        elif reason := why_it_misses(rule):
+            yield f"{start} may miss matches: {reason}"
         for form in forms:
             seen.setdefault((rule.is_equation, form), rule)
             seen.setdefault((rule.place.file, form), rule)

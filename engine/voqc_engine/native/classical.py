@@ -12,12 +12,14 @@ from ..circuit.angle import Angle
 from ..circuit.block import (
     Block,
     Branch,
+    Control,
     Fence,
     Measure,
     Reset,
     bits_used,
     bits_written,
     fence_qubits,
+    with_bodies,
 )
 from ..circuit.kinds import CCX, CCZ, CX, RZ, H, X
 from ..circuit.program import Program
@@ -125,7 +127,8 @@ class _Propagation:
                 self.result.gates.add(X, (fence.qubit,))
             self.qubits[fence.qubit] = _ZERO
         else:
-            self.result.add(fence)
+            inside = isinstance(fence, Control)
+            self.result.add(with_bodies(fence, _alone) if inside else fence)
             for qubit in fence_qubits(fence):
                 self.qubits.pop(qubit, None)
             for bit in bits_written(fence):
@@ -142,6 +145,10 @@ class _Propagation:
                 for kind, wires, angle in part:
                     self.gate(kind, wires, angle)
         return self.result
+
+
+def _alone(block: Block) -> Block:
+    return _Propagation({}, {}).follow(block)
 
 
 def propagate_classical(circuit: Program, call: Call) -> Program:

@@ -52,9 +52,10 @@ def split_loops(block: Block, optimize: Optimizer, cost: Cost, named: bool) -> B
 
 def parts_agree(first: Block, second: Block) -> bool:
     """Whether two versions of one repetition are proved equal for every count."""
-    from ..verifier.programs import compare_programs
+    from ..verifier.effort import Effort
+    from ..verifier.structure import compare_programs
 
-    return compare_programs(first, second, None).is_equal is True
+    return compare_programs(first, second, None, Effort()).is_equal is True
 
 
 def tidied(block: Block) -> Block:

@@ -5,7 +5,8 @@ from typing import Any
 
 from ..circuit.gates import GateList
 from ..circuit.program import Program
-from ..contract import Call
+from ..contract import Call, Record
+from ..language.binding import why_it_misses, why_never_fires
 from ..language.rule import Rule, Step, side_text
 from ..support.errors import InputError
 from .matcher import Endless
@@ -51,14 +52,41 @@ def _run(
     return circuit.with_block(circuit.block.map_gates(rewrite))
 
 
+def _warn(record: Record, groups: Groups, rules: Sequence[Rule], engine: str, used: range) -> None:
+    """`used` are the numbers of the rules that must have a plan. Commutations may wait idle."""
+    planned = {plan.rewrite.number: plan.rewrite.rule for group in groups for plan in group}
+    for number, rule in enumerate(rules):
+        reasons = [why_never_fires(each) for each in rule.directions()]
+        if all(reasons) or (number in used and number not in planned):
+            reason = next(filter(None, reasons), "it would only lengthen the circuit")
+            record.warn(rule, f"is of no use to {engine}: {reason}")
+        elif number not in used and not any(len(r.left) > 1 and r.right for r in rule.directions()):
+            record.warn(rule, f"is of no use to {engine} as a commutation: it moves no gate")
+        elif number in planned and (reason := why_it_misses(planned[number])):
+            record.warn(rule, f"may miss matches in {engine}: {reason}")
+
+
+def _prepared(call: Call, engine: str, rules: list[Rule], commutations: list[Rule]) -> Groups:
+    def prepare() -> tuple[Groups, dict[str, None]]:
+        is_greedy = engine == "replace"
+        groups = replace_groups(rules) if is_greedy else propagate_groups(rules, commutations)
+        scratch = Record()
+        _warn(scratch, groups, rules + commutations, engine, range(len(rules)))
+        return groups, scratch.warnings
+
+    groups, warnings = call.prepared(prepare)
+    call.record.warnings |= warnings
+    return groups
+
+
 def replace(circuit: Program, call: Call) -> Program:
     rules = call.options["rules"]
     call.stopped = "no rule matches"
-    return _run(Replacer, call.prepared(lambda: replace_groups(rules)), rules, circuit, call)
+    return _run(Replacer, _prepared(call, "replace", rules, []), rules, circuit, call)
 
 
 def propagate(circuit: Program, call: Call) -> Program:
     rules, commutations = call.options["rules"], call.options["commute"]
     call.stopped = "every gate was tried"
-    groups = call.prepared(lambda: propagate_groups(rules, commutations))
+    groups = _prepared(call, "propagate", rules, commutations)
     return _run(Propagator, groups, rules + commutations, circuit, call)

@@ -113,7 +113,9 @@ def _passage(commute: Rewrite) -> tuple[int, Plan] | None:
     (mover, *rest), right = commute.rule.left, commute.rule.right
     shared = wires_of(rest).intersection(mover.wires)
     own = variables_of([mover])
-    if right != (*rest, mover) or len(shared) != 1 or len(wires_of(rest)) > 2:
+    if right != (*rest, mover) or commute.rule.phase.wrapped():
+        return None
+    if len(shared) != 1 or len(wires_of(rest)) > 2:
         return None
     if mover.kind == RZ and (not own or set(own) & set(variables_of(rest))):
         return None

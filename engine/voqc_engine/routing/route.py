@@ -2,7 +2,17 @@
 
 from collections.abc import Callable, Sequence
 
-from ..circuit.block import Block, Fence, Opaque, bodies, moved, with_bodies
+from ..circuit.block import (
+    Block,
+    Control,
+    Fence,
+    Opaque,
+    bodies,
+    has_exit,
+    moved,
+    spanned,
+    with_bodies,
+)
 from ..circuit.device import Device, Edge
 from ..circuit.final import split_final_measurements
 from ..circuit.gates import GateList
@@ -18,12 +28,18 @@ from .trials import Attempt, Trials
 _INNER_TRIALS = 8
 
 
+def _needs_edge(fence: Opaque) -> bool:
+    if fence.needs_edges and len(fence.qubits) > 2:
+        raise InputError(f"cannot route {fence.name}, which is opaque and on three qubits or more")
+    return fence.needs_edges and len(fence.qubits) == 2
+
+
 def _pairs(block: Block) -> set[Edge]:
-    """The qubits that must meet. An operation that a frontend owns is taken to fit."""
+    """The qubits that must meet."""
     pairs = block.pairs()
     for fence in block.all_fences():
-        if isinstance(fence, Opaque) and len(fence.qubits) > 1 and fence.payload is None:
-            pairs.update(zip(fence.qubits, fence.qubits[1:], strict=False))
+        if isinstance(fence, Opaque) and _needs_edge(fence):
+            pairs.add((fence.qubits[0], fence.qubits[1]))
     return pairs
 
 
@@ -35,7 +51,7 @@ def _inlined(block: Block) -> GateList:
     for part in block.parts():
         if isinstance(part, GateList):
             gates.extend(part)
-        elif isinstance(part, Opaque) and len(part.qubits) == 2:
+        elif isinstance(part, Opaque) and _needs_edge(part):
             gates.add(CX, part.qubits)
         else:
             for body in bodies(part):
@@ -47,6 +63,8 @@ def _device(circuit: Program, options: Options) -> Device:
     device = options["coupling"]
     if device is None:
         raise InputError("routing needs a device: give --coupling, or the step's 'coupling' option")
+    if circuit.header.pinned:
+        raise InputError(f"cannot route: {circuit.header.pinned}")
     if circuit.num_qubits > device.size:
         cause = f"the circuit has {circuit.num_qubits} qubits, and the device only {device.size}"
         raise InputError(f"the device is too small: {cause}")
@@ -95,19 +113,27 @@ class _Routing:
             placement.swap(*step)
 
     def fence(self, fence: Fence, placement: Placement, result: Block) -> None:
-        if isinstance(fence, Opaque) and len(fence.qubits) > 1:
-            if len(fence.qubits) > 2:
-                raise InputError(
-                    f"cannot route {fence.name}, which is opaque and on three qubits or more"
-                )
-            kept = len(placement.swaps)
+        """What may leave a loop does so in the layout that the loop began with."""
+        swaps = list(placement.swaps) if has_exit(fence) else []
+        if swaps:
+            placement.undo_swaps()
+        kept, layout = len(placement.swaps), placement.layout
+        if isinstance(fence, Opaque) and _needs_edge(fence):
             self.bring_together(placement, *fence.qubits)
-            result.add(moved(fence, placement.layout))
-            placement.undo_swaps(kept)
-        elif bodies(fence):
-            result.add(with_bodies(fence, lambda body: self.body(body, placement.layout)))
+            first, second = (layout[qubit] for qubit in fence.qubits)
+            if (first, second) not in self.device.edges:
+                placement.swap(first, second)
+        if bodies(fence):
+            fence = with_bodies(fence, lambda body: self.body(body, layout))
         else:
-            result.add(moved(fence, placement.layout))
+            fence = moved(fence, layout)
+        if isinstance(fence, Control):
+            fence = fence._replace(qubits=tuple(layout[qubit] for qubit in fence.qubits))
+            fence = spanned(fence) if fence.name.endswith("_loop") else fence
+        result.add(fence)
+        placement.undo_swaps(kept)
+        for swap in swaps:
+            placement.swap(*swap)
 
     def body(self, block: Block, layout: list[int]) -> Block:
         result, placement = self.block(block, layout, _INNER_TRIALS, None)
@@ -138,12 +164,16 @@ class _Routing:
         return result, placement
 
 
-def _on_device(circuit: Program, block: Block, device: Device, *layouts: Sequence[int]) -> Program:
+def _on_device(
+    circuit: Program, block: Block, device: Device, layout: Sequence[int], ends: Sequence[int]
+) -> Program:
+    """`ends` says where what starts on each qubit of the device ends."""
     classical = [register for register in circuit.header.registers if not register.quantum]
     name = free_name("q", {register.name for register in classical})
     header = circuit.header._replace(
         registers=(Register(name, device.size, True), *classical),
-        layouts=(tuple(layouts[0]), tuple(layouts[1])),
+        layouts=(tuple(layout), tuple(ends[start] for start in layout)),
+        spares=tuple(ends[start] for start in sorted(set(range(device.size)) - set(layout))),
         device=device,
     )
     return Program(header, block)
@@ -158,7 +188,7 @@ def route(circuit: Program, call: Call) -> Program:
     plain = layout or list(range(circuit.num_qubits))
     call.facts["swaps"] = 0
     if all((plain[a], plain[b]) in device.edges for a, b in _pairs(circuit.block)):
-        return _on_device(circuit, circuit.block.moved(plain), device, plain, plain)
+        return _on_device(circuit, circuit.block.moved(plain), device, plain, range(device.size))
     if _fits(circuit.block, plain, device):
         layout = plain
     block, final = split_final_measurements(circuit.block)
@@ -177,4 +207,10 @@ def route(circuit: Program, call: Call) -> Program:
     for measure in final:
         result.add(moved(measure, placement.layout))
     call.facts["swaps"] = routing.swaps
-    return _on_device(circuit, result, device, layout, placement.layout)
+    holders = list(range(device.size))
+    for first, second in placement.swaps:
+        holders[first], holders[second] = holders[second], holders[first]
+    ends = {start: end for end, start in enumerate(holders)}
+    return _on_device(
+        circuit, result, device, layout, [ends[start] for start in range(device.size)]
+    )

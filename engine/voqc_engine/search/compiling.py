@@ -14,9 +14,9 @@ from ..circuit.remainders import AngleTable
 from ..language.binding import Binding, Term, bind
 from ..language.rule import Rule, Step, canonical, variables_of
 from ..support import limits
-from .moves import conflicts, moves_of, role
+from .moves import conflicts, is_commutation, moves_of, role
 
-SLOTS, LETTERS = 4, 56
+SLOTS, LETTERS, REACH = 4, 56, 24  # as in automaton.pxd
 _TERM = struct.Struct("Q6i12h")
 _MOVE = struct.Struct("7i")
 _STATE = struct.Struct(f"{LETTERS}i5I")
@@ -31,6 +31,7 @@ class Automaton(NamedTuple):
     conflicts: list[int]
     remainders: tuple[list, list]
     rule_count: int
+    idle: list[int]  # the rules that give no move within reach
 
 
 def _letters(step: Step) -> tuple[int, ...]:
@@ -142,9 +143,12 @@ class _Builder:
 
 
 def build_automaton(rules: Sequence[Rule]) -> Automaton:
-    masks, builder = conflicts(rules), _Builder()
+    masks, builder, idle = conflicts(rules), _Builder(), []
     for number, rule in enumerate(rules):
-        for sweeps, move in moves_of(rule, masks, builder.is_simple):
+        moves = list(moves_of(rule, masks, builder.is_simple))
+        if not is_commutation(rule) and not any(len(move.left) <= REACH for _, move in moves):
+            idle.append(number)
+        for sweeps, move in moves:
             builder.add(number, sweeps, move)
     terms = b"".join(builder.terms)
-    return Automaton(*builder.tables(), terms, masks, builder.angles.entries(), len(rules))
+    return Automaton(*builder.tables(), terms, masks, builder.angles.entries(), len(rules), idle)

@@ -173,6 +173,7 @@ class Saturator:
                 f"(rewrite ({_NAMES[pushed or H]} q {end}) (Last q {end}) :ruleset plain)"
             )
         seen = set()
+        self.idle: list[Rule] = []
         for number, rule in enumerate(rules):
             for way, each in enumerate(rule.directions()):
                 form, growth = canonical(each.left, each.right), len(each.right) - len(each.left)
@@ -188,6 +189,8 @@ class Saturator:
                     facts.append(f"(<= (+ {growth} (+ (behind whole) (ahead whole))) (bound))")
                 action = f"((union whole {found[1]})) :ruleset {ruleset}"
                 program.append(f'(rule ({" ".join(facts)}) {action} :name "rule {number} {way}")')
+            if not any(canonical(each.left, each.right) in seen for each in rule.directions()):
+                self.idle.append(rule)
         self.run("\n".join(program))
         self.plain = self.graph.parse_program("(run plain 1) (print-size)")
         self.growing = self.graph.parse_program(

@@ -6,11 +6,13 @@ Cutting such a word in two gives a move. A `=>` rule gives only itself, in every
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import product
+from itertools import islice, product
 
 from ..circuit.angle import Angle
 from ..circuit.kinds import CX, RZ
 from ..language.rule import Rule, Side, Step, is_connected, variables_of, wires_of
+from ..support import limits
+from ..support.errors import InputError
 
 ROLES = 6  # what a gate is to one of its wires: h, x, rz, control, target, fence
 GROWTH = 3
@@ -34,6 +36,10 @@ def _swapped_roles(rule: Rule) -> tuple[int, int] | None:
         return None
     (wire,) = shared
     return role(first, wire), role(second, wire)
+
+
+def is_commutation(rule: Rule) -> bool:
+    return _swapped_roles(rule) is not None
 
 
 def conflicts(rules: Sequence[Rule]) -> list[int]:
@@ -122,7 +128,12 @@ def moves_of(
         found = []
         for each in variants:
             word = each.left + tuple(map(_inverse, reversed(each.right)))
-            found += [(2, move) for move in _cuts(each, word, each.phase, masks) if keep(move)]
+            cuts = list(islice(_cuts(each, word, each.phase, masks), limits.WALK_MOVES // 2))
+            if len(found) + len(cuts) > limits.WALK_MOVES or len(cuts) == limits.WALK_MOVES // 2:
+                cause = f"the rule {rule.name} gives the walk too many moves, as its gates commute"
+                advice = f"the limit is {limits.WALK_MOVES:,}. Shorten it, or write it with =>"
+                raise InputError(f"{cause}; {advice}", rule.place)
+            found += [(2, move) for move in cuts if keep(move)]
             if len(each.right) < len(each.left):
                 found += [(2, move) for move in _as_written(each, masks)]
     return ((d, move) for d, move in found if wires_of(move.right) <= wires_of(move.left))

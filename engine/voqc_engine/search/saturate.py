@@ -4,6 +4,7 @@ The e-graph ignores global phase. Each replacement is proved again by the rule c
 gives its phase, so egglog is not trusted.
 """
 
+import math
 import time
 from collections import Counter
 
@@ -13,6 +14,7 @@ from ..circuit.gates import GateList
 from ..circuit.kinds import CX, FENCE, H, X
 from ..circuit.program import Program
 from ..contract import Call
+from ..language.binding import why_never_fires
 from ..language.proof import derive_phase
 from ..language.rule import Rule, Side, Step
 from ..support.errors import InputError, Place
@@ -121,6 +123,15 @@ class _Pass:
 def saturate(circuit: Program, call: Call) -> Program:
     device = circuit.header.device
     work = _Pass(call, device.edges if device else None)
+    for rule in work.saturator.idle:
+        reason = why_never_fires(rule) or "an angle must be divided to match it"
+        call.record.warn(rule, f"is of no use to saturate: {reason}")
+    for rule in work.rules:
+        if (
+            min(len(each.left) or math.inf for each in rule.directions()) > call.options["gates"]
+            and rule.left
+        ):
+            call.record.warn(rule, "is of no use to saturate: it is longer than the option 'gates'")
     block = circuit.block.map_gates(work.rewrite)
     call.record.count(work.rules, work.saturator.firings)
     reasons = ", ".join(f"{reason} in {count}" for reason, count in work.reasons.most_common())

@@ -15,11 +15,12 @@ from ..circuit.cost import Weights
 from ..circuit.gates import GateList
 from ..circuit.program import Program
 from ..contract import Call
+from ..language.binding import why_never_fires
 from ..language.rule import Rule, rule_data
 from ..support import limits
 from ..support.cache import cached
 from ..support.errors import InputError
-from .compiling import Automaton, build_automaton
+from .compiling import REACH, Automaton, build_automaton
 from .ordering import depth_first
 from .tasks import COST_UNIT, Task, run_task
 from .workers import run_tasks
@@ -87,6 +88,9 @@ class _Walk:
             adds_no_cx=self.settings.is_guarded,
         )
         call.facts["steps"] = 0
+        for rule in map(self.options["rules"].__getitem__, self.task.automaton.idle):
+            reason = why_never_fires(rule) or f"the walk sees only {REACH} gates at a time"
+            call.record.warn(rule, f"is of no use to the walk: {reason}")
 
     def division(self, size: int, window: int) -> tuple[int, int]:
         """The number of pieces, and of tasks that get each one."""

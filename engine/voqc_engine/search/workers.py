@@ -3,8 +3,10 @@
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from hashlib import blake2b
 from typing import Protocol, Self, TypeVar
 
+from .. import VERSION
 from ..contract import Call
 
 _LOOK_SECONDS = 0.05
@@ -23,6 +25,17 @@ class Task(Protocol):
 
 T = TypeVar("T", bound=Task)
 Outcome = TypeVar("Outcome")
+
+
+def release() -> str:
+    """The same on machines that run the same tasks alike."""
+    from pathlib import Path
+
+    root, digest = Path(__file__).parents[1], blake2b(digest_size=8)
+    for part in "circuit", "native", "search", "synthesis":
+        for source in sorted((root / part).glob("*.py")):
+            digest.update(source.read_bytes().replace(b"\r", b""))
+    return f"{VERSION} {digest.hexdigest()}"
 
 
 def _outcome(run: Callable[..., Outcome], future: Future[Outcome], task: T, call: Call) -> Outcome:

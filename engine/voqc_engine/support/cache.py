@@ -9,11 +9,13 @@ from hashlib import blake2b
 from typing import TypeVar
 
 from .. import VERSION
+from . import limits
 from .errors import InputError
 from .files import write_whole
 
 T = TypeVar("T")
 _DIGEST = 20
+_BLOCK = 32_768  # what a small entry counts as, which also bounds their number
 
 
 def _folder() -> str:
@@ -41,6 +43,20 @@ def _digest(*parts: bytes) -> bytes:
     return state.digest()
 
 
+def _trim() -> None:
+    """The oldest entries go first. Files that are not ours are left alone."""
+    entries = [
+        (entry.stat().st_mtime, entry.stat().st_size, entry.path)
+        for entry in os.scandir(_folder())
+        if len(entry.name) == 2 * _DIGEST and not entry.name.strip("0123456789abcdef")
+    ]
+    total = 0
+    for _, size, path in sorted(entries, reverse=True):
+        total += max(size, _BLOCK)
+        if total > limits.CACHE_BYTES:
+            os.unlink(path)
+
+
 def cached(key: object, compute: Callable[[], T]) -> T:
     """`compute()`, remembered on disk under `repr(key)`. The value must suit `marshal`."""
     name = _digest(_code_stamp(), repr(key).encode())
@@ -53,5 +69,7 @@ def cached(key: object, compute: Callable[[], T]) -> T:
     with suppress(OSError, InputError):
         os.makedirs(_folder(), mode=0o700, exist_ok=True)
         data = marshal.dumps(value)  # type: ignore[arg-type]
-        write_whole({path: [_digest(name, data), data]})
+        if len(data) <= limits.CACHE_BYTES // 8:
+            write_whole({path: [_digest(name, data), data]})
+            _trim()
     return value

@@ -52,6 +52,8 @@ def as_utf8(data: bytes, name: str) -> bytes:
 
 def read_utf8(path: str, limit: int) -> bytes:
     """The file at `path`, or standard input for '-', through `as_utf8`."""
+    if path == "-" and sys.stdin is None:
+        raise InputError("cannot read standard input: it is closed")
     try:
         with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
             size = os.fstat(file.fileno()).st_size

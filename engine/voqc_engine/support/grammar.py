@@ -1,6 +1,5 @@
 """Loading lark grammars, and turning lark's errors into ours."""
 
-import io
 from functools import cache
 from pathlib import Path
 
@@ -16,12 +15,21 @@ def load_grammar(*paths: str) -> lark.Lark:
     """The parser for the grammar that the files make up together."""
     grammar = "\n".join(Path(path).read_text("utf-8") for path in paths)
 
-    def build() -> bytes:
-        saved = io.BytesIO()
-        lark.Lark(grammar, parser="lalr", maybe_placeholders=True).save(saved)
-        return saved.getvalue()
+    def build() -> object:
+        parser = lark.Lark(grammar, parser="lalr", maybe_placeholders=True)
+        data, memo = parser.memo_serialize([lark.lexer.TerminalDef, lark.grammar.Rule])
+        return _plain({"data": data, "memo": memo})
 
-    return lark.Lark.load(io.BytesIO(cached((lark.__version__, grammar), build)))
+    return lark.Lark.load(cached((lark.__version__, grammar), build))
+
+
+def _plain(data: object) -> object:
+    """With lark's tokens as the strings that they are."""
+    if isinstance(data, dict):
+        return {_plain(key): _plain(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return type(data)(map(_plain, data))
+    return str(data) if isinstance(data, str) else data
 
 
 def syntax_fault(parser: lark.Lark, error: lark.UnexpectedInput, unit: str) -> tuple[str, int]:

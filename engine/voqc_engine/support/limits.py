@@ -4,6 +4,7 @@ from .errors import InputError
 
 CIRCUIT_FILE_BYTES = 2_000_000_000
 SMALL_FILE_BYTES = 4_000_000  # rule files, schedules and devices
+CACHE_BYTES = 100_000_000
 STATEMENT_BYTES = 16_000_000
 GATES = 30_000_000
 FENCES = 3_000_000  # measurements, resets, barriers, branches
@@ -23,11 +24,13 @@ RULE_VARIABLES = 12
 RULE_COEFFICIENT = 32_767
 PROOF_TERMS = 3_000_000
 WALK_RULE_QUBITS = 4
+WALK_MOVES = 60_000  # from one rule
 WALK_STATES = 500_000
 SCHEDULE_STEPS = 10_000
 DRAWN_CELLS = 20_000_000
 DEVICE_QUBITS = 10_000
 TABLEAU_QUBITS = 30_000
+PROOF_BYTES = 3_200_000_000  # for the verifier's pending rotations
 PROOF_GATES = 200_000_000  # gates times branches
 SIMULATION_WORK = 4_000_000_000  # gates times amplitudes
 STATE_QUBITS = 20

@@ -15,6 +15,7 @@ from ..contract import Call
 from .pairs import Pair, gathered, near_cliffords
 
 NOISE = 1e-10  # how far one block may move, where the gate set rounds anyway
+_ALL_NOISE = 1e-7  # and all blocks together
 
 Change = tuple[int, int, GateList]
 
@@ -35,14 +36,19 @@ def _spliced(gates: GateList, changes: list[Change], tiles: list[Tile] | None) -
 
 
 class _Budget:
+    """Without `--epsilon`, only what is right but for floating-point noise is taken."""
+
     def __init__(self, call: Call) -> None:
-        self.left = call.allowance * call.options["spend"]
-        self.noise = NOISE * (not call.settings.epsilon)
+        self.left = call.allowance * call.options["spend"] if call.settings.epsilon else _ALL_NOISE
+        self.most = math.inf if call.settings.epsilon else NOISE
+
+    def reach(self, times: float) -> float:
+        return min(self.left / times, self.most)
 
     def spend(self, distance: float, times: float) -> bool:
-        if distance > self.noise and not distance * times <= self.left:
+        if not distance <= self.reach(times):
             return False
-        self.left -= distance * times if distance > self.noise else 0
+        self.left -= distance * times
         return True
 
 
@@ -65,7 +71,7 @@ def resynthesize_blocks(circuit: Program, call: Call) -> Program:
 
     def replace(gates: GateList, times: float, tiles: list[Tile] | None) -> tuple[GateList, float]:
         pair, offers = Pair(gates), []
-        reach = max(budget.left / times, budget.noise)
+        reach = budget.reach(times)
         for start, stop, count in spans[id(gates)]:
             for fewer, gap in enumerate(
                 [*gaps, 0][:count] if (gaps := pair.load(start, stop)) else ()
@@ -75,7 +81,7 @@ def resynthesize_blocks(circuit: Program, call: Call) -> Program:
         chosen: dict[int, tuple[int, float, Change]] = {}
         for price, fewer, start, stop in sorted(offers):
             least, spent, _ = chosen.get(start, (4, 0.0, None))
-            if fewer >= least or price > budget.left + budget.noise:
+            if fewer >= least or price > budget.left:
                 continue
             pair.load(start, stop)
             new, distance = pair.written(fewer)
@@ -99,7 +105,7 @@ def round_rotations(circuit: Program, call: Call) -> Program:
 
     def replace(gates: GateList, times: float, tiles: list[Tile] | None) -> tuple[GateList, float]:
         changes, moved = [], 0.0
-        reach = max(budget.left / times, budget.noise)
+        reach = budget.reach(times)
         for gap, position, wire, quarters in sorted(near_cliffords(gates, 2.1 * reach)):
             distance = 2 * math.sin(gap / 4) + 4e-15
             if not budget.spend(distance, times):

@@ -74,7 +74,7 @@ class Table:
         i: cython.int
         for i in range(self.rotations):
             places[i] = i
-        for i in range(2):
+        for _ in range(2):
             self.fill(network, places)
             self.order(places)
         return 0

@@ -12,6 +12,7 @@ from .network import Network
 WORK_A_SECOND = 450_000_000  # for planning a timed search
 _MOST_WHOLE = 256, 4096  # qubits and rotations
 _BEAM_BYTES = 100_000_000
+_HEAT = 0.0
 
 Tuning = dict[str, float]  # as state.pxd describes it
 _FIELDS = "discount", "steepness", "reward", "haste", "tidiness", "closing", "focus", "detours"
@@ -114,10 +115,5 @@ def run_task(task: Task, is_stopped: Callable[[], bool] = lambda: False) -> Outc
         for qubits, moves, width in (_CLIFFORD_SHAPES if is_clifford else _SHAPES)
     ]
     until = budget * (1 if task.steps is not None else 4)
-    improver.by_windows(shapes, tunings, HEAT, until, is_over)
+    improver.by_windows(shapes, tunings, _HEAT, until, is_over)
     return Outcome(*improver.result(), improver.work())
-
-
-import os
-
-HEAT = float(os.environ.get("HEAT", 0))

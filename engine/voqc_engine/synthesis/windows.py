@@ -90,7 +90,7 @@ class Window:
         while whole.steps[start].rotation >= 0:
             start = (start + 1) % whole.size
         i: cython.int
-        for i in range(shape.moves if shape.is_clifford and shape.moves > whole.moves else 0):
+        for _ in range(shape.moves if shape.is_clifford and shape.moves > whole.moves else 0):
             if not 0 <= start - way < whole.size or whole.steps[start - way].rotation >= 0:
                 break
             start -= way

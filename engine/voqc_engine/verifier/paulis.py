@@ -1,21 +1,30 @@
-"""Exact comparison of two lists of gates, from what is left when one undoes the other."""
+"""Comparing two lists of gates, by what is left when one undoes the other."""
 
-from collections.abc import Collection, Mapping
+import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from ..circuit.angle import PI
 from ..circuit.gates import GateList
 from ..support import limits
+from .effort import Effort, Finding, OutOfTime
+from .phases import eighths_of
 from .tableau import Tableau, TooLarge
 from .toffolis import without_toffolis
 
 _MOST_LEFTOVERS = 100_000
 
 
-class Finding(NamedTuple):
-    """`is_equal` is None if nothing was proved. A witness comes with False."""
+class Ends(NamedTuple):
+    """What becomes of the first list's wires.
 
-    is_equal: bool | None
-    witness: str = ""
+    With `moves`, the second leaves qubit q on `moves[q]`, and may permute the other qubits. A phase
+    that depends on `measured` wires cannot be seen, nor can anything on `discarded` ones.
+    """
+
+    moves: Mapping[int, int] | None = None
+    measured: frozenset[int] = frozenset()
+    discarded: frozenset[int] = frozenset()
 
 
 def _pauli(positions: list[int], wires: list[int]) -> str:
@@ -26,26 +35,25 @@ def _pauli(positions: list[int], wires: list[int]) -> str:
     return " ".join(shown[:12]) + " ..." * (len(shown) > 12)
 
 
-def _judge(
-    tableau: Any, wires: list[int], sources: Mapping[int, int], measured: Collection[int]
-) -> Finding:
-    """Qubit q must end up as `sources[q]` was, or as some spare qubit if it has no source.
-
-    Anything diagonal on the `measured` sources is allowed, as no measurement can see it.
-    """
-    leftovers = tableau.leftovers(_MOST_LEFTOVERS if measured else 2)
-    visible = [
-        each for each in leftovers if any(p % 2 == 0 or p // 2 not in measured for p in each[0])
-    ]
-    if len(leftovers) == 1 and not measured and not leftovers[0][1].symbols:
+def _judge(tableau: Any, wires: list[int], ends: Ends) -> Finding:
+    """Qubit q must end up as `ends.moves[q]` was, or as some spare qubit if it has no source."""
+    sources, measured, discarded = ends.moves or {}, ends.measured, ends.discarded
+    is_hidden = bool(measured or discarded)
+    leftovers = tableau.leftovers(_MOST_LEFTOVERS if is_hidden else 2)
+    if len(leftovers) == 1 and not is_hidden and not leftovers[0][1].symbols:
         axis, angle = leftovers[0]
         rotation = f"a rotation by ±({angle}) about {_pauli(axis, wires)}"
         return Finding(False, f"undoing one with the other leaves {rotation}")
-    if visible or len(leftovers) == _MOST_LEFTOVERS:
+    letters = {divmod(position, 2) for axis, _ in leftovers for position in axis}
+    if any(not (q in discarded or (is_z and q in measured)) for q, is_z in letters):
+        return Finding(None)
+    if len(leftovers) == _MOST_LEFTOVERS:
         return Finding(None)
     for qubit in range(len(wires)):
         source = sources.get(qubit, tableau.row(2 * qubit + 1)[0][0] // 2)
-        for axis in (1,) if source in measured else (1, 0):
+        if source in discarded and qubit not in sources:
+            return Finding(None)
+        for axis in () if source in discarded else (1,) if source in measured else (1, 0):
             positions, sign = tableau.row(2 * qubit + axis)
             if (positions, sign) != ([2 * source + axis], 0):
                 minus = "-" * ((sign - _pauli(positions, wires).count("Y")) % 4 == 2)
@@ -53,49 +61,99 @@ def _judge(
                 witness = (
                     f"measuring {mine} after one is the same as measuring {theirs} after the other"
                 )
-                return Finding(None) if measured else Finding(False, witness)
+                return Finding(None) if is_hidden else Finding(False, witness)
     return Finding(True)
 
 
-def compare_gates(
-    first: GateList,
-    second: GateList,
-    moves: Mapping[int, int] | None = None,
-    measured: Collection[int] = (),
-) -> Finding:
-    """Whether `second` is `first` up to phase, and then each qubit q moved to `moves[q]`.
+class _Attempt(NamedTuple):
+    """`done` after the inverse of `undone`. `lead` is 1 if `done` is the second list, else -1."""
 
-    With `moves`, the other qubits may be permuted. `measured` are wires at the end of `first`.
-    """
+    undone: GateList
+    done: GateList
+    ends: Ends
+    lead: int
+
+
+def _streamed(
+    attempt: _Attempt, method: str, qubits: int, effort: Effort, wants_phase: bool
+) -> Any:
+    room = (
+        len(attempt.undone)
+        + len(attempt.done) * (1 if method in ("exact", "slight") else 7)
+        + 3 * qubits
+    )
+    tableau = Tableau(qubits, room, wants_phase, effort.check)
+    tableau.slight = 0 if method == "exact" else 2 * effort.tolerance
+    tableau.merges = method != "unmerged"
+    tableau.stream(attempt.undone.inverse())
+    tableau.merges = True
+    if method in ("exact", "slight"):
+        tableau.stream(attempt.done)
+    else:
+        from .seam import Seam
+
+        Seam(tableau, attempt.done, effort).read()
+    tableau.drop_slight()
+    return tableau
+
+
+def _phase(tableau: Any, attempt: _Attempt, effort: Effort) -> float | None:
+    """NaN if it depends on the parameters."""
+    exact = tableau.log.phase() + attempt.done.phase() - attempt.undone.phase()
+    exact += PI * eighths_of(tableau.log, effort) / 4
+    if exact.symbols:
+        return math.nan
+    return attempt.lead * math.remainder(exact.reduced() + tableau.drift, 2 * math.pi)
+
+
+def _attempts(first: GateList, second: GateList, ends: Ends, wires: list[int]) -> list[_Attempt]:
+    index = {wire: i for i, wire in enumerate(wires)}
+    mine, theirs = sides = GateList(), GateList()
+    for side, gates in zip(sides, (first, second), strict=True):
+        side.extend(without_toffolis(gates), [index.get(wire, 0) for wire in range(gates.width)])
+        side.take_phase(gates)
+    moves = {wire: wire for wire in wires} if ends.moves is None else ends.moves
+    ahead = {index[q]: index[to] for q, to in moves.items()}
+    hidden = [frozenset(index[wire] for wire in each) for each in ends[1:]]
+    there = [frozenset(ahead[qubit] for qubit in each) for each in hidden]
+    back = {target: source for source, target in ahead.items()}
+    return [
+        _Attempt(theirs, mine, Ends(ahead, *there), -1),
+        _Attempt(mine, theirs, Ends(back, *hidden), 1),
+    ]
+
+
+def compare_gates(
+    first: GateList, second: GateList, ends: Ends, effort: Effort, wants_phase: bool = False
+) -> Finding:
+    """Exactly if that can be shown, and else within the tolerance. False is about exactness."""
+    moves = ends.moves or {}
     wires = sorted(
-        {*first.wires(), *second.wires(), *measured, *(moves or ()), *(moves or {}).values()}
+        {*first.wires(), *second.wires(), *ends.measured, *ends.discarded, *moves, *moves.values()}
     )
     if len(wires) > limits.TABLEAU_QUBITS:
         return Finding(None)
-    index = {wire: i for i, wire in enumerate(wires)}
-    sides = [GateList(), GateList()]
-    for side, gates in zip(sides, (first, second), strict=True):
-        side.extend(without_toffolis(gates), [index.get(wire, 0) for wire in range(gates.width)])
-    ahead = (
-        {index[q]: index[moves[q]] for q in moves}
-        if moves is not None
-        else {i: i for i in index.values()}
-    )
-    back = {target: source for source, target in ahead.items()}
-    ends = {index[wire] for wire in measured}
-    mine, theirs = sides
-    attempts = [(theirs, mine, ahead, {ahead[end] for end in ends}), (mine, theirs, back, ends)]
-    for undone, done, sources, seen in attempts:
-        tableau = Tableau(len(wires), len(undone) + len(done))
+    attempts, exact = _attempts(first, second, ends, wires), Finding(None)
+    plan = [("exact", each) for each in attempts]
+    if effort.tolerance:
+        plan += [(m, each) for each in attempts[::-1] for m in ("slight", "seam", "unmerged")]
+    for method, attempt in plan:
+        if exact.is_equal is False and method != "slight":
+            continue
         try:
-            tableau.stream(undone.inverse())
-            tableau.stream(done)
+            tableau = _streamed(attempt, method, len(wires), effort, wants_phase)
         except TooLarge:
             break
-        if (finding := _judge(tableau, wires, sources, seen)).is_equal is not None:
-            return finding
-    return Finding(None)
+        finding = _judge(tableau, wires, attempt.ends)
+        if finding.is_equal and tableau.moved <= effort.tolerance:
+            try:
+                phase = _phase(tableau, attempt, effort) if wants_phase else None
+            except OutOfTime:
+                phase = None
+            return Finding(True, "", tableau.moved, phase)
+        exact = finding if method == "exact" else exact
+    return exact
 
 
 def proves_equal(first: GateList, second: GateList) -> bool:
-    return compare_gates(first, second).is_equal is True
+    return compare_gates(first, second, Ends(), Effort()).is_equal is True

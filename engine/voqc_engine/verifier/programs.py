@@ -1,8 +1,7 @@
-"""Exact comparison of whole programs that have the same operations besides their gates.
+"""Comparing programs by turning each operation that is not a gate into rotations by new symbols.
 
-Each such operation becomes rotations by new symbols. The coefficients of rz(s) are the two
-projectors of a measurement, and those of rz(s)·rx(t) span all matrices, so equality for all values
-of the symbols is equality of the programs.
+The coefficients of rz(s) are the two projectors of a measurement, and those of rz(s)·rx(t) span all
+matrices, so equality for all values of the symbols is equality of the programs.
 
 A branch or a loop is a choice of what to put in its place. If the programs agree when each takes
 its first choice, and whenever just one takes another, they agree on all: each choice is then the
@@ -11,13 +10,12 @@ same factor on both sides. For a loop, agreeing on two consecutive counts is agr
 
 from collections.abc import Iterator, Mapping
 from itertools import zip_longest
-from typing import Any
 
 from ..circuit.angle import Angle
 from ..circuit.block import (
-    Barrier,
     Block,
     Branch,
+    Control,
     Fence,
     Loop,
     Measure,
@@ -25,32 +23,17 @@ from ..circuit.block import (
     bits_used,
     bodies,
     fence_qubits,
-    with_bodies,
+    has_exit,
+    turns,
 )
 from ..circuit.gates import GateList
 from ..circuit.kinds import FENCE, RZ, H
 from ..support import limits
-from .paulis import Finding, compare_gates, proves_equal
+from .effort import Effort, Finding
+from .paulis import Ends, compare_gates
 
 Choices = Mapping[tuple[int, ...], int]  # by the position of a branch or loop
 _MOST_SHIFT = 4  # repetitions that one side has taken out of a loop
-
-
-def _simplified(block: Block) -> Block:
-    """Without barriers, loops of one turn, and branches and loops that provably do nothing."""
-    if not any(bodies(fence) or isinstance(fence, Barrier) for fence in block.fences):
-        return block
-    result = Block()
-    for part in block.parts():
-        if isinstance(part, GateList):
-            result.add(part)
-        elif isinstance(part, Loop) and part.times == 1:
-            result.add(part.body.gates)
-        elif not isinstance(part, Barrier):
-            inner = bodies(part := with_bodies(part, _simplified))
-            if not inner or any(b.fences or not proves_equal(b.gates, GateList()) for b in inner):
-                result.add(part)
-    return result
 
 
 def _split_final(block: Block) -> tuple[Block, list[Measure]]:
@@ -74,12 +57,20 @@ def _split_final(block: Block) -> tuple[Block, list[Measure]]:
     return rest, sorted((final[number] for number in sorted(final)), key=lambda fence: fence.bit)
 
 
-def _outline(fence: Fence) -> tuple[Any, ...]:
+def _outline(fence: Fence) -> tuple[object, ...]:
+    inner = [[_outline(each) for each in body.fences] for body in bodies(fence)]
     if isinstance(fence, Branch):
-        return fence.condition, *([_outline(f) for f in body.fences] for body in bodies(fence))
+        return fence.condition, inner
+    if isinstance(fence, Control):
+        return fence.name, fence.key, fence.bits, inner
     if isinstance(fence, Opaque):
-        return fence.name, fence.angles, len(fence.qubits), fence.payload
+        return fence.name, fence.angles, len(fence.qubits), fence.payload, fence.bits
     return type(fence), isinstance(fence, Measure) and fence.bit
+
+
+def _choices(fence: Fence) -> tuple[Block, ...]:
+    """Other control flow may run any arms in turn, so its first choice is none."""
+    return (Block(), *fence.arms) if isinstance(fence, Control) else bodies(fence)
 
 
 def _variants(
@@ -96,18 +87,18 @@ def _variants(
     arms = {
         key: [
             list(_variants(x, y, (*key, arm)))
-            for arm, (x, y) in enumerate(zip(bodies(a), bodies(b), strict=True))
+            for arm, (x, y) in enumerate(zip(_choices(a), _choices(b), strict=True))
         ]
         for key, (a, b) in pairs.items()
-        if isinstance(a, Branch)
+        if isinstance(a, Branch | Control)
     }
-    for then, _ in arms.values():
+    for then, *_ in arms.values():
         base = [base[side] | dict(then[0][side]) for side in (0, 1)]
     yield base[0], base[1]
     for key in loops:
         yield base[0] | {key: base[0][key] + 1}, base[1] | {key: base[1][key] + 1}
-    for key, (then, otherwise) in arms.items():
-        for arm, others in enumerate((then[1:], otherwise)):
+    for key, (then, *rest) in arms.items():
+        for arm, others in enumerate((then[1:], *rest)):
             for mine, theirs in others:
                 yield {**base[0], **mine, key: arm}, {**base[1], **theirs, key: arm}
 
@@ -125,8 +116,8 @@ def _flatten(
         if isinstance(part, Loop):
             for _ in range(choice):
                 result.extend(part.body.gates)
-        elif isinstance(part, Branch):
-            _flatten(bodies(part)[choice], choices, result, (*key, choice))
+        elif isinstance(part, Branch | Control):
+            _flatten(_choices(part)[choice], choices, result, (*key, choice))
         else:
             for position, qubit in enumerate(fence_qubits(part)):
                 for axis in "z" if isinstance(part, Measure) else "zx":
@@ -137,6 +128,8 @@ def _flatten(
 
 
 def _is_alike(first: Block, second: Block) -> bool:
+    if any(map(has_exit, [*first.all_fences(), *second.all_fences()])):
+        return False
     if [*map(_outline, first.fences)] != [*map(_outline, second.fences)]:
         return False
     loops = (
@@ -145,9 +138,8 @@ def _is_alike(first: Block, second: Block) -> bool:
     return all(abs(mine - theirs) <= _MOST_SHIFT for mine, theirs in zip_longest(*loops))
 
 
-def _compare_alike(
-    first: Block, second: Block, moves: Mapping[int, int] | None, measured: set[int]
-) -> Finding:
+def _compare_alike(first: Block, second: Block, ends: Ends, effort: Effort) -> Finding:
+    """A choice's error, and the first choice's, count for each turn that it may take."""
     blocks = [*first.nested(), *second.nested()]
     work = sum(len(block.gates) + 50 * len(block.fences) for block in blocks)
     if work * (len(blocks) // 4) > limits.PROOF_GATES:
@@ -157,27 +149,38 @@ def _compare_alike(
         for mine, theirs in _variants(first, second)
     )
     base = next(variants)
-    finding = compare_gates(base[0], base[1], moves, measured)
+    finding = compare_gates(base[0], base[1], ends, effort)
     if not finding.is_equal:
-        return Finding(None) if first.fences else finding
+        return Finding(None)
+    bound, times = finding.bound, _most_turns(first) + _most_turns(second)
     for sides in variants:
-        if moves or measured:  # what is allowed to be left over must be the same every time
+        effort.check()
+        if ends.moves or ends.measured:  # what may be left over must be the same every time
             for side, undone in zip(sides, base, strict=True):
                 side.extend(undone.inverse())
-        if not proves_equal(*sides):
+        other = compare_gates(sides[0], sides[1], Ends(), effort)
+        bound += times * (other.bound + finding.bound)
+        if not other.is_equal or bound > effort.tolerance:
             return Finding(None)
-    return finding
+    return Finding(True, "", bound)
 
 
-def compare_programs(first: Block, second: Block, moves: Mapping[int, int] | None) -> Finding:
-    """As `compare_gates`. Only circuits of gates alone can be proved different."""
-    first, second = _simplified(first), _simplified(second)
-    (mine, my_final), (theirs, their_final) = _split_final(first), _split_final(second)
-    expected = [Measure(moves[qubit] if moves else qubit, bit) for qubit, bit in my_final]
-    if expected == their_final and _is_alike(mine, theirs):
-        finding = _compare_alike(mine, theirs, moves, {fence.qubit for fence in my_final})
-        if finding.is_equal is not None or not my_final:
-            return finding
-    return (
-        _compare_alike(first, second, moves, set()) if _is_alike(first, second) else Finding(None)
+def _most_turns(block: Block) -> int:
+    return max(
+        (turns(f) * _most_turns(body) for f in block.fences for body in bodies(f)), default=1
     )
+
+
+def compare_symbolically(
+    first: Block, second: Block, moves: Mapping[int, int] | None, effort: Effort
+) -> Finding:
+    (mine, my_final), (theirs, their_final) = _split_final(first), _split_final(second)
+    expected = [Measure(moves.get(q, -1) if moves else q, bit) for q, bit in my_final]
+    if expected == their_final and _is_alike(mine, theirs):
+        ends = Ends(moves, frozenset(fence.qubit for fence in my_final))
+        finding = _compare_alike(mine, theirs, ends, effort)
+        if finding.is_equal or not my_final:
+            return finding
+    if not _is_alike(first, second):
+        return Finding(None)
+    return _compare_alike(first, second, Ends(moves), effort)

@@ -9,16 +9,19 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..circuit.block import Block, Branch, Fence, Loop, Measure, Opaque, Reset
+from ..circuit.block import Block, Branch, Control, Fence, Loop, Measure, Opaque, Reset
 from ..circuit.conditions import bits_read, evaluate
 from ..circuit.gates import GateList
 from ..circuit.kinds import CCZ, RZ, H
 from ..support import limits
 from ..support.errors import InputError
+from .effort import Effort
 
 Outcomes = dict[int, np.ndarray]
 _NEGLIGIBLE = 1e-26  # probability
 _OPAQUE_QUBITS = 8
+_COLLAPSE = 60  # gates take as long as one measurement
+_AT_LEISURE = Effort()
 
 
 def _halves(tensor: np.ndarray, wires: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
@@ -32,19 +35,24 @@ def _halves(tensor: np.ndarray, wires: tuple[int, ...]) -> tuple[np.ndarray, np.
 
 
 def apply_gates(
-    gates: GateList, states: np.ndarray, qubits: int, values: Mapping[str, float]
+    gates: GateList,
+    states: np.ndarray,
+    qubits: int,
+    values: Mapping[str, float],
+    effort: Effort = _AT_LEISURE,
 ) -> np.ndarray:
     result = np.array(states, dtype=complex, order="C")
     tensor = result.reshape(*[2] * qubits, states.shape[1])
     for kind, wires, angle in gates:
+        effort.check()
         zero, one = _halves(tensor, wires)
         if kind in (RZ, CCZ):
-            one *= -1 if kind == CCZ else np.exp(1j * angle.wrapped().evaluate(values))
+            one *= -1 if kind == CCZ else np.exp(1j * angle.reduced(values))
         elif kind == H:
             zero[...], one[...] = (zero + one) * 0.5**0.5, (zero - one) * 0.5**0.5
         else:
             zero[...], one[...] = one.copy(), zero.copy()
-    return result * np.exp(1j * gates.phase().evaluate(values))
+    return result * np.exp(1j * gates.phase().reduced(values))
 
 
 def _merged(parts: list[tuple[int, np.ndarray]]) -> Outcomes:
@@ -61,23 +69,30 @@ def _merged(parts: list[tuple[int, np.ndarray]]) -> Outcomes:
 
 
 class Simulator:
-    """With `stand_ins`, each opaque gate is a random unitary fixed by its name and angles."""
+    """In a verdict, which has an `effort`, each opaque gate is a random unitary fixed by its name and angles."""
 
-    def __init__(self, qubits: int, values: Mapping[str, float], stand_ins: bool = False) -> None:
-        self.qubits, self.values, self.stand_ins = qubits, values, stand_ins
-        self.work = 0
+    def __init__(
+        self, qubits: int, values: Mapping[str, float], effort: Effort | None = None
+    ) -> None:
+        self.qubits, self.values, self.stand_ins = qubits, values, effort is not None
+        self.work, self.effort = 0, effort or _AT_LEISURE
+
+    def spend(self, work: int) -> None:
+        self.effort.check()
+        self.work += work
+        limits.require(self.work, limits.SIMULATION_WORK, "amplitudes times gates to simulate")
 
     def gates(self, gates: GateList, outcomes: Outcomes) -> Outcomes:
         if not outcomes:
             return outcomes
         states = np.hstack(list(outcomes.values()))
-        self.work += len(gates) * (states.size + 2000)
-        limits.require(self.work, limits.SIMULATION_WORK, "amplitudes times gates to simulate")
-        states = apply_gates(gates, states, self.qubits, self.values)
+        self.spend(len(gates) * (states.size + 2000))
+        states = apply_gates(gates, states, self.qubits, self.values, self.effort)
         ends = np.cumsum([each.shape[1] for each in outcomes.values()])
         return dict(zip(outcomes, np.hsplit(states, ends[:-1]), strict=True))
 
     def collapse(self, fence: Measure | Reset, outcomes: Outcomes) -> Outcomes:
+        self.spend(sum(_COLLAPSE * (states.size + 2000) for states in outcomes.values()))
         rows = np.arange(1 << self.qubits)
         is_one = (rows >> fence.qubit & 1)[:, None]
         parts = []
@@ -113,6 +128,8 @@ class Simulator:
             body = Block()
             body.repeat(fence.body, fence.times)
             return self.run(body, outcomes)
+        if isinstance(fence, Control):
+            raise InputError(f"{fence.name} cannot be simulated")
         if not isinstance(fence, Branch):
             return outcomes
         read = bits_read(fence.condition)

@@ -7,14 +7,19 @@ A row is i^sign X^x Z^z, with the bits of x and z alternating, so its bit 2q + 1
 A new rotation merges with the latest pending one about the same string, if it commutes with all
 the pending ones since. Each bit position has a bit set of the rotations that hold it, so the test
 is an exclusive or of a few sets. A sum that is Clifford goes into the tableau.
+
+With `slight` set, a rotation that near to a Clifford one never stands in the way: it is dropped
+instead, and `moved` adds up what that costs in operator norm.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.libc.math import lround, remainder
 from cython.cimports.libc.stdlib import free, realloc
-from cython.cimports.libc.string import memcmp, memset
+from cython.cimports.libc.string import memcmp, memcpy, memset
 from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.gate import (
     CX,
@@ -24,11 +29,14 @@ from cython.cimports.voqc_engine.circuit.gate import (
     Word,
     X,
     is_clifford,
+    is_identity,
     mix,
     negate,
 )
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.circuit.remainders import AngleTable, add_angle
+
+from ..support import limits
 
 # `start` and `size` find its bit positions in the pool; `earlier` is the next in its hash bucket.
 Pending: Any = cython.struct(
@@ -43,7 +51,8 @@ X_BITS = cython.declare(Word, 0x5555555555555555)
 PAIRS = cython.declare(Word, 0x3333333333333333)
 NIBBLES = cython.declare(Word, 0x0F0F0F0F0F0F0F0F)
 BYTES = cython.declare(Word, 0x0101010101010101)
-MOST_WORDS = cython.declare(cython.Py_ssize_t, 200_000_000)
+MOST_WORDS = cython.declare(cython.Py_ssize_t, limits.PROOF_BYTES // 16)
+QUARTER = cython.declare(cython.double, 1.5707963267948966)
 
 
 class TooLarge(Exception):
@@ -60,6 +69,7 @@ def count_bits(word: Word) -> cython.int:
 
 
 @cython.final
+@cython.no_gc_clear  # __dealloc__ reads the arena's memory
 @cython.cclass
 class Tableau:
     arena: Arena
@@ -79,10 +89,25 @@ class Tableau:
     pool_size: cython.Py_ssize_t
     pool_room: cython.Py_ssize_t
     words_used: cython.Py_ssize_t
+    slights: cython.pointer[Word]
+    slight = cython.declare(cython.double, visibility="public")
+    moved = cython.declare(cython.double, visibility="public")
+    drift = cython.declare(cython.double, visibility="public")  # of the phase, by what was dropped
+    merges = cython.declare(cython.bint, visibility="public")
+    log = cython.declare(GateList, visibility="readonly")  # the Clifford's gates and the phase
+    keeps_log: cython.bint
+    check: object
 
-    def __init__(self, qubits: int, gates: int) -> None:
-        """`gates` bounds the number of rotations to come."""
+    def __init__(self, qubits: int, gates: int, keeps_log: bool, check: Callable) -> None:
+        """`gates` bounds the number of rotations to come. `check` is called now and then."""
         self.arena, self.angles = Arena(), AngleTable()
+        self.log, self.keeps_log, self.check, self.merges = (
+            GateList(self.angles),
+            keeps_log,
+            check,
+            True,
+        )
+        self.slights = cython.cast(cython.pointer[Word], self.arena.take(gates // 64 + 1, 8))
         self.qubits, self.width, self.count, self.bucket_count = (
             qubits,
             qubits // 32 + 1,
@@ -105,7 +130,8 @@ class Tableau:
         self.scratch = cython.cast(cython.pointer[Word], self.arena.take(gates // 64 + 1, 8))
         self.buckets = cython.cast(cython.p_int, self.arena.take(gates + 1, 4))
         self.pool = cython.cast(cython.p_int, self.arena.take(0, 4))
-        words = cython.cast(cython.pointer[Word], self.arena.take(2 * qubits * self.width, 8))
+        words = cython.cast(cython.pointer[Word], self.arena.take((2 * qubits + 1) * self.width, 8))
+        self.rows[2 * self.qubits] = words + cython.cast(cython.size_t, 2 * qubits * self.width)
         row: cython.Py_ssize_t
         for row in range(2 * self.qubits):
             self.rows[row] = words + row * self.width
@@ -145,8 +171,8 @@ class Tableau:
     @cython.exceptval(-1)
     def spell(self, row: cython.int) -> cython.int:
         """Write the row's bit positions after the end of the pool, and return how many."""
-        if self.pool_size + 2 * self.qubits > self.pool_room:
-            self.pool_room = 2 * (self.pool_size + self.qubits)
+        if self.pool_size + 4 * self.qubits > self.pool_room:  # for this string and the next
+            self.pool_room = 2 * (self.pool_size + 2 * self.qubits)
             if self.pool_room > 2 * MOST_WORDS:
                 raise TooLarge
             self.pool = cython.cast(cython.p_int, self.arena.grow(self.pool, self.pool_room, 4))
@@ -161,8 +187,11 @@ class Tableau:
         return size
 
     @cython.cfunc
-    @cython.exceptval(check=False)
-    def commutes_since(self, index: cython.int, size: cython.int) -> cython.bint:
+    @cython.exceptval(-1)
+    def commutes_since(
+        self, index: cython.int, size: cython.int, clears: cython.bint
+    ) -> cython.bint:
+        """Slight rotations aside. If it `clears`, and they alone are in the way, they go."""
         first: cython.int = index >> 6
         end: cython.int = (self.count >> 6) + 1
         low: cython.int = end
@@ -180,8 +209,13 @@ class Tableau:
         self.scratch[first] &= ~cython.cast(Word, 0) << (index & 63)
         clashes: Word = 0
         for i in range(low, high):
-            clashes |= self.scratch[i] & self.alive[i]
+            clashes |= self.scratch[i] & self.alive[i] & ~self.slights[i]
+        for i in range(low, high):
+            word: Word = self.scratch[i] & self.alive[i] if clears and not clashes else 0
             self.scratch[i] = 0
+            while word:
+                self.drop(64 * i + count_bits(~word & word - 1))
+                word &= word - 1
         return not clashes
 
     @cython.cfunc
@@ -205,68 +239,180 @@ class Tableau:
         return 0
 
     @cython.cfunc
+    @cython.exceptval(check=False)
+    def is_alive(self, index: cython.int) -> cython.bint:
+        return self.alive[index >> 6] >> (index & 63) & 1
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def mark(self, words: cython.pointer[Word], index: cython.int, value: Word) -> cython.int:
+        words[index >> 6] ^= ((words[index >> 6] >> (index & 63) & 1) ^ value) << (index & 63)
+        return 0
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def drop(self, index: cython.int) -> cython.int:
+        angle: Gate = self.pending[index].angle
+        radians: cython.double = remainder(self.angles.radians(angle.turn, angle.rest), 4 * QUARTER)
+        self.moved += abs(radians) / 2 + 1e-15
+        self.drift += radians / 2
+        return self.mark(self.alive, index, 0)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def bucket(self, size: cython.int) -> cython.p_int:
+        code: Word = 0
+        i: cython.int
+        for i in range(size):
+            code = mix(code + self.pool[self.pool_size + i] + 1)
+        return self.buckets + code % self.bucket_count
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def twin_from(self, slot: cython.p_int, size: cython.int) -> cython.int:
+        """The next pending rotation about the string just spelt, or 0. Dead ones are unlinked."""
+        while slot[0]:
+            twin: cython.pointer[Pending] = self.pending + slot[0]
+            if not self.is_alive(slot[0]):
+                slot[0] = twin.earlier
+            elif twin.size != size or memcmp(
+                self.pool + twin.start, self.pool + self.pool_size, 4 * size
+            ):
+                slot = cython.address(twin.earlier)
+            else:
+                break
+        return slot[0]
+
+    @cython.cfunc
     @cython.exceptval(-1)
     def rotate(self, gate: cython.pointer[Gate]) -> cython.int:
         """Merge the rotation or leave it pending. What stays in `gate` is for the tableau."""
         size: cython.int = self.spell(2 * gate.a + 1)
         sign: cython.int = self.spans[2 * gate.a + 1].sign
-        spelt: cython.p_int = self.pool + self.pool_size
-        code: Word = 0
+        head: cython.p_int = self.bucket(size)
+        index: cython.int = self.twin_from(head, size) if self.merges else 0
         i: cython.int
-        for i in range(size):
-            code = mix(code + spelt[i] + 1)
-        head: cython.p_int = self.buckets + code % self.bucket_count
-        slot: cython.p_int = head
-        twin: cython.pointer[Pending] = self.pending + slot[0]
-        while slot[0] and (twin.size != size or memcmp(self.pool + twin.start, spelt, 4 * size)):
-            slot = cython.address(twin.earlier)
-            twin = self.pending + slot[0]
-        index: cython.int = slot[0]
-        if index and self.commutes_since(index, size):
-            if twin.sign != sign:
-                negate(cython.address(twin.angle))
-            twin.sign = sign
-            add_angle(self.angles, cython.address(twin.angle), gate.turn, gate.rest)
-            gate.turn = 0
-            if is_clifford(cython.address(twin.angle)):
-                gate.turn, slot[0] = twin.angle.turn, twin.earlier
-                self.alive[index >> 6] ^= cython.cast(Word, 1) << (index & 63)
-            return 0
-        index, self.count = self.count, self.count + 1
-        self.pending[index] = Pending(gate[0], self.pool_size, size, head[0], sign)
-        head[0], gate.turn = index, 0
-        self.alive[index >> 6] |= cython.cast(Word, 1) << (index & 63)
-        self.pool_size += size
-        for i in range(size):
-            self.enter(self.bands + spelt[i], index)
-        return 0
+        angle: cython.pointer[Gate] = cython.address(self.pending[index].angle)
+        if index and self.commutes_since(index, size, True):
+            if self.pending[index].sign != sign:
+                self.log.shift_phase(angle.turn, angle.rest * self.keeps_log)
+                negate(angle)
+            self.pending[index].sign = sign
+            add_angle(self.angles, angle, gate.turn, gate.rest)
+        else:
+            index, self.count = self.count, self.count + 1
+            self.pending[index] = Pending(gate[0], self.pool_size, size, head[0], sign)
+            head[0], angle = index, cython.address(self.pending[index].angle)
+            for i in range(size):
+                self.enter(self.bands + self.pool[self.pool_size + i], index)
+            self.pool_size += size
+        gate.turn, gate.rest = angle.turn if is_clifford(angle) else 0, 0
+        if self.slight:
+            radians: cython.double = self.angles.radians(angle.turn, angle.rest)
+            is_slight: cython.bint = abs(remainder(radians, QUARTER)) <= self.slight
+            self.mark(self.slights, index, is_slight)
+            if is_slight:
+                gate.turn = cython.cast(Word, lround(radians / QUARTER)) << 62
+        angle.turn -= gate.turn
+        return self.mark(self.alive, index, not is_identity(angle))
 
-    def stream(self, gates: GateList) -> None:
-        """`gates` are h, x, rz and cx alone."""
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def follow(self, gate: Gate) -> cython.int:
+        x: cython.int = 2 * gate.a
+        if gate.kind == H:
+            self.rows[x], self.rows[x + 1] = self.rows[x + 1], self.rows[x]
+            span: Span = self.spans[x]
+            self.spans[x] = self.spans[x + 1]
+            self.spans[x + 1] = span
+        elif gate.kind == X:
+            self.spans[x + 1].sign ^= 2
+        elif gate.kind == CX:
+            self.multiply(x, 2 * gate.b, 0)
+            self.multiply(2 * gate.b + 1, x + 1, 0)
+        elif gate.kind == RZ:
+            if not is_clifford(cython.address(gate)):
+                self.rotate(cython.address(gate))
+            for _ in range(cython.cast(cython.int, gate.turn >> 62)):
+                self.multiply(x, x + 1, 3)
+        else:
+            raise ValueError("only lowered gates can be streamed")
+        return self.log.push(cython.address(gate)) if self.keeps_log else 0
+
+    def stream(
+        self, gates: GateList, start: cython.Py_ssize_t = 0, stop: cython.Py_ssize_t = -1
+    ) -> None:
+        """`gates` are h, x, rz and cx alone. Their phase is left out."""
         i: cython.Py_ssize_t
-        for i in range(gates.size):
+        check: Any = self.check
+        for i in range(start, gates.size if stop < 0 else stop):
             gate: Gate = gates.items[i]
-            x: cython.int = 2 * gate.a
-            if gate.kind == H:
-                self.rows[x], self.rows[x + 1] = self.rows[x + 1], self.rows[x]
-                span: Span = self.spans[x]
-                self.spans[x] = self.spans[x + 1]
-                self.spans[x + 1] = span
-            elif gate.kind == X:
-                self.spans[x + 1].sign ^= 2
-            elif gate.kind == CX:
-                self.multiply(x, 2 * gate.b, 0)
-                self.multiply(2 * gate.b + 1, x + 1, 0)
-            elif gate.kind == RZ:
-                if not is_clifford(cython.address(gate)):
-                    gate.rest = self.angles.adopt(gates.angles, gate.rest)
-                    self.rotate(cython.address(gate))
-                for _ in range(cython.cast(cython.int, gate.turn >> 62)):
-                    self.multiply(x, x + 1, 3)
-            else:
-                raise ValueError("only lowered gates can be streamed")
-            if i & 0xFFF == 0:
+            gate.rest = self.angles.adopt(gates.angles, gate.rest)
+            self.follow(gate)
+            if i & 0x3FF == 0x3FF:
                 PyErr_CheckSignals()
+                check()
+
+    def add(self, kind: cython.int, a: cython.int, b: cython.int, radians: cython.double) -> None:
+        gate: Gate = Gate(0, 0, kind, a, b)
+        self.angles.approximate(cython.address(gate), radians, 1e-14)
+        self.follow(gate)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def spell_product(self, rows: tuple) -> cython.int:
+        """Leave in the spare row the product of rows, made Hermitian, and spell it."""
+        spare: cython.int = 2 * self.qubits
+        memset(self.rows[spare], 0, 8 * self.width)
+        self.spans[spare] = Span(self.width, 0, 0)
+        row: cython.int
+        for row in rows:
+            self.multiply(spare, row, row & 1 and row - 1 in rows)
+        return self.spell(spare)
+
+    def free(self, rows: tuple) -> tuple[int, float, bool] | None:
+        """A rotation about the product of `rows` that could be the last of all, if there is one.
+
+        Its number, its radians, and whether its axis is that product negated.
+        """
+        size: cython.int = self.spell_product(rows)
+        index: cython.int = self.twin_from(self.bucket(size), size)
+        if not index or not self.commutes_since(index, size, False):
+            return None
+        twin: Pending = self.pending[index]
+        radians = self.angles.radians(twin.angle.turn, twin.angle.rest)
+        return (
+            None
+            if radians != radians
+            else (index, radians, twin.sign != self.spans[2 * self.qubits].sign)
+        )
+
+    def lend(self, index: cython.int, is_lent: cython.bint) -> None:
+        """Hide a free rotation, or show it again. Hide them in an order that keeps each free."""
+        self.mark(self.alive, index, not is_lent)
+        left: Pending = self.pending[index]
+        memcpy(self.pool + self.pool_size, self.pool + left.start, 4 * left.size)
+        head: cython.p_int = self.bucket(left.size)
+        if is_lent:
+            while head[0] != index:
+                head = cython.address(self.pending[head[0]].earlier)
+            head[0] = left.earlier
+        else:
+            self.pending[index].earlier, head[0] = head[0], index
+
+    def take(self, index: cython.int) -> None:
+        """Remove a free rotation for good."""
+        left: Pending = self.pending[index]
+        memcpy(self.pool + self.pool_size, self.pool + left.start, 4 * left.size)
+        if not self.commutes_since(index, left.size, True):
+            raise AssertionError("the rotation is not free")
+        self.mark(self.alive, index, 0)
+
+    def drop_slight(self) -> None:
+        index: cython.int
+        for index in range(1, self.count):
+            if self.is_alive(index) and self.slights[index >> 6] >> (index & 63) & 1:
+                self.drop(index)
 
     def row(self, number: cython.int) -> tuple[list[int], int]:
         """The bit positions of a row, and its power of i."""
@@ -278,7 +424,7 @@ class Tableau:
         found: list = []
         index: cython.int
         for index in range(1, self.count):
-            if self.alive[index >> 6] >> (index & 63) & 1 and len(found) < most:
+            if self.is_alive(index) and len(found) < most:
                 left: Pending = self.pending[index]
                 positions = [self.pool[left.start + i] for i in range(left.size)]
                 found.append((positions, self.angles.unpack(left.angle.turn, left.angle.rest)))

@@ -10,10 +10,11 @@ import numpy as np
 
 from ..circuit.block import Block
 from ..support import limits
-from .paulis import Finding
+from .effort import Effort, Finding
 from .simulation import Outcomes, Simulator
 
-TOLERANCE = 1e-9
+_NOISE = 1e-9
+_SPREAD = 20  # how much more than their distance the probe may make of two mixed states
 
 
 def _product_state(angles: Mapping[int, np.ndarray], qubits: int) -> np.ndarray:
@@ -37,20 +38,32 @@ def _permuted(outcomes: Outcomes, moves: Mapping[int, int], qubits: int) -> Outc
     }
 
 
-def _difference(results: list[Outcomes], probe: np.ndarray, has_bits: bool) -> str | None:
-    nothing = np.zeros((len(probe), 1))
+def _distance(first: np.ndarray, second: np.ndarray, probe: np.ndarray, is_pure: bool) -> float:
+    """At most about that of the programs."""
+    if is_pure:
+        return float(np.linalg.norm(first - second * np.exp(1j * np.angle(np.vdot(second, first)))))
+    gap = first @ (first.conj().T @ probe) - second @ (second.conj().T @ probe)
+    return float(np.linalg.norm(gap)) / _SPREAD
+
+
+def _difference(results: list[Outcomes], probe: np.ndarray, has_bits: bool, most: float) -> Finding:
+    nothing, worst = np.zeros((len(probe), 1)), 0.0
     for bits in sorted(results[0].keys() | results[1].keys()):
         first, second = (result.get(bits, nothing) for result in results)
-        gap = np.linalg.norm(first @ (first.conj().T @ probe) - second @ (second.conj().T @ probe))
-        if not gap <= TOLERANCE:
+        gap = _distance(first, second, probe, not has_bits)
+        worst = max(worst, gap * (_SPREAD if has_bits else 1))
+        if not gap <= most:
             odds = [float(np.linalg.norm(states) ** 2) for states in (first, second)]
-            if abs(odds[0] - odds[1]) > TOLERANCE:
-                return f"the bits read {bits} with probability {odds[0]:.9g} against {odds[1]:.9g}"
+            if abs(odds[0] - odds[1]) > _NOISE:
+                chances = f"{odds[0]:.9g} against {odds[1]:.9g}"
+                return Finding(False, f"the bits read {bits} with probability {chances}")
             purities = [np.linalg.norm(s.conj().T @ s) for s in (first, second)]
             overlap = np.linalg.norm(first.conj().T @ second) ** 2 / (purities[0] * purities[1])
             where = f"where the bits read {bits}, " * has_bits
-            return f"{where}the two output states have overlap {overlap:.12g}, not 1"
-    return None
+            return Finding(
+                False, f"{where}the two output states have overlap {overlap:.14g}, not 1"
+            )
+    return Finding(True, "", worst)
 
 
 def run_trial(
@@ -58,9 +71,12 @@ def run_trial(
     second: Block,
     moves: Mapping[int, int] | None,
     symbols: list[str],
-    zero_state: bool,
+    inputs: set[int],
+    effort: Effort,
 ) -> Finding:
-    """As `compare_gates`, within `TOLERANCE`. Raises InputError if the programs are too large."""
+    """Qubits other than the `inputs` start as 0.
+
+    The bound is the largest distance seen. Raises InputError if the programs are too large."""
     used = {*first.gates.wires(), *second.gates.wires()}
     moves = {q: q for q in used} if moves is None else moves
     moves = {q: to for q, to in moves.items() if q != to or q in used}
@@ -71,17 +87,20 @@ def run_trial(
     dice = np.random.default_rng(0)
     values = {name: round(dice.uniform(0.1, 3), 4) for name in symbols}
     probe = dice.normal(size=(1 << len(wires), 2)) @ [1, 1j]
-    generic = {index[q]: dice.uniform(0.6, 2.5, 2).round(2) for q in sorted(moves)}
-    for angles in [{}] if zero_state else [{}, generic]:
+    generic = {index[q]: dice.uniform(0.6, 2.5, 2).round(2) for q in sorted(inputs & index.keys())}
+    worst, has_bits = 0.0, bool(first.fences or second.fences)
+    for angles in [{}, generic] if generic else [{}]:
         start = {0: _product_state(angles, len(wires))}
-        results = [Simulator(len(wires), values, True).run(block, start) for block in blocks]
+        results = [Simulator(len(wires), values, effort).run(block, start) for block in blocks]
         results[0] = _permuted(
             results[0], {index[q]: index[to] for q, to in moves.items()}, len(wires)
         )
-        if found := _difference(results, probe, bool(first.fences or second.fences)):
+        finding = _difference(results, probe, has_bits, max(effort.tolerance, _NOISE))
+        worst, found = max(worst, finding.bound), finding.witness
+        if not finding.is_equal:
             made = ", ".join(f"u({t},{p},0) on qubit {wires[q]}" for q, (t, p) in angles.items())
             given = "".join(f" with {name} = {value}," for name, value in values.items())
             return Finding(
                 False, f"on the input |0...0>{f' after {made}' * bool(made)},{given} {found}"
             )
-    return Finding(True)
+    return Finding(True, "", worst)

@@ -11,9 +11,11 @@ from voqc_engine import VERSION
 from voqc_engine.circuit.cost import COSTS
 from voqc_engine.pipeline.registry import ROUTING_METHODS
 from voqc_engine.support.errors import Error, InputError
+from voqc_engine.verifier.effort import SECONDS, TOLERANCE
 
 from ..api import FORMATS
 from ..job import BASES
+from .streams import prepare
 
 _EPILOG = """other commands (each has its own --help):
   voqc-rewrite check [RULES...]   prove rules; the bundled ones if none is named
@@ -93,6 +95,20 @@ def _parser(command: str) -> argparse.ArgumentParser:
     elif command == "verify":
         add("first", metavar="A", help="an OpenQASM file")
         add("second", metavar="B", help="another; if it is routed, its comment gives the layouts")
+        add(
+            "--epsilon",
+            type=float,
+            default=TOLERANCE,
+            metavar="E",
+            help="the tolerance (%(default)g)",
+        )
+        add(
+            "--time",
+            type=float,
+            default=SECONDS,
+            metavar="SECONDS",
+            help="when to give up (%(default)g)",
+        )
         add("--zero-state", action="store_true", help=_ZERO_STATE)
     elif command == "init":
         add("folder", metavar="DIR", help="where to copy the rules and schedules")
@@ -116,22 +132,31 @@ def exit_code(error: Error) -> int:
     return 2 if isinstance(error, InputError) else 1
 
 
+def _say(message: str) -> None:
+    try:
+        print(message, file=sys.stderr, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     command = words.pop(0) if words and words[0] in _MODULES else "optimize"
     if arguments is None:
         gc.freeze()  # spares the collector, and the exit, the modules' objects
-        for stream in sys.stdout, sys.stderr:
-            stream.reconfigure(errors="replace")  # type: ignore[union-attr]
-    options = _parser(command).parse_intermixed_args(words)
+        prepare()
     try:
+        try:
+            options = _parser(command).parse_intermixed_args(words)
+        finally:
+            sys.stdout.flush()  # of --help
         module = import_module(f".{_MODULES.get(command, command)}", __package__)
         code = getattr(module, command)(options)
         sys.stdout.flush()
         return code
     except Error as error:
         is_placed = not isinstance(error, InputError) or error.place or "\n" in error.cause
-        print(error if is_placed else f"voqc-rewrite: {error}", file=sys.stderr)
+        _say(str(error) if is_placed else f"voqc-rewrite: {error}")
         return exit_code(error)
     except MemoryError:
         print("voqc-rewrite: out of memory; nothing was written", file=sys.stderr)
@@ -140,7 +165,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("voqc-rewrite: interrupted", file=sys.stderr)
         return 130
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         if not isinstance(error, BrokenPipeError):
-            print(f"voqc-rewrite: {error}", file=sys.stderr)
+            _say(f"voqc-rewrite: {error}")
         return 2

@@ -17,6 +17,7 @@ from ..qasm.reader import read_file
 from ..qasm.writer import write_circuit
 from . import tables
 from .main import exit_code
+from .streams import write_out
 from .tables import Report
 from .watching import watched
 
@@ -37,6 +38,8 @@ def _optimized(
         deadline -= (time.monotonic() - started) * (4 if options.verify else 1)
     with watched(record, job, shows_bar=not options.quiet):
         result, report = job.run(circuit, deadline, record)
+    for warning in report["warnings"]:
+        print(warning, file=sys.stderr)
     if options.explain:
         print(tables.explanation(report), file=sys.stderr)
     return write_circuit(result, FORMATS.get(options.format)), {"input": path} | report
@@ -52,8 +55,7 @@ def _one(job: Job, options: Namespace, spent: float) -> int:
     if options.output in (None, "-"):
         chunks = list(text)
         write_whole(files)
-        sys.stdout.buffer.writelines(chunks)
-        sys.stdout.buffer.flush()
+        write_out(chunks)
     else:
         write_whole({options.output: text} | files)
     if not options.quiet or _verdict_code(report):

@@ -39,7 +39,9 @@ def before_and_after(report: Report) -> str:
     if report.get("bound"):
         lines.append(f"rounding moved the circuit by at most {rounded_up(report['bound'])}")
     if "verification" in report:
-        lines.append(str(Verdict(**report["verification"])))
+        facts = dict(report["verification"])
+        bound = facts.pop("bound", None)
+        lines.append(str(Verdict(**facts).with_facts(bound)))
     return "\n".join(lines)
 
 

@@ -1,5 +1,6 @@
 """What each parsed statement adds to the circuit."""
 
+import re
 from collections.abc import Callable, Sequence
 
 from voqc_engine.circuit import conditions
@@ -11,6 +12,7 @@ from voqc_engine.circuit.block import (
     Fence,
     Loop,
     Measure,
+    Opaque,
     Reset,
     bits_written,
 )
@@ -18,12 +20,25 @@ from voqc_engine.circuit.program import Header, Program, Register
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 
+from .branching import condition as read_condition
 from .definitions import Definitions, append, check_distinct
-from .expressions import evaluate, integer
 from .scope import Scope, broadcast
-from .syntax import Expression, Statement, mentions, unsupported
+from .syntax import TYPES, Expression, Statement, Type, mentions, unsupported
+from .values import Duration, Turned, cast
+from .verbatim import Delay, Pragma
 
-_OPERATIONS = ("call", "measure", "reset", "barrier", "branch", "loop")
+_OPERATIONS = (
+    "call",
+    "measure",
+    "reset",
+    "barrier",
+    "branch",
+    "loop",
+    "delay",
+    "scope",
+    "constant",
+)
+_MOST_WARNINGS = 20
 
 
 def _rewrites_condition(branch: Branch) -> bool:
@@ -44,6 +59,9 @@ class Builder:
         self.pending: Branch | None = None
         self.place: Callable[[int], Place]
         self.unrolled = 0
+        self.pragmas: list[str] = []
+        self.warnings: dict[str, None] = {}
+        self.pinned = ""
 
     def settled(self) -> Block:
         if self.pending:
@@ -61,8 +79,26 @@ class Builder:
         header = Header(
             tuple(registers), scope.version, bool(scope.physical), tuple(self.parameters), opaque
         )
+        header = header._replace(
+            has_phase=scope.version == 3,
+            pragmas=tuple(self.pragmas),
+            warnings=tuple(self.warnings),
+            pinned=self.pinned,
+        )
         self.block.gates.fold_phase()
-        return Program(header, self.settled())
+        return Program(header, _widened(self.settled(), scope.sizes[True] or scope.physical))
+
+    def pragma(self, text: str, place: Place) -> None:
+        """It may mean anything, so no gate passes it."""
+        if any(
+            word[0] == "$" or word in self.scope.registers for word in re.findall(r"\$?\w+", text)
+        ):
+            self.pinned = self.pinned or f"the pragma at {place} names a register or a qubit"
+        if self.scope.sizes[True] or self.scope.physical:
+            bits = tuple(range(self.scope.sizes[False]))
+            self._add(Opaque("pragma", (), (0,), Pragma(text), bits, needs_edges=False))
+        else:
+            self.pragmas.append(text)
 
     def run(self, statement: Statement, place: Callable[[int], Place]) -> None:
         self.place = place
@@ -76,18 +112,22 @@ class Builder:
                 getattr(self, f"_{kind}")(*parts)
         except InputError as error:
             raise error.located(place(offset)) from None
+        if self.scope.remarks:
+            if len(self.warnings) < _MOST_WARNINGS:
+                self.warnings[f"{place(offset)}: warning: {self.scope.remarks[0]}"] = None
+            self.scope.remarks.clear()
 
     def _run_all(self, statements: Sequence[Statement]) -> None:
         for statement in statements:
             if statement[0] not in _OPERATIONS:
-                cause = "a declaration inside a branch or a loop is not supported"
+                cause = "only 'const' can be declared inside a branch, a loop or braces"
                 raise InputError(cause, self.place(statement[1]))
             self.run(statement, self.place)
 
     def _body(self, statements: Sequence[Statement]) -> Block:
         outer = self.block, self.pending
         self.block, self.pending = Block(), None
-        self._run_all(statements)
+        self._scope(statements)
         body = self.settled()
         self.block, self.pending = outer
         return body
@@ -104,20 +144,21 @@ class Builder:
         if source:
             self._measure(source, ("name", name, None))
 
-    def _constant(self, kind: str, name: str, expression: Expression) -> None:
-        if kind not in ("int", "uint", "bool", "float", "angle"):
-            raise InputError(unsupported(f"const {kind}"))
+    def _constant(self, kind: Type, name: str, expression: Expression) -> None:
+        if kind[0] not in TYPES:
+            raise InputError(unsupported(f"const {kind[0]}"))
         self.scope.claim(name)
-        value = evaluate(expression, self.scope.values, 3)
-        real = kind in ("float", "angle")
-        self.scope.values[name] = Angle.of(value) if real else integer(value, f"a const {kind}")
+        self.scope.values[name] = self.scope.typed(kind, expression)
 
-    def _parameter(self, kind: str, name: str) -> None:
-        if kind not in ("float", "angle"):
-            raise InputError(unsupported(f"input {kind}"))
+    def _parameter(self, kind: Type, name: str) -> None:
+        if kind[0] not in ("float", "angle"):
+            raise InputError(unsupported(f"input {kind[0]}"))
         self.scope.claim(name)
-        self.scope.values[name] = Angle.symbol(name)
-        self.parameters.append((name, "float[64]"))
+        width, symbol = kind[1] and self.scope.integer(kind[1], "a size"), Angle.symbol(name)
+        cast(kind[0], width, 0)  # refuses a bad size
+        self.scope.values[name] = Turned(symbol, width) if kind[0] == "angle" else symbol
+        width = width or 64 * (kind[0] == "float")
+        self.parameters.append((name, f"{kind[0]}[{width}]" if width else kind[0]))
 
     def _call(self, statement: Statement) -> None:
         call = self.definitions.call(statement)
@@ -142,15 +183,33 @@ class Builder:
             self._add(Reset(qubit))
 
     def _barrier(self, operands: Sequence[Expression]) -> None:
+        self._add(Barrier(self._qubits(operands)))
+
+    def _qubits(self, operands: Sequence[Expression]) -> tuple[int, ...]:
         qubits = [wire for each in operands for (wire,) in broadcast([self.scope.operand(each)])]
         every = range(self.scope.sizes[True] or self.scope.physical)
-        self._add(Barrier(tuple(dict.fromkeys(qubits if operands else every))))
+        return tuple(dict.fromkeys(qubits if operands else every))
+
+    def _delay(self, length: Expression, operands: Sequence[Expression]) -> None:
+        duration = self.scope.value(length)
+        if not isinstance(duration, Duration) or not 0 <= duration.amount < 10**30:
+            raise InputError(f"a delay needs a duration such as 100ns, not {str(duration)[:40]}")
+        self._add(Barrier(self._qubits(operands), Delay(str(duration))))
+
+    def _scope(self, statements: Sequence[Statement]) -> None:
+        with self.scope.block({}):
+            self._run_all(statements)
 
     def _branch(
         self, test: Expression, then: list[Statement], otherwise: list[Statement] | None
     ) -> None:
-        condition = self.scope.condition(test)
+        condition = read_condition(self.scope, test)
+        if condition[0] == "int":
+            self._scope(then if condition[1] else otherwise or ())
+            return
+        remarks, self.scope.remarks[:] = list(self.scope.remarks), []
         branch = Branch(condition, self._body(then), self._body(otherwise or ()))
+        self.scope.remarks += remarks
         if not _rewrites_condition(branch):
             if self.pending and self.pending.condition == condition:
                 self.pending.then.extend(branch.then)
@@ -164,22 +223,21 @@ class Builder:
         else:
             self._add(branch)
 
-    def _loop(self, name: str, indices: Expression, statements: list[Statement]) -> None:
-        values = self.scope.indices(indices)
+    def _loop(
+        self, kind: Type | None, name: str, indices: Expression, statements: list[Statement]
+    ) -> None:
+        values = self.scope.members(kind, indices)
         if len(values) > 1 and not mentions(statements, name):
             self._repeat(self._body(statements), len(values))
             return
         self.unrolled += len(values) * max(len(statements), 1)
         limits.require(self.unrolled, limits.UNROLLED_STATEMENTS, "unrolled statements")
-        outer = self.scope.values
-        self.scope.values = dict(outer)
         for position, value in enumerate(values):
             before = self.unrolled
-            self.scope.values[name] = value
-            self._run_all(statements)
+            with self.scope.block({name: value}):
+                self._scope(statements)
             expected = self.unrolled + (self.unrolled - before) * (len(values) - position - 1) // 4
             limits.require(expected, limits.UNROLLED_STATEMENTS, "unrolled statements")
-        self.scope.values = outer
 
     def _repeat(self, body: Block, times: int) -> None:
         parts = [part for part in body.parts() if part]
@@ -191,6 +249,20 @@ class Builder:
             self._add(Loop(times, body.opened(loops=True)))
         else:
             self.settled().repeat(body, times)
+
+
+def _widened(block: Block, qubits: int) -> Block:
+    """With each pragma across all qubits, those that are first named after it too."""
+    count = sum(isinstance(fence, Opaque) and bool(fence.payload) for fence in block.fences)
+    if not count:
+        return block
+    limits.require(count * qubits, limits.GATES, "pragmas times qubits")
+    result, every = Block(), tuple(range(qubits))
+    for part in block.parts():
+        result.add(
+            part._replace(qubits=every) if isinstance(part, Opaque) and part.payload else part
+        )
+    return result
 
 
 def _guarded(condition: conditions.Condition, fence: Fence) -> Branch:

@@ -25,7 +25,7 @@ def expression(condition: Condition, bits: Sequence[str], spans: Spans, top: boo
             return bits[first]
         case ("==", ("bits", first, count), ("int", value)) if (first, count) not in spans:
             tests = ["!" * (~value >> i & 1) + bits[first + i] for i in range(count)]
-            return "false" if value >> count else f"({' && '.join(tests) or 'true'})"
+            return "false" if value >> count or value < 0 else f"({' && '.join(tests) or 'true'})"
         case ("!", ("!", inner)) if top:
             return expression(inner, bits, spans)
         case ("!", ("bits", _, _) as inner):
@@ -33,16 +33,25 @@ def expression(condition: Condition, bits: Sequence[str], spans: Spans, top: boo
         case ("!", inner):
             return "!" + expression(inner, bits, spans, False)
         case (operator, left, right) if operator != "bits":
-            text = f" {operator} ".join(expression(x, bits, spans, False) for x in (left, right))
+            operands = [right]
+            while left[0] == operator and operator in ("^", "&", "|", "&&", "||"):
+                operands.append(left[2])
+                left = left[1]
+            texts = (expression(each, bits, spans, False) for each in (left, *operands[::-1]))
+            text = f" {operator} ".join(texts)
             return text if top else f"({text})"
-    raise InputError("a condition reads part of a register as a number, which cannot be written")
+        case ("bits", first, count):
+            for (start, size), name in spans.items():
+                if start <= first and first + count <= start + size:
+                    return f"{name}[{first - start}:{first - start + count - 1}]" + " != 0" * top
+    raise InputError("a condition reads bits of two registers as a number, which cannot be written")
 
 
 def register_tests(condition: Condition, spans: Spans) -> list[str]:
     """One `if(c==n)` for each value of the register that makes `condition` true."""
     match condition:
         case ("==", ("bits", first, count), ("int", value)) if (first, count) in spans:
-            return [f"if({spans[first, count]}=={value}) "]
+            return [f"if({spans[first, count]}=={value}) "] * (value >= 0)
     read = bits_read(condition)
     if not read:
         return [""] if evaluate(condition, {}) else []

@@ -1,6 +1,7 @@
 """Gates by name: the standard ones and a program's own, with their modifiers."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import ChainMap
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,9 +14,10 @@ from voqc_engine.circuit.library import check_shape
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, unknown
 
-from .expressions import Value, evaluate, evaluate_angle, free_names, integer, rational
+from .expressions import Evaluator, as_angle, free_names
 from .scope import Scope
 from .syntax import UNSUPPORTED, Expression, Statement, unsupported
+from .values import Turned, Value, integer, rational
 
 Modifiers = Sequence[tuple[str, Expression | None]]
 _REMEMBERED_GATES = 4_000_000
@@ -26,6 +28,7 @@ class Call(NamedTuple):
     arguments: Sequence[Expression]
     modifiers: Modifiers
     wires: tuple[int, ...] = ()
+    locals: dict[str, Value] = {}  # the indices of the loops around it, in a definition
 
 
 class Definition(NamedTuple):
@@ -51,7 +54,7 @@ class Definitions:
         self.scope = scope
         self.own: dict[str, Definition] = {}
         self.expansions: dict[tuple[object, ...], Block] = {}
-        self.remembered = 0
+        self.remembered = self.turns = 0
 
     def find(self, name: str) -> Definition:
         if name in self.own:
@@ -87,10 +90,12 @@ class Definitions:
             raise InputError(f"the gate {name} is defined twice")
         if len({*angles, *qubits}) < len(angles) + len(qubits):
             raise InputError(f"two arguments of the gate {name} have the same name")
-        calls = []
-        for inner in body or ():
+        calls: list[Call] = []
+        for inner in self._unrolled(body or (), place):
             try:
-                calls.append(self._inner_call(name, inner, angles, qubits))
+                limits.require(len(calls), limits.UNROLLED_STATEMENTS, "unrolled statements")
+                call = self._inner_call(name, inner, angles, qubits)
+                calls.append(call._replace(locals=dict(ChainMap(*self.scope.values.maps[:-1]))))
             except InputError as error:
                 raise error.located(place(inner[1])) from None
         used = [call.gate for call in calls if call.gate]
@@ -103,11 +108,29 @@ class Definitions:
         limits.require(gate.depth, limits.DEFINITION_NESTING, "levels of gate definitions")
         self.own[name] = gate
 
+    def _unrolled(
+        self, body: Sequence[Statement], place: Callable[[int], Place]
+    ) -> Iterator[Statement]:
+        for statement in body:
+            if statement[0] != "loop":
+                yield statement
+                continue
+            _, offset, kind, name, indices, inner = statement
+            try:
+                values = self.scope.members(kind, indices)
+                self.turns += len(values)
+                limits.require(self.turns, limits.UNROLLED_STATEMENTS, "unrolled statements")
+            except InputError as error:
+                raise error.located(place(offset)) from None
+            for value in values:
+                with self.scope.block({name: value}):
+                    yield from self._unrolled(inner, place)
+
     def _inner_call(
         self, name: str, statement: Statement, angles: Sequence[str], qubits: Sequence[str]
     ) -> Call:
         if statement[0] not in ("call", "barrier"):
-            raise InputError("a gate definition can hold only gates and barriers")
+            raise InputError("a gate definition can hold only gates, barriers and 'for' loops")
         if statement[0] == "call" and statement[2] == name:
             raise InputError(f"the gate {name} uses itself")
         is_call = statement[0] == "call"
@@ -128,9 +151,17 @@ class Definitions:
     def expand(self, call: Call, values: Mapping[str, Value]) -> Block:
         """The operations of `call` on wires 0, 1, ... The caller must not change them."""
         assert call.gate
-        angles = tuple(evaluate_angle(each, values, self.scope.version) for each in call.arguments)
+        evaluator = Evaluator(values, self.scope.version, self.scope.remarks.append)
+        arguments = [evaluator.value(each) for each in call.arguments]
+        if any(isinstance(each, Turned) and each.may_overflow for each in arguments):
+            name = library.ALIASES.get(call.gate.name, call.gate.name)
+            if call.modifiers or call.gate.place or (call.gate.qubits > 1 and name != "cp"):
+                raise InputError(
+                    unsupported("input angle") + f" in a sum or a multiple given to {name}"
+                )
+        angles = tuple(map(as_angle, arguments))
         if call.modifiers:
-            return Block(self._modified(call, angles, values))
+            return Block(self._modified(call, angles, evaluator))
         return self._plain(call.gate, angles)
 
     def _plain(self, gate: Definition, angles: tuple[Angle, ...]) -> Block:
@@ -143,10 +174,11 @@ class Definitions:
         block = Block()
         if gate.body is None:
             block.add(Opaque(gate.name, angles, tuple(range(gate.qubits))))
-        values = self.scope.values | dict(zip(gate.angles, angles, strict=True))
+        given: dict[str, Value] = dict(zip(gate.angles, angles, strict=True))
         try:
             for call in gate.body or ():
                 if call.gate:
+                    values = ChainMap(call.locals, given, self.scope.outermost)
                     append(block, self.expand(call, values), call.wires)
                 else:
                     block.add(Barrier(call.wires))
@@ -162,9 +194,7 @@ class Definitions:
         self.expansions[gate.name, angles] = block
         return block
 
-    def _modified(
-        self, call: Call, angles: tuple[Angle, ...], values: Mapping[str, Value]
-    ) -> GateList:
+    def _modified(self, call: Call, angles: tuple[Angle, ...], evaluator: Evaluator) -> GateList:
         """Controls commute with powers, so they are applied last."""
         assert call.gate
         gate, block = call.gate, self._plain(call.gate, angles)
@@ -173,7 +203,8 @@ class Definitions:
         gates, untouched = block.gates, gate.place is None
         polarities: list[bool] = []
         for word, argument in reversed(call.modifiers):
-            value = 1 if argument is None else evaluate(argument, values, 3)
+            counter = Evaluator(evaluator.names, 3) if word.endswith("ctrl") else evaluator
+            value = 1 if argument is None else counter.value(argument)
             if word.endswith("ctrl"):
                 polarities[:0] = [word == "ctrl"] * integer(value, "a number of controls")
                 continue

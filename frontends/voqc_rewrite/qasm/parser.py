@@ -10,9 +10,22 @@ import lark
 from voqc_engine.support.errors import InputError, Place
 from voqc_engine.support.grammar import load_grammar, syntax_fault
 
-from .syntax import COMMENT, UNSUPPORTED, Statement, unsupported
+from .syntax import COMMENT, TYPES, UNSUPPORTED, Statement, unsupported
 
 _REFUSED = re.compile(rf"(?:^|[;{{}})]|\belse)\s*({'|'.join(sorted(UNSUPPORTED))}|@\w+)\b")
+# Constructs that the grammar lacks, by the text around the place of the error, which is at \0.
+_MARKS = [
+    ("array", r"\barray\b"),
+    ("durationof", r"\bdurationof\b"),
+    ("im", r"[\d.]\s*\0im\b"),
+    ("++", r"\0\+\+|\+\0\+"),
+    ("complex", r"\bcomplex\b"),
+    ("assignment", r"[\w\]]\s*=\s*\0|[\w\]]\s*\0?([-+*/&|^%~]|<<|>>|\*\*)\0?=(?!=)"),
+    ("for over a register", r"\bin\s*\0\w"),
+    ("index into an index", r"\]\s*\0\["),
+    ("index of several dimensions", r"\[[^\]{]*,\s*\0"),
+    ("gate with a duration", r"\w\s*(\([^;]*\)\s*\0\[|\[[^\]]*\]\s*\0[\w$])"),
+]
 
 
 def _call(*parts: Any) -> Statement:
@@ -22,6 +35,12 @@ def _call(*parts: Any) -> Statement:
 
 def _register(word: lark.Token, size: Any, name: lark.Token, source: Any = None) -> Statement:
     return "register", word.start_pos, str(name), size, word in ("qreg", "qubit"), source
+
+
+def _function(name: lark.Token, arguments: tuple[Any, ...]) -> Any:
+    if name in TYPES and len(arguments) == 1:
+        return "cast", (str(name), None), arguments[0]
+    return "function", str(name), *arguments
 
 
 def _chain(first: Any, *rest: Any) -> Any:
@@ -45,15 +64,25 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "reset": lambda word, operand: ("reset", word.start_pos, operand),
     "barrier": lambda word, operands: ("barrier", word.start_pos, operands or ()),
     "call": _call,
-    "constant": lambda word, kind, _, name, value: (
-        ("constant", word.start_pos, str(kind), str(name), value)
+    "constant": lambda word, kind, name, value: (
+        "constant",
+        word.start_pos,
+        kind,
+        str(name),
+        value,
     ),
-    "parameter": lambda word, kind, _, name: ("parameter", word.start_pos, str(kind), str(name)),
+    "parameter": lambda word, kind, name: ("parameter", word.start_pos, kind, str(name)),
+    "type": lambda name, size: (str(name), size),
+    "delay": lambda word, duration, operands: ("delay", word.start_pos, duration, operands or ()),
+    "scope": lambda *statements: ("scope", statements[0][1] if statements else 0, list(statements)),
+    "bits": lambda text: ("bits", text[1:-1]),
+    "duration": lambda text: ("duration", str(text)),
+    "cast": lambda name, size, value: ("cast", (str(name), size), value),
     "branch": lambda word, condition, then, otherwise=None: (
         ("branch", word.start_pos, condition, then if isinstance(then, list) else [then], otherwise)
     ),
-    "loop": lambda word, *parts: ("loop", word.start_pos, str(parts[-3]), *parts[-2:]),
-    "body": lambda *statements: list(statements),
+    "loop": lambda word, kind, name, *parts: ("loop", word.start_pos, kind, str(name), *parts),
+    "body": lambda statement: statement[2] if statement[0] == "scope" else [statement],
     "modifier": lambda word, argument: (str(word), argument),
     "parameters": lambda names: names,
     "names": lambda *names: tuple(map(str, names)),
@@ -64,7 +93,7 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "span": lambda *parts: ("span", *parts),
     "choice": lambda *items: ("choice", *items),
     "number": lambda digits: ("number", str(digits)),
-    "function": lambda name, argument: ("function", str(name), argument),
+    "function": _function,
     "unary": lambda sign, operand: ("unary", str(sign), operand),
     "power": lambda base, exponent: ("power", base, exponent),
     "chain": _chain,
@@ -90,6 +119,7 @@ def parse(text: str, version: int, place: Callable[[int], Place | None]) -> Stat
     refused = _REFUSED.search(re.sub(COMMENT, lambda comment: " " * len(comment[0]), text))
     if version == 3 and refused and refused.start(1) <= offset:
         cause, offset = unsupported(refused[1]), refused.start(1)
-    elif version == 3 and re.search(r"[\w\]]\s*=\s*$", text[:offset]):
-        cause = unsupported("assignment") + ", except of a measurement"
+    elif version == 3:
+        near = text[max(offset - 40, 0) : offset] + "\0" + text[offset : offset + 40]
+        cause = next((unsupported(name) for name, mark in _MARKS if re.search(mark, near)), cause)
     raise InputError(cause, place(offset))

@@ -16,13 +16,13 @@ from voqc_engine.support.files import read_utf8
 
 from .builder import Builder
 from .definitions import Call, Definition
-from .expressions import Value
 from .scanner import Meaning, Scanner, next_statement
-from .syntax import COMMENT, Statement, quick_arguments, quick_statement, statement_end
+from .syntax import COMMENT, PRAGMA, Statement, quick_arguments, quick_statement, statement_end
 from .templates import BLANKS
+from .values import Value
 
 _BUILT_IN_INCLUDES = ("qelib1.inc", "stdgates.inc")
-_LAYOUTS = rb"// initial_layout: \[([\d, ]*)\]\n// final_layout: \[([\d, ]*)\]\n"
+_LAYOUT = rb"// (initial|final)_layout: \[([\d, ]*)\]"
 
 
 def _place(name: str, data: bytes, start: int, text: str, offset: int) -> Place:
@@ -76,7 +76,12 @@ class _Reader:
                 {name: Angle.symbol(name) for name in BLANKS}, self.builder.scope.values
             )
         block = self.builder.definitions.expand(Call(gate, arguments, ()), values)
-        return None if block.fences else block.gates
+        remarks = self.builder.scope.remarks
+        is_plain = not (block.fences or remarks)
+        if remarks:  # it is read again the slow way, which knows its place
+            remarks.clear()
+            self.builder.definitions.expansions.clear()
+        return block.gates if is_plain else None
 
     def register(self, name: str) -> Meaning | None:
         register, first = self.builder.scope.registers.get(name, (None, 0))
@@ -108,7 +113,10 @@ class _Reader:
                 end = statement_end(data, offset, self.version)
                 text = data[offset:end].decode()
                 place = partial(_place, name, data, offset, text)
-                statement = self.parse(text, place) if text != ";" else ("nothing",)
+                is_pragma = self.version == 3 and PRAGMA.match(data, offset)
+                statement = ("nothing",) if is_pragma or text == ";" else self.parse(text, place)
+                if is_pragma:
+                    self.builder.pragma(text.rstrip(), place(0))
                 if statement[0] == "version":
                     _check_version(statement[2], offset == first)
                 elif statement[0] == "include":
@@ -151,13 +159,26 @@ def read_circuit(data: bytes, name: str, shortcuts: bool = True) -> Program:
         raise InputError("the file holds no OpenQASM statement", Place(name, 1))
     reader = _Reader(_version(data), shortcuts)
     reader.read(name, data)
-    circuit = reader.builder.circuit()
-    if b"// initial_layout" in data[:200] and (found := re.search(_LAYOUTS, data)):
-        initial, final = (tuple(map(int, re.findall(rb"\d{1,9}", part))) for part in found.groups())
-        layouts = (initial, final)
-        if all(len({q for q in part if q < circuit.num_qubits}) == len(part) for part in layouts):
-            circuit = Program(circuit.header._replace(layouts=layouts), circuit.block)
-    return circuit
+    return _with_layouts(reader.builder.circuit(), data, name)
+
+
+def _with_layouts(circuit: Program, data: bytes, name: str) -> Program:
+    """From the two comments that routing writes."""
+    if data.find(b"_layout: [", 0, 1 << 20) < 0:
+        return circuit
+    found = {
+        which: tuple(int(number[:12]) for number in re.findall(rb"\d+", places))
+        for which, places in re.findall(_LAYOUT, data[: 1 << 21])
+    }
+    layouts = found.get(b"initial", ()), found.get(b"final", ())
+    sizes = {len(part) for part in layouts}
+    sizes.update(len({q for q in part if q < circuit.num_qubits}) for part in layouts)
+    if len(found) == 2 and len(sizes) == 1:
+        return Program(circuit.header._replace(layouts=layouts), circuit.block)
+    warning = f"{name}: warning: the layout comments do not fit the circuit, and are ignored"
+    return Program(
+        circuit.header._replace(warnings=(*circuit.header.warnings, warning)), circuit.block
+    )
 
 
 def read_file(path: str) -> Program:

@@ -1,30 +1,72 @@
 """The names that a program declares, and what operands and conditions refer to."""
 
-from collections.abc import Sequence
+from collections import ChainMap
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from voqc_engine.circuit.conditions import OPERATORS, Condition
 from voqc_engine.circuit.program import Register
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, unknown
 
-from .expressions import CONSTANTS, Value, evaluate, integer
-from .syntax import Expression, unsupported
+from .expressions import CONSTANTS, Evaluator
+from .syntax import Expression
+from .values import Value, cast, integer
 
 
 class Scope:
+    """`values` has the names of the innermost block first, and `outermost` last."""
+
     def __init__(self, version: int) -> None:
         self.version = version
-        self.values: dict[str, Value] = dict(CONSTANTS[version])
+        self.outermost: dict[str, Value] = dict(CONSTANTS[version])
+        self.values: ChainMap[str, Value] = ChainMap(self.outermost)
+        self.remarks: list[str] = []  # warnings about the present statement
         self.registers: dict[str, tuple[Register, int]] = {}  # with its first qubit or bit
         self.sizes = {True: 0, False: 0}  # of all quantum registers, and all classical ones
         self.physical = 0  # one more than the highest $n
 
     def claim(self, name: str) -> None:
-        if name in self.values or name in self.registers:
+        if name in self.values.maps[0] or (len(self.values.maps) == 1 and name in self.registers):
             raise InputError(f"'{name}' is declared twice")
 
     def integer(self, expression: Expression, what: str) -> int:
-        return integer(evaluate(expression, self.values, self.version), what)
+        return integer(self.value(expression), what)
+
+    def value(self, expression: Expression) -> Value:
+        return Evaluator(self.values, self.version).value(expression)
+
+    def typed(self, kind: tuple[str, Expression | None], expression: Expression) -> Value:
+        warn = self.remarks.append if kind[0] in ("float", "angle") else None
+        evaluator = Evaluator(self.values, self.version, warn)
+        return cast(*evaluator.type(kind), evaluator.value(expression))
+
+    @contextmanager
+    def block(self, names: dict[str, Value]) -> Iterator[None]:
+        outer, self.values = self.values, self.values.new_child(names)
+        try:
+            yield
+        finally:
+            self.values = outer
+
+    def is_register(self, name: str) -> bool:
+        return name in self.registers and name not in self.values
+
+    def members(
+        self, kind: tuple[str, Expression | None] | None, indices: Expression
+    ) -> Sequence[Value]:
+        """What the variable of a loop runs through."""
+        if indices[0] == "choice":
+            return [self.typed(kind or ("int", None), each) for each in indices[1:]]
+        if None in indices[1:3]:
+            raise InputError("the range of a loop needs a start and an end")
+        values = self.indices(indices)
+        name, width = Evaluator(self.values, 3).type(kind or ("int", None))
+        if name not in ("int", "uint"):
+            limits.require(len(values), limits.UNROLLED_STATEMENTS, "unrolled statements")
+            return [cast(name, width, value) for value in values]
+        for end in *values[:1], *values[-1:]:
+            cast(name, width, end)
+        return values
 
     def declare(self, name: str, size: Expression | None, quantum: bool) -> None:
         self.claim(name)
@@ -45,14 +87,20 @@ class Scope:
             raise InputError("physical qubits such as $0 cannot be mixed with declared ones")
         self.physical = max(self.physical, count)
 
-    def indices(self, expression: Expression) -> Sequence[int]:
-        """The members of `[a:b]`, `[a:step:b]` or `{a, b, c}`."""
-        numbers = [self.integer(part, "an index") for part in expression[1:] if part]
+    def indices(self, expression: Expression, size: int | None = None) -> Sequence[int]:
+        """The members of `[a:b]`, `[a:step:b]` or `{a, b, c}`, in a register of `size` if given."""
+        given = [part and self.integer(part, "an index") for part in expression[1:]]
         if expression[0] == "choice":
-            return numbers
-        step = numbers[1] if len(numbers) == 3 else 1
+            return given
+        start, step, end = given if given[2] is not None else (given[0], 1, given[1])
+        step = 1 if step is None else step
         if step == 0:
             raise InputError("the step of a range cannot be zero")
+        numbers = [start, end]
+        if size is not None:
+            usual = (0, size - 1) if step > 0 else (size - 1, 0)
+            pairs = zip(numbers, usual, strict=True)
+            numbers = [u if n is None else n + size * (-size <= n < 0) for n, u in pairs]
         limits.require((numbers[-1] - numbers[0]) // step, limits.REPETITIONS, "steps in a range")
         return range(numbers[0], numbers[-1] + (1 if step > 0 else -1), step)
 
@@ -64,6 +112,8 @@ class Scope:
             self.use_physical(int(operand[1][:30]) + 1)
             return int(operand[1])
         _, name, index = operand
+        if name in self.values:
+            raise InputError(f"{name} is a number here, not a register")
         if name not in self.registers:
             raise InputError(unknown("register", name, self.registers))
         register, first = self.registers[name]
@@ -81,40 +131,10 @@ class Scope:
 
         if index[0] not in ("span", "choice"):
             return member(self.integer(index, "an index"))
-        chosen = [member(position) for position in self.indices(index)]
+        chosen = [member(position) for position in self.indices(index, register.size)]
         if not chosen:
             raise InputError(f"this range selects nothing from {name}")
         return chosen
-
-    def condition(self, expression: Expression) -> Condition:
-        match expression:
-            case ("name", name, _) if name in self.registers:
-                bits = self.operand(expression, False)
-                if isinstance(bits, int):
-                    return "bit", bits
-                if not isinstance(bits, range):
-                    raise InputError(unsupported("slice") + " in a condition")
-                return "bits", bits.start, len(bits)
-            case ("name", name, _) if name not in self.values:
-                raise InputError(unknown("register", name, self.registers))
-            case ("function", "bool", inner):
-                return "!", ("!", self.condition(inner))
-            case ("function", "uint", inner):
-                return self.condition(inner)
-            case ("function", name, _):
-                raise InputError(unsupported(name) + " in a condition")
-            case ("unary", "!" | "~" as sign, inner):
-                operand = self.condition(inner)
-                if sign == "~" and operand[0] != "bit":
-                    raise InputError(unsupported("~") + " on anything but one bit")
-                return "!", operand
-            case ("chain", first, *rest) if rest[0][0] in OPERATORS:
-                limits.require(len(rest), 4 * limits.NESTING, "operators in a condition")
-                result = self.condition(first)
-                for operator, operand in rest:
-                    result = operator, result, self.condition(operand)
-                return result
-        return "int", self.integer(expression, "a value in a condition")
 
 
 def broadcast(operands: Sequence[int | Sequence[int]]) -> list[tuple[int, ...]]:

@@ -1,7 +1,8 @@
 """Statements as tuples: where each ends, and the commonest ones without loading lark.
 
 A statement is (kind, offset in its text, ...). An expression is ("number", digits),
-("name", name, index or None), ("physical", digits), ("function", name, argument),
+("name", name, index or None), ("physical", digits), ("function", name, argument, ...),
+("cast", (type, size or None), value), ("bits", digits), ("duration", text),
 ("unary", sign, operand), ("power", base, exponent) or ("chain", first, (operator, operand), ...).
 """
 
@@ -12,6 +13,7 @@ from voqc_engine.support import limits
 
 Statement = tuple[Any, ...]
 Expression = tuple[Any, ...]
+Type = tuple[str, Expression | None]  # a name and a size
 
 COMMENT = r"//[^\n]*|/\*[\s\S]*?\*/"
 UNSUPPORTED = frozenset(
@@ -28,7 +30,6 @@ UNSUPPORTED = frozenset(
         "def",
         "defcal",
         "defcalgrammar",
-        "delay",
         "duration",
         "end",
         "extern",
@@ -45,6 +46,8 @@ UNSUPPORTED = frozenset(
         "while",
     ]
 )
+TYPES = "int", "uint", "float", "angle", "bool", "bit", "duration"
+PRAGMA = re.compile(rb"#?pragma\b[^\n]*")
 
 _MARK = re.compile(rb"//[^\n]*|/\*[\s\S]*?(?:\*/|\Z)|\"[^\"\n]*\"|(?:\bin|\[)\s*\{|[;{}()]")
 _SETS = b"in", b"["  # what comes before the brace of a set of numbers
@@ -54,14 +57,18 @@ _ITEM = r"([A-Za-z_]\w*)(?:\[([0-9]+)\])?"
 
 
 def unsupported(name: str) -> str:
+    if name in ("#pragma", "pragma"):
+        return f"OpenQASM 3's '{name}' is not supported inside a block"
     return f"OpenQASM 3's '{name}' is not supported"
 
 
 def statement_end(data: bytes, start: int, version: int) -> int:
     """The offset after the statement at `start`; the end of `data` if it is cut short."""
+    if version == 3 and (pragma := PRAGMA.match(data, start)):
+        return pragma.end()
     opened: list[bytes] = []
     for found in _MARK.finditer(data, start):
-        mark = found[0]
+        mark = b"{" if version == 2 and found[0].startswith(b"in") else found[0]
         limits.require(found.end() - start, limits.STATEMENT_BYTES, "bytes in one statement")
         if mark in b"{(" or mark.startswith(_SETS):
             opened.append(mark)

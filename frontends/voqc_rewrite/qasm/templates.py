@@ -126,3 +126,16 @@ class Template:
                 gate.rest = wires[gate.rest]
             gates.push(cython.address(gate))
         return 0
+
+    def fill(self, gates: GateList, numbers: list, wires: tuple) -> bool:
+        """Append the gate with floats in its blanks. False unless they are all plain decimals."""
+        blanks = cython.declare(Decimal[8])
+        places = cython.declare(cython.int[8])
+        i: cython.int
+        for i in range(len(numbers)):
+            text: bytes = repr(numbers[i]).encode()
+            if read_decimal(text, blanks + i) == cython.NULL:
+                return False
+        for i in range(len(wires)):
+            places[i] = wires[i]
+        return self.evaluate(blanks) and self.place(gates, places) == 0

@@ -8,6 +8,7 @@ from voqc_engine.circuit.block import (
     Barrier,
     Block,
     Branch,
+    Control,
     Fence,
     Loop,
     Measure,
@@ -26,6 +27,7 @@ from voqc_engine.support.errors import InputError
 from . import conditions
 from .names import Names, parameters_of
 from .printer import Printer
+from .verbatim import Delay, Pragma
 
 _CHUNK = 1 << 16
 _DEFINITIONS = {  # of the gates that we write and the standard include lacks
@@ -54,14 +56,14 @@ class _Writer:
         self.defined = [name for name in _DEFINITIONS if name in used]
         self.opaque = {name: shape for name, *shape in self.header.opaque}
         for fence in self.fences:
-            if isinstance(fence, Opaque):
+            if isinstance(fence, Opaque) and not fence.payload:
                 self.opaque.setdefault(fence.name, [len(fence.angles), len(fence.qubits)])
         wanted = [register.name for register in self.header.registers]
         self.names = Names(
             self.version, [*wanted, *self.opaque, *dict(self.header.parameters)], used
         )
         self.gate_names = {name: self.names.fresh(name, own=True) for name in self.opaque}
-        self.registers = [self.names.fresh(name, own=True) for name in wanted]
+        self.registers = [self.names.register(name) for name in wanted]
         self.physical = self.header.physical and self.version == 3
         # Bit k is set if a rotation by kπ/4 is written by its name.
         self.named = sum(1 << k for k in library.ROTATION_NAMES) * (self.header.basis != "ibm")
@@ -100,8 +102,11 @@ class _Writer:
         for name, layout in zip(("initial", "final"), self.header.layouts or (), strict=False):
             lines.append(f"// {name}_layout: {list(layout)}\n")
         lines += (_DEFINITIONS[name] for name in self.defined)
+        lines += (self.pragma(line) for line in self.header.pragmas)
+        kinds = dict(self.header.parameters)
         for name in self.parameters():
-            lines.append(f"input float[64] {self.names.declare_parameter(name)};\n")
+            kind = kinds.get(name, "float[64]")
+            lines.append(f"input {kind} {self.names.declare_parameter(name, kind)};\n")
         yield "".join([*lines, *self.declarations()]).encode()
         yield from self.block(self.top, "")
 
@@ -115,6 +120,10 @@ class _Writer:
                 yield from self.fence(block.fences[number], prefix)
             start = position + 1
 
+    def pragma(self, line: str) -> str:
+        """OpenQASM 2 has none, and gets a comment."""
+        return f"{'// ' * (self.version == 2)}{line}\n"
+
     def operands(self, qubits: Sequence[int]) -> str:
         return b",".join([self.qubits[qubit] for qubit in qubits]).decode()
 
@@ -122,8 +131,17 @@ class _Writer:
         if isinstance(fence, Branch | Loop):
             yield from self.control(fence, prefix)
             return
+        if isinstance(fence, Opaque) and isinstance(fence.payload, Pragma):
+            yield self.pragma(fence.payload.line).encode()
+            return
         on = self.operands(fence_qubits(fence))
-        if isinstance(fence, Measure):
+        if isinstance(fence, Control) or (isinstance(fence, Opaque) and fence.payload):
+            raise InputError(f"Qiskit's {fence.name} cannot be written as OpenQASM")
+        if isinstance(fence, Barrier) and isinstance(fence.note, Delay):
+            if self.version == 2:
+                raise InputError("OpenQASM 2 has no 'delay'; write OpenQASM 3")
+            line = f"delay[{fence.note.duration}] {on}"
+        elif isinstance(fence, Measure):
             bit = self.bits[fence.bit]
             line = f"measure {on} -> {bit}" if self.version == 2 else f"{bit} = measure {on}"
         elif isinstance(fence, Reset):
@@ -186,7 +204,8 @@ class _Writer2(_Writer):
             if body.gates
         ]
         tests = [conditions.register_tests(both, self.spans) for both, _ in guarded]
-        self.check_stable(fence, sum(map(len, tests)) * sum(len(body.gates) for _, body in arms))
+        statements = sum(len(block.gates) for _, body in arms for block in body.nested())
+        self.check_stable(fence, sum(map(len, tests)) * statements)
         for (both, body), prefixes in zip(guarded, tests, strict=True):
             self.enclosing = both
             for part in body.parts():
@@ -216,13 +235,14 @@ class _Writer3(_Writer):
 
     def declarations(self) -> Iterator[str]:
         for fence in self.fences:
-            if isinstance(fence, Opaque):
+            if isinstance(fence, Opaque) and not fence.payload:
                 raise InputError(f"OpenQASM 3 has no opaque gates such as '{fence.name}'")
         for register, name in zip(self.header.registers, self.registers, strict=True):
             if register.size and not (register.quantum and self.physical):
                 size = "" if register.scalar else f"[{register.size}]"
                 yield f"{'qubit' if register.quantum else 'bit'}{size} {name};\n"
         self.spans = {span: name for span, name in self.spans.items() if span[1]}
+        self.index = self.names.fresh("i")
 
     def phase(self, gates: GateList) -> Angle:
         """OpenQASM's rz(a) is ours times e^(-ia/2)."""
@@ -238,14 +258,14 @@ class _Writer3(_Writer):
             test = conditions.expression(fence.condition, self.bits, self.spans)
             yield f"{prefix}if ({test}) {{\n".encode()
             yield from self.block(fence.then, prefix + "  ")
-            if fence.otherwise.gates:
+            if fence.otherwise.gates or fence.otherwise.gates.phase():
                 yield f"{prefix}}} else {{\n".encode()
                 yield from self.block(fence.otherwise, prefix + "  ")
         elif fence.times == 1:
             yield from self.block(fence.body, prefix)
             return
         else:
-            yield f"{prefix}for int {self.names.fresh('i')} in [0:{fence.times - 1}] {{\n".encode()
+            yield f"{prefix}for int {self.index} in [0:{fence.times - 1}] {{\n".encode()
             yield from self.block(fence.body, prefix + "  ")
         yield f"{prefix}}}\n".encode()
 

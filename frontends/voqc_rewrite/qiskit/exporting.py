@@ -1,10 +1,10 @@
 """One of our circuits as a Qiskit circuit, on the registers of the circuit that was imported."""
 
-from collections.abc import Sequence
+import math
 from typing import Any
 
-from qiskit.circuit import Barrier as QiskitBarrier
-from qiskit.circuit import IfElseOp, QuantumCircuit, QuantumRegister
+from qiskit import circuit as qiskit
+from qiskit.circuit import CircuitInstruction, QuantumCircuit, QuantumRegister
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler import Layout, TranspileLayout
 
@@ -13,6 +13,7 @@ from voqc_engine.circuit.block import (
     Barrier,
     Block,
     Branch,
+    Control,
     Fence,
     Loop,
     Measure,
@@ -20,115 +21,167 @@ from voqc_engine.circuit.block import (
     Reset,
     bits_used,
     fence_qubits,
+    has_exit,
 )
-from voqc_engine.circuit.kinds import FENCE, RZ, SX, U
-from voqc_engine.circuit.library import KIND_NAMES, ROTATION_NAMES
-from voqc_engine.circuit.program import Program
+from voqc_engine.circuit.kinds import CX, FENCE, MORE, RZ, SX, U
+from voqc_engine.circuit.library import KIND_NAMES, ROTATION_NAMES, expand
+from voqc_engine.circuit.program import Layouts, Program, free_name
 
-from .importing import Import
+from .importing import Carried, Flow, Import
 
 _STANDARD = get_standard_gate_name_mapping()
+_NAMES = {**KIND_NAMES, SX: "sx", U: "u"}
+_BY_RADIANS = {expand(name).numeric()[0][3]: name for name in ROTATION_NAMES.values()}
+
+
+def _with_identifiers(target: Any, source: Any) -> Any:
+    for each in source.iter_input_vars():
+        target.add_input(each)
+    for each in source.iter_captures():
+        target.add_capture(each)
+    for each in source.iter_declared_vars():
+        target.add_uninitialized_var(each)
+    for each in source.iter_declared_stretches():
+        target.add_stretch(each)
+    return target
 
 
 class _Export:
     def __init__(self, imported: Import, top: Any, basis: str) -> None:
-        self.imported, self.top, self.basis = imported, top, basis
+        self.imported, self.top, self.value = imported, top, imported.symbols.value
+        self.qubits, self.bits = list(top.qubits), list(top.clbits)
+        self.named = {} if basis == "ibm" else _BY_RADIANS
 
-    def value(self, angle: Angle) -> Any:
-        terms = (self.imported.symbols[name] * float(times) for name, times in angle.symbols)
-        return sum(terms, float(Angle(angle.pi, angle.radians)))
+    def inner(self, block: Block, qubits: list[Any], bits: list[Any], model: Any = None) -> Any:
+        inside, named = (
+            set(bits),
+            self.imported.classical.used.union(model.cregs if model is not None else ()),
+        )
+        registers = [each for each in self.top.cregs if each in named and inside.issuperset(each)]
+        body = QuantumCircuit(qubits, bits, *registers)
+        return self.fill(body if model is None else _with_identifiers(body, model), block)
 
-    def gate(self, name: str, angles: Sequence[Angle]) -> Any:
-        return _STANDARD[name].base_class(*map(self.value, angles))
-
-    def inner(self, block: Block, qubits: list[Any], bits: list[Any]) -> Any:
-        registers = [each for each in self.top.cregs if set(each) <= set(bits)]
-        return self.fill(QuantumCircuit(qubits, bits, *registers), block)
+    def control(self, fence: Control, qubits: list[Any], bits: list[Any]) -> Any:
+        assert isinstance(fence.payload, Flow)
+        operation, test = fence.payload
+        pairs = zip(fence.arms, operation.blocks, strict=True)
+        arms = [self.inner(arm, qubits, bits, model) for arm, model in pairs]
+        if isinstance(operation, qiskit.ForLoopOp):
+            indices, index, _ = operation.params
+            if isinstance(index, qiskit.Parameter) and index in operation.params[2].parameters:
+                arms[0].global_phase += 0 if index in arms[0].parameters else _nothing(index)
+            elif isinstance(index, qiskit.Parameter):
+                index = None
+            return qiskit.ForLoopOp(indices, index, arms[0], label=operation.label)
+        operation = operation.replace_blocks(arms)
+        if test is not None:
+            setattr(operation, "target" if fence.name == "switch_case" else "condition", test)
+        return operation
 
     def fence(self, result: Any, fence: Fence) -> None:
-        qubits = [self.top.qubits[qubit] for qubit in fence_qubits(fence)]
-        bits = [self.top.clbits[bit] for bit in sorted(bits_used(fence))]
+        qubits = [self.qubits[qubit] for qubit in fence_qubits(fence)]
+        bits = [self.bits[bit] for bit in sorted(bits_used(fence))]
         if isinstance(fence, Measure | Reset):
             result.append(_STANDARD["measure" if bits else "reset"], qubits, bits)
         elif isinstance(fence, Barrier):
-            result.append(QiskitBarrier(len(qubits)), qubits)
+            result.append(fence.note or qiskit.Barrier(len(qubits)), qubits)
         elif isinstance(fence, Branch):
             then, otherwise = (self.inner(arm, qubits, bits) for arm in fence[1:])
+            is_empty = not otherwise.data and otherwise.global_phase == 0
             test = self.imported.conditions[fence.condition]
-            result.append(IfElseOp(test, then, otherwise if otherwise.data else None), qubits, bits)
+            result.append(
+                qiskit.IfElseOp(test, then, None if is_empty else otherwise), qubits, bits
+            )
         elif isinstance(fence, Loop) and fence.times == 1:
             self.fill(result, fence.body)
         elif isinstance(fence, Loop):
-            result.for_loop(
-                range(fence.times), None, self.inner(fence.body, qubits, []), qubits, []
-            )
+            body = self.inner(fence.body, qubits, [])
+            result.for_loop(range(fence.times), None, body, qubits, [])
+        elif isinstance(fence, Control):
+            result.append(self.control(fence, qubits, bits), qubits, bits)
         elif isinstance(fence, Opaque):
-            operation, into = fence.payload
-            result.append(
-                operation, qubits[: operation.num_qubits], [self.top.clbits[b] for b in into]
-            )
-        else:
-            result.append(self.gate(fence.name, fence.angles), qubits)
+            assert isinstance(fence.payload, Carried)
+            operation, bits = fence.payload.operation, [self.bits[b] for b in fence.payload.bits]
+            if has_exit(fence):
+                qubits, bits = result.qubits, result.clbits
+                operation = operation.base_class(len(qubits), len(bits), label=operation.label)
+            result.append(operation, qubits[: operation.num_qubits], bits)
 
     def fill(self, result: Any, block: Block) -> Any:
         """Qiskit's rz(a) is ours times e^(-ia/2)."""
-        phases = [block.gates.phase()]
-        for kind, wires, detail in block.gates:
-            qubits = [self.top.qubits[wire] for wire in wires]
-            if kind == FENCE:
-                if detail is not None:
-                    self.fence(result, block.fences[detail])
-            elif kind in (SX, U):
-                result.append(self.gate("u" if kind == U else "sx", detail or ()), qubits)
-            elif kind != RZ:
-                result.append(_STANDARD[KIND_NAMES[kind]], qubits, copy=False)
-            elif self.basis != "ibm" and detail.eighths() in ROTATION_NAMES:
-                result.append(_STANDARD[ROTATION_NAMES[detail.eighths()]], qubits, copy=False)
+        gates, entries, qubits = block.gates, block.gates.numeric(), self.qubits
+        fences, phases, halves = dict(gates.fence_positions()), [gates.phase()], []
+        for position, (kind, a, b, radians) in enumerate(entries):
+            if kind in (FENCE, MORE):
+                if position in fences:
+                    self.fence(result, block.fences[fences[position]])
+                continue
+            name, on, values = _NAMES[kind], (qubits[a],), []
+            if kind == U:
+                values = [entry[3] for entry in entries[position : position + 3]]
+            elif kind == RZ:
+                name = self.named.get(radians, name)
+                values = [radians] * (name == "rz")
+            elif kind >= CX:
+                on = qubits[a], qubits[b]
+            if math.isnan(sum(values)):
+                angles = [gates.angle_at(position + i) for i in range(len(values))]
+                phases += [angles[0] / 2] * (kind == RZ)
+                result.append(_STANDARD[name].base_class(*map(self.value, angles)), on, copy=False)
             else:
-                result.append(self.gate("rz", [detail]), qubits, copy=False)
-                phases.append(detail / 2)
-        result.global_phase += self.value(Angle.total(phases).wrapped())
+                halves += values * (kind == RZ)
+                result._append(
+                    CircuitInstruction.from_standard(_STANDARD[name]._standard_gate, on, values)
+                )
+        result.global_phase += self.value(Angle.total(phases).wrapped()) + math.fsum(halves) / 2
         return result
 
 
-def _on_device(source: Any, circuit: Program, initial: Sequence[int], final: Sequence[int]) -> Any:
-    """An empty circuit as wide as the device, with the layout as Qiskit's transpiler records it."""
-    names = {register.name for register in source.cregs}
-    name = next(
-        each for each in ("q" + "_" * i for i in range(len(names) + 1)) if each not in names
-    )
-    top = QuantumCircuit(
-        QuantumRegister(circuit.num_qubits, name), source.clbits, *source.cregs, name=source.name
-    )
+def _nothing(parameter: Any) -> Any:
+    """Zero, as an expression that keeps the parameter there to be bound."""
+    return 0 * parameter
+
+
+def _on_device(source: Any, circuit: Program, layouts: Layouts) -> Any:
+    """An empty circuit as wide as the device, with the layout as Qiskit's transpiler records it.
+
+    If the source had a layout, the new one leads on to the qubits before that.
+    """
+    names = {each.name for each in (*source.cregs, *source.iter_vars(), *source.iter_stretches())}
+    register = QuantumRegister(circuit.num_qubits, free_name("q", names))
+    top = QuantumCircuit(register, source.clbits, *source.cregs, name=source.name)
     top.metadata = dict(source.metadata)
-    for variable in source.iter_input_vars():
-        top.add_input(variable)
-    for variable in source.iter_declared_vars():
-        top.add_uninitialized_var(variable)
-    starts, ends = (
-        [*each, *sorted(set(range(top.num_qubits)) - set(each))] for each in (initial, final)
-    )
-    virtual = [*source.qubits, *QuantumRegister(top.num_qubits - source.num_qubits, "ancilla")]
+    starts, ends = map(list, layouts)
+    virtual, count = list(source.qubits), source.num_qubits
+    if earlier := source.layout:
+        starts = [starts[place] for place in earlier.initial_index_layout(filter_ancillas=False)]
+        ends = [ends[place] for place in earlier.final_index_layout(filter_ancillas=False)]
+        virtual = sorted(earlier.input_qubit_mapping, key=earlier.input_qubit_mapping.get)
+        count = len(earlier.final_index_layout())
+    registers = earlier.initial_layout.get_registers() if earlier else source.qregs
+    name = free_name("ancilla", {each.name for each in registers if each})
+    virtual += QuantumRegister(top.num_qubits - source.num_qubits, name)
+    starts += sorted(set(range(top.num_qubits)) - set(starts))
+    ends += circuit.header.spares
     top._layout = TranspileLayout(
         Layout(dict(zip(virtual, starts, strict=True))),
         {qubit: number for number, qubit in enumerate(virtual)},
         Layout({top.qubits[start]: end for start, end in zip(starts, ends, strict=True)}),
-        source.num_qubits,
+        count,
         list(top.qubits),
     )
-    return top
+    return _with_identifiers(top, source)
 
 
-def export(circuit: Program, imported: Import, is_placed: bool = False) -> Any:
-    """`is_placed` says that the imported circuit was on its device already."""
-    source, layouts = imported.source, circuit.header.layouts
-    top = (
-        _on_device(source, circuit, *layouts)
-        if layouts and not is_placed
-        else source.copy_empty_like()
-    )
+def export(circuit: Program, imported: Import, layouts: Layouts | None = None) -> Any:
+    """With `layouts`, the run has put the imported circuit's qubits on a device."""
+    source = imported.source
+    top = _on_device(source, circuit, layouts) if layouts else source.copy_empty_like()
+    for register in imported.classical.registers.values():
+        if register not in imported.classical.own:
+            top.add_register(register)
     top.global_phase = 0
     _Export(imported, top, circuit.header.basis).fill(top, circuit.block)
-    for parameter in set(source.parameters) - set(top.parameters):  # callers will still bind it
-        top.global_phase += 0 * parameter
+    for parameter in set(source.parameters) - set(top.parameters):
+        top.global_phase += _nothing(parameter)
     return top

@@ -1,127 +1,203 @@
-"""A Qiskit circuit as one of ours. What we do not understand is carried along as it is."""
+"""A Qiskit circuit as one of ours. What has no meaning that we can find is carried along."""
 
-import math
-from collections.abc import Sequence
-from fractions import Fraction
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cache
 from typing import Any, NamedTuple
 
-from qiskit.circuit import Clbit, Gate, IfElseOp, ParameterExpression, QuantumCircuit
+from qiskit import circuit as qiskit
+from qiskit.exceptions import QiskitError
 
 from voqc_engine.circuit import library
-from voqc_engine.circuit.angle import PI, Angle
-from voqc_engine.circuit.block import Barrier, Block, Branch, Measure, Opaque, Reset
+from voqc_engine.circuit.angle import Angle
+from voqc_engine.circuit.block import (
+    EXITS,
+    Barrier,
+    Block,
+    Branch,
+    Control,
+    Loop,
+    Measure,
+    Opaque,
+    Reset,
+    bits_used,
+    spanned,
+)
 from voqc_engine.circuit.conditions import Condition
+from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.program import Header, Program, Register
 from voqc_engine.support import limits
 
-_FLOAT_NOISE = 1e-12  # radians; Qiskit's own passes leave this much on multiples of π/4
+from ..qasm.templates import BLANKS, Template
+from .angles import Symbols, noisy_steps
+from .classical import Classical
+
+Wires = tuple[int, ...]
+_MOST_MATRIX_QUBITS = 8
 
 
-class Carried(NamedTuple):
-    """An operation of Qiskit's, and the bits that it was given."""
+class Carried:
+    """An operation of Qiskit's, and the bits that it was given. `key` tells what it does."""
+
+    def __init__(self, operation: Any, bits: Wires, key: object) -> None:
+        self.operation, self.bits, self.key = operation, bits, key
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Carried) and (self.bits, self.key) == (other.bits, other.key)
+
+
+class Flow(NamedTuple):
+    """A control-flow operation, and its condition or target on the outermost bits."""
 
     operation: Any
-    bits: tuple[int, ...]
+    test: Any
 
 
-def _number(value: float) -> Angle:
-    steps = round(value * 4 / math.pi) if math.isfinite(value) else 0
-    is_noise = steps and abs(value - steps * math.pi / 4) < _FLOAT_NOISE
-    return PI * steps / 4 if is_noise else Angle.of(value)
+@cache
+def _template(name: str) -> Template:
+    blanks = BLANKS[: library.GATES[name].angles]
+    return Template(library.expand(name, [Angle.symbol(blank) for blank in blanks]))
+
+
+def _meaning(operation: Any) -> Any:
+    """A circuit of simpler operations that does the same on any state, or None."""
+    if (definition := getattr(operation, "definition", None)) is not None:
+        return definition
+    from qiskit.circuit.library import UnitaryGate
+    from qiskit.transpiler.passes import HighLevelSynthesis
+
+    alone = qiskit.QuantumCircuit(operation.num_qubits, operation.num_clbits)
+    alone.append(operation, alone.qubits, alone.clbits)
+    with suppress(QiskitError):
+        spelt = HighLevelSynthesis(qubits_initially_zero=False)(alone)
+        if not any(step.name == operation.name for step in spelt.data):
+            return spelt
+    if hasattr(operation, "__array__") and operation.num_qubits <= _MOST_MATRIX_QUBITS:
+        with suppress(QiskitError, TypeError, ValueError):
+            return UnitaryGate(operation.to_matrix()).definition
+    return None
 
 
 class Import:
-    """`symbols` has the Qiskit parameter or non-linear expression behind each of our symbols.
-
-    A gate with a definition is expanded, unless `keeps_custom_gates`.
+    """If it `is_placed`, opaque operations are taken to fit the device. If it `keeps_custom_gates`,
+    those are opaque too.
     """
 
-    def __init__(self, source: Any, keeps_custom_gates: bool = False) -> None:
-        self.source, self.keeps_custom_gates = source, keeps_custom_gates
-        self.symbols: dict[str, Any] = {each.name: each for each in source.parameters}
+    def __init__(
+        self, source: Any, is_placed: bool = False, keeps_custom_gates: bool = False
+    ) -> None:
+        self.source, self.is_placed, self.keeps_custom_gates = source, is_placed, keeps_custom_gates
+        self.symbols, self.classical = Symbols(), Classical(source)
         self.conditions: dict[Condition, Any] = {}
-        self.bit_numbers = {bit: number for number, bit in enumerate(source.clbits)}
+        self.expansions: dict[tuple[object, ...], GateList] = {}
+        for parameter in source.parameters:
+            self.symbols.name(parameter, parameter.name)
         sizes = ("q", source.num_qubits, True), ("c", source.num_clbits, False)
         header = Header(tuple(Register(*size) for size in sizes if size[1]), 3)
-        block = self.block(source, range(source.num_qubits), range(source.num_clbits), 0)
+        if layout := source.layout:
+            ends = layout.initial_index_layout(filter_ancillas=True), layout.final_index_layout()
+            header = header._replace(layouts=(tuple(ends[0]), tuple(ends[1])))
+        block = Block()
+        if source.num_qubits:
+            block = self.block(source, range(source.num_qubits), range(source.num_clbits), 0)
         self.circuit = Program(header, block)
 
-    def angle(self, value: Any) -> Angle:
-        if not (isinstance(value, ParameterExpression) and value.parameters):
-            return _number(float(value))
-        try:
-            slopes = {each: float(value.gradient(each)) for each in value.parameters}
-            constant = float(value.bind(dict.fromkeys(slopes, 0)))
-            kinked = abs(
-                float(value.bind(dict.fromkeys(slopes, -1))) + sum(slopes.values()) - constant
-            )
-        except (TypeError, ValueError, RuntimeError, ZeroDivisionError):
-            kinked = math.inf
-        if kinked > _FLOAT_NOISE:
-            self.symbols[f"({value})"] = value
-            return Angle.symbol(f"({value})")
-        terms = (Angle.symbol(each.name) * Fraction(slope) for each, slope in slopes.items())
-        return Angle.total([_number(constant), *terms])
-
-    def condition(self, test: Any) -> Condition | None:
-        """Of a bit or a register with a value. Other conditions stay Qiskit's."""
-        if not isinstance(test, tuple):
-            return None
-        bits = [test[0]] if isinstance(test[0], Clbit) else list(test[0])
-        numbers = [self.bit_numbers.get(bit, -1) for bit in bits]
-        if (
-            not numbers
-            or min(numbers) < 0
-            or numbers != [*range(numbers[0], numbers[0] + len(bits))]
-        ):
-            return None
-        condition = "==", ("bits", numbers[0], len(bits)), ("int", int(test[1]))
-        self.conditions[condition] = test
-        return condition
+    def standard(self, gates: GateList, name: str, values: list[Any], on: Wires) -> None:
+        key = name, *values
+        if key not in self.expansions:
+            is_plain = values and all(type(v) is float and not noisy_steps(v) for v in values)
+            if is_plain and _template(name).fill(gates, values, on):
+                return
+            self.expansions[key] = library.expand(name, [*map(self.symbols.angle, values)])
+        gates.extend(self.expansions[key], on)
 
     def block(self, source: Any, qubits: Sequence[int], bits: Sequence[int], depth: int) -> Block:
         limits.require(depth, limits.DEFINITION_NESTING, "levels of gate definitions")
         block = Block()
-        block.gates.add_phase(self.angle(source.global_phase))
+        block.gates.add_phase(self.symbols.angle(source.global_phase))
         places = dict(zip([*source.qubits, *source.clbits], [*qubits, *bits], strict=True))
+        place, names = places.__getitem__, library.GATES
         for step in source.data:
-            on = tuple(places[qubit] for qubit in step.qubits)
-            if step.is_standard_gate() and step.name in library.GATES:
-                angles = [self.angle(value) for value in step.params]
-                block.gates.extend(library.expand(step.name, angles), on)
-                continue
-            into = tuple(places[bit] for bit in step.clbits)
-            if not self.add(block, step, on, into, depth):
-                touched = bits if step.is_control_flow() or not on else into
-                carried = Carried(step.operation, into)
-                block.add(Opaque(step.name, (), on or tuple(qubits), carried, tuple(touched)))
+            on, name = tuple(map(place, step.qubits)), step.name
+            if name in names and step.is_standard_gate():
+                self.standard(block.gates, name, step.params, on)
+            else:
+                on = on if step.is_standard_gate() else on or tuple(qubits[:1]) or (0,)
+                self.other(block, step, on, tuple(map(place, step.clbits)), places, depth + 1)
+        limits.require(len(block.gates), limits.GATES, "gates")
         return block
 
-    def add(
-        self, block: Block, step: Any, on: tuple[int, ...], into: tuple[int, ...], depth: int
-    ) -> bool:
+    def other(
+        self, block: Block, step: Any, on: Wires, into: Wires, places: Mapping[Any, int], depth: int
+    ) -> None:
+        """`on` is one qubit or another if the operation has none."""
         operation = step.operation
-        is_plain = getattr(operation, "label", None) is None
-        if step.name == "measure" and is_plain:
+        is_plain, own = getattr(operation, "label", None) is None, on[: operation.num_qubits]
+        if isinstance(operation, qiskit.Measure) and step.name == "measure" and is_plain:
             block.add(Measure(*on, *into))
-        elif step.name in ("reset", "barrier") and is_plain:
-            block.add(Reset(*on) if step.name == "reset" else Barrier(on))
-        elif isinstance(operation, IfElseOp) and on and self.is_own(operation, into):
-            condition = self.condition(operation.condition)
-            arms = [self.block(arm, on, into, depth + 1) for arm in operation.blocks]
-            block.add(Branch(condition or (), *[*arms, Block()][:2]))
-        elif isinstance(operation, Gate) and operation.definition is not None:
-            if self.keeps_custom_gates and not step.is_standard_gate():
-                return False
-            block.extend(self.block(operation.definition, on, (), depth + 1))
+        elif isinstance(operation, qiskit.Reset) and step.name == "reset" and is_plain:
+            block.add(Reset(*on))
+        elif isinstance(operation, qiskit.Barrier | qiskit.Delay):
+            block.add(Barrier(own, None if is_plain and step.name == "barrier" else operation))
+        elif isinstance(operation, qiskit.BreakLoopOp | qiskit.ContinueLoopOp):
+            name = EXITS[isinstance(operation, qiskit.ContinueLoopOp)]
+            block.add(Opaque(name, (), on, Carried(operation, (), name), into, False))
+        elif isinstance(operation, qiskit.Store):
+            sides = tuple(
+                self.classical.outermost(e, places) for e in (operation.lvalue, operation.rvalue)
+            )
+            bits: set[int] = set()
+            carried = Carried(qiskit.Store(*sides), (), self.classical.described(sides, bits))
+            block.add(Opaque("store", (), on, carried, tuple(sorted(bits)), False))
+        elif isinstance(operation, qiskit.ControlFlowOp):
+            self.flow(block, operation, on, into, places, depth)
+        elif (step.is_standard_gate() or not self.keeps_custom_gates) and (
+            inner := _meaning(operation)
+        ) is not None:
+            block.extend(self.block(inner, own, into, depth))
         else:
-            return False
-        return True
+            needs_edges = not (self.is_placed or getattr(operation, "_directive", False))
+            carried = Carried(operation, into, (step.name, operation))
+            block.add(Opaque(step.name, (), on, carried, into, needs_edges))
 
-    def is_own(self, branch: Any, bits: Sequence[int]) -> bool:
-        """Whether the branch is one that we can hold: it names the outermost circuit's bits."""
-        outermost = [self.source.clbits[bit] for bit in bits]
-        return self.condition(branch.condition) is not None and all(
-            isinstance(arm, QuantumCircuit) and not arm.num_identifiers and arm.clbits == outermost
-            for arm in branch.blocks
-        )
+    def flow(
+        self,
+        block: Block,
+        operation: Any,
+        on: Wires,
+        into: Wires,
+        places: Mapping[Any, int],
+        depth: int,
+    ) -> None:
+        own = on[: operation.num_qubits]
+        arms = tuple(self.block(arm, own, into, depth) for arm in operation.blocks)
+        is_plain = operation.label is None and not any(a.num_identifiers for a in operation.blocks)
+        bits, times = set(into), 1
+        test = getattr(operation, "condition", getattr(operation, "target", None))
+        test = self.classical.outermost(test, places)
+        key = self.classical.described(test, bits)
+        if isinstance(operation, qiskit.IfElseOp):
+            if is_plain and (condition := self.classical.condition(test)):
+                self.conditions[condition] = test
+                block.add(Branch(condition, *(*arms, Block())[:2]))
+                return
+        elif isinstance(operation, qiskit.ForLoopOp):
+            indices, index, body = operation.params
+            is_used = index is not None and (
+                not isinstance(index, qiskit.Parameter) or index in body.parameters
+            )
+            times = len(indices)
+            if is_plain and not (is_used or arms[0].fences):
+                if times:
+                    block.add(Loop(times, arms[0]))
+                return
+            name = isinstance(index, qiskit.Parameter) and self.symbols.name(index, index.name)
+            key = indices, is_used and (name or index.name)
+        elif isinstance(operation, qiskit.SwitchCaseOp):
+            key = key, [repr(values) for values, _ in operation.cases_specifier()]
+        fence = Control(operation.name, key, arms, on, (), times, Flow(operation, test))
+        bits.update(*(bits_used(each) for arm in arms for each in arm.fences))
+        fence = fence._replace(bits=tuple(sorted(bits)))
+        if isinstance(operation, qiskit.WhileLoopOp):
+            fence = fence._replace(times=None)
+        block.add(spanned(fence) if operation.name.endswith("_loop") else fence)

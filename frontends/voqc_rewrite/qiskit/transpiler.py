@@ -15,23 +15,33 @@ from qiskit.transpiler.preset_passmanagers.plugin import (
 )
 
 from voqc_engine.circuit.device import Device
+from voqc_engine.pipeline.runner import lowered
 
 from ..job import Choices, Job, Path
 from .exporting import export
 from .importing import Import
 
 
-def _optimized(circuit: Any, choices: Choices, coupling: Any, keeps_custom_gates: bool) -> Any:
-    """With a coupling map, the circuit is on its qubits already, and stays on its edges."""
-    imported = Import(circuit, keeps_custom_gates)
-    job = Job(choices)
+def _optimized(circuit: Any, choices: Choices, coupling: Any, is_stage: bool) -> Any:
+    """With a coupling map, the circuit is on its qubits already, and they stay where they are.
+
+    It stays on the edges, and on any other pairs that it uses. A stage turns its cx gates later.
+    """
+    if not circuit.num_qubits:
+        return circuit
+    imported, job = Import(circuit, is_placed=True, keeps_custom_gates=is_stage), Job(choices)
     if coupling is not None:
-        used = imported.circuit.block.pairs()
         edges = {edge for edge in coupling.get_edges() if max(edge) < circuit.num_qubits}
-        job.settings = job.settings._replace(
-            routing={"coupling": Device(edges | used, circuit.num_qubits)}
-        )
-    return export(job.run(imported.circuit, job.deadline())[0], imported, is_placed=True)
+        used = lowered(imported.circuit).block.pairs()
+        edges |= {pair for pair in used if pair[::-1] not in edges}
+        device = Device(edges, circuit.num_qubits, directed=not is_stage)
+        routing = {
+            "coupling": device,
+            "layout": range(circuit.num_qubits),
+            "method": "shortest-path",
+        }
+        job.settings = job.settings._replace(routing=routing, is_guarded=False)
+    return export(job.run(imported.circuit, job.deadline())[0], imported)
 
 
 def _two_qubit_gates(circuit: Any) -> int:
@@ -58,9 +68,10 @@ class VoqcRewritePass(TransformationPass):
         time: float | None = None,
         basis: str = "nam",
         coupling_map: CouplingMap | None = None,
+        epsilon: float | None = None,
     ) -> None:
         super().__init__()
-        self._choices = Choices(schedule, cost, seed, time, basis=basis)
+        self._choices = Choices(schedule, cost, seed, time, basis=basis, epsilon=epsilon)
         self._coupling = coupling_map
 
     def run(self, dag: Any) -> Any:

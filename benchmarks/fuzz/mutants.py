@@ -1,0 +1,100 @@
+"""Damaged rule files, schedules, device files and circuits: a result or a clear error, and soon."""
+
+import os
+import random
+import re
+import signal
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import voqc_rewrite as vr
+from voqc_engine.pipeline.schedule import load_schedule
+from voqc_engine.routing.devices import named_device
+from voqc_rewrite.plugins import find_pass
+
+_ROOT = Path(__file__).resolve().parents[2]
+_SECONDS = 20
+_TOKEN = rb"[\w.]+|\s+|."
+_ODDITIES = [
+    *(
+        b"0",
+        b"-1",
+        b"1e999",
+        b"1e-999",
+        b"nan",
+        b"9" * 30,
+        b"0.1e",
+        b"1/0",
+        b"2**9999",
+        b"0x",
+        b"1_",
+    ),
+    *(b"(", b")", b"[", b"]", b"{", b"}", b";", b",", b":", b"#", b"$", b"@", b'"', b"/*", b"//"),
+    *(b"\n", b"\t", b"\0", b"\xff", "π".encode(), "²".encode(), "٣".encode(), b"*a", b"&a ", b"- "),
+    *(b"pi", b"skip", b"true", b"null", b"==", b"=>", b"100ns", b"(" * 300, b"[" * 300, b"-" * 300),
+    *(b"int[2]", b"angle[3](", b'"01"', b"ctrl @", b"pow(2) @", b"<<", b"const ", b"\npragma "),
+]
+_DEVICES = [
+    b"[[0, 1], [1, 2], [2, 3]]",
+    b'{"edges": [[0, 1], [2, 1]], "directed": true, "qubits": 4}',
+    b"edges:\n  - [0, 1]\n  - [1, 2]\n",
+]
+
+
+@cache
+def _samples() -> dict[str, list[bytes]]:
+    folders = _ROOT / "rules", _ROOT / "tests" / "formats", _ROOT / "tests" / "cases" / "valid"
+    paths = sorted(path for folder in folders for path in folder.rglob("*.*"))
+    found = {end: [p.read_bytes() for p in paths if p.suffix == end] for end in (".yaml", ".qasm")}
+    rules = [line for p in paths if p.suffix == ".rules" for line in p.read_bytes().split(b"\n\n")]
+    return found | {".rules": [each for each in rules if b"rule " in each], ".json": _DEVICES}
+
+
+def _mutated(text: bytes, dice: random.Random) -> bytes:
+    tokens = re.findall(_TOKEN, text, re.DOTALL)
+    for _ in range(dice.choice([1, 1, 1, 2, 4])):
+        at, other = (dice.randrange(len(tokens) + 1) for _ in range(2))
+        new = dice.choice(
+            [[], [dice.choice(_ODDITIES)], tokens[other : other + dice.randint(1, 6)]]
+        )
+        tokens[at : at + dice.choice([0, 1, 1, 1, 3, 10**6 if dice.random() < 0.2 else 0])] = new
+    return b"".join(tokens)
+
+
+def _use(path: str) -> bool:
+    if path.endswith(".rules"):
+        return bool(vr.check(path))
+    if path.endswith(".yaml"):
+        return bool(load_schedule(path, find_pass))
+    if path.endswith(".json"):
+        return bool(named_device(path))
+    circuit = vr.load(path)
+    text = vr.dumps(circuit)
+    try:
+        vr.loads(text)
+    except vr.Error as error:
+        raise AssertionError(f"our own output is refused: {error}") from None
+    return True
+
+
+def _hang(*_: object) -> None:
+    raise TimeoutError(f"no answer in {_SECONDS} s")
+
+
+def trial(seed: int) -> str:
+    dice = random.Random(seed)
+    ending = dice.choice([".qasm"] * 5 + [".rules", ".rules", ".json", ".yaml"])
+    earlier = signal.signal(signal.SIGALRM, _hang)
+    signal.alarm(_SECONDS)
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            path = os.path.join(folder, f"mutant{ending}")
+            Path(path).write_bytes(_mutated(dice.choice(_samples()[ending]), dice))
+            return f"{ending} {'read' if _use(path) else 'refused'}"
+    except vr.Error as error:
+        assert str(error).strip()
+        return f"{ending} refused"
+    finally:
+        signal.alarm(0)
+        signal.signal(signal.SIGALRM, earlier)

@@ -1,0 +1,35 @@
+"""How hard the verifier tries, and what its steps hand back."""
+
+import math
+import time
+from typing import NamedTuple
+
+TOLERANCE = 1e-6  # in operator norm
+SECONDS = 30
+
+
+class OutOfTime(Exception):
+    """The verifier's time is up."""
+
+
+class Effort(NamedTuple):
+    """`deadline` is on the clock of time.monotonic."""
+
+    tolerance: float = 0
+    deadline: float = math.inf
+
+    def check(self) -> None:
+        if time.monotonic() > self.deadline:
+            raise OutOfTime
+
+
+class Finding(NamedTuple):
+    """`is_equal` is None if nothing was shown. A witness comes with False.
+
+    True holds to within `bound`, and `phase` is the second's lead if that was asked for.
+    """
+
+    is_equal: bool | None
+    witness: str = ""
+    bound: float = 0
+    phase: float | None = None

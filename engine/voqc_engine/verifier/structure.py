@@ -1,0 +1,183 @@
+"""Comparing whole programs: their bodies pair by pair, and then what is around them."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+from ..circuit.block import (
+    EXITS,
+    Barrier,
+    Block,
+    Branch,
+    Control,
+    Fence,
+    Loop,
+    Opaque,
+    bits_used,
+    bodies,
+    fence_qubits,
+    has_exit,
+    turns,
+    with_bodies,
+)
+from ..circuit.gates import GateList
+from ..support import limits
+from ..support.errors import InputError
+from .cutting import compare_cut
+from .effort import Effort, Finding
+from .paulis import Ends, compare_gates, proves_equal
+from .programs import compare_symbolically
+from .tableau import Tableau
+from .toffolis import without_toffolis
+
+Moves = Mapping[int, int] | None
+_MOST_UNROLLED = 5_000_000  # gates
+
+
+def _tidied(block: Block) -> Block:
+    """Without barriers, loops of one turn, and branches and loops that provably do nothing."""
+    if not any(bodies(fence) or isinstance(fence, Barrier) for fence in block.fences):
+        return block
+    result = Block()
+    for part in block.parts():
+        if isinstance(part, GateList):
+            result.add(part)
+        elif isinstance(part, Loop) and part.times == 1:
+            result.add(part.body.gates)
+        elif not isinstance(part, Barrier):
+            inner = bodies(part := with_bodies(part, _tidied))
+            is_idle = all(not b.fences and proves_equal(b.gates, GateList()) for b in inner)
+            if not (isinstance(part, Branch | Loop) and is_idle):
+                result.add(part)
+    return result
+
+
+def _header(fence: Fence) -> tuple[object, ...]:
+    if isinstance(fence, Control):
+        return fence.name, fence.key, fence.bits, len(fence.arms)
+    return type(fence), fence.times if isinstance(fence, Loop) else fence[0]
+
+
+def _contents(block: Block, width: int, effort: Effort) -> Iterator[dict[object, int]]:
+    """For each fence with bodies, its wires by what the Clifford gates so far have put on them."""
+    tableau = Tableau(width, 15 * len(block.gates), False, effort.check)
+    for part in block.parts(with_phase=False):
+        if isinstance(part, GateList):
+            tableau.stream(without_toffolis(part))
+        elif bodies(part):
+            yield {tuple(tableau.row(2 * wire + 1)[0]): wire for wire in fence_qubits(part)}
+
+
+def _guesses(first: Block, second: Block, effort: Effort) -> Iterator[dict[int, int]]:
+    """Where the routed `second` has the wires of each of the first's bodies. It need not be right."""
+    width = max(first.gates.width, second.gates.width)
+    limits.require(width, limits.TABLEAU_QUBITS, "qubits")
+    for mine, theirs in zip(
+        *(_contents(each, width, effort) for each in (first, second)), strict=True
+    ):
+        yield {wire: theirs[held] for held, wire in mine.items() if held in theirs}
+
+
+def _compare_bodies(mine: Fence, theirs: Fence, places: dict[int, int], effort: Effort) -> Finding:
+    """The other wires of `mine` are kept apart, so its bodies must leave them alone."""
+    bound, wires = 0.0, [*fence_qubits(mine), *fence_qubits(theirs)]
+    mapping = [0] * (max(wires) + 1)
+    for wire in fence_qubits(mine):
+        mapping[wire] = places.get(wire, len(mapping) + wire)
+    for one, other in zip(bodies(mine), bodies(theirs), strict=True):
+        inner = compare_programs(one.moved(mapping), other, None, effort)
+        if not inner.is_equal:
+            return Finding(None)
+        bound += turns(mine) * inner.bound
+    return Finding(True, "", bound)
+
+
+def _with_stand_ins(block: Block, stand_ins: Iterator[Opaque]) -> Block:
+    result = Block()
+    for part in block.parts():
+        result.add(next(stand_ins) if not isinstance(part, GateList) and bodies(part) else part)
+    return result
+
+
+def _compare_by_parts(first: Block, second: Block, moves: Moves, effort: Effort) -> Finding:
+    """Fences whose bodies are equal stand for one operation, on the wires that both have."""
+    mine, theirs = ([fence for fence in block.fences if bodies(fence)] for block in (first, second))
+    if [*map(_header, mine)] != [*map(_header, theirs)]:
+        return Finding(None)
+    guesses = _guesses(first, second, effort) if moves and mine else None
+    bound, stand_ins = 0.0, []
+    for one, other in zip(mine, theirs, strict=True):
+        effort.check()
+        shared = set(fence_qubits(one)).intersection(fence_qubits(other))
+        places = next(guesses) if guesses else {wire: wire for wire in sorted(shared)}
+        inner = _compare_bodies(one, other, places, effort)
+        if not (inner.is_equal and places):
+            return Finding(None)
+        bound += inner.bound
+        name = EXITS[0] if has_exit(one) else "stand-in"
+        bits = tuple(sorted(bits_used(one) | bits_used(other)))
+        stand_ins.append(
+            [Opaque(name, (), tuple(on), True, bits) for on in (places, places.values())]
+        )
+    first, second = (
+        _with_stand_ins(block, (pair[side] for pair in stand_ins)) if mine else block
+        for side, block in enumerate((first, second))
+    )
+    finding = _compare_flat(
+        first, second, moves, effort._replace(tolerance=max(effort.tolerance - bound, 0))
+    )
+    return (
+        Finding(None) if bound > effort.tolerance else finding._replace(bound=bound + finding.bound)
+    )
+
+
+def _up_to_exit(block: Block, count: int) -> Block:
+    """Through the exit of that number, as a plain opaque operation like those before it."""
+    result = Block()
+    for part in block.parts():
+        is_exit = isinstance(part, Opaque) and has_exit(part)
+        result.add(
+            part._replace(name=f"at {part.name}") if isinstance(part, Opaque) and is_exit else part
+        )
+        count -= is_exit
+        if count < 0:
+            break
+    return result
+
+
+def _compare_flat(first: Block, second: Block, moves: Moves, effort: Effort) -> Finding:
+    """A body that may be left early must be equal up to each exit, too."""
+    if exits := sum(map(has_exit, first.fences)):
+        pairs = (
+            [_up_to_exit(each, count) for each in (first, second)] for count in range(exits + 1)
+        )
+        findings = [_compare_flat(one, other, moves, effort) for one, other in pairs]
+        is_equal = all(each.is_equal for each in findings) or None
+        return Finding(is_equal, "", max(each.bound for each in findings))
+    finding = compare_symbolically(first, second, moves, effort._replace(tolerance=0))
+    if not finding.is_equal:
+        finding = compare_cut(first, second, moves, effort)
+    if not finding.is_equal and effort.tolerance:
+        finding = compare_symbolically(first, second, moves, effort)
+    return finding
+
+
+def compare_programs(
+    first: Block, second: Block, moves: Moves, effort: Effort, wants_phase: bool = False
+) -> Finding:
+    """As `compare_gates`. Only circuits of gates alone can be proved different, or have a phase."""
+    wants_phase &= all(isinstance(f, Barrier) for block in (first, second) for f in block.fences)
+    first, second = _tidied(first), _tidied(second)
+    if not (first.fences or second.fences):
+        return compare_gates(first.gates, second.gates, Ends(moves), effort, wants_phase)
+    with suppress(InputError):
+        if (finding := _compare_by_parts(first, second, moves, effort)).is_equal:
+            return finding
+    loops = [f for block in (first, second) for f in block.all_fences() if isinstance(f, Loop)]
+    if loops and sum(loop.times * len(loop.body.gates) for loop in loops) <= _MOST_UNROLLED:
+        with suppress(InputError):
+            unrolled = first.opened(loops=True), second.opened(loops=True)
+            if (finding := compare_programs(*unrolled, moves, effort)).is_equal is not None:
+                return finding
+    if not any(map(bodies, first.fences)):
+        return Finding(None)
+    return compare_symbolically(first, second, moves, effort)

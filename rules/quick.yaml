@@ -1,0 +1,12 @@
+# For many circuits in a loop: one short resynthesis, and no walk.
+extends: default.yaml
+
+passes:
+  network: {steps: 0, steps-per-gate: 6000, beam: 1}
+
+order:
+  - best:
+      - [classical, toffolis, single, measured, merge, cx, paulis, round, network, single, blocks, depth]
+      - [single, cx]
+
+routed: [classical, toffolis, single, merge, measured, cx, paulis, route, cx, single, blocks]

@@ -7,10 +7,12 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
-from . import counts, ecosystem, search, speed
+from . import applications, counts, ecosystem, faults, search, speed
 from .common import Bench
 
 SUITES = {
+    "applications": applications.applications,
+    "quick": applications.quick,
     "nam": counts.nam,
     "default": counts.default,
     "egraph": counts.egraph,
@@ -21,6 +23,8 @@ SUITES = {
     "speed": speed.speed,
     "scaling": speed.scaling,
     "verify": speed.verify,
+    "growth": speed.growth,
+    "fuzz": faults.fuzz,
     "routing": ecosystem.routing,
     "plugin": ecosystem.plugin,
 }
@@ -79,4 +83,5 @@ def main() -> int:
     return bool(bench.wrong)
 
 
-sys.exit(main())
+if __name__ == "__main__":
+    sys.exit(main())

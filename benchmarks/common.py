@@ -103,6 +103,9 @@ class Bench:
         published = published or next((path for path in nearby if path.exists()), None)
         rows = list(csv.DictReader(published.read_text().splitlines())) if published else []
         known = {Path(each.pop("file")).name: each for each in rows}
+        listed = published and published.with_name("applications.csv")
+        lines = listed.read_text().splitlines() if listed and listed.exists() else []
+        self.families = {each["name"]: each["family"] for each in csv.DictReader(lines)}
         self.cases = []
         for path in sorted(corpus.rglob("*.qasm"), key=_natural):
             figures = known.get(path.name, {"suite": path.parent.name})
@@ -115,6 +118,13 @@ class Bench:
 
     def suite(self, *names: str) -> list[Case]:
         return [case for case in self.cases if case.suite in names]
+
+    def applications(self) -> list[Case]:
+        """Those that applications.csv lists, by family; or else every readable file."""
+        if not self.families:
+            return self.readable(self.cases)
+        named = {case.name: case for case in self.cases if case.path.parent.name == "applications"}
+        return [named[n]._replace(suite=f) for n, f in self.families.items() if n in named]
 
     def main_cases(self) -> list[Case]:
         """Those with published figures, or every readable file of a corpus that has none."""
@@ -139,14 +149,17 @@ class Bench:
 
     def check(self, name: str, verdict: vr.Verdict) -> str:
         self.wrong += [name] * (verdict.answer == "different")
-        return ("proved" if verdict.is_proof else "tested") if verdict else verdict.answer
+        how = "proved" if verdict.is_proof else "bounded" if verdict.bound else "tested"
+        return how if verdict else verdict.answer
 
-    def ours(self, path: Path, *options: object) -> Outcome:
+    def ours(self, path: Path, *options: object, epsilon: float = 1e-6) -> Outcome:
         """Run the command, then verify the file that it wrote."""
         output, report = self.scratch / "ours.qasm", self.scratch / "report.json"
         usage = measure(tool("voqc-rewrite"), path, "-o", output, "--report", report, *options)
         return Outcome(
-            json.loads(report.read_text()), usage, self.check(path.name, vr.verify(path, output))
+            json.loads(report.read_text()),
+            usage,
+            self.check(path.name, vr.verify(path, output, epsilon=epsilon)),
         )
 
 

@@ -1,5 +1,6 @@
 """Other optimizers, measured on the same lowered files."""
 
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -7,10 +8,12 @@ from typing import Any
 from pytket import OpType, passes
 from pytket.architecture import Architecture
 from pytket.placement import LinePlacement
-from pytket.qasm import circuit_from_qasm_str
+from pytket.qasm import circuit_from_qasm_str, circuit_to_qasm_str
 from qiskit import qasm2, transpile
 
 from .common import measure, timed, tool
+
+_MOST_PEEPHOLE = 700  # CNOTs; it is slow past that
 
 
 def in_qiskit(path: Path) -> Any:
@@ -47,6 +50,19 @@ def _pytket_optimized(path: Path) -> Any:
     circuit = circuit_from_qasm_str(path.read_text())
     passes.FullPeepholeOptimise().apply(circuit)
     return circuit
+
+
+def pytket_optimized(path: Path) -> Iterator[tuple[Any, float]]:
+    """Qiskit circuits with no qubit permuted, and the seconds that pytket took for each."""
+    source = circuit_from_qasm_str(path.read_text(), maxwidth=1024)
+    passes.RemoveBarriers().apply(source)
+    steps = [passes.GreedyPauliSimp(), passes.FullPeepholeOptimise(allow_swaps=False)]
+    for step in steps[: 1 + (source.n_gates_of_type(OpType.CX) <= _MOST_PEEPHOLE)]:
+        circuit = source.copy()
+        _, seconds = timed(step.apply, circuit)
+        circuit.replace_implicit_wire_swaps()
+        passes.AutoRebase({OpType.CX, OpType.U3}).apply(circuit)
+        yield qasm2.loads(circuit_to_qasm_str(circuit, maxwidth=1024)), seconds
 
 
 def pytket_routed(path: Path, edges: set[tuple[int, int]]) -> int:

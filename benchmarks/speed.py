@@ -9,9 +9,13 @@ import voqc_rewrite as vr
 
 from . import peers
 from .common import Bench, heading, measure, row, timed, tool
-from .shapes import SHAPES, write_shape
+from .shapes import SHAPES, write_angles, write_rotations, write_shape, write_volume
 
 _NAM = "--schedule", "nam.yaml"
+_LEVEL_3 = (
+    "import sys; from qiskit import qasm2, transpile; qasm2.dump(transpile(qasm2.load(sys.argv[1]),"
+    "basis_gates=['u', 'cx'], optimization_level=3, seed_transpiler=0), sys.argv[2])"
+)
 
 
 def _alternating(commands: Sequence[Sequence[object]], runs: int) -> list[float]:
@@ -49,6 +53,18 @@ def speed(bench: Bench) -> Iterator[str]:
             [ours, *_NAM, large],
         ),
     }
+    decimal, eighths = (bench.scratch / f"{name}.qasm" for name in ("decimal", "eighths"))
+    for path in decimal, eighths:
+        write_angles(10**6, path, path is decimal)
+    races["nam.yaml on a million gates with decimal angles", "the same with multiples of π/4"] = (
+        tuple([ours, *_NAM, path, "-o", output] for path in (decimal, eighths))
+    )
+    for qubits in 60, 100:
+        write_volume(qubits, path := bench.scratch / f"volume{qubits}.qasm")
+        races[f"`--basis u` on quantum volume, {qubits} qubits", "Qiskit's level 3"] = (
+            [ours, "--basis", "u", path, "-o", output],
+            [sys.executable, "-c", _LEVEL_3, path, output],
+        )
     yield from heading("run", "s", "peer", "s", "ratio")
     for (name, peer), commands in races.items():
         mine, theirs = _alternating(commands, 9)
@@ -80,6 +96,22 @@ def scaling(bench: Bench) -> Iterator[str]:
         small, large = _alternating(commands, 3)
         memory = measure(*commands[1]).peak_bytes // max(paths)
         yield row(shape.__name__.replace("_", " "), small, large, large / small, memory)
+
+
+def growth(bench: Bench) -> Iterator[str]:
+    """Growth of the default.
+
+    `--basis u` on generated rotations about Pauli strings of 2 to 8 letters, on 100 qubits. Whole
+    processes, one run each.
+    """
+    yield from heading("rotations", "CNOTs", "after", "s", "MB", "check")
+    for count in 10_000, 100_000:
+        write_rotations(count, path := bench.scratch / "rotations.qasm")
+        outcome = bench.ours(path, "--basis", "u")
+        sizes = outcome.report["before"]["cx"], outcome.after("cx")
+        yield row(
+            count, *sizes, outcome.usage.seconds, outcome.usage.peak_bytes >> 20, outcome.check
+        )
 
 
 def verify(bench: Bench) -> Iterator[str]:

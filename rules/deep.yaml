@@ -1,22 +1,29 @@
-# A walk over the equations for a given time, on all cores. `--time SECONDS` overrides `time`.
+# The searches for a given time, on all cores. `--time SECONDS` overrides `time`.
 time: 10
 extends: default.yaml
 
+# Each share is of the time that is left. A resynthesis that gains nothing at first ends early.
 passes:
-  walk: {share: 0.99}
-  half-walk: {like: walk, share: 0.4}
-  short-walk: {like: walk, share: 0.1}
+  network:      {share: 0.7}
+  more-network: {like: network, share: 0.85, whole: false}
+  walk:         {share: 0.97}
+  half-walk:    {like: walk, share: 0.4}
+  short-walk:   {like: walk, share: 0.1}
+  first-network: {run: resynthesize, steps: 50000000}
 
-# The first order is nam.yaml's, so the result is never worse than that.
 order:
   - best:
       - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
-      - [classical, toffolis, single, measured, float, cx, choose, float, cx, paulis,
-         short-walk, paulis, walk, measured, single, cx]
+      - [classical, toffolis, pairs, single, measured, float, cx, choose, float, cx, paulis,
+         round, cliffords, first-network, short-walk, paulis, network, short-walk, more-network,
+         walk, measured, single, cx, blocks, depth]
+  - depth
 
-# A walk can scatter the interactions of a circuit, so it is routed both without one and after one.
 routed:
   - best:
-      - [classical, toffolis, single, merge, measured, cx, route, cx, walk]
-      - [classical, toffolis, single, merge, measured, cx, paulis, half-walk, route, cx, walk]
+      - [classical, toffolis, pairs, single, merge, measured, round, cx, route, cx, walk]
+      - [classical, toffolis, pairs, single, merge, measured, cx, paulis, round, half-walk, route, cx,
+         walk]
   - [measured, single, cx]
+  - blocks
+  - depth

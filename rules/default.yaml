@@ -1,8 +1,10 @@
-# The default: a walk over the equations, with a budget counted in steps.
+# The default: resynthesis and a walk over the equations, with budgets counted in steps.
 guard: true
+
 passes:
   not:       {run: replace, rules: [not.rules]}
   hadamard:  {run: replace, rules: [hadamard.rules]}
+  pairs:     {run: replace, rules: [two-qubit.rules]}
   single:    {run: propagate, rules: [cancel-single.rules], commute: [commute.rules]}
   cx:        {run: propagate, rules: [cancel-cx.rules], commute: [commute.rules]}
   merge:     {run: merge-rotations}
@@ -12,26 +14,32 @@ passes:
   paulis:    {run: merge-paulis}
   choose:    {run: choose-toffolis}
   float:     {run: float-rotations}
-  round:     {run: round-rotations, spend: 0.5}
-  blocks:    {run: resynthesize-blocks}
+  round:     {run: round-rotations, spend: 0.9}
   network:   {run: resynthesize}
+  cliffords: {run: resynthesize-cliffords}
+  blocks:    {run: resynthesize-blocks}
   depth:     {run: order-for-depth}
   route:     {run: route}
   walk:
     run: walk
+    steps-per-gate: 20
     rules: [cancel-single.rules, cancel-cx.rules, commute.rules, hadamard.rules,
             pauli.rules, parity.rules, cz.rules]
 
-# The first order is nam.yaml's, so the result is never worse than that.
+# The first order is nam.yaml's, so the result is never worse than that. Blocks come last, as a
+# circuit whose rounded blocks were scattered could not be verified from its file alone.
 order:
   - best:
-      - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single, depth]
-      - [classical, toffolis, single, measured, float, cx, choose, float, cx, paulis,
-         round, network, walk, measured, single, cx, blocks, depth]
+      - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
+      - [classical, toffolis, pairs, single, measured, float, cx, choose, float, cx, paulis,
+         round, cliffords, network, walk, measured, single, cx, blocks, depth]
+  - depth
 
 # A walk can scatter the interactions of a circuit, so it is routed both without one and after one.
 routed:
   - best:
-      - [classical, toffolis, single, merge, measured, cx, route, cx, walk]
-      - [classical, toffolis, single, merge, measured, cx, paulis, walk, route, cx, walk]
+      - [classical, toffolis, pairs, single, merge, measured, round, cx, route, cx, walk]
+      - [classical, toffolis, pairs, single, merge, measured, cx, paulis, round, walk, route, cx, walk]
   - [measured, single, cx]
+  - blocks
+  - depth

@@ -202,7 +202,7 @@ def _meaning(circuit: Any) -> Any:
 
 def trial(seed: int) -> str:
     dice = random.Random(seed)
-    version = dice.choice([2, 2, 3])
+    version = dice.choice([2, 2, 2, 3])
     text, twin = _Drawing(dice, version).program()
     if version == 3:
         openqasm3.parse(text)

@@ -7,7 +7,9 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+from .circuit.block import Block
 from .circuit.cost import Cost
+from .circuit.gates import GateList
 from .circuit.program import Program
 from .circuit.tiling import Tiling
 from .language.rule import Rule
@@ -52,6 +54,8 @@ class Record:
         self.firings: dict[tuple[str, Place], int] = {}
         self.explanation: list[str] = []
         self.warnings: dict[str, None] = {}  # a set, in order
+        self.ordered: Block | None = None  # the latest block to be put in order for depth
+        self.linked: dict[GateList, object] = {}  # the graphs of the present circuit's lists
 
     def count(self, rules: Sequence[Rule], firings: Iterable[int]) -> None:
         for rule, times in zip(rules, firings, strict=True):

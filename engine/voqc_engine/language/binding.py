@@ -79,6 +79,13 @@ def why_never_fires(rule: Rule, binding: Binding | None = None) -> str | None:
 
 def why_it_misses(rule: Rule) -> str | None:
     """Why some circuits that are instances of the left side do not match."""
+    if all(
+        abs(c) == 1 and len(s.angle.symbols) == 1
+        for s in rule.left
+        if s.angle
+        for _, c in s.angle.symbols
+    ):
+        return None
     binding = bind(rule)
     terms = [binding.left[row] for row in binding.order]
     for position, term in enumerate(terms):

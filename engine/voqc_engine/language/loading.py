@@ -1,5 +1,6 @@
 """The only way that engines get rules: proved, with the proofs cached by the file's content."""
 
+from functools import lru_cache
 from typing import Any
 
 from ..support.cache import cached
@@ -21,6 +22,10 @@ def _prove(text: str, path: str) -> list[tuple[Any, ...]]:
     return [rule_data(rule) for rule in found.proved]
 
 
-def load_rules(path: str) -> list[Rule]:
-    text = read_text(path)
+@lru_cache(maxsize=64)
+def _rules(text: str, path: str) -> list[Rule]:
     return [rule_from(data, path) for data in cached(("rules", text), lambda: _prove(text, path))]
+
+
+def load_rules(path: str) -> list[Rule]:
+    return list(_rules(read_text(path), path))

@@ -44,6 +44,7 @@ CLOSED = cython.declare(cython.int[16])
 CLOSED[:] = [0, 7, 25, 30, 42, 45, 51, 52, 75, 76, 82, 85, 97, 102, 120, 127]
 NEARBY = cython.declare(cython.int, 6)
 _TRIES = 8  # for each cx, to find the Toffoli that it is part of
+_LARGE = 100_000  # gates, from which there are half as many
 
 
 @cython.cfunc
@@ -285,7 +286,7 @@ def refloat(gates: GateList, seed: int, costs: list | None) -> GateList:
     weights = cython.declare(cython.double[256])
     for change in range(WEIGHT_COUNT):
         weights[change] = math.exp(4 * (WEIGHT_ZERO - change))
-    for _ in range(_TRIES if costs else 0):
+    for _ in range((_TRIES if gates.size < _LARGE else _TRIES // 2) if costs else 0):
         floater.add_identities(weights)
     floater.scatter(source, result)
     result.take_phase(source)

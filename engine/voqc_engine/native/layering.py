@@ -21,7 +21,7 @@ from ..contract import Call
 REACH = cython.declare(cython.int, 256)  # layers back from a wire's latest
 Z_ROLE = cython.declare(cython.int, 1)
 X_ROLE = cython.declare(cython.int, 2)
-_SWEEPS = 4
+_SWEEPS, _LARGE = 6, 50_000  # a list of more gates gets one
 
 # `members` are positions of gates plus one; the first is 0 if the gate belongs to another's unit.
 Unit: Any = cython.struct(
@@ -142,16 +142,19 @@ def _depths(gates: GateList, only_cx: bool) -> tuple[int, int]:
 
 def shallowest(gates: GateList, only_cx: bool) -> GateList:
     """Sweep forwards and back, for as long as that helps."""
-    for _ in range(_SWEEPS):
+    old = _depths(gates, only_cx)
+    for _ in range(_SWEEPS if gates.size < _LARGE else 1):
         candidate = swept(swept(gates, only_cx), only_cx)
-        old, new = _depths(gates, only_cx), _depths(candidate, only_cx)
-        gates = candidate if new < old else gates
-        if new[0] > 0.98 * old[0] - 1:
+        if (new := _depths(candidate, only_cx)) >= old:
             break
+        gates, old = candidate, new
     return gates
 
 
 def order_for_depth(circuit: Program, call: Call) -> Program:
     cost = call.settings.cost
     only_cx = cost.merges_runs or cost.name != "depth"
-    return circuit.with_block(circuit.block.map_gates(partial(shallowest, only_cx=only_cx)))
+    if call.record.ordered is not circuit.block:
+        circuit = circuit.with_block(circuit.block.map_gates(partial(shallowest, only_cx=only_cx)))
+    call.record.ordered = circuit.block
+    return circuit

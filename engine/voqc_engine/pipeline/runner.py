@@ -83,16 +83,18 @@ class Runner:
 
     def stage(self, stage: Stage, version: Version) -> Version:
         started = time.perf_counter()
-        circuit = version.circuit if stage.action.takes_toffolis else version.lowered
+        given = version.circuit if stage.action.takes_toffolis else version.lowered
         allowance = max(_SPENDABLE * self.settings.epsilon - version.moved, 0)
         call = Call(self.settings, self.record, stage.options, stage.memo, self.deadline, allowance)
         label = stage.name if stage.name == stage.run else f"{stage.name} ({stage.run})"
         if self.settings.explain:
             self.record.explanation.append(f"pass {label}")
         try:
-            circuit = stage.action.function(circuit, call)
+            circuit = stage.action.function(given, call)
         except InputError as error:
             raise error.located(None if stage.action.routes else stage.place) from None
+        if circuit is not given:
+            self.record.linked.clear()
         seconds = round(time.perf_counter() - started, 6)
         result = self.after(version, circuit, label, call.moved, call.tiling)
         sizes = {"before": version.counts, "after": result.counts}

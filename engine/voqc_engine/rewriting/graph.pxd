@@ -22,6 +22,7 @@ cdef class Graph:
     cdef int* stack
     cdef int stack_room
     cdef int arrived
+    cdef int clear(self, int width) noexcept
     cdef int allocate(self) except -1
     cdef int append(self, GateList gates, Py_ssize_t position) except -1
     cdef int stacked(self, int depth, int node) except -1

@@ -6,6 +6,7 @@ lead to a lower level, and sorting by level gives the circuit back in much its o
 """
 
 import cython
+from cython.cimports.libc.string import memset
 from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.gate import Gate
 from cython.cimports.voqc_engine.circuit.gates import GateList
@@ -73,6 +74,11 @@ class Graph:
         self.last = cython.cast(cython.p_int, self.arena.take(width + 1, cython.sizeof(cython.int)))
         self.last += 1  # the wire of the fences is number -1
         self.nodes[0].gate.kind = DEAD
+
+    def clear(self, width: cython.int) -> cython.int:
+        self.size, self.arrived = 1, 0
+        memset(self.last - 1, 0, 4 * (width + 1))
+        return 0
 
     def allocate(self) -> cython.int:
         if self.size == self.room:

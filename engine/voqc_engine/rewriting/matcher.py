@@ -29,6 +29,7 @@ from cython.cimports.voqc_engine.rewriting.pattern import (
     Rewrite,
     Term,
     evaluate_term,
+    may_match,
     solve_term,
 )
 from cython.cimports.voqc_engine.routing.edges import has_edge
@@ -55,11 +56,17 @@ def fits(term: cython.pointer[Term], gate: cython.pointer[Gate]) -> cython.bint:
 @cython.cclass
 class Matcher:
     def __init__(
-        self, gates: GateList, groups: list, rule_count: int, device: Device | None, explain: bool
+        self,
+        gates: GateList,
+        groups: list,
+        rule_count: int,
+        device: Device | None,
+        explain: bool,
+        graph: Graph | None,
     ) -> None:
-        """With a `device`, a new cx may join only the ends of an edge."""
+        """With a `device`, a new cx may join only the ends of an edge. A `graph` holds the gates."""
         self.arena, self.angles = Arena(), gates.angles
-        self.graph, self.result = Graph(gates.size, gates.width), GateList(gates.angles)
+        self.graph, self.result = graph or Graph(gates.size, gates.width), GateList(gates.angles)
         self.result.take_phase(gates)
         self.edges, self.device_size = (device.edge_bits, device.size) if device else (b"", 0)
         self.log = [] if explain else None  # type: Any
@@ -86,6 +93,9 @@ class Matcher:
                 self.load_rewrite(plan.rewrite, source.rewrite)
             plan.rewrite = self.plans[owner].rewrite
             plan.anchor, plan.hop_count = source.anchor, len(source.hops)
+            plan.neighbour = (
+                plan.rewrite.left[source.hops[0].target].gate.kind if source.hops else -2
+            )
             for position, hop in enumerate(source.hops):
                 plan.hops[position] = Hop(hop[0], hop[1], hop[2], hop[3], hop[4])
 
@@ -93,7 +103,9 @@ class Matcher:
         if step is not None:
             term.gate.kind, term.gate.a = step.kind, step.wires[0]
             term.gate.b = step.wires[len(step.wires) - 1]
-        self.angles.pack(cython.address(term.gate), source.constant)
+        constant = source.constant
+        if constant.pi or constant.radians:
+            self.angles.pack(cython.address(term.gate), constant)
         term.solves = source.solves
         for variable, coefficient in enumerate(source.coefficients):
             term.coefficients[variable] = coefficient
@@ -216,7 +228,8 @@ class Matcher:
         for i in range(self.starts[group], self.starts[group + 1]):
             rewrite: cython.pointer[Rewrite] = self.plans[i].rewrite
             if (
-                self.matches(self.plans + i, node)
+                may_match(self.plans + i, self.graph.nodes, node)
+                and self.matches(self.plans + i, node)
                 and self.fits_device(rewrite)
                 and self.is_convex(rewrite)
             ):
@@ -331,8 +344,9 @@ class Matcher:
         return steps
 
     def finish(self, gates: GateList) -> tuple:
-        """The new gates, the firings of each rule, and the log if one was kept."""
+        """The new gates, their graph if it is intact, each rule's firings, and any log."""
         if self.rewrites:
             self.graph.emit(self.result)
             gates = self.result
-        return gates, [self.firings[i] for i in range(self.rule_count)], self.log or []
+        graph = None if self.rewrites else self.graph
+        return gates, graph, [self.firings[i] for i in range(self.rule_count)], self.log or []

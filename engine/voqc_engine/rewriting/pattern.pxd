@@ -2,6 +2,7 @@
 
 from voqc_engine.circuit.gate cimport Gate, negate
 from voqc_engine.circuit.remainders cimport AngleTable, add_angle
+from voqc_engine.rewriting.node cimport Node
 
 cdef enum:  # as in support/limits.py
     MOST_GATES = 64
@@ -39,7 +40,14 @@ cdef struct Plan:
     Rewrite* rewrite
     int anchor
     int hop_count
+    int neighbour       # the kind of gate that the first hop must reach, or -2 if there is no hop
     Hop hops[2 * MOST_GATES]
+
+cdef inline bint may_match(Plan* plan, Node* nodes, int node) noexcept nogil:
+    """A first look, at which most plans fail."""
+    cdef Hop* hop = plan.hops
+    node = nodes[node].next[hop.port] if hop.forwards else nodes[node].previous[hop.port]
+    return plan.neighbour == nodes[node].gate.kind or plan.neighbour == -2
 
 cdef inline int evaluate_term(
     AngleTable angles, Term* term, Gate* values, Gate* result

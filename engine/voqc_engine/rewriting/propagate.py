@@ -24,7 +24,7 @@ from cython.cimports.voqc_engine.rewriting.node import (
     ports,
     wire_at,
 )
-from cython.cimports.voqc_engine.rewriting.pattern import Plan, Rewrite
+from cython.cimports.voqc_engine.rewriting.pattern import Plan, Rewrite, may_match
 from cython.cimports.voqc_engine.rewriting.runs import Runs
 
 # The first groups of each sort; see tables.propagate_groups.
@@ -59,7 +59,7 @@ class Propagator(Matcher):
         self.width = gates.width
         self.trail = cython.cast(cython.pointer[Undo], self.arena.take(TRAIL, cython.sizeof(Undo)))
         i: cython.int
-        for i in range(gates.size):
+        for i in range(self.graph.arrived, gates.size):
             self.graph.append(gates, i)
         for i in range(1, gates.size + 1):
             self.expect(min(i + 2 * LOOK_AHEAD, gates.size), min(i + LOOK_AHEAD, gates.size))
@@ -118,10 +118,15 @@ class Propagator(Matcher):
         wire: cython.int = wire_at(gate, port)
         meets: cython.int = nodes[cursor].gate.a != wire
         group: cython.int = PASSAGES + 4 * gate.kind + 2 * port + meets
+        kind: cython.int = nodes[cursor].gate.kind
         i: cython.int
         for i in range(self.starts[group], self.starts[group + 1]):
             plan: cython.pointer[Plan] = self.plans + i
-            if self.matches(plan, cursor):
+            if (
+                plan.rewrite.left[plan.anchor].gate.kind == kind
+                and may_match(plan, nodes, cursor)
+                and self.matches(plan, cursor)
+            ):
                 self.trail[min(self.steps, TRAIL)].rewrite = plan.rewrite
                 self.steps += 1
                 name: cython.int = self.wires[0] != wire
@@ -129,12 +134,23 @@ class Propagator(Matcher):
         return 0
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def may_cancel(self, kind: cython.int, cursor: cython.int) -> cython.bint:
+        """The first hop of a close cancellation leads to the cursor."""
+        i: cython.int
+        for i in range(self.starts[CLOSE + kind], self.starts[CLOSE + kind + 1]):
+            if self.plans[i].neighbour == self.graph.nodes[cursor].gate.kind:
+                return True
+        return False
+
+    @cython.cfunc
     @cython.exceptval(-1)
     def walk_one(self, node: cython.int) -> cython.bint:
         gate: Gate = self.graph.nodes[node].gate
         cursor: cython.int = self.graph.nodes[node].next[0]
         while cursor and self.may_go_on():
-            if self.cancel_at(node, cursor):
+            if self.may_cancel(gate.kind, cursor) and self.cancel_at(node, cursor):
                 return True
             cursor = self.step(cython.address(gate), 0, cursor)
         return False

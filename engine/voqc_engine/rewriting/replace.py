@@ -21,6 +21,14 @@ FROM_ANY_GATE = cython.declare(cython.int, 4)  # the first such group; see table
 class Replacer(Matcher):
     def run(self, gates: GateList) -> tuple:
         i: cython.Py_ssize_t
+        if self.graph.arrived:  # a graph from an earlier pass serves to find that nothing matches
+            for i in range(1, gates.size + 1):
+                kind: cython.int = gates.items[i - 1].kind
+                if kind <= CX and self.find(kind, i) != cython.NULL:
+                    break
+            else:
+                return self.finish(gates)
+            self.graph.clear(gates.width)
         for i in range(gates.size):
             node: cython.int = self.graph.append(gates, i)
             self.expect(gates.items + min(i + LOOK_AHEAD // 2, gates.size - 1))
@@ -28,7 +36,7 @@ class Replacer(Matcher):
                 self.try_at(gates.items[i].kind, node)
             while self.waiting_size:
                 node = self.next_waiting()
-                kind: cython.int = self.graph.nodes[node].gate.kind
+                kind = self.graph.nodes[node].gate.kind
                 if 0 <= kind <= CX:
                     self.try_at(FROM_ANY_GATE + kind, node)
             if i & 0xFFFF == 0:

@@ -2,6 +2,7 @@
 
 import copy
 import re
+from functools import lru_cache
 from typing import Any
 
 from . import limits
@@ -107,4 +108,9 @@ def read_document(path: str) -> Node:
     text = read_text(path)
     if path.lower().endswith(".json"):
         text = re.sub(r"(?m)^([ \t]*)//", r"\1# ", text)
+    return _document(text, path)
+
+
+@lru_cache(maxsize=32)
+def _document(text: str, path: str) -> Node:
     return Node(cached(("yaml", text), lambda: _parse(text, path)), path, text.split("\n"))

@@ -181,3 +181,22 @@ class Speller:
         if not (self.holds(x, wanted.row(x)) and self.holds(x + 1, wanted.row(x + 1))):
             raise AssertionError("the network ends in another Clifford")
         return 0
+
+
+def has_long_clifford(gates: GateList) -> bool:
+    """Whether some stretch with no other rotation has over three times as many cx gates as wires."""
+    arena: Arena = Arena()
+    seen = cython.cast(cython.p_int, arena.take(gates.width, 4))  # the latest stretch on each wire
+    stretch: cython.int = 1
+    excess: cython.int = 0
+    i: cython.Py_ssize_t
+    for i in range(gates.size):
+        gate = gates.items + i
+        if not is_clifford(gate):
+            stretch, excess = stretch + 1, 0
+        elif gate.kind == CX:
+            excess += 1 - 3 * (seen[gate.a] != stretch) - 3 * (seen[gate.b] != stretch)
+            seen[gate.a] = seen[gate.b] = stretch
+            if excess > 0:
+                return True
+    return False

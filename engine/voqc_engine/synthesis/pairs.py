@@ -211,7 +211,7 @@ def near_cliffords(gates: GateList, reach: cython.double) -> list[tuple[float, i
     i: cython.Py_ssize_t
     for i in range(gates.size):
         gate = gates.items + i
-        if not is_clifford(gate):
+        if gate.kind == RZ and not is_clifford(gate):
             radians = gates.angles.radians(gate.turn, gate.rest)
             if abs(remainder(radians, PI / 2)) <= reach:
                 found.append((abs(remainder(radians, PI / 2)), i, gate.a, lround(2 * radians / PI)))

@@ -19,17 +19,19 @@ from ..circuit.program import Program
 from ..contract import Call
 from ..native.layering import shallowest
 from ..search.workers import run_tasks
-from .form import PauliForm
+from .form import PauliForm, has_long_clifford
 from .network import Network
 from .tasks import WORK_A_SECOND, Outcome, Task, fits_whole, run_task
 
 _PIECE = 24_000, 600  # gates and qubits
 _WORKERS = 2  # that a budget in steps is planned for, however many there are
 _WHOLE_SHARE = 0.25
+_TRIAL_SHARE = 0.12
 _SEGMENT = 150, 1500  # the fewest and the most moves that a task gets of a longer network
 _MOST_STEPS = 1_500_000  # for each move, within a budget in steps: tiny circuits need no more
 _LAYER_PRICE = 4  # in moves, when the cost is depth
-_PROBES = 2  # pieces in a row that do not pay, after which ever more are skipped
+_SAMPLE = 2500  # gates
+_WORTHWHILE = 0.96  # of the cost, for the pieces of a large circuit
 
 
 def _pieces(gates: GateList) -> Iterator[GateList]:
@@ -56,7 +58,8 @@ class _Resynthesis:
         self.end = math.inf
         if self.is_timed:
             self.end = time.monotonic() + call.time_left() * self.options["share"]
-        self.misses = self.skips = 0
+        self.is_large = len(circuit.block.gates) > 3 * _PIECE[0]
+        self.misses, self.skips = 1, 0
         self.best = self.cost.of(circuit.block)[0]
         call.facts["steps"] = 0
 
@@ -123,30 +126,58 @@ class _Resynthesis:
                 self.call.record.progress(self.best - moves + network.moves)
         return network
 
+    def spelt(self, form: PauliForm, network: Network) -> GateList:
+        gates = form.spelt(network)
+        return shallowest(gates, self.cost.merges_runs) if self.cost.name == "depth" else gates
+
+    def improved(self, gates: GateList, steps: float, end: float) -> GateList:
+        """`gates` itself, unless something cheaper is found."""
+        form, old = PauliForm(packed := gates.packed()), self.cost.of_gates(gates)
+        network, now = form.network, time.monotonic()
+        if (
+            self.is_timed
+        ):  # a short try first, so that the time goes to other passes if this is no use
+            network = self.searched(network, 0, now + _TRIAL_SHARE * (end - now))
+        if not self.is_timed or self.cost.of_gates(self.spelt(form, network)) < old:
+            network = self.searched(network, steps, end)
+        is_hopeless = network.moves >= form.network.moves and self.cost.name != "depth"
+        new = packed if is_hopeless and len(gates) > _SAMPLE else self.spelt(form, network)
+        if self.cost.of_gates(new) >= old:
+            return gates
+        result = GateList(gates.angles)
+        result.extend(new, gates.wires())
+        return result
+
+    def is_promising(self, gates: GateList) -> bool:
+        """Of a large circuit. After each sample that does not pay, more pieces are passed over."""
+        self.skips -= 1
+        if self.misses == 0 or self.skips >= 0:
+            return self.misses == 0
+        sample = gates.cut((len(gates) - _SAMPLE) // 2, (len(gates) + _SAMPLE) // 2)
+        steps = self.options["steps-per-gate"] * census(sample)[4]
+        new = self.improved(sample, steps, time.monotonic() + steps / WORK_A_SECOND)
+        pays = self.cost.of_gates(new)[0] < _WORTHWHILE * self.cost.of_gates(sample)[0]
+        self.misses, self.skips = (0, 0) if pays else (self.misses + 1, 3**self.misses)
+        return pays
+
     def piece(self, gates: GateList) -> GateList:
         moves, now = census(gates)[4], time.monotonic()
         end = (
             now + max(self.end - now, 0) * moves / max(self.left, 1) if self.is_timed else math.inf
         )
         self.left -= moves
-        self.skips -= 1
-        if moves < 2 or self.skips >= 0 or not self.call.time_left():
+        if moves < 2 or not self.call.time_left():
             return gates
-        wires = gates.wires()
-        packed = gates.packed()
-        form = PauliForm(packed)
-        new = form.spelt(self.searched(form.network, self.steps * moves, end))
-        if self.cost.name == "depth":
-            new = shallowest(new, self.cost.merges_runs)
-        costs = self.cost.of_gates(packed), self.cost.of_gates(new)
-        if costs[1] >= costs[0]:
-            self.misses += len(gates) > _PIECE[0] // 3
-            self.skips = 4 ** (self.misses - _PROBES + 1) * (self.misses >= _PROBES)
+        if self.method == "cliffords" and not has_long_clifford(gates):
             return gates
-        self.misses, self.best = 0, self.best - costs[0][0] + costs[1][0]
-        result = GateList()
-        result.extend(new, wires)
-        return result
+        is_sampled = self.is_large and len(gates) > 2 * _SAMPLE
+        if is_sampled and not self.is_promising(gates):
+            return gates
+        new = self.improved(gates, self.steps * moves, end)
+        before, after = (self.cost.of_gates(each)[0] for each in (gates, new))
+        self.misses += is_sampled and after >= _WORTHWHILE * before
+        self.best -= before - after
+        return new
 
     def block(self, block: Block) -> Block:
         result = Block()

@@ -12,7 +12,9 @@ from .network import Network
 WORK_A_SECOND = 450_000_000  # for planning a timed search
 _MOST_WHOLE = 256, 4096  # qubits and rotations
 _BEAM_BYTES = 100_000_000
-_HEAT = 0.0
+import os
+
+_HEAT = float(os.environ.get("HEAT", 0))
 
 Tuning = dict[str, float]  # as state.pxd describes it
 _FIELDS = "discount", "steepness", "reward", "haste", "tidiness", "closing", "focus", "detours"

@@ -77,14 +77,18 @@ def _guesses(first: Block, second: Block, effort: Effort) -> Iterator[dict[int, 
         yield {wire: theirs[held] for held, wire in mine.items() if held in theirs}
 
 
-def _compare_bodies(mine: Fence, theirs: Fence, places: dict[int, int], effort: Effort) -> Finding:
+def _compare_bodies(
+    mine: Fence, theirs: Fence, places: dict[int, int], is_routed: bool, effort: Effort
+) -> Finding:
     """The other wires of `mine` are kept apart, so its bodies must leave them alone."""
     bound, wires = 0.0, [*fence_qubits(mine), *fence_qubits(theirs)]
     mapping = [0] * (max(wires) + 1)
     for wire in fence_qubits(mine):
         mapping[wire] = places.get(wire, len(mapping) + wire)
     for one, other in zip(bodies(mine), bodies(theirs), strict=True):
-        inner = compare_programs(one.moved(mapping), other, None, effort)
+        one = one.moved(mapping)
+        stays = {wire: wire for block in (one, other) for wire in block.gates.wires()}
+        inner = compare_programs(one, other, stays if is_routed else None, effort)
         if not inner.is_equal:
             return Finding(None)
         bound += turns(mine) * inner.bound
@@ -109,7 +113,7 @@ def _compare_by_parts(first: Block, second: Block, moves: Moves, effort: Effort)
         effort.check()
         shared = set(fence_qubits(one)).intersection(fence_qubits(other))
         places = next(guesses) if guesses else {wire: wire for wire in sorted(shared)}
-        inner = _compare_bodies(one, other, places, effort)
+        inner = _compare_bodies(one, other, places, bool(moves), effort)
         if not (inner.is_equal and places):
             return Finding(None)
         bound += inner.bound
@@ -130,15 +134,16 @@ def _compare_by_parts(first: Block, second: Block, moves: Moves, effort: Effort)
     )
 
 
-def _up_to_exit(block: Block, count: int) -> Block:
-    """Through the exit of that number, as a plain opaque operation like those before it."""
+def _up_to_exit(block: Block, count: int, aside: int) -> Block:
+    """Through the exit of that number. Exits become plain operations, on the wire `aside` unless
+    they stand for a branch.
+    """
     result = Block()
     for part in block.parts():
-        is_exit = isinstance(part, Opaque) and has_exit(part)
-        result.add(
-            part._replace(name=f"at {part.name}") if isinstance(part, Opaque) and is_exit else part
-        )
-        count -= is_exit
+        if isinstance(part, Opaque) and has_exit(part):
+            qubits = part.qubits if part.payload is True else (aside,)
+            part, count = part._replace(name=f"at {part.name}", qubits=qubits), count - 1
+        result.add(part)
         if count < 0:
             break
     return result
@@ -147,8 +152,10 @@ def _up_to_exit(block: Block, count: int) -> Block:
 def _compare_flat(first: Block, second: Block, moves: Moves, effort: Effort) -> Finding:
     """A body that may be left early must be equal up to each exit, too."""
     if exits := sum(map(has_exit, first.fences)):
+        aside = max(first.gates.width, second.gates.width)
         pairs = (
-            [_up_to_exit(each, count) for each in (first, second)] for count in range(exits + 1)
+            [_up_to_exit(each, count, aside) for each in (first, second)]
+            for count in range(exits + 1)
         )
         findings = [_compare_flat(one, other, moves, effort) for one, other in pairs]
         is_equal = all(each.is_equal for each in findings) or None

@@ -87,9 +87,9 @@ def applications(bench: Bench) -> Iterator[str]:
     """Application circuits.
 
     CNOTs left, with all qubits connected and no qubit permuted. Qiskit is its level 3, and pytket
-    the better of `GreedyPauliSimp` and, up to 700 CNOTs, `FullPeepholeOptimise`, each followed by Qiskit. Ratios are to the better
-    of the two on each circuit. Our seconds are whole processes, and theirs the calls alone. Each of
-    our outputs is verified from its file.
+    the better of `GreedyPauliSimp` and, up to 700 CNOTs, `FullPeepholeOptimise`, each followed by
+    Qiskit. Ratios are to the better of the two on each circuit. Our seconds are whole processes,
+    and theirs the calls alone. Each of our outputs is verified from its file.
     """
     cases, names = bench.applications(), [*_PEERS, *_RUNS]
     families: dict[str, list[Scores]] = {}
@@ -117,7 +117,8 @@ def applications(bench: Bench) -> Iterator[str]:
         above = sum(_ratio(scores, name) > 1 for scores in every)
         times = f"median {median(seconds):.2f} s, longest {max(seconds):.2f} s"
         yield f"- {name}: {times}; more CNOTs than the better peer on {above}."
-    yield f"- Verdicts: {', '.join(f'{checks.count(each)} {each}' for each in sorted(set(checks)))}."
+    verdicts = ", ".join(f"{checks.count(each)} {each}" for each in sorted(set(checks)))
+    yield f"- Verdicts: {verdicts}."
     for case in (case for case in cases if case.name.startswith("qft")):
         outcome = bench.ours(case.path, "--epsilon", 0.01, "--verify", epsilon=0.01)
         bound = f"a bound of {outcome.report['bound']:.2g} ({outcome.check})"

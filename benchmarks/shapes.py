@@ -45,14 +45,17 @@ def write_shape(shape: Shape, gates: int, path: Path) -> None:
 
 
 def write_angles(gates: int, path: Path, are_decimal: bool) -> None:
-    """Random gates on 100 qubits. Two in five are rotations, by decimals or by multiples of pi/4."""
+    """Random gates on 100 qubits. Two in five are rotations, by decimals or by
+    multiples of pi/4.
+    """
     dice, angles = random.Random(0), random.Random(1)
     with open(path, "w") as file:
         file.write('OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[100];\n')
         for _ in range(gates):
             name, (a, b) = dice.choice(("h", "rz", "rz", "cx", "cx")), dice.sample(range(100), 2)
             if name == "rz":
-                name += f"({angles.uniform(-3, 3) if are_decimal else f'{angles.choice((1, 3, 5, 7))}*pi/4'})"
+                steps = angles.choice((1, 3, 5, 7))
+                name += f"({angles.uniform(-3, 3)})" if are_decimal else f"({steps}*pi/4)"
             file.write(f"cx q[{a}],q[{b}];\n" if name == "cx" else f"{name} q[{a}];\n")
 
 

@@ -14,6 +14,7 @@ passes:
 order:
   - best:
       - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
+      - [depth]
       - [classical, toffolis, pairs, single, measured, float, cx, choose, float, cx, paulis,
          round, cliffords, first-network, short-walk, paulis, network, short-walk, more-network,
          walk, measured, single, cx, blocks, depth]

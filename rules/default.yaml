@@ -31,6 +31,7 @@ passes:
 order:
   - best:
       - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
+      - [depth]
       - [classical, toffolis, pairs, single, measured, float, cx, choose, float, cx, paulis,
          round, cliffords, network, walk, measured, single, cx, blocks, depth]
   - depth

@@ -49,13 +49,17 @@ def in_qiskit(circuit):
     return qasm3.loads(vr.dumps(circuit, format="qasm3"))
 
 
-def matrix(circuit):
-    """Of one of our circuits of gates, global phase included, without our reader or writer."""
-    built = QuantumCircuit(circuit.num_qubits, global_phase=float(circuit.global_phase))
+def built(circuit):
+    """One of our circuits of gates in Qiskit, global phase included, without our reader or writer."""
+    result = QuantumCircuit(circuit.num_qubits, global_phase=float(circuit.global_phase))
     for name, qubits, angles, _ in circuit:
         if name != "barrier":
-            getattr(built, name)(*map(float, angles), *qubits)
-    return Operator(built).data
+            getattr(result, name)(*map(float, angles), *qubits)
+    return result
+
+
+def matrix(circuit):
+    return Operator(built(circuit)).data
 
 
 def same_matrix(first, second):
@@ -208,6 +212,8 @@ def run(circuit, *passes, **files):
 
 
 def quick_default():
-    """default.yaml with a short walk."""
-    Path("short.yaml").write_text("extends: default.yaml\npasses: {walk: {steps: 8000}}\n")
+    """default.yaml with short searches."""
+    Path("short.yaml").write_text(
+        "extends: default.yaml\npasses: {walk: {steps: 8000}, network: {steps: 500000}}\n"
+    )
     return "short.yaml"

@@ -118,7 +118,9 @@ def optimize(
     deadline = job.deadline()
     if not _is_qiskit(source):
         circuit, report = job.run(_circuit(source), deadline)
-        return Result(wrap(circuit), report)
+        return Result(
+            wrap(circuit.with_block(circuit.block.copy())), report
+        )  # it may be appended to
     from .qiskit.exporting import export
     from .qiskit.importing import Import
 
@@ -128,7 +130,7 @@ def optimize(
     if "initial_layout" in report:
         layouts = tuple(report["initial_layout"]), tuple(report["final_layout"])
     return Result(
-        export(circuit, imported, layouts) if circuit.num_qubits else source.copy(), report
+        export(circuit, imported, layouts) if circuit.num_qubits else imported.source.copy(), report
     )
 
 

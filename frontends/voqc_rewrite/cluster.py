@@ -4,15 +4,18 @@ import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING
 
 from voqc_engine.search.workers import release
 from voqc_engine.support.errors import InputError
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 _CONNECT_SECONDS = 5
 
 
-def _strangers(client: Any) -> list[str]:
+def _strangers(client: "Client") -> list[str]:
     """The workers that cannot run this release's tasks. One without it cannot even answer."""
     try:
         answers = client.run(release, on_error="return")

@@ -63,3 +63,17 @@ def test_a_worker_that_dies_mid_run_loses_nothing(process, cluster):
 def test_a_malformed_address_is_bad_input(command):
     code, _, errors = command("--scheduler", "nonsense://", EXAMPLE)
     assert code == 2 and "cannot reach the Dask scheduler" in errors
+
+
+def test_workers_with_another_release_are_reported_and_not_used(command, cluster):
+    def older():
+        import voqc_engine.search.workers as theirs
+
+        theirs.VERSION = "0.0.1"
+
+    with Client(cluster) as client:
+        client.run(older)
+    address = cluster.scheduler_address
+    code, output, errors = command("--schedule", quick_default(), "--scheduler", address, EXAMPLE)
+    assert (code, output) == command("--schedule", quick_default(), EXAMPLE)[:2]
+    assert "is missing on tcp://" in errors and cluster.scheduler.n_tasks == 0

@@ -120,7 +120,7 @@ class Angle:
         """The value modulo 2π, in which a huge angle loses no digits."""
         symbolic = Angle(0, 0, self.symbols).evaluate(values or {}) if self.symbols else 0
         radians = self.radians
-        if abs(radians) > 7:
+        if not -7 <= radians <= 7:
             turn = _full_turn(int(radians).bit_length() // 64 * 64 + 192)
             radians -= round(radians / turn) * turn
         return float((self.pi + 1) % 2 - 1) * math.pi + float(radians) + symbolic

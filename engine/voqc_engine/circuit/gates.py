@@ -377,7 +377,9 @@ class GateList:
         return self.size
 
     def __iter__(self) -> Iterator[tuple[int, tuple[int, ...], Any]]:
-        """(kind, wires, detail): an RZ's angle, a U's three, or a fence's number where it happens."""
+        """(kind, wires, detail): an RZ's angle, a U's three, or a fence's number
+        where it happens.
+        """
         i: cython.Py_ssize_t
         seen: dict = {}
         for i in range(self.size):

@@ -1,9 +1,10 @@
 # cython: infer_types=True
 """Ordering commuting gates for depth.
 
-A unit is a gate, or one of two diagonal groups: `cx a,b; rz b; cx a,b` and `h b; cx a,b; h b`. Units
-that follow each other on a wire in the same role, Z or X, commute there. Each unit in turn takes the
-earliest layers that are free on its wires after the last unit that it does not commute with.
+A unit is a gate, or one of two diagonal groups: `cx a,b; rz b; cx a,b` and `h b; cx a,b; h b`.
+Units that follow each other on a wire in the same role, Z or X, commute there. Each unit in turn
+takes the earliest layers that are free on its wires after the last unit that it does not commute
+with.
 """
 
 from functools import partial

@@ -28,7 +28,11 @@ def _explain(entry: tuple[Any, ...], rules: Sequence[Rule], names: Sequence[str]
 
 
 def _run(
-    kernel: Any, groups: Groups, rules: Sequence[Rule], circuit: Program, call: Call
+    kernel: type[Replacer | Propagator],
+    groups: Groups,
+    rules: Sequence[Rule],
+    circuit: Program,
+    call: Call,
 ) -> Program:
     names = circuit.wire_names() if call.settings.explain else []
     shortest = min(
@@ -68,8 +72,8 @@ def _warn(record: Record, groups: Groups, rules: Sequence[Rule], engine: str, us
             record.warn(rule, f"is of no use to {engine}: {reason}")
         elif number not in used and not any(len(r.left) > 1 and r.right for r in rule.directions()):
             record.warn(rule, f"is of no use to {engine} as a commutation: it moves no gate")
-        elif number in used and (reason := why_it_misses(planned[number])):
-            record.warn(rule, f"may miss matches in {engine}: {reason}")
+        elif number in used and (flaw := why_it_misses(planned[number])):
+            record.warn(rule, f"may miss matches in {engine}: {flaw}")
 
 
 @lru_cache(maxsize=64)

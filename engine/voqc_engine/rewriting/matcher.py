@@ -64,7 +64,9 @@ class Matcher:
         explain: bool,
         graph: Graph | None,
     ) -> None:
-        """With a `device`, a new cx may join only the ends of an edge. A `graph` holds the gates."""
+        """With a `device`, a new cx may join only the ends of an edge. A `graph`
+        holds the gates.
+        """
         self.arena, self.angles = Arena(), gates.angles
         self.graph, self.result = graph or Graph(gates.size, gates.width), GateList(gates.angles)
         self.result.take_phase(gates)

@@ -1,7 +1,6 @@
 """Writing a routed circuit: the gates on their physical qubits, and the swaps between."""
 
 from collections.abc import Callable
-from typing import Any
 
 import cython
 from cython.cimports.voqc_engine.circuit.arena import Arena
@@ -9,6 +8,8 @@ from cython.cimports.voqc_engine.circuit.gate import CX, HAPPENS, Gate, H
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.routing.agenda import Agenda
 from cython.cimports.voqc_engine.routing.edges import has_edge
+
+from ..circuit.device import Device
 
 
 @cython.final
@@ -28,7 +29,7 @@ class Placement:
     layout = cython.declare(list, visibility="readonly")
     swaps = cython.declare(list, visibility="readonly")
 
-    def __init__(self, gates: GateList, device: Any, layout: list) -> None:
+    def __init__(self, gates: GateList, device: Device, layout: list) -> None:
         self.arena, self.gates, self.edges, self.size = (
             Arena(),
             gates,

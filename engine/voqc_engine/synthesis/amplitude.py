@@ -3,7 +3,8 @@
 
 The circuit runs on |0...0>, held in the CH form of Bravyi et al. (Quantum 3, 181): e^(iπ eighths/4)
 times C·H·|basis>. H is a Hadamard on the qubits in `turned`. C fixes |0...0>, and turns Z on wire w
-into Z^g[w], and X into i^gamma[w] X^f[w] Z^m[w]. Once the gates multiply to a phase, it is that one.
+into Z^g[w], and X into i^gamma[w] X^f[w] Z^m[w]. Once the gates multiply to a phase, it is that
+one.
 """
 
 import cython

@@ -184,7 +184,9 @@ class Speller:
 
 
 def has_long_clifford(gates: GateList) -> bool:
-    """Whether some stretch with no other rotation has over three times as many cx gates as wires."""
+    """Whether some stretch with no other rotation has over three times as many cx
+    gates as wires.
+    """
     arena: Arena = Arena()
     seen = cython.cast(cython.p_int, arena.take(gates.width, 4))  # the latest stretch on each wire
     stretch: cython.int = 1

@@ -10,7 +10,7 @@ from typing import Any
 
 import cython
 from cython.cimports.voqc_engine.circuit.arena import Arena
-from cython.cimports.voqc_engine.circuit.gate import Word, random_below, random_unit
+from cython.cimports.voqc_engine.circuit.gate import Word, random_below
 from cython.cimports.voqc_engine.synthesis.beam import Beam
 from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.state import Shape, Tuning
@@ -45,31 +45,28 @@ class Improver:
     beam: Beam
     window: Window
     present: Network
-    best: Network
     fresh: Network
     spare: Network
     room: cython.int
     layer_price: cython.double
     cost: cython.double
-    best_cost: cython.double
     random: Word
 
     def __init__(self, network: Network, layer_price: cython.double, seed: Word) -> None:
         self.arena, self.beam, self.random = Arena(), Beam(seed), seed
         self.room, self.layer_price = network.size + network.moves // 2 + 16, layer_price
         self.window = Window(network.qubits, self.room, seed + 1)
-        self.present, self.best, self.fresh, self.spare = [
-            Network(network.qubits, self.room) for _ in range(4)
+        self.present, self.fresh, self.spare = [
+            Network(network.qubits, self.room) for _ in range(3)
         ]
         self.present.take(network)
-        self.best.take(network)
-        self.cost = self.best_cost = self.cost_of(network)
+        self.cost = self.cost_of(network)
 
     def work(self) -> int:
         return self.beam.scorer.work
 
     def result(self) -> tuple[float, Network]:
-        return self.best_cost, self.best
+        return self.cost, self.present
 
     @cython.cfunc
     @cython.nogil
@@ -82,14 +79,12 @@ class Improver:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def consider(self, network: Network, slack: cython.double) -> cython.double:
-        """Go on from it if it costs at most `slack` more. Returns its cost."""
+    def consider(self, network: Network) -> cython.double:
+        """Go on from it unless it costs more. Returns its cost."""
         cost = self.cost_of(network)
-        if cost <= self.cost + slack:
-            if cost > self.best_cost >= self.cost:
-                self.best.take(self.present)
+        if cost <= self.cost:
             self.present.take(network)
-            self.cost, self.best_cost = cost, min(cost, self.best_cost)
+            self.cost = cost
         return cost
 
     def whole(
@@ -118,26 +113,23 @@ class Improver:
         self.beam.write(self.fresh)
         if backwards:
             self.fresh.reverse()
-        cost = self.consider(self.fresh, 0)
-        self.best.take(self.present)
-        return cost
+        return self.consider(self.fresh)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1)
-    def try_window(
-        self, shape: Shape, tuning: Tuning, heat: cython.double, until: cython.longlong
-    ) -> cython.int:
+    def try_window(self, shape: Shape, tuning: Tuning, until: cython.longlong) -> cython.int:
         self.window.cut(self.present, shape)
         self.beam.scorer.work += 100 + 30 * self.present.qubits + self.window.high - self.window.low
-        slack: cython.int = random_unit(cython.address(self.random)) < heat
         moves: cython.int = self.window.inside.moves
         if moves < 2:
             return 0
         backwards: cython.bint = random_below(cython.address(self.random), 2)
         if backwards:
             self.window.inside.reverse()
-        extra: cython.int = min(slack + (self.layer_price > 0), self.room - self.present.size)
+        extra: cython.int = min(
+            cython.cast(cython.int, self.layer_price > 0), self.room - self.present.size
+        )
         self.beam.begin(self.window.inside, tuning, shape.width, moves + extra)
         while self.beam.scorer.work < until and self.beam.descend():
             pass
@@ -146,7 +138,7 @@ class Improver:
             if backwards:
                 self.fresh.reverse()
             self.window.replace(self.present, self.fresh, self.spare)
-            self.consider(self.spare, slack)
+            self.consider(self.spare)
             self.beam.scorer.work += 60 * moves + self.present.size * (2 + (self.layer_price > 0))
         return 0
 
@@ -154,11 +146,9 @@ class Improver:
         self,
         shapes: list,
         tunings: list,
-        heat: cython.double,
         until: cython.longlong,
         is_stopped: Callable[[], bool],
     ) -> None:
-        """`heat` is the chance that a window may grow by a move."""
         counts = cython.declare(cython.int[2], [len(shapes), len(tunings)])
         block: cython.p_void = self.arena.take(counts[0] + counts[1], cython.sizeof(Account))
         accounts = cython.cast(cython.pointer[Account], block)
@@ -177,12 +167,8 @@ class Improver:
                     shape = most_owed(accounts, counts[0])
                     tuning = most_owed(accounts + counts[0], counts[1])
                     work, cost = self.beam.scorer.work, self.cost
-                    self.try_window(
-                        forms[shape], settings[tuning], heat, min(until, end + 20 * LOOK)
-                    )
+                    self.try_window(forms[shape], settings[tuning], min(until, end + 20 * LOOK))
                     for i in range(2):
                         account = accounts + (counts[0] + tuning if i else shape)
                         account.work += self.beam.scorer.work - work
                         account.gain += max(cost - self.cost, 0)
-        if self.cost <= self.best_cost:
-            self.best.take(self.present)

@@ -2,8 +2,8 @@
 """The KAK decomposition of a two-qubit unitary, in floating point.
 
 In the magic basis one-qubit gates are real rotations. So two unitaries differ by one-qubit gates
-alone if their transposes times themselves have the same eigenvalues, and the eigenvectors give those
-gates. Nothing here is trusted: blocks.py multiplies every result out.
+alone if their transposes times themselves have the same eigenvalues, and the eigenvectors give
+those gates. Nothing here is trusted: blocks.py multiplies every result out.
 """
 
 import cython

@@ -57,7 +57,8 @@ tabulate()
 @cython.final
 @cython.cclass
 class Scorer:
-    """`value` must come before `gains`. It leaves in `pairs` the qubits that are worth asking about.
+    """`value` must come before `gains`. It leaves in `pairs` the qubits that are worth asking
+    about.
 
     `slopes` has what each active rotation gains by a letter less, and loses by one more.
     """

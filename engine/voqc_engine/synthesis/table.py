@@ -122,7 +122,9 @@ class Table:
         return 0
 
     def order(self, places: cython.p_int) -> cython.int:
-        """Fill `before` and `horizons`, and put in `places` each row's place once they are sorted."""
+        """Fill `before` and `horizons`, and put in `places` each row's place once
+        they are sorted.
+        """
         rows, words = self.start.rows, self.words
         clashes = cython.cast(cython.pointer[Word], self.arena.take(words, 8))
         memset(self.horizons, 0, 4 * (self.rotations + 1))
@@ -216,7 +218,9 @@ class Table:
         return total
 
     def emit(self, state: cython.pointer[State], log: cython.pointer[Step]) -> cython.int:
-        """Do every free rotation of weight 1. Returns how many, and writes them to `log` if given."""
+        """Do every free rotation of weight 1. Returns how many, and writes them to
+        `log` if given.
+        """
         done: cython.int = state.done
         i: cython.int = state.first
         wire: cython.int

@@ -12,15 +12,12 @@ from .network import Network
 WORK_A_SECOND = 450_000_000  # for planning a timed search
 _MOST_WHOLE = 256, 4096  # qubits and rotations
 _BEAM_BYTES = 100_000_000
-import os
-
-_HEAT = float(os.environ.get("HEAT", 0))
 
 Tuning = dict[str, float]  # as state.pxd describes it
 _FIELDS = "discount", "steepness", "reward", "haste", "tidiness", "closing", "focus", "detours"
 # No tuning suits all circuits. These suit, in turn: chemistry, lattices, sparse graphs, dense
 # strings on many qubits, arithmetic, and dense graphs.
-_TUNINGS = [
+_TUNINGS: list[tuple[float, ...]] = [
     (0.8, 0.5, 1.1, 0, 0.1, 0.2, 0.7, 0),
     (0.9, 0.3, 0.8, 0, 0.2, 0.2, 0.55, 0),
     (0.6, 0.5, 1.5, 0.2, 0.01, 0.4, 0.85, 0),
@@ -28,9 +25,9 @@ _TUNINGS = [
     (0.97, 0.5, 1.3, 0, 0.2, 0.3, 0.7, 0),
     (0.7, 2, 1, 0.2, 0.8, 0.5, 0.85, 2),
 ]
-_CHOICES = (
+_CHOICES: tuple[list[float], ...] = (
     *([0.6, 0.7, 0.8, 0.9, 0.97], [0.3, 0.5, 1, 2], [0.6, 0.8, 1, 1.3, 2], [0, 0.2, 0.5]),
-    *([0.003, 0.03, 0.1, 0.2, 0.4, 0.8], [0, 0.3, 0.6, 1], [0.55, 0.7, 0.85, 1], [0, 0, 0, 1, 5]),
+    *([0.003, 0.03, 0.1, 0.2, 0.4, 0.8], [0, 0.3, 0.6, 1], [0.55, 0.7, 0.85, 1], [0, 0, 0, 1, 5.0]),
 )
 _SHAPES = [  # qubits, moves, and the width of the beam
     *((2, 40, 2), (3, 12, 1), (4, 16, 1), (4, 50, 3), (5, 20, 1), (6, 25, 1), (6, 40, 4)),
@@ -40,7 +37,9 @@ _CLIFFORD_SHAPES = [(128, 10**6, 1), (32, 10**6, 4), (16, 200, 8), (8, 40, 4), (
 
 
 class Task(NamedTuple):
-    """Improve `network` as a "whole", by "windows" or by its "cliffords", in `steps` or `seconds`."""
+    """Improve `network` as a "whole", by "windows" or by its "cliffords", in `steps`
+    or `seconds`.
+    """
 
     network: Network
     method: str
@@ -117,5 +116,5 @@ def run_task(task: Task, is_stopped: Callable[[], bool] = lambda: False) -> Outc
         for qubits, moves, width in (_CLIFFORD_SHAPES if is_clifford else _SHAPES)
     ]
     until = budget * (1 if task.steps is not None else 4)
-    improver.by_windows(shapes, tunings, _HEAT, until, is_over)
+    improver.by_windows(shapes, tunings, until, is_over)
     return Outcome(*improver.result(), improver.work())

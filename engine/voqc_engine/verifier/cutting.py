@@ -17,7 +17,9 @@ Leg = tuple[Hashable, int]  # an operation's label, and one of its operands
 
 
 def _labels(block: Block) -> list[Hashable]:
-    """The same for operations that correspond. Those on one bit, and opaque ones, keep their order."""
+    """The same for operations that correspond. Those on one bit, and opaque ones,
+    keep their order.
+    """
     seen: Counter[object] = Counter()
     labels: list[Hashable] = []
     for fence in block.fences:
@@ -25,7 +27,7 @@ def _labels(block: Block) -> list[Hashable]:
             uses: list[object] = ["opaque", *fence.bits]
         else:
             uses = [fence.bit if isinstance(fence, Measure) else "reset"]
-        labels.append((type(fence), *((use, seen[use]) for use in uses)))
+        labels.append((type(fence).__name__, repr([(use, seen[use]) for use in uses])))
         seen.update(uses)
     return labels
 

@@ -60,10 +60,15 @@ def two_qubits(entries: Sequence[Entry], low: int) -> np.ndarray:
 
 
 def gap(first: Four, second: Four) -> tuple[float, float]:
-    """A bound on their distance up to a phase, and the phase by which the first is ahead."""
+    """The distance of two unitaries up to a phase, and the phase by which the first is ahead.
+
+    The two singular values of their difference are then equal.
+    """
     phase = cmath.phase(sum(a * b.conjugate() for a, b in zip(first, second, strict=True)))
     turn = cmath.rect(1, phase)
-    return math.hypot(*(abs(a - b * turn) for a, b in zip(first, second, strict=True))), phase
+    return _ROOT * math.hypot(
+        *(abs(a - b * turn) for a, b in zip(first, second, strict=True))
+    ), phase
 
 
 def wide_gap(first: np.ndarray, second: np.ndarray) -> tuple[float, float]:

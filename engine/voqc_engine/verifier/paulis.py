@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..circuit.angle import PI
 from ..circuit.gates import GateList
@@ -35,14 +35,14 @@ def _pauli(positions: list[int], wires: list[int]) -> str:
     return " ".join(shown[:12]) + " ..." * (len(shown) > 12)
 
 
-def _judge(tableau: Any, wires: list[int], ends: Ends) -> Finding:
+def _judge(tableau: Tableau, wires: list[int], ends: Ends) -> Finding:
     """Qubit q must end up as `ends.moves[q]` was, or as some spare qubit if it has no source."""
     sources, measured, discarded = ends.moves or {}, ends.measured, ends.discarded
     is_hidden = bool(measured or discarded)
     leftovers = tableau.leftovers(_MOST_LEFTOVERS if is_hidden else 2)
     if len(leftovers) == 1 and not is_hidden and not leftovers[0][1].symbols:
-        axis, angle = leftovers[0]
-        rotation = f"a rotation by ±({angle}) about {_pauli(axis, wires)}"
+        string, angle = leftovers[0]
+        rotation = f"a rotation by ±({angle}) about {_pauli(string, wires)}"
         return Finding(False, f"undoing one with the other leaves {rotation}")
     letters = {divmod(position, 2) for axis, _ in leftovers for position in axis}
     if any(not (q in discarded or (is_z and q in measured)) for q, is_z in letters):
@@ -76,7 +76,7 @@ class _Attempt(NamedTuple):
 
 def _streamed(
     attempt: _Attempt, method: str, qubits: int, effort: Effort, wants_phase: bool
-) -> Any:
+) -> Tableau:
     room = (
         len(attempt.undone)
         + len(attempt.done) * (1 if method in ("exact", "slight") else 7)
@@ -97,7 +97,7 @@ def _streamed(
     return tableau
 
 
-def _phase(tableau: Any, attempt: _Attempt, effort: Effort) -> float | None:
+def _phase(tableau: Tableau, attempt: _Attempt, effort: Effort) -> float | None:
     """NaN if it depends on the parameters."""
     exact = tableau.log.phase() + attempt.done.phase() - attempt.undone.phase()
     exact += PI * eighths_of(tableau.log, effort) / 4

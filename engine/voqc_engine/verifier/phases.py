@@ -51,7 +51,9 @@ class _PathSum:
         self.rows = [row ^ change if row >> variable & 1 else row for row in self.rows]
 
     def sum_out(self, variable: int, kept: int) -> None:
-        """A variable that is in no row. It may fix another, which is not a `kept` one if possible."""
+        """A variable that is in no row. It may fix another, which is not a `kept`
+        one if possible.
+        """
         quarters, others = self.detach(variable)
         self.used ^= 1 << variable
         if quarters & 1:

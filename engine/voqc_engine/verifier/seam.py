@@ -2,15 +2,14 @@
 
 The tableau holds the other circuit's inverse. What has been read of this one is in the tableau too,
 but for a 2x2 matrix on each wire. A matrix soaks up pending rotations that are free and lie on its
-wires, until it is a Clifford times what can stay on single wires. Every step keeps the product as it
-is, but for errors that add to `moved`; so a poor choice can lose the answer, but not falsify it.
+wires, until it is a Clifford times what can stay on single wires. Every step keeps the product as
+it is, but for errors that add to `moved`; so a poor choice can lose the answer, but not falsify it.
 """
 
 import cmath
 import itertools
 import math
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -29,6 +28,7 @@ from .matrices import (
     two_qubits,
     wide_gap,
 )
+from .tableau import Tableau
 
 _LETTERS: list[Four] = [ONE, (0, 1, 1, 0), (1, 0, 0, -1), (0, -1j, 1j, 0)]  # I, X, Z and Y
 _PAULIS = np.array([side_by_side(low, high) for high in _LETTERS for low in _LETTERS])
@@ -121,7 +121,7 @@ def _blocks(entries: list[Entry]) -> list[list[int]]:
 class Seam:
     """A wire's matrix is `carried`, followed by the gates at the positions in `unread`."""
 
-    def __init__(self, tableau: Any, gates: GateList, effort: Effort) -> None:
+    def __init__(self, tableau: Tableau, gates: GateList, effort: Effort) -> None:
         self.tableau, self.gates, self.entries, self.effort = (
             tableau,
             gates,
@@ -158,15 +158,15 @@ class Seam:
         """Put the wire's matrix into the tableau, if it can be made to commute with the letter."""
         if wire not in self.carried and wire not in self.unread:
             return True
-        matrices, soaked = [self.matrix(wire)], []
+        matrices, soaked = [self.matrix(wire)], list[int]()
         while len(soaked) < _MOST_SUBSETS:
-            found = ((each, self.tableau.free(_rows(each, (wire,)))) for each in (1, 2, 3))
-            if not (free := next((pair for pair in found if pair[1]), None)):
+            found = [(i, f) for i in (1, 2, 3) if (f := self.tableau.free(_rows(i, (wire,))))]
+            if not found:
                 break
-            axis, (index, *rotation) = free
+            axis, (index, radians, is_negated) = found[0]
             self.tableau.lend(index, True)
             soaked.append(index)
-            plain, along = _parts(*rotation)
+            plain, along = _parts(radians, is_negated)
             a, b, c, d = (plain * x + along * y for x, y in zip(ONE, _LETTERS[axis], strict=True))
             matrices.append(times(matrices[-1], (a, b, c, d)))
         for index in reversed(soaked):

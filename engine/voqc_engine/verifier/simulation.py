@@ -69,7 +69,9 @@ def _merged(parts: list[tuple[int, np.ndarray]]) -> Outcomes:
 
 
 class Simulator:
-    """In a verdict, which has an `effort`, each opaque gate is a random unitary fixed by its name and angles."""
+    """In a verdict, which has an `effort`, each opaque gate is a random unitary fixed by its name
+    and angles.
+    """
 
     def __init__(
         self, qubits: int, values: Mapping[str, float], effort: Effort | None = None

@@ -1,5 +1,6 @@
 """Comparing whole programs: their bodies pair by pair, and then what is around them."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
@@ -11,7 +12,9 @@ from ..circuit.block import (
     Control,
     Fence,
     Loop,
+    Measure,
     Opaque,
+    Reset,
     bits_used,
     bodies,
     fence_qubits,
@@ -57,24 +60,48 @@ def _header(fence: Fence) -> tuple[object, ...]:
     return type(fence), fence.times if isinstance(fence, Loop) else fence[0]
 
 
-def _contents(block: Block, width: int, effort: Effort) -> Iterator[dict[object, int]]:
-    """For each fence with bodies, its wires by what the Clifford gates so far have put on them."""
-    tableau = Tableau(width, 15 * len(block.gates), False, effort.check)
+def _contents(
+    block: Block, width: int, legs: dict[object, int], effort: Effort
+) -> Iterator[dict[object, int]]:
+    """For each fence with bodies, its wires by what the Clifford gates so far have put on them.
+
+    A measured or reset wire starts afresh, on the leg that has the same label in both programs.
+    """
+    room = width + 2 * sum(isinstance(fence, Measure | Reset) for fence in block.fences)
+    limits.require(room, limits.TABLEAU_QUBITS, "qubits")
+    tableau, places = Tableau(room, 15 * len(block.gates), False, effort.check), list(range(width))
+    seen: Counter[object] = Counter()
     for part in block.parts(with_phase=False):
         if isinstance(part, GateList):
-            tableau.stream(without_toffolis(part))
+            placed = GateList()
+            placed.extend(part.packed(), [places[wire] for wire in part.wires()])
+            tableau.stream(without_toffolis(placed))
+        elif isinstance(part, Measure | Reset):
+            seen[part[1:]] += 1
+            leg = legs.setdefault((part[1:], seen[part[1:]]), width + len(legs))
+            places[part.qubit] = min(leg, room - 1)
         elif bodies(part):
-            yield {tuple(tableau.row(2 * wire + 1)[0]): wire for wire in fence_qubits(part)}
+            yield {tuple(tableau.row(2 * places[w] + 1)[0]): w for w in fence_qubits(part)}
+
+
+def _by_first_use(fence: Fence) -> list[int]:
+    entries = (entry for body in bodies(fence) for entry in body.gates)
+    return list(dict.fromkeys(wire for _, wires, _ in entries for wire in wires))
 
 
 def _guesses(first: Block, second: Block, effort: Effort) -> Iterator[dict[int, int]]:
-    """Where the routed `second` has the wires of each of the first's bodies. It need not be right."""
-    width = max(first.gates.width, second.gates.width)
-    limits.require(width, limits.TABLEAU_QUBITS, "qubits")
-    for mine, theirs in zip(
-        *(_contents(each, width, effort) for each in (first, second)), strict=True
-    ):
-        yield {wire: theirs[held] for held, wire in mine.items() if held in theirs}
+    """Where the routed `second` has the wires of the first's bodies. They need not be right."""
+    width, legs = max(first.gates.width, second.gates.width), dict[object, int]()
+    contents = (_contents(each, width, legs, effort) for each in (first, second))
+    fences = ([fence for fence in each.fences if bodies(fence)] for each in (first, second))
+    pairs = zip(zip(*fences, strict=True), zip(*contents, strict=True), strict=True)
+    for (one, other), (mine, theirs) in pairs:
+        places = {wire: theirs[held] for held, wire in mine.items() if held in theirs}
+        if len(places) < len(mine) == len(theirs):
+            lost = (wire for wire in _by_first_use(one) if wire not in places)
+            free = [wire for wire in _by_first_use(other) if wire not in places.values()]
+            places |= dict(zip(lost, free, strict=False))
+        yield places
 
 
 def _compare_bodies(

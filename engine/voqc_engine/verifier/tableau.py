@@ -36,6 +36,7 @@ from cython.cimports.voqc_engine.circuit.gate import (
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.circuit.remainders import AngleTable, add_angle
 
+from ..circuit.angle import Angle
 from ..support import limits
 
 # `start` and `size` find its bit positions in the pool; `earlier` is the next in its hash bucket.
@@ -419,7 +420,7 @@ class Tableau:
         size: cython.int = self.spell(number)
         return [self.pool[self.pool_size + i] for i in range(size)], self.spans[number].sign
 
-    def leftovers(self, most: cython.int) -> list[tuple[list[int], object]]:
+    def leftovers(self, most: cython.int) -> list[tuple[list[int], Angle]]:
         """The bit positions and the angle of up to `most` pending rotations."""
         found: list = []
         index: cython.int

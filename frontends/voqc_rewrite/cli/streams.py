@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable
+from typing import Any
 
 from voqc_engine.support.errors import InputError
 
@@ -34,7 +35,7 @@ def prepare() -> None:
 
 
 def write_out(chunks: Iterable[bytes]) -> None:
-    stream = getattr(sys.stdout, "buffer", sys.stdout)
+    stream: Any = getattr(sys.stdout, "buffer", sys.stdout)
     for chunk in chunks:
         rest = memoryview(chunk)
         while rest:

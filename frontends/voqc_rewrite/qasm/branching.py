@@ -87,9 +87,9 @@ def _part(scope: Scope, expression: Expression) -> Condition:
             for operator, operand in rest:
                 result = operator, result, _part(scope, operand)
             return result
-    kind, name = expression[:2]
-    name = {"chain": expression[-1][0], "cast": "int[n]", "power": "**"}.get(kind, name)
-    raise InputError(unsupported(name) + " on bits in a condition")
+    kind, word = expression[:2]
+    word = {"chain": expression[-1][0], "cast": "int[n]", "power": "**"}.get(kind, word)
+    raise InputError(unsupported(str(word)) + " on bits in a condition")
 
 
 def condition(scope: Scope, expression: Expression) -> Condition:

@@ -154,7 +154,10 @@ class Builder:
         if kind[0] not in ("float", "angle"):
             raise InputError(unsupported(f"input {kind[0]}"))
         self.scope.claim(name)
-        width, symbol = kind[1] and self.scope.integer(kind[1], "a size"), Angle.symbol(name)
+        width, symbol = (
+            self.scope.integer(kind[1], "a size") if kind[1] else None,
+            Angle.symbol(name),
+        )
         cast(kind[0], width, 0)  # refuses a bad size
         self.scope.values[name] = Turned(symbol, width) if kind[0] == "angle" else symbol
         width = width or 64 * (kind[0] == "float")

@@ -40,7 +40,9 @@ def _literal(text: str, version: int) -> Value:
 
 
 class Evaluator:
-    """With `warn`, the value is to be an angle or an exponent, where integer arithmetic surprises."""
+    """With `warn`, the value is to be an angle or an exponent, where integer
+    arithmetic surprises.
+    """
 
     def __init__(
         self, names: Mapping[str, Value], version: int, warn: Callable[[str], None] | None = None
@@ -49,7 +51,7 @@ class Evaluator:
 
     def type(self, kind: tuple[str, Expression | None]) -> tuple[str, int | None]:
         plain = Evaluator(self.names, self.version)
-        return kind[0], kind[1] and integer(plain.value(kind[1]), "the size of a type")
+        return kind[0], integer(plain.value(kind[1]), "the size of a type") if kind[1] else None
 
     def chain(self, first: Expression, rest: list[tuple[str, Expression]]) -> Value:
         """Terms with parameters are added last and all at once, in linear time."""
@@ -63,7 +65,8 @@ class Evaluator:
             if self.warn and isinstance(value, int) and isinstance(other, int):
                 if operator == "/" and value % other:
                     self.warn(
-                        f"{value}/{other} is {result}, as integers divide to an integer; write {value}.0/{other} for the fraction"
+                        f"{value}/{other} is {result}, as integers divide to an integer; "
+                        f"write {value}.0/{other} for the fraction"
                     )
                 elif operator == "^":
                     self.warn(f"{value}^{other} is {result}, as ^ is exclusive or; a power is **")

@@ -24,7 +24,10 @@ _RESERVED = {
     3: {*(_BOTH + _VERSION_3).split(), *UNSUPPORTED, *CONSTANTS[3], *FUNCTIONS, *OTHER_FUNCTIONS},
 }
 # Qiskit's reader of OpenQASM 2 knows these too, so only a gate may have such a name.
-_QISKITS = "u0 u p sx sxdg swap cswap crx cry cp csx cu rxx rzz rccx rc3x c3x c3sqrtx c4x delay asin acos atan"
+_QISKITS = (
+    "u0 u p sx sxdg swap cswap crx cry cp csx cu rxx rzz rccx rc3x c3x c3sqrtx c4x delay "
+    "asin acos atan"
+)
 _WORD = r"(?<![\w.])[^\W\d]\w*"
 
 

@@ -17,7 +17,15 @@ from voqc_engine.support.files import read_utf8
 from .builder import Builder
 from .definitions import Call, Definition
 from .scanner import Meaning, Scanner, next_statement
-from .syntax import COMMENT, PRAGMA, Statement, quick_arguments, quick_statement, statement_end
+from .syntax import (
+    APART,
+    COMMENT,
+    PRAGMA,
+    Statement,
+    quick_arguments,
+    quick_statement,
+    statement_end,
+)
 from .templates import BLANKS
 from .values import Value
 
@@ -130,6 +138,8 @@ class _Reader:
             except RecursionError:
                 cause = f"nested too deeply; the limit is {limits.NESTING} levels"
                 raise InputError(cause, place(0)) from None
+            if data.startswith(b"\n" + APART, end):
+                self.builder.settled()
             offset = self.scan(data, end)
 
     def include(self, name: str, parents: tuple[str, ...]) -> None:

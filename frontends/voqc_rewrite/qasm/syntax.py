@@ -47,6 +47,8 @@ UNSUPPORTED = frozenset(
     ]
 )
 TYPES = "int", "uint", "float", "angle", "bool", "bit", "duration"
+# Between two branches on one condition that are not to be read as one, so that `verify` pairs them.
+APART = b"// another branch\n"
 PRAGMA = re.compile(rb"#?pragma\b[^\n]*")
 
 _MARK = re.compile(rb"//[^\n]*|/\*[\s\S]*?(?:\*/|\Z)|\"[^\"\n]*\"|(?:\bin|\[)\s*\{|[;{}()]")

@@ -4,8 +4,6 @@
 The reader expands `u3(#, pi, #)` once, with symbols for the blanks. A template fills them in.
 """
 
-from typing import Any
-
 import cython
 from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.decimals import (
@@ -82,14 +80,14 @@ class Template:
             if gates.items[i].kind == RZ:
                 self.load(i, gates.angle_at(i))
 
-    def load(self, index: cython.int, angle: Any) -> None:
+    def load(self, index: cython.int, angle: Angle) -> None:
         step = self.steps + index
         self.constants.angles.pack(cython.address(step.gate), Angle(angle.pi, angle.radians))
         scale = max([times.denominator for _, times in angle.symbols], default=1)
         step.halvings = scale.bit_length() - 1
         for name, times in angle.symbols:
             whole = times * scale
-            if scale & scale - 1 or whole % 1 or max(scale, abs(whole)) > _MOST_TIMES:
+            if scale & scale - 1 or whole % 1 or max(scale, abs(int(whole))) > _MOST_TIMES:
                 raise ValueError(name)
             step.times[BLANKS.index(name)] = int(whole)
 

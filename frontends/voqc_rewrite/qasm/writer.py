@@ -27,6 +27,7 @@ from voqc_engine.support.errors import InputError
 from . import conditions
 from .names import Names, parameters_of
 from .printer import Printer
+from .syntax import APART
 from .verbatim import Delay, Pragma
 
 _CHUNK = 1 << 16
@@ -112,12 +113,19 @@ class _Writer:
 
     def block(self, block: Block, prefix: str) -> Iterator[bytes]:
         printer = Printer(block.gates, self.qubits, self.named, self.version, self.names.angle)
-        start = 0
+        start, latest = 0, None
         for position, number in [*block.gates.fence_positions(), (len(block.gates), -1)]:
             for first in range(start, position, _CHUNK):
-                yield printer.lines(first, min(first + _CHUNK, position), prefix.encode())
+                if lines := printer.lines(first, min(first + _CHUNK, position), prefix.encode()):
+                    latest = None
+                    yield lines
             if number >= 0:
-                yield from self.fence(block.fences[number], prefix)
+                fence = block.fences[number]
+                test = fence.condition if isinstance(fence, Branch) else None
+                if test and test == latest and not prefix:
+                    yield APART
+                yield from self.fence(fence, prefix)
+                latest = test
             start = position + 1
 
     def pragma(self, line: str) -> str:

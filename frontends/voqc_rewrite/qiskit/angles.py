@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from typing import Any
+from typing import TypeAlias
 
 from qiskit.circuit import ParameterExpression
 
@@ -10,6 +10,7 @@ from voqc_engine.circuit.angle import PI, Angle
 from voqc_engine.circuit.program import free_name
 from voqc_engine.support.errors import InputError
 
+Number: TypeAlias = float | ParameterExpression
 _FLOAT_NOISE = 1e-12  # radians; Qiskit's own passes leave this much on multiples of π/4
 
 
@@ -19,7 +20,7 @@ def noisy_steps(value: float) -> int:
     return steps if abs(value - steps * math.pi / 4) < _FLOAT_NOISE else 0
 
 
-def _number(value: Any) -> Angle:
+def _number(value: Number) -> Angle:
     try:
         radians = float(value)
     except (TypeError, RuntimeError):
@@ -31,17 +32,17 @@ class Symbols:
     """`meanings` has the Qiskit parameter or non-linear expression behind each of our symbols."""
 
     def __init__(self) -> None:
-        self.meanings: dict[str, Any] = {}
-        self.names: dict[Any, str] = {}
+        self.meanings: dict[str, ParameterExpression] = {}
+        self.names: dict[ParameterExpression, str] = {}
 
-    def name(self, meaning: Any, wanted: str) -> str:
+    def name(self, meaning: ParameterExpression, wanted: str) -> str:
         """Two loops may have different indices of one name."""
         if meaning not in self.names:
             self.names[meaning] = free_name(wanted, self.meanings.keys())
             self.meanings[self.names[meaning]] = meaning
         return self.names[meaning]
 
-    def angle(self, value: Any) -> Angle:
+    def angle(self, value: Number) -> Angle:
         if not (isinstance(value, ParameterExpression) and value.parameters):
             return _number(value)
         try:
@@ -61,11 +62,13 @@ class Symbols:
         )
         return Angle.total([_number(constant), *terms])
 
-    def value(self, angle: Angle) -> Any:
+    def value(self, angle: Angle) -> Number:
         """Terms are added pair by pair, as a running sum of many takes quadratic time."""
         terms = [self.meanings[name] * float(times) for name, times in angle.symbols]
         constant = Angle(angle.pi, angle.radians)
-        terms.append(float(constant) if abs(angle.radians) < 1000 else 2 * (constant / 2).reduced())
+        terms.append(
+            float(constant) if -1000 < angle.radians < 1000 else 2 * (constant / 2).reduced()
+        )
         while len(terms) > 1:
             terms = [sum(terms[i + 1 : i + 2], terms[i]) for i in range(0, len(terms), 2)]
         return terms[0]

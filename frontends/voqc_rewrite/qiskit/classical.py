@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from functools import reduce
-from typing import Any
+from typing import Any, TypeAlias
 
-from qiskit.circuit import ClassicalRegister, Clbit
+from qiskit.circuit import Bit, ClassicalRegister, Clbit, QuantumCircuit
 from qiskit.circuit.classical import expr, types
 
 from voqc_engine.circuit.conditions import Condition
 from voqc_engine.circuit.program import free_name
 
+Test: TypeAlias = expr.Expr | Clbit | ClassicalRegister | tuple[Clbit | ClassicalRegister, int]
 _OPERATORS = {
     **{"BIT_AND": "&", "BIT_OR": "|", "BIT_XOR": "^", "LOGIC_AND": "&&", "LOGIC_OR": "||"},
     **{"EQUAL": "==", "NOT_EQUAL": "!=", "LESS": "<", "LESS_EQUAL": "<=", "GREATER": ">"},
@@ -27,15 +28,15 @@ _FIELDS = {
 class Classical:
     """A body may have bits and registers of its own. Those registers go into `registers`."""
 
-    def __init__(self, top: Any) -> None:
+    def __init__(self, top: QuantumCircuit) -> None:
         self.bits = list(top.clbits)
         self.numbers = {bit: number for number, bit in enumerate(self.bits)}
         self.registers = {tuple(register): register for register in reversed(top.cregs)}
         self.own = set(top.cregs)
-        self.used: set[Any] = set()  # the registers that expressions name
+        self.used: set[ClassicalRegister] = set()  # the registers that expressions name
         self.names = {each.name for each in (*top.cregs, *top.qregs, *top.iter_vars())}
 
-    def outermost(self, node: Any, places: Mapping[Any, int]) -> Any:
+    def outermost(self, node: Any, places: Mapping[Bit, int]) -> Any:
         """An expression, a bit, a register or a pair of one and a value, on the top's bits."""
         if isinstance(node, tuple):
             return self.outermost(node[0], places), node[1]
@@ -61,7 +62,9 @@ class Classical:
         )
 
     def described(self, node: Any, bits: set[int]) -> object:
-        """Plain data that is equal for nodes that mean the same. `bits` gets those that it reads."""
+        """Plain data that is equal for nodes that mean the same. `bits` gets those
+        that it reads.
+        """
         if isinstance(node, Clbit):
             bits.add(self.numbers[node])
             return "bit", self.numbers[node]

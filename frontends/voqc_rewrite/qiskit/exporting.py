@@ -1,7 +1,6 @@
 """One of our circuits as a Qiskit circuit, on the registers of the circuit that was imported."""
 
 import math
-from typing import Any
 
 from qiskit import circuit as qiskit
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, QuantumRegister
@@ -34,7 +33,7 @@ _NAMES = {**KIND_NAMES, SX: "sx", U: "u"}
 _BY_RADIANS = {expand(name).numeric()[0][3]: name for name in ROTATION_NAMES.values()}
 
 
-def _with_identifiers(target: Any, source: Any) -> Any:
+def _with_identifiers(target: QuantumCircuit, source: QuantumCircuit) -> QuantumCircuit:
     for each in source.iter_input_vars():
         target.add_input(each)
     for each in source.iter_captures():
@@ -47,12 +46,18 @@ def _with_identifiers(target: Any, source: Any) -> Any:
 
 
 class _Export:
-    def __init__(self, imported: Import, top: Any, basis: str) -> None:
+    def __init__(self, imported: Import, top: QuantumCircuit, basis: str) -> None:
         self.imported, self.top, self.value = imported, top, imported.symbols.value
         self.qubits, self.bits = list(top.qubits), list(top.clbits)
         self.named = {} if basis == "ibm" else _BY_RADIANS
 
-    def inner(self, block: Block, qubits: list[Any], bits: list[Any], model: Any = None) -> Any:
+    def inner(
+        self,
+        block: Block,
+        qubits: list[qiskit.Qubit],
+        bits: list[qiskit.Clbit],
+        model: QuantumCircuit | None = None,
+    ) -> QuantumCircuit:
         inside, named = (
             set(bits),
             self.imported.classical.used.union(model.cregs if model is not None else ()),
@@ -61,7 +66,9 @@ class _Export:
         body = QuantumCircuit(qubits, bits, *registers)
         return self.fill(body if model is None else _with_identifiers(body, model), block)
 
-    def control(self, fence: Control, qubits: list[Any], bits: list[Any]) -> Any:
+    def control(
+        self, fence: Control, qubits: list[qiskit.Qubit], bits: list[qiskit.Clbit]
+    ) -> qiskit.ControlFlowOp:
         assert isinstance(fence.payload, Flow)
         operation, test = fence.payload
         pairs = zip(fence.arms, operation.blocks, strict=True)
@@ -78,7 +85,7 @@ class _Export:
             setattr(operation, "target" if fence.name == "switch_case" else "condition", test)
         return operation
 
-    def fence(self, result: Any, fence: Fence) -> None:
+    def fence(self, result: QuantumCircuit, fence: Fence) -> None:
         qubits = [self.qubits[qubit] for qubit in fence_qubits(fence)]
         bits = [self.bits[bit] for bit in sorted(bits_used(fence))]
         if isinstance(fence, Measure | Reset):
@@ -107,7 +114,7 @@ class _Export:
                 operation = operation.base_class(len(qubits), len(bits), label=operation.label)
             result.append(operation, qubits[: operation.num_qubits], bits)
 
-    def fill(self, result: Any, block: Block) -> Any:
+    def fill(self, result: QuantumCircuit, block: Block) -> QuantumCircuit:
         """Qiskit's rz(a) is ours times e^(-ia/2)."""
         gates, entries, qubits = block.gates, block.gates.numeric(), self.qubits
         fences, phases, halves = dict(gates.fence_positions()), [gates.phase()], []
@@ -116,14 +123,13 @@ class _Export:
                 if position in fences:
                     self.fence(result, block.fences[fences[position]])
                 continue
-            name, on, values = _NAMES[kind], (qubits[a],), []
+            name, values = _NAMES[kind], []
+            on = (qubits[a], qubits[b]) if kind == CX else (qubits[a],)
             if kind == U:
                 values = [entry[3] for entry in entries[position : position + 3]]
             elif kind == RZ:
                 name = self.named.get(radians, name)
                 values = [radians] * (name == "rz")
-            elif kind >= CX:
-                on = qubits[a], qubits[b]
             if math.isnan(sum(values)):
                 angles = [gates.angle_at(position + i) for i in range(len(values))]
                 phases += [angles[0] / 2] * (kind == RZ)
@@ -137,12 +143,12 @@ class _Export:
         return result
 
 
-def _nothing(parameter: Any) -> Any:
+def _nothing(parameter: qiskit.Parameter) -> qiskit.ParameterExpression:
     """Zero, as an expression that keeps the parameter there to be bound."""
     return 0 * parameter
 
 
-def _on_device(source: Any, circuit: Program, layouts: Layouts) -> Any:
+def _on_device(source: QuantumCircuit, circuit: Program, layouts: Layouts) -> QuantumCircuit:
     """An empty circuit as wide as the device, with the layout as Qiskit's transpiler records it.
 
     If the source had a layout, the new one leads on to the qubits before that.
@@ -173,7 +179,7 @@ def _on_device(source: Any, circuit: Program, layouts: Layouts) -> Any:
     return _with_identifiers(top, source)
 
 
-def export(circuit: Program, imported: Import, layouts: Layouts | None = None) -> Any:
+def export(circuit: Program, imported: Import, layouts: Layouts | None = None) -> QuantumCircuit:
     """With `layouts`, the run has put the imported circuit's qubits on a device."""
     source = imported.source
     top = _on_device(source, circuit, layouts) if layouts else source.copy_empty_like()

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qiskit import circuit as qiskit
 from qiskit.exceptions import QiskitError
@@ -29,8 +29,8 @@ from voqc_engine.circuit.program import Header, Program, Register
 from voqc_engine.support import limits
 
 from ..qasm.templates import BLANKS, Template
-from .angles import Symbols, noisy_steps
-from .classical import Classical
+from .angles import Number, Symbols, noisy_steps
+from .classical import Classical, Test
 
 Wires = tuple[int, ...]
 _MOST_MATRIX_QUBITS = 8
@@ -39,7 +39,7 @@ _MOST_MATRIX_QUBITS = 8
 class Carried:
     """An operation of Qiskit's, and the bits that it was given. `key` tells what it does."""
 
-    def __init__(self, operation: Any, bits: Wires, key: object) -> None:
+    def __init__(self, operation: qiskit.Operation, bits: Wires, key: object) -> None:
         self.operation, self.bits, self.key = operation, bits, key
 
     def __eq__(self, other: object) -> bool:
@@ -49,8 +49,8 @@ class Carried:
 class Flow(NamedTuple):
     """A control-flow operation, and its condition or target on the outermost bits."""
 
-    operation: Any
-    test: Any
+    operation: qiskit.ControlFlowOp
+    test: Test | None
 
 
 @cache
@@ -59,7 +59,7 @@ def _template(name: str) -> Template:
     return Template(library.expand(name, [Angle.symbol(blank) for blank in blanks]))
 
 
-def _meaning(operation: Any) -> Any:
+def _meaning(operation: qiskit.Operation) -> qiskit.QuantumCircuit | None:
     """A circuit of simpler operations that does the same on any state, or None."""
     if (definition := getattr(operation, "definition", None)) is not None:
         return definition
@@ -84,11 +84,14 @@ class Import:
     """
 
     def __init__(
-        self, source: Any, is_placed: bool = False, keeps_custom_gates: bool = False
+        self,
+        source: qiskit.QuantumCircuit,
+        is_placed: bool = False,
+        keeps_custom_gates: bool = False,
     ) -> None:
         self.source, self.is_placed, self.keeps_custom_gates = source, is_placed, keeps_custom_gates
         self.symbols, self.classical = Symbols(), Classical(source)
-        self.conditions: dict[Condition, Any] = {}
+        self.conditions: dict[Condition, Test] = {}
         self.expansions: dict[tuple[object, ...], GateList] = {}
         for parameter in source.parameters:
             self.symbols.name(parameter, parameter.name)
@@ -102,7 +105,7 @@ class Import:
             block = self.block(source, range(source.num_qubits), range(source.num_clbits), 0)
         self.circuit = Program(header, block)
 
-    def standard(self, gates: GateList, name: str, values: list[Any], on: Wires) -> None:
+    def standard(self, gates: GateList, name: str, values: list[Number], on: Wires) -> None:
         key = name, *values
         if key not in self.expansions:
             is_plain = values and all(type(v) is float and not noisy_steps(v) for v in values)
@@ -111,7 +114,9 @@ class Import:
             self.expansions[key] = library.expand(name, [*map(self.symbols.angle, values)])
         gates.extend(self.expansions[key], on)
 
-    def block(self, source: Any, qubits: Sequence[int], bits: Sequence[int], depth: int) -> Block:
+    def block(
+        self, source: qiskit.QuantumCircuit, qubits: Sequence[int], bits: Sequence[int], depth: int
+    ) -> Block:
         limits.require(depth, limits.DEFINITION_NESTING, "levels of gate definitions")
         block = Block()
         block.gates.add_phase(self.symbols.angle(source.global_phase))
@@ -128,7 +133,13 @@ class Import:
         return block
 
     def other(
-        self, block: Block, step: Any, on: Wires, into: Wires, places: Mapping[Any, int], depth: int
+        self,
+        block: Block,
+        step: qiskit.CircuitInstruction,
+        on: Wires,
+        into: Wires,
+        places: Mapping[qiskit.Bit, int],
+        depth: int,
     ) -> None:
         """`on` is one qubit or another if the operation has none."""
         operation = step.operation
@@ -163,10 +174,10 @@ class Import:
     def flow(
         self,
         block: Block,
-        operation: Any,
+        operation: qiskit.ControlFlowOp,
         on: Wires,
         into: Wires,
-        places: Mapping[Any, int],
+        places: Mapping[qiskit.Bit, int],
         depth: int,
     ) -> None:
         own = on[: operation.num_qubits]

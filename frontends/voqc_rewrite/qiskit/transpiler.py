@@ -1,12 +1,20 @@
 """The transpiler pass, and the plugin for the optimization stage."""
 
 from contextlib import suppress
-from typing import Any
 
-from qiskit.circuit import Gate
+from qiskit.circuit import Gate, QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PassManagerState, WorkflowStatus
-from qiskit.transpiler import CouplingMap, PassManager, Target, TransformationPass, TranspilerError
+from qiskit.transpiler import (
+    CouplingMap,
+    PassManager,
+    PassManagerConfig,
+    PropertySet,
+    Target,
+    TransformationPass,
+    TranspilerError,
+)
 from qiskit.transpiler.passes import GateDirection
 from qiskit.transpiler.preset_passmanagers.common import generate_translation_passmanager
 from qiskit.transpiler.preset_passmanagers.plugin import (
@@ -22,7 +30,9 @@ from .exporting import export
 from .importing import Import
 
 
-def _optimized(circuit: Any, choices: Choices, coupling: Any, is_stage: bool) -> Any:
+def _optimized(
+    circuit: QuantumCircuit, choices: Choices, coupling: CouplingMap | None, is_stage: bool
+) -> QuantumCircuit:
     """With a coupling map, the circuit is on its qubits already, and they stay where they are.
 
     It stays on the edges, and on any other pairs that it uses. A stage turns its cx gates later.
@@ -44,7 +54,7 @@ def _optimized(circuit: Any, choices: Choices, coupling: Any, is_stage: bool) ->
     return export(job.run(imported.circuit, job.deadline())[0], imported)
 
 
-def _two_qubit_gates(circuit: Any) -> int:
+def _two_qubit_gates(circuit: QuantumCircuit) -> int:
     return sum(
         sum(map(_two_qubit_gates, step.operation.blocks))
         if step.is_control_flow()
@@ -74,18 +84,18 @@ class VoqcRewritePass(TransformationPass):
         self._choices = Choices(schedule, cost, seed, time, basis=basis, epsilon=epsilon)
         self._coupling = coupling_map
 
-    def run(self, dag: Any) -> Any:
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
         return circuit_to_dag(_optimized(dag_to_circuit(dag), self._choices, self._coupling, False))
 
 
 class _BetterOfBoth(TransformationPass):
     """Run Qiskit's stage alone, and after ours, and keep what has fewer two-qubit gates."""
 
-    def __init__(self, config: Any, level: int) -> None:
+    def __init__(self, config: PassManagerConfig, level: int) -> None:
         super().__init__()
         self.config, self.level = config, level
 
-    def qiskit_stage(self, circuit: Any) -> tuple[Any, Any]:
+    def qiskit_stage(self, circuit: QuantumCircuit) -> tuple[DAGCircuit, PropertySet]:
         """The stage may choose a better layout, so each run has its own copy of the properties."""
         plugins = PassManagerStagePluginManager()
         stage = plugins.get_passmanager_stage("optimization", "default", self.config, self.level)
@@ -96,7 +106,7 @@ class _BetterOfBoth(TransformationPass):
             dag, state = stage.to_flow_controller().execute(dag, state)
         return dag, properties
 
-    def translated(self, circuit: Any, coupling: Any) -> Any:
+    def translated(self, circuit: QuantumCircuit, coupling: CouplingMap | None) -> QuantumCircuit:
         config = self.config
         target: Target | None = config.target if config.target and len(config.target) else None
         if target is None and not config.basis_gates:
@@ -105,7 +115,7 @@ class _BetterOfBoth(TransformationPass):
         turning = PassManager([GateDirection(coupling, target)] if coupling else [])
         return translation.run(turning.run(translation.run(circuit)))
 
-    def run(self, dag: Any) -> Any:
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
         config, circuit = self.config, dag_to_circuit(dag)
         coupling = config.coupling_map or (config.target and config.target.build_coupling_map())
         choices = Choices(cost="cx", seed=config.seed_transpiler or 0)
@@ -118,13 +128,15 @@ class _BetterOfBoth(TransformationPass):
         return best
 
 
-def _size(circuit: Any) -> tuple[int, int]:
+def _size(circuit: QuantumCircuit) -> tuple[int, int]:
     return _two_qubit_gates(circuit), circuit.size()
 
 
 class OptimizationPlugin(PassManagerStagePlugin):
     """`transpile(circuit, backend, optimization_method="voqc_rewrite")`."""
 
-    def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
+    def pass_manager(
+        self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
+    ) -> PassManager:
         level = 2 if optimization_level is None else optimization_level
         return PassManager([_BetterOfBoth(pass_manager_config, level)])

@@ -58,3 +58,9 @@ def test_a_users_text_stays_text_in_svg():
     picture = ElementTree.fromstring(draw_svg(*circuit_items(unwrap(circuit))))
     assert f"rz({name})" in [node.text for node in picture]
     assert not any("script" in node.tag for node in picture.iter())
+
+
+def test_a_result_shares_nothing_with_its_input():
+    circuit = gates("h 0")
+    vr.optimize(circuit, schedule="nam.yaml").circuit.gate("x", 0)
+    assert len(list(circuit)) == 1

@@ -100,7 +100,7 @@ def test_the_result_never_costs_more_than_the_input():
         ("passes: {}\norder: []\norder: []", "s.yaml:3:1: the key 'order' is given twice"),
         ("passes: {}\norder: [", "not valid YAML"),
         (
-            "format: 2\npasses: {}\norder: []",
+            "format: 3\npasses: {}\norder: []",
             "s.yaml:1:9: this release reads schedules of format 1",
         ),
         ("passes: {}\norder: " + "[" * 200 + "]" * 200, "levels of nesting"),
@@ -122,16 +122,16 @@ def test_a_false_rule_stops_the_run_before_the_circuit_is_read(command):
     assert code == 1 and "r.rules:1:1: the rule wrong is false" in errors
 
 
-def test_a_corrupt_or_unwritable_cache_changes_nothing(monkeypatch):
-    circuit = random_circuit(1, 3)
-    monkeypatch.setenv("VOQC_REWRITE_CACHE", "cache")
-    texts = [vr.dumps(vr.optimize(circuit, schedule="nam.yaml").circuit)]
+def test_a_corrupt_or_unwritable_cache_changes_nothing(monkeypatch, process):
+    def output(folder):
+        monkeypatch.setenv("VOQC_REWRITE_CACHE", folder)
+        return process("--schedule", "nam.yaml", "in.qasm").communicate()[0]
+
+    vr.dump(random_circuit(1, 3), "in.qasm")
+    first = output("cache")
     for path in Path("cache").iterdir():
         path.write_bytes(path.read_bytes()[:-3] + b"abc")
-    for folder in "cache", os.devnull:
-        monkeypatch.setenv("VOQC_REWRITE_CACHE", folder)
-        texts.append(vr.dumps(vr.optimize(circuit, schedule="nam.yaml").circuit))
-    assert len(set(texts)) == 1
+    assert b"qreg" in first and output("cache") == output(os.devnull) == first
 
 
 def test_a_users_pass_by_call_and_by_entry_point(monkeypatch, tmp_path):

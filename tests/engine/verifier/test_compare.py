@@ -78,7 +78,10 @@ def wide(middle):
             "equal",
         ),
         ("t q[1]; reset q[0]; t q[1];", "reset q[0]; s q[1];", "equal"),
-        ("t q[0]; reset q[0]; t q[0];", "reset q[0]; s q[0];", "undecided"),
+        ("t q[0]; reset q[0]; t q[0];", "reset q[0]; s q[0];", "equal"),
+        ("t q[0]; reset q[0]; h q[0]; t q[0];", "reset q[0]; h q[0]; s q[0];", "undecided"),
+        ("cx q[0],q[1]; reset q[0];", "reset q[0];", "undecided"),
+        ("h q[0]; measure q[0] -> c[0];", "measure q[0] -> c[0]; h q[0];", "undecided"),
         (
             "measure q[0] -> c[0]; if(c==1) s q[1];",
             "measure q[0] -> c[0]; if(c==1) t q[1];",
@@ -94,7 +97,7 @@ def test_programs_too_wide_to_simulate(first, second, answer):
 
 
 @pytest.mark.parametrize(
-    "extra, witness", [("x 3", "measuring Z3"), ("rz(pi/1125899906842624) 3", "rotation by")]
+    "extra, witness", [("x 3", "measuring Z3"), ("rz(pi/64) 3", "rotation by")]
 )
 def test_a_difference_at_any_size_has_a_witness(extra, witness):
     ghz = "h 59; " + "; ".join(f"cx 59 {i}" for i in range(59))
@@ -103,7 +106,7 @@ def test_a_difference_at_any_size_has_a_witness(extra, witness):
 
 
 def test_equality_that_only_simulation_shows_is_called_a_test():
-    verdict = vr.verify(gates("reset 0; cx 0 1"), gates("reset 0"))
+    verdict = vr.verify(gates("reset 0; h 0; h 0; cx 0 1"), gates("reset 0"))
     assert str(verdict).startswith("equal (numerical test)")
 
 
@@ -151,7 +154,15 @@ def test_the_verifier_imports_no_engine_or_pass():
             if isinstance(n, ast.ImportFrom)
         ]
         used = {part for module in modules for part in module.split(".")}
-        assert not used & {"rewriting", "native", "search", "routing", "pipeline", "language"}, path
+        assert not used & {
+            "rewriting",
+            "native",
+            "search",
+            "routing",
+            "pipeline",
+            "language",
+            "synthesis",
+        }, path
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 6])

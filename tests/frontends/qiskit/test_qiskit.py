@@ -132,3 +132,39 @@ def test_the_plugin_without_a_backend():
     for options in {}, {"basis_gates": ["u", "cx"]}:
         result = transpile(TOFFOLIS, optimization_method="voqc_rewrite", **options)
         assert Operator.from_circuit(result) == Operator(TOFFOLIS)
+
+
+@settings(max_examples=15)
+@given(seeds)
+def test_the_layout_is_right_for_spare_qubits_and_after_a_second_routing(seed):
+    source = random_circuit(3, 6, seed=seed)
+    once = vr.optimize(source, coupling="line:5", layout=[0, 4, 2], **NAM).circuit
+    twice = vr.optimize(once, coupling="ring:6", layout=[0, 2, 4, 1, 3], **NAM).circuit
+    for result in once, twice:
+        spare = Operator(np.eye(2 ** (result.num_qubits - 3)))
+        assert Operator.from_circuit(result) == spare.tensor(Operator(source))
+        assert vr.verify(source, result)
+
+
+def test_a_difference_inside_control_flow_is_not_called_equal():
+    def built(name):
+        circuit = QuantumCircuit(1, 1)
+        with circuit.while_loop((circuit.clbits[0], True)):
+            getattr(circuit, name)(0)
+            with circuit.if_test(expr.logic_not(circuit.clbits[0])):
+                circuit.break_loop()
+            getattr(circuit, name)(0)
+            circuit.measure(0, 0)
+        return circuit
+
+    assert vr.verify(built("x"), built("x")).is_proof and not vr.verify(built("x"), built("h"))
+
+
+def test_an_opaque_gate_is_put_on_an_edge_in_its_direction():
+    circuit = QuantumCircuit(3)
+    circuit.append(Gate("secret", 2, []), [2, 0])
+    with open("device.json", "w") as file:
+        file.write('{"edges": [[0, 1], [1, 2]], "directed": true}')
+    result = vr.optimize(circuit, coupling="device.json", layout=[0, 1, 2], verify=True).circuit
+    (step,) = (step for step in result.data if step.name == "secret")
+    assert [result.find_bit(qubit).index for qubit in step.qubits] in ([0, 1], [1, 2])

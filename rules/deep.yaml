@@ -4,12 +4,12 @@ extends: default.yaml
 
 # Each share is of the time that is left. A resynthesis that gains nothing at first ends early.
 passes:
-  network:      {share: 0.7}
+  network:      {share: 0.75}
   more-network: {like: network, share: 0.85, whole: false}
   walk:         {share: 0.97}
   half-walk:    {like: walk, share: 0.4}
-  short-walk:   {like: walk, share: 0.1}
-  first-network: {run: resynthesize, steps: 50000000}
+  short-walk:   {like: walk, share: 0.06}
+  first-network: {run: resynthesize, steps: 30000000, windows: false}
 
 order:
   - best:

@@ -50,7 +50,7 @@ def in_qiskit(circuit):
 
 
 def built(circuit):
-    """One of our circuits of gates in Qiskit, global phase included, without our reader or writer."""
+    """One of our circuits of gates in Qiskit, with its phase, without our reader or writer."""
     result = QuantumCircuit(circuit.num_qubits, global_phase=float(circuit.global_phase))
     for name, qubits, angles, _ in circuit:
         if name != "barrier":

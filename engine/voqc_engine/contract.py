@@ -57,10 +57,16 @@ class Record:
         self.ordered: Block | None = None  # the latest block to be put in order for depth
         self.linked: dict[GateList, object] = {}  # the graphs of the present circuit's lists
 
+    def enlist(self, rules: Sequence[Rule]) -> None:
+        """So that those that never fire are reported too."""
+        for rule in rules:
+            self.firings.setdefault((rule.name, rule.place), 0)
+
     def count(self, rules: Sequence[Rule], firings: Iterable[int]) -> None:
         for rule, times in zip(rules, firings, strict=True):
-            key = rule.name, rule.place
-            self.firings[key] = self.firings.get(key, 0) + times
+            if times:
+                key = rule.name, rule.place
+                self.firings[key] = self.firings.get(key, 0) + times
 
     def warn(self, rule: Rule, trouble: str) -> None:
         self.warnings[f"{rule.place}: warning: the rule {rule.name} {trouble}"] = None

@@ -92,7 +92,8 @@ def turns(fence: Fence) -> int:
 
 def with_bodies(fence: Fence, change: Callable[["Block"], "Block"]) -> Fence:
     """`fence` itself if `change` gives each body back."""
-    old = bodies(fence)
+    if not (old := bodies(fence)):
+        return fence
     new = tuple(map(change, old))
     if all(map(operator.is_, old, new)):
         return fence

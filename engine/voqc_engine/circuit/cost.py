@@ -67,7 +67,7 @@ def tally(block: Block) -> list[int]:
     total = list(census(block.gates))
     for fence in block.fences:
         times = _times(fence)
-        for body in bodies(fence):
+        for body in filter(lambda each: each.gates, bodies(fence)):
             total = [mine + times * inner for mine, inner in zip(total, tally(body), strict=True)]
     return total
 

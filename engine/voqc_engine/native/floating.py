@@ -6,9 +6,8 @@ In between, `add_identities` may add rotations that sum to nothing: π on a, b a
 all seven parities of a, b and c, which turns a Toffoli's decomposition into its conjugate.
 """
 
-import math
-
 import cython
+from cython.cimports.libc.math import exp
 from cython.cimports.libc.string import memset
 from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.gate import (
@@ -284,8 +283,9 @@ def refloat(gates: GateList, seed: int, costs: list | None) -> GateList:
     floater.keeps_places = costs is not None
     floater.collect(source)
     weights = cython.declare(cython.double[256])
+    change: cython.int
     for change in range(WEIGHT_COUNT):
-        weights[change] = math.exp(4 * (WEIGHT_ZERO - change))
+        weights[change] = exp(4 * (WEIGHT_ZERO - change))
     for _ in range((_TRIES if gates.size < _LARGE else _TRIES // 2) if costs else 0):
         floater.add_identities(weights)
     floater.scatter(source, result)

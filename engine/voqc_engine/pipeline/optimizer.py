@@ -123,10 +123,11 @@ def optimize_circuit(
     source = Program(header, circuit.block.opened())
     if settings.repeat is not None:
         source = _repeated(source, settings.repeat)
-    for stage in stages(schedule.order):
+    order = schedule.routed if settings.routing else []
+    for stage in stages([*schedule.order, *order]):
         for rules in stage.options.get("rules"), stage.options.get("commute"):
             if stage.action.options and rules:
-                record.count(rules, [0] * len(rules))
+                record.enlist(rules)
     runner, start = Runner(settings, record, deadline), Version(source)
     runner.guarded = start if settings.is_guarded else None
     version = _optimized(runner, schedule, start)

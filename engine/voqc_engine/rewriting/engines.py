@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..circuit.gates import GateList
 from ..circuit.program import Program
@@ -27,26 +27,29 @@ def _explain(entry: tuple[Any, ...], rules: Sequence[Rule], names: Sequence[str]
     return start + " => ".join(side_text([Step(*s) for s in side], names) for side in (old, new))
 
 
-def _run(
-    kernel: type[Replacer | Propagator],
-    groups: Groups,
-    rules: Sequence[Rule],
-    circuit: Program,
-    call: Call,
-) -> Program:
-    names = circuit.wire_names() if call.settings.explain else []
-    shortest = min(
-        (len(plan.rewrite.rule.left) for group in groups[: 2 * len(KINDS)] for plan in group),
-        default=1,
-    )
+class _Engine(NamedTuple):
+    """`model` has loaded the groups, and no gates."""
 
+    rules: tuple[Rule, ...]
+    groups: Groups
+    model: Replacer | Propagator
+    shortest: int
+    warnings: dict[str, None]
+
+
+def _run(loaded: _Engine, circuit: Program, call: Call) -> Program:
+    rules, groups, model, shortest, warnings = loaded
     device, explain, linked = circuit.header.device, call.settings.explain, call.record.linked
+    names, kernel = circuit.wire_names() if explain else [], type(model)
+    call.record.warnings |= warnings
 
     def rewrite(gates: GateList) -> GateList:
         if len(gates) < shortest:
             return gates
         try:
-            engine = kernel(gates, groups, len(rules), device, explain, linked.pop(gates, None))
+            engine = kernel(
+                gates, groups, len(rules), device, explain, linked.pop(gates, None), model
+            )
             result, graph, firings, log = engine.run(gates)
         except Endless as error:
             culprits = [rules[number] for number in error.args[0]]
@@ -77,30 +80,27 @@ def _warn(record: Record, groups: Groups, rules: Sequence[Rule], engine: str, us
 
 
 @lru_cache(maxsize=64)
-def _tables(
-    engine: str, rules: tuple[Rule, ...], commutations: tuple[Rule, ...]
-) -> tuple[Groups, dict[str, None]]:
+def _loaded(name: str, rules: tuple[Rule, ...], commutations: tuple[Rule, ...]) -> _Engine:
     """Remembered, for a process that optimizes many circuits."""
-    groups = replace_groups(rules) if engine == "replace" else propagate_groups(rules, commutations)
-    scratch = Record()
-    _warn(scratch, groups, rules + commutations, engine, range(len(rules)))
-    return groups, scratch.warnings
-
-
-def _prepared(call: Call, engine: str, rules: list[Rule], commutations: list[Rule]) -> Groups:
-    groups, warnings = call.prepared(lambda: _tables(engine, tuple(rules), tuple(commutations)))
-    call.record.warnings |= warnings
-    return groups
+    is_greedy, every, scratch = name == "replace", rules + commutations, Record()
+    groups = replace_groups(rules) if is_greedy else propagate_groups(rules, commutations)
+    _warn(scratch, groups, every, name, range(len(rules)))
+    kernel = Replacer if is_greedy else Propagator
+    model = kernel(GateList(), groups, len(every), None, False, None, None)
+    sizes = (len(plan.rewrite.rule.left) for group in groups[: 2 * len(KINDS)] for plan in group)
+    return _Engine(every, groups, model, min(sizes, default=1), scratch.warnings)
 
 
 def replace(circuit: Program, call: Call) -> Program:
-    rules = call.options["rules"]
     call.stopped = "no rule matches"
-    return _run(Replacer, _prepared(call, "replace", rules, []), rules, circuit, call)
+    return _run(
+        call.prepared(lambda: _loaded("replace", (*call.options["rules"],), ())), circuit, call
+    )
 
 
 def propagate(circuit: Program, call: Call) -> Program:
     rules, commutations = call.options["rules"], call.options["commute"]
     call.stopped = "every gate was tried"
-    groups = _prepared(call, "propagate", rules, commutations)
-    return _run(Propagator, groups, rules + commutations, circuit, call)
+    return _run(
+        call.prepared(lambda: _loaded("propagate", (*rules,), (*commutations,))), circuit, call
+    )

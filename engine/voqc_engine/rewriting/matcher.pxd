@@ -11,6 +11,8 @@ from voqc_engine.rewriting.pattern cimport (
 cdef class Matcher:
     cdef Arena arena
     cdef Graph graph
+    cdef Matcher model
+    cdef bint has_remainders    # in its tables, which then suit its own angle table alone
     cdef GateList result
     cdef AngleTable angles
     cdef Plan* plans

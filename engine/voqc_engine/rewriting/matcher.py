@@ -5,7 +5,7 @@ leaves its new nodes in `fresh`, and the nodes around it in `entries` and `exits
 """
 
 # matcher.pxd declares the arrays that the class holds, where mypy does not look.
-# mypy: disable-error-code="attr-defined"
+# mypy: disable-error-code="attr-defined, has-type"
 
 from typing import Any
 
@@ -63,9 +63,11 @@ class Matcher:
         device: Device | None,
         explain: bool,
         graph: Graph | None,
+        model: "Matcher | None",
     ) -> None:
-        """With a `device`, a new cx may join only the ends of an edge. A `graph`
-        holds the gates.
+        """With a `device`, a new cx may join only the ends of an edge.
+
+        A `graph` holds the gates already, and a `model` has loaded the same groups.
         """
         self.arena, self.angles = Arena(), gates.angles
         self.graph, self.result = graph or Graph(gates.size, gates.width), GateList(gates.angles)
@@ -78,6 +80,13 @@ class Matcher:
         self.waiting = cython.cast(cython.p_int, self.arena.take(0, 4))
         self.rewrite_limit, self.node_limit = 50 * len(gates) + 500_000, 8 * len(gates) + 500_000
         self.credit = 16 * len(gates) + 2_000_000
+        self.model = model
+        if self.model is not None and not self.model.has_remainders:
+            self.starts, self.plans = self.model.starts, self.model.plans
+        else:
+            self.load(groups)
+
+    def load(self, groups: list) -> None:
         plans = [each for group in groups for each in group]
         self.starts = cython.cast(cython.p_int, self.arena.take(len(groups), 4))
         for number, group in enumerate(groups):
@@ -108,6 +117,7 @@ class Matcher:
         constant = source.constant
         if constant.pi or constant.radians:
             self.angles.pack(cython.address(term.gate), constant)
+            self.has_remainders |= term.gate.rest != 0
         term.solves = source.solves
         for variable, coefficient in enumerate(source.coefficients):
             term.coefficients[variable] = coefficient

@@ -27,6 +27,7 @@ from .workers import run_tasks
 
 _EXPECTED_SPEED = 4e6  # steps a second, for planning a timed walk
 _WORKERS = 2  # that a budget in steps is planned for, however many there are
+_BRIEF = 4000  # steps, which take no longer than handing them out
 _FLOAT_PERIOD = 2  # sweeps
 _SHORTEST_ANNEAL = 3000  # sweeps, where the budget allows several
 _MANY_ANNEALS = 8
@@ -124,7 +125,7 @@ class _Walk:
                     seconds=seconds / (math.ceil(pieces / self.workers) if self.is_timed else 1),
                 )
                 tasks.append(task)
-        outcomes = run_tasks(run_task, tasks, self.call)
+        outcomes = run_tasks(run_task, tasks, self.call, steps < _BRIEF)
         result = GateList()
         result.take_phase(gates)
         for first in range(0, len(outcomes), copies):

@@ -60,16 +60,18 @@ def _on_executor(
     return [_outcome(run, future, task, call) for future, task in zip(futures, tasks, strict=True)]
 
 
-def run_tasks(run: Callable[..., Outcome], tasks: Sequence[T], call: Call) -> list[Outcome]:
-    """`run` takes a task, and may take a function that says when to stop."""
-    if call.settings.executor is not None:
+def run_tasks(
+    run: Callable[..., Outcome], tasks: Sequence[T], call: Call, is_brief: bool
+) -> list[Outcome]:
+    """`run` takes a task, and may take a function that says when to stop. Brief tasks run here."""
+    if call.settings.executor is not None and not is_brief:
         return _on_executor(run, call.settings.executor, tasks, call)
     abandoned = False
 
     def work(task: T) -> Outcome:
         return run(task, lambda: abandoned or not call.time_left())
 
-    if call.settings.jobs == 1 or len(tasks) == 1:
+    if call.settings.jobs == 1 or len(tasks) == 1 or is_brief:
         return [work(task) for task in tasks]
     with ThreadPoolExecutor(call.settings.jobs) as threads:
         try:

@@ -61,6 +61,9 @@ def resynthesize_blocks(circuit: Program, call: Call) -> Program:
     if not call.settings.may_round:
         call.stopped = "the run is exact"
         return circuit
+    if call.settings.basis == "clifford+t":
+        call.stopped = "the gate set has no general rotations"
+        return circuit
     budget, cost = _Budget(call), call.settings.cost
     spans: dict[int, list[tuple[int, int, int]]] = {}
 

@@ -26,7 +26,8 @@ from .tasks import WORK_A_SECOND, Outcome, Task, fits_whole, run_task
 _PIECE = 24_000, 600  # gates and qubits
 _WORKERS = 2  # that a budget in steps is planned for, however many there are
 _WHOLE_SHARE = 0.25
-_TRIAL_SHARE = 0.12
+_BRIEF = 400_000  # steps, which take no longer than handing them out
+_TRIAL_SHARE = 0.2
 _SEGMENT = 150, 1500  # the fewest and the most moves that a task gets of a longer network
 _MOST_STEPS = 1_500_000  # for each move, within a budget in steps: tiny circuits need no more
 _LAYER_PRICE = 4  # in moves, when the cost is depth
@@ -81,7 +82,7 @@ class _Resynthesis:
             )
             for number, network in enumerate(networks)
         ]
-        outcomes = run_tasks(run_task, tasks, self.call)
+        outcomes = run_tasks(run_task, tasks, self.call, steps < _BRIEF)
         self.call.facts["steps"] += sum(outcome.steps for outcome in outcomes)
         return outcomes
 
@@ -104,12 +105,12 @@ class _Resynthesis:
             return steps if self.call.time_left() else 0
         return min(end - time.monotonic(), self.call.time_left()) * WORK_A_SECOND * self.workers
 
-    def searched(self, network: Network, steps: float, end: float) -> Network:
-        """A budget in steps is given up once two rounds have gained nothing."""
+    def searched(self, network: Network, steps: float, end: float, share: float) -> Network:
+        """The whole gets a `share`. A budget in steps ends once two rounds have gained nothing."""
         steps, moves = self.allowance(steps, end), network.moves
         is_wanted = self.options.get("whole", network.size == network.moves)
-        if is_wanted and fits_whole(network) and steps > 0:
-            share = _WHOLE_SHARE if self.options.get("windows", True) else 1
+        if is_wanted and share and fits_whole(network) and steps > 0:
+            share = share if self.options.get("windows", True) else 1
             share = max(share, 0.8 * (network.size == network.moves))
             outcomes = self.run([network] * self.workers, "whole", share * steps)
             network = min(outcomes, key=lambda each: each.cost).network
@@ -137,9 +138,9 @@ class _Resynthesis:
         if (
             self.is_timed
         ):  # a short try first, so that the time goes to other passes if this is no use
-            network = self.searched(network, 0, now + _TRIAL_SHARE * (end - now))
+            network = self.searched(network, 0, now + _TRIAL_SHARE * (end - now), 0.7)
         if not self.is_timed or self.cost.of_gates(self.spelt(form, network)) < old:
-            network = self.searched(network, steps, end)
+            network = self.searched(network, steps, end, _WHOLE_SHARE * (not self.is_timed))
         is_hopeless = network.moves >= form.network.moves and self.cost.name != "depth"
         new = packed if is_hopeless and len(gates) > _SAMPLE else self.spelt(form, network)
         if self.cost.of_gates(new) >= old:

@@ -56,6 +56,10 @@ _SETS = b"in", b"["  # what comes before the brace of a set of numbers
 _ELSE = re.compile(rb"(?:\s|//[^\n]*|/\*[\s\S]*?\*/)*+else\b")
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _ITEM = r"([A-Za-z_]\w*)(?:\[([0-9]+)\])?"
+_OPERAND = r"[a-z]\w*\[[0-9]+\]"
+_CALL = rf"([a-z]\w*)(?:\(([^()]*)\))? ((?:{_OPERAND}, ?)*{_OPERAND});"
+_GUARDED = rf"if ?\(([a-z]\w*) ?== ?([0-9]+)\) ?{_CALL}"
+_KEYWORDS = "measure", "reset", "barrier", "qreg", "creg", "gate", "opaque", "if", "include"
 
 
 def unsupported(name: str) -> str:
@@ -89,7 +93,7 @@ def _item(name: str, index: str | None) -> Expression:
 
 
 def quick_statement(text: str, version: int) -> Statement | None:
-    """What the grammar would give, for a plainly written statement that is not a gate."""
+    """What the grammar would give, for a plainly written statement that is not just a gate."""
     if text.startswith("OPENQASM") and (found := re.fullmatch(r"OPENQASM ([0-9]\.?[0-9]?);", text)):
         return "version", 0, found[1]
     if found := re.fullmatch(r'include "([^"\n]*)";', text):
@@ -98,6 +102,18 @@ def quick_statement(text: str, version: int) -> Statement | None:
         return "register", 0, found[2], found[3] and ("number", found[3]), found[1] == "q", None
     if found := re.fullmatch(rf"measure {_ITEM} ?-> ?{_ITEM};", text):
         return "measure", 0, _item(found[1], found[2]), _item(found[3], found[4])
+    if version == 2 and (found := re.fullmatch(_GUARDED, text)) and found[3] not in _KEYWORDS:
+        arguments = () if found[4] is None else "#" not in found[4] and quick_arguments(found[4])
+        operands = tuple(_item(name, index or None) for name, index in re.findall(_ITEM, found[5]))
+        test = "chain", _item(found[1], None), ("==", ("number", found[2]))
+        if arguments not in (None, False):
+            return (
+                "branch",
+                0,
+                test,
+                [("call", found.start(3), found[3], arguments, operands, ())],
+                None,
+            )
     if found := re.fullmatch(rf"reset {_ITEM};", text):
         return "reset", 0, _item(found[1], found[2])
     if (

@@ -100,3 +100,9 @@ def test_the_table_states_the_bound(command):
     assert code == 0 and "cx" not in output
     assert "moved the circuit by at most 0.0007" in table and "equal (within 0.0007" in table
     assert command("--epsilon", -1, "in.qasm")[0] == 2
+
+
+def test_clifford_and_t_stay_so():
+    circuit = gates("cx 0 1; t 1; h 0; t 0; h 1; " * 9)
+    result = run(circuit, "resynthesize-blocks", basis="clifford+t", epsilon=0.1).circuit
+    assert distance(result, circuit) < 1e-12

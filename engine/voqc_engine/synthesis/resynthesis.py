@@ -27,7 +27,7 @@ _PIECE = 24_000, 600  # gates and qubits
 _WORKERS = 2  # that a budget in steps is planned for, however many there are
 _WHOLE_SHARE = 0.25
 _BRIEF = 400_000  # steps, which take no longer than handing them out
-_TRIAL_SHARE = 0.2
+_TRIAL_SHARES = 0.04, 0.2  # of a timed search: for other costs, and for cx
 _SEGMENT = 150, 1500  # the fewest and the most moves that a task gets of a longer network
 _MOST_STEPS = 1_500_000  # for each move, within a budget in steps: tiny circuits need no more
 _LAYER_PRICE = 4  # in moves, when the cost is depth
@@ -138,7 +138,9 @@ class _Resynthesis:
         if (
             self.is_timed
         ):  # a short try first, so that the time goes to other passes if this is no use
-            network = self.searched(network, 0, now + _TRIAL_SHARE * (end - now), 0.7)
+            network = self.searched(
+                network, 0, now + _TRIAL_SHARES[self.cost.name == "cx"] * (end - now), 0.7
+            )
         if not self.is_timed or self.cost.of_gates(self.spelt(form, network)) < old:
             network = self.searched(network, steps, end, _WHOLE_SHARE * (not self.is_timed))
         is_hopeless = network.moves >= form.network.moves and self.cost.name != "depth"

@@ -9,6 +9,16 @@ Spans = Mapping[tuple[int, int], str]  # registers by first bit and size
 _MOST_TESTED_BITS = 8
 
 
+def _slice(first: int, count: int, spans: Spans) -> str:
+    """The text for two bits or more of one register, or for a whole one; or nothing."""
+    if (first, count) in spans:
+        return spans[first, count]
+    for (start, size), name in spans.items() if count > 1 else ():
+        if start <= first and first + count <= start + size:
+            return f"{name}[{first - start}:{first - start + count - 1}]"
+    return ""
+
+
 def expression(condition: Condition, bits: Sequence[str], spans: Spans, top: bool = True) -> str:
     match condition:
         case ("int", value):
@@ -23,7 +33,7 @@ def expression(condition: Condition, bits: Sequence[str], spans: Spans, top: boo
             return expression(("int", 0), bits, spans, top)
         case ("bits", first, 1):
             return bits[first]
-        case ("==", ("bits", first, count), ("int", value)) if (first, count) not in spans:
+        case ("==", ("bits", first, count), ("int", value)) if not _slice(first, count, spans):
             tests = ["!" * (~value >> i & 1) + bits[first + i] for i in range(count)]
             return "false" if value >> count or value < 0 else f"({' && '.join(tests) or 'true'})"
         case ("!", ("!", inner)) if top:
@@ -40,10 +50,8 @@ def expression(condition: Condition, bits: Sequence[str], spans: Spans, top: boo
             texts = (expression(each, bits, spans, False) for each in (left, *operands[::-1]))
             text = f" {operator} ".join(texts)
             return text if top else f"({text})"
-        case ("bits", first, count):
-            for (start, size), name in spans.items():
-                if start <= first and first + count <= start + size:
-                    return f"{name}[{first - start}:{first - start + count - 1}]" + " != 0" * top
+        case ("bits", first, count) if text := _slice(first, count, spans):
+            return text + " != 0" * top
     raise InputError("a condition reads bits of two registers as a number, which cannot be written")
 
 

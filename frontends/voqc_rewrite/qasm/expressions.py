@@ -10,7 +10,7 @@ from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, unknown
 
 from . import operators
-from .syntax import Expression
+from .syntax import Expression, unsupported
 from .values import Duration, Value, cast, integer, real
 
 _E = Angle(0, Fraction(repr(math.e)))
@@ -89,6 +89,8 @@ class Evaluator:
             case ("power", base, exponent):
                 return operators.power(self.value(base), self.value(exponent))
             case ("function", name, *arguments):
+                if name in operators.REFUSED_FUNCTIONS:
+                    raise InputError(unsupported(name))
                 inner = self if name in operators.FUNCTIONS else Evaluator(self.names, self.version)
                 return operators.call(name, [*map(inner.value, arguments)])
             case ("cast", kind, operand):

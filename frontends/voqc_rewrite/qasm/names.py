@@ -8,7 +8,7 @@ from voqc_engine.circuit.angle import Angle, Rational
 from voqc_engine.support.errors import InputError
 
 from .expressions import CONSTANTS
-from .operators import FUNCTIONS, OTHER_FUNCTIONS
+from .operators import FUNCTIONS, OTHER_FUNCTIONS, REFUSED_FUNCTIONS
 from .syntax import UNSUPPORTED
 
 _BOTH = (
@@ -21,7 +21,14 @@ _VERSION_3 = (
 )
 _RESERVED = {
     2: {*(_BOTH + "opaque cu1 cu3 pi sin cos tan exp ln sqrt").split()},
-    3: {*(_BOTH + _VERSION_3).split(), *UNSUPPORTED, *CONSTANTS[3], *FUNCTIONS, *OTHER_FUNCTIONS},
+    3: {
+        *(_BOTH + _VERSION_3).split(),
+        *UNSUPPORTED,
+        *CONSTANTS[3],
+        *FUNCTIONS,
+        *OTHER_FUNCTIONS,
+        *REFUSED_FUNCTIONS,
+    },
 }
 # Qiskit's reader of OpenQASM 2 knows these too, so only a gate may have such a name.
 _QISKITS = (

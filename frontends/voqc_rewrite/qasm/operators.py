@@ -18,7 +18,8 @@ FUNCTIONS: dict[str, Callable[[float], float]] = {
     **{"arcsin": math.asin, "arccos": math.acos, "arctan": math.atan},
     **{"floor": math.floor, "ceiling": math.ceil},
 }
-OTHER_FUNCTIONS = "mod", "pow", "popcount", "rotl", "rotr", "real", "imag", "sizeof"
+OTHER_FUNCTIONS = "mod", "pow", "popcount"
+REFUSED_FUNCTIONS = "rotl", "rotr", "real", "imag", "sizeof"
 _NANOSECONDS = {"ns": 1, "us": 10**3, "µs": 10**3, "ms": 10**6, "s": 10**9}
 _SYMBOL_LENGTH = 10_000
 
@@ -156,9 +157,7 @@ def power(base: Value, exponent: Value) -> Value:
 
 def call(name: str, values: list[Value]) -> Value:
     if name not in FUNCTIONS and name not in OTHER_FUNCTIONS:
-        raise InputError(unknown("function", name, [*FUNCTIONS, *OTHER_FUNCTIONS[:3]]))
-    if name in OTHER_FUNCTIONS[3:]:
-        raise InputError(unsupported(name))
+        raise InputError(unknown("function", name, [*FUNCTIONS, *OTHER_FUNCTIONS]))
     if len(values) != (needed := 1 + (name in ("mod", "pow"))):
         raise InputError(f"{name} needs {plural(needed, 'argument')}, but got {len(values)}")
     if needed == 2:

@@ -84,6 +84,14 @@ class VoqcRewritePass(TransformationPass):
         self._choices = Choices(schedule, cost, seed, time, basis=basis, epsilon=epsilon)
         self._coupling = coupling_map
 
+    def __call__(
+        self, circuit: QuantumCircuit, property_set: PropertySet | None = None
+    ) -> QuantumCircuit:
+        """Qiskit shows no pass the layout of a circuit that it is given, and would drop it."""
+        result = super().__call__(circuit, property_set)
+        result._layout = result.layout or circuit.layout
+        return result
+
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         return circuit_to_dag(_optimized(dag_to_circuit(dag), self._choices, self._coupling, False))
 

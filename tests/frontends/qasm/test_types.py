@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import voqc_rewrite as vr
-from oracle import HEADER, HEADER3, seeds
+from oracle import HEADER, HEADER3, read, seeds
 from voqc_rewrite.circuit import wrap
 from voqc_rewrite.qasm.reader import read_circuit
 
@@ -135,3 +135,8 @@ def test_a_template_gives_what_the_grammar_gives(seed):
     data = f"{HEADER3}{own} qubit[2] q;\n{body}".encode()
     quick, slow = (wrap(read_circuit(data, "f", shortcuts)) for shortcuts in (True, False))
     assert vr.verify(quick, slow)[:2] == ("equal", True) and vr.verify(quick, slow).phase == 0
+
+
+def test_a_slice_in_a_condition_is_written_as_qiskit_reads_it():
+    text = vr.dumps(vr.loads(f"{HEADER3}qubit q; bit[4] c; if (c[1:2] == 2) x q;"))
+    assert "c[1:2] == 2" in text and read(text).data[0].operation.condition[1] == 2

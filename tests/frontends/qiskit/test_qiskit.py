@@ -168,3 +168,10 @@ def test_an_opaque_gate_is_put_on_an_edge_in_its_direction():
     result = vr.optimize(circuit, coupling="device.json", layout=[0, 1, 2], verify=True).circuit
     (step,) = (step for step in result.data if step.name == "secret")
     assert [result.find_bit(qubit).index for qubit in step.qubits] in ([0, 1], [1, 2])
+
+
+def test_the_pass_called_on_a_transpiled_circuit_keeps_its_layout():
+    line = CouplingMap.from_line(TOFFOLIS.num_qubits)
+    placed = transpile(TOFFOLIS, coupling_map=line, basis_gates=["cx", "u"], seed_transpiler=1)
+    result = VoqcRewritePass(coupling_map=line, **NAM)(placed)
+    assert Operator.from_circuit(result).equiv(TOFFOLIS)

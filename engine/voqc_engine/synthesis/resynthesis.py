@@ -135,12 +135,9 @@ class _Resynthesis:
         """`gates` itself, unless something cheaper is found."""
         form, old = PauliForm(packed := gates.packed()), self.cost.of_gates(gates)
         network, now = form.network, time.monotonic()
-        if (
-            self.is_timed
-        ):  # a short try first, so that the time goes to other passes if this is no use
-            network = self.searched(
-                network, 0, now + _TRIAL_SHARES[self.cost.name == "cx"] * (end - now), 0.7
-            )
+        if self.is_timed:  # a try first, so that other passes get the time if this is no use
+            share = _TRIAL_SHARES[self.cost.name == "cx"]
+            network = self.searched(network, 0, now + share * (end - now), 0.7)
         if not self.is_timed or self.cost.of_gates(self.spelt(form, network)) < old:
             network = self.searched(network, steps, end, _WHOLE_SHARE * (not self.is_timed))
         is_hopeless = network.moves >= form.network.moves and self.cost.name != "depth"
@@ -165,9 +162,7 @@ class _Resynthesis:
 
     def piece(self, gates: GateList) -> GateList:
         moves, now = census(gates)[4], time.monotonic()
-        end = (
-            now + max(self.end - now, 0) * moves / max(self.left, 1) if self.is_timed else math.inf
-        )
+        end = now + max(self.end - now, 0) * moves / max(self.left, 1)
         self.left -= moves
         if moves < 2 or not self.call.time_left():
             return gates

@@ -22,7 +22,7 @@ passes:
   route:     {run: route}
   walk:
     run: walk
-    steps-per-gate: 20
+    steps-per-gate: 14
     rules: [cancel-single.rules, cancel-cx.rules, commute.rules, hadamard.rules,
             pauli.rules, parity.rules, cz.rules]
 

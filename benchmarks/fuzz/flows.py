@@ -54,10 +54,10 @@ class _Drawing:
             circuit.measure(*self.qubits(1), dice.randrange(2))
         elif kind == "reset":
             circuit.reset(self.qubits(1))
+        elif kind == "marker" and dice.random() < 0.5:
+            circuit.barrier(self.qubits(3), label="here")
         elif kind == "marker":
-            circuit.barrier(self.qubits(3), label="here") if dice.random() < 0.5 else circuit.delay(
-                8, 0
-            )
+            circuit.delay(8, 0)
         elif kind == "store":
             target = self.bits[0] if self.flag is None else self.flag
             circuit.store(target, expr.logic_not(self.bits[1]))
@@ -184,12 +184,8 @@ def trial(seed: int) -> str:
         return "too many paths to simulate"
     assert distance(*meanings) < 2 * report.get("bound", 0) + 1e-8
     verdict = report["verification"]
-    return (
-        "proved"
-        if verdict["is_proof"]
-        else "bounded"
-        if "bound" in verdict
-        else "tested"
-        if verdict["answer"] == "equal"
-        else "undecided"
-    )
+    if verdict["is_proof"]:
+        return "proved"
+    if "bound" in verdict:
+        return "bounded"
+    return "tested" if verdict["answer"] == "equal" else "undecided"

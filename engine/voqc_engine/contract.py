@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 T = TypeVar("T")
+MERGING_BASES = "u", "ibm"  # the gate sets that join each run of one-qubit gates into one
 Options = Mapping[str, Any]  # a step's options; its pass's table gives each one's kind
 
 
@@ -40,7 +41,7 @@ class Settings(NamedTuple):
 
     @property
     def may_round(self) -> bool:
-        return bool(self.epsilon) or self.basis in ("u", "ibm")
+        return bool(self.epsilon) or self.basis in MERGING_BASES
 
 
 class Record:

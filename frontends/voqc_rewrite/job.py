@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from voqc_engine.circuit.cost import COSTS
 from voqc_engine.circuit.program import Program
-from voqc_engine.contract import Options, Record, Settings
+from voqc_engine.contract import MERGING_BASES, Options, Record, Settings
 from voqc_engine.pipeline.optimizer import Report, optimize_circuit
 from voqc_engine.pipeline.options import bundled_folder
 from voqc_engine.pipeline.registry import ROUTING_METHODS
@@ -96,7 +96,7 @@ class Job:
         self.seconds = choices.time or self.schedule.seconds
         routing = _routing(choices)
         routes = routing or any(stage.action.routes for stage in stages(self.schedule.order))
-        merges = choices.basis in ("u", "ibm")
+        merges = choices.basis in MERGING_BASES
         usual = COSTS["cx" if routes or merges else "gates"]
         named = COSTS[choices.cost] if choices.cost else self.schedule.cost
         self.settings = Settings(

@@ -36,9 +36,8 @@ class Opaque(NamedTuple):
     qubits: tuple[int, ...]
     payload: object = None
     bits: tuple[int, ...] = ()  # that it may read or write
-    needs_edges: bool = (
-        True  # False for what a machine does qubit by qubit, or not to qubits at all
-    )
+    # False for what a machine does qubit by qubit, or not to qubits at all.
+    needs_edges: bool = True
 
 
 class Branch(NamedTuple):
@@ -68,6 +67,10 @@ class Control(NamedTuple):
     bits: tuple[int, ...]
     times: int | None = 1
     payload: object = None
+
+    @property
+    def is_loop(self) -> bool:
+        return self.name.endswith("_loop")
 
 
 Fence = Measure | Reset | Barrier | Opaque | Branch | Loop | Control
@@ -132,7 +135,7 @@ def bits_used(fence: Fence) -> set[int]:
 
 def has_exit(fence: Fence) -> bool:
     """Whether it may leave the loop around it."""
-    if isinstance(fence, Control) and fence.name.endswith("_loop"):
+    if isinstance(fence, Control) and fence.is_loop:
         return False
     inner = (each for body in bodies(fence) for each in body.fences)
     return (isinstance(fence, Opaque) and fence.name in EXITS and bool(fence.payload)) or any(

@@ -7,7 +7,7 @@ from ..circuit.block import turns
 from ..circuit.program import Program
 from ..contract import Settings
 from ..support.errors import VerificationError
-from ..verifier.compare import compare, equal
+from ..verifier.compare import compare, equal, unplaced
 from ..verifier.effort import SECONDS, TOLERANCE, Effort, OutOfTime
 from ..verifier.verdict import Verdict
 from .runner import Version
@@ -27,15 +27,13 @@ class _Audit:
         self.zero_state, self.tolerance = settings.zero_state, max(settings.epsilon, TOLERANCE)
         self.seconds = SECONDS + _SECONDS_A_GATE * gates
 
-    def effort(self, tolerance: float) -> Effort:
-        return Effort(tolerance, time.monotonic() + self.seconds)
+    def effort(self) -> Effort:
+        return Effort(TOLERANCE, time.monotonic() + self.seconds)
 
     def compare(self, first: Program, second: Program, fault: str) -> Verdict:
         if first.header.layouts:  # no pass changes them
-            first, second = (
-                Program(c.header._replace(layouts=None), c.block) for c in (first, second)
-            )
-        verdict = compare(first, second, self.zero_state, self.effort(TOLERANCE))
+            first, second = unplaced(first), unplaced(second)
+        verdict = compare(first, second, self.zero_state, self.effort())
         if fault and (verdict.answer == "different" or verdict.phase):
             raise VerificationError(f"{fault}, so nothing was written\n{verdict}")
         return verdict
@@ -58,7 +56,7 @@ class _Audit:
 
         assert version.tiling
         try:
-            finding = compare_tiles(version.tiling, version.circuit.block, self.effort(TOLERANCE))
+            finding = compare_tiles(version.tiling, version.circuit.block, self.effort())
         except OutOfTime:
             return Verdict("undecided", False, "the time ran out")
         repeats = any(turns(fence) > 1 for fence in version.circuit.block.all_fences())

@@ -20,13 +20,13 @@ from ..language.rule import Rule, rule_data
 from ..support import limits
 from ..support.cache import cached
 from ..support.errors import InputError
+from .budget import Budget
 from .compiling import REACH, Automaton, build_automaton
 from .ordering import depth_first
 from .tasks import COST_UNIT, Task, run_task
 from .workers import run_tasks
 
 _EXPECTED_SPEED = 4e6  # steps a second, for planning a timed walk
-_WORKERS = 2  # that a budget in steps is planned for, however many there are
 _BRIEF = 4000  # steps, which take no longer than handing them out
 _FLOAT_PERIOD = 2  # sweeps
 _SHORTEST_ANNEAL = 3000  # sweeps, where the budget allows several
@@ -67,11 +67,7 @@ class _Walk:
         self.call, self.settings, self.options = call, call.settings, call.options
         self.dice = random.Random(call.search_seed())
         device = circuit.header.device
-        self.is_timed = self.options["share"] is not None and call.deadline is not None
-        self.workers = self.settings.jobs if self.is_timed else _WORKERS
-        self.end = math.inf
-        if self.is_timed:
-            self.end = time.monotonic() + self.call.time_left() * self.options["share"]
+        self.budget = Budget(call)
         self.gates_left = sum(len(block.gates) for block in circuit.block.nested())
         self.steps_per_gate = self.options["steps-per-gate"]
         self.steps_per_gate += min(self.options["steps"] / max(self.gates_left, 1), _MOST_SWEEPS)
@@ -96,9 +92,9 @@ class _Walk:
     def division(self, size: int, window: int) -> tuple[int, int]:
         """The number of pieces, and of tasks that get each one."""
         pieces = math.ceil(size / window)
-        if pieces > self.workers:
-            pieces += -pieces % self.workers
-        return pieces, max(1, self.workers // pieces)
+        if pieces > self.budget.workers:
+            pieces += -pieces % self.budget.workers
+        return pieces, max(1, self.budget.workers // pieces)
 
     def round(self, gates: GateList, steps: int, seconds: float, anneals: int) -> GateList:
         """One of so many `anneals`. Circuits differ in what suits them, so with several the heat
@@ -113,16 +109,19 @@ class _Walk:
         gates = depth_first(gates, self.dice.getrandbits(64))
         cuts = _boundaries(size, pieces, self.dice)
         hot, cold = _temperatures(steps / size / copies)
+        if self.budget.is_timed:
+            seconds /= math.ceil(pieces / self.budget.workers)
         tasks = []
         for start, stop in itertools.pairwise(cuts):
+            task_steps = steps * (stop - start) // size // copies
             for _ in range(copies):
                 factor = 1 + self.dice.uniform(-variety, variety)
                 task = self.task._replace(
                     gates=gates.cut(start, stop),
                     temperature=self.options["temperature"] or (hot * factor, cold * factor),
                     seed=self.dice.getrandbits(64),
-                    steps=None if self.is_timed else steps * (stop - start) // size // copies,
-                    seconds=seconds / (math.ceil(pieces / self.workers) if self.is_timed else 1),
+                    steps=None if self.budget.is_timed else task_steps,
+                    seconds=seconds,
                 )
                 tasks.append(task)
         outcomes = run_tasks(run_task, tasks, self.call, steps < _BRIEF)
@@ -139,9 +138,9 @@ class _Walk:
     def improve(self, gates: GateList) -> GateList:
         size, now = len(gates), time.monotonic()
         steps, end = round(self.steps_per_gate * size), math.inf
-        if self.is_timed:
-            end = now + max(self.end - now, 0) * size / max(self.gates_left, 1)
-            steps = round((end - now) * _EXPECTED_SPEED * self.workers)
+        if self.budget.is_timed:
+            end = now + max(self.budget.end - now, 0) * size / max(self.gates_left, 1)
+            steps = round((end - now) * _EXPECTED_SPEED * self.budget.workers)
         self.gates_left -= size
         if size < 2 or not steps:
             return gates
@@ -152,7 +151,7 @@ class _Walk:
         cost = self.settings.cost.of_gates
         for left in range(rounds, 0, -1):
             seconds = self.call.time_left()
-            if self.is_timed:
+            if self.budget.is_timed:
                 seconds = min(seconds, (end - time.monotonic()) / left)
             if seconds <= 0 or not gates:
                 break
@@ -168,8 +167,5 @@ def walk(circuit: Program, call: Call) -> Program:
     search = _Walk(circuit, call)
     call.record.progress(search.best)
     block = circuit.block.map_gates(search.improve)
-    out_of_time = search.is_timed or not call.time_left()
-    call.stopped = "out of time" if out_of_time else "out of steps"
-    if call.record.is_interrupted:
-        call.stopped = "interrupted"
+    call.stopped = search.budget.why_stopped()
     return circuit.with_block(block)

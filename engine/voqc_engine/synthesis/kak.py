@@ -3,7 +3,7 @@
 
 In the magic basis one-qubit gates are real rotations. So two unitaries differ by one-qubit gates
 alone if their transposes times themselves have the same eigenvalues, and the eigenvectors give
-those gates. Nothing here is trusted: blocks.py multiplies every result out.
+those gates. Nothing here is trusted: pairs.py multiplies every result out.
 """
 
 import cython

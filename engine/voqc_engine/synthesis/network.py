@@ -68,9 +68,6 @@ class Network:
             deepest = max(deepest, level)
         return deepest
 
-    def layers(self) -> int:
-        return self.count_layers()
-
     def cut(self, start: cython.int, stop: cython.int) -> Network:
         result: Network = Network(self.qubits, stop - start)
         i: cython.int

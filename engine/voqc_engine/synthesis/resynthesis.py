@@ -18,13 +18,13 @@ from ..circuit.gates import GateList
 from ..circuit.program import Program
 from ..contract import Call
 from ..native.layering import shallowest
+from ..search.budget import Budget
 from ..search.workers import run_tasks
 from .form import PauliForm, has_long_clifford
 from .network import Network
 from .tasks import WORK_A_SECOND, Outcome, Task, fits_whole, run_task
 
 _PIECE = 24_000, 600  # gates and qubits
-_WORKERS = 2  # that a budget in steps is planned for, however many there are
 _WHOLE_SHARE = 0.25
 _BRIEF = 400_000  # steps, which take no longer than handing them out
 _TRIAL_SHARES = 0.04, 0.2  # of a timed search: for other costs, and for cx
@@ -51,14 +51,10 @@ class _Resynthesis:
     def __init__(self, circuit: Program, call: Call, method: str) -> None:
         self.call, self.options, self.method = call, call.options, method
         self.cost, self.dice = call.settings.cost, random.Random(call.search_seed())
-        self.is_timed = self.options["share"] is not None and call.deadline is not None
-        self.workers = call.settings.jobs if self.is_timed else _WORKERS
+        self.budget = Budget(call)
         self.left = sum(census(block.gates)[4] for block in circuit.block.nested())
         self.steps = min(self.options["steps"] / max(self.left, 1), _MOST_STEPS)
         self.steps += self.options["steps-per-gate"]
-        self.end = math.inf
-        if self.is_timed:
-            self.end = time.monotonic() + call.time_left() * self.options["share"]
         self.is_large = len(circuit.block.gates) > 3 * _PIECE[0]
         self.misses, self.skips = 1, 0
         self.best = self.cost.of(circuit.block)[0]
@@ -66,18 +62,17 @@ class _Resynthesis:
 
     def run(self, networks: list[Network], method: str, steps: float) -> list[Outcome]:
         """`steps` for them all, or the time that so many would take."""
-        turns = math.ceil(len(networks) / self.workers)
-        seconds = steps / WORK_A_SECOND / self.workers / turns if self.is_timed else math.inf
+        is_timed, workers = self.budget.is_timed, self.budget.workers
+        turns = math.ceil(len(networks) / workers)
+        seconds = steps / WORK_A_SECOND / workers / turns if is_timed else math.inf
         tasks = [
             Task(
-                *(
-                    network,
-                    method,
-                    _LAYER_PRICE * (self.cost.name == "depth"),
-                    self.options["beam"],
-                ),
+                network,
+                method,
+                _LAYER_PRICE * (self.cost.name == "depth"),
+                self.options["beam"],
                 seed=2 * self.dice.getrandbits(62) + number % 2,
-                steps=None if self.is_timed else int(steps / len(networks)),
+                steps=None if is_timed else int(steps / len(networks)),
                 seconds=min(seconds, self.call.time_left()),
             )
             for number, network in enumerate(networks)
@@ -88,12 +83,14 @@ class _Resynthesis:
 
     def round(self, network: Network, steps: float) -> Network:
         """On segments of a long network, cut at other places each time, or on copies."""
-        count = max(min(self.workers, network.moves // _SEGMENT[0]), 1)
+        count = max(min(self.budget.workers, network.moves // _SEGMENT[0]), 1)
         if self.cost.name == "depth":  # a segment cannot know which of its layers matter
             count = 1
         elif network.moves > _SEGMENT[1] * count:
-            count = self.workers * math.ceil(network.moves / _SEGMENT[1] / self.workers)
-        shift, copies = self.dice.uniform(-0.3, 0.3), max(self.workers // count, 1)
+            count = self.budget.workers * math.ceil(
+                network.moves / _SEGMENT[1] / self.budget.workers
+            )
+        shift, copies = self.dice.uniform(-0.3, 0.3), max(self.budget.workers // count, 1)
         cuts = [0, *(round((i + shift) * network.size / count) for i in range(1, count))]
         parts = [network.cut(*ends) for ends in itertools.pairwise([*cuts, network.size])]
         outcomes = self.run([part for part in parts for _ in range(copies)], self.method, steps)
@@ -101,9 +98,10 @@ class _Resynthesis:
         return Network.joined([min(group, key=lambda each: each.cost).network for group in groups])
 
     def allowance(self, steps: float, end: float) -> float:
-        if not self.is_timed:
+        if not self.budget.is_timed:
             return steps if self.call.time_left() else 0
-        return min(end - time.monotonic(), self.call.time_left()) * WORK_A_SECOND * self.workers
+        seconds = min(end - time.monotonic(), self.call.time_left())
+        return seconds * WORK_A_SECOND * self.budget.workers
 
     def searched(self, network: Network, steps: float, end: float, share: float) -> Network:
         """The whole gets a `share`. A budget in steps ends once two rounds have gained nothing."""
@@ -112,14 +110,14 @@ class _Resynthesis:
         if is_wanted and share and fits_whole(network) and steps > 0:
             share = share if self.options.get("windows", True) else 1
             share = max(share, 0.8 * (network.size == network.moves))
-            outcomes = self.run([network] * self.workers, "whole", share * steps)
+            outcomes = self.run([network] * self.budget.workers, "whole", share * steps)
             network = min(outcomes, key=lambda each: each.cost).network
             steps -= sum(outcome.steps for outcome in outcomes)
         rounds = min(max(round(math.sqrt(max(steps, 0) / 2e7)), 1), 100)
         for done in range(rounds if self.options.get("windows", True) else 0):
             if (steps := self.allowance(steps, end)) <= 0 or network.moves < 2:
                 break
-            if done == 2 and network.moves == moves and not self.is_timed:
+            if done == 2 and network.moves == moves and not self.budget.is_timed:
                 break
             network = self.round(network, steps / (rounds - done))
             steps -= steps / (rounds - done)
@@ -135,11 +133,11 @@ class _Resynthesis:
         """`gates` itself, unless something cheaper is found."""
         form, old = PauliForm(packed := gates.packed()), self.cost.of_gates(gates)
         network, now = form.network, time.monotonic()
-        if self.is_timed:  # a try first, so that other passes get the time if this is no use
+        if self.budget.is_timed:  # a try first, so that other passes get the time if this is no use
             share = _TRIAL_SHARES[self.cost.name == "cx"]
             network = self.searched(network, 0, now + share * (end - now), 0.7)
-        if not self.is_timed or self.cost.of_gates(self.spelt(form, network)) < old:
-            network = self.searched(network, steps, end, _WHOLE_SHARE * (not self.is_timed))
+        if not self.budget.is_timed or self.cost.of_gates(self.spelt(form, network)) < old:
+            network = self.searched(network, steps, end, _WHOLE_SHARE * (not self.budget.is_timed))
         is_hopeless = network.moves >= form.network.moves and self.cost.name != "depth"
         new = packed if is_hopeless and len(gates) > _SAMPLE else self.spelt(form, network)
         if self.cost.of_gates(new) >= old:
@@ -162,7 +160,7 @@ class _Resynthesis:
 
     def piece(self, gates: GateList) -> GateList:
         moves, now = census(gates)[4], time.monotonic()
-        end = now + max(self.end - now, 0) * moves / max(self.left, 1)
+        end = now + max(self.budget.end - now, 0) * moves / max(self.left, 1)
         self.left -= moves
         if moves < 2 or not self.call.time_left():
             return gates
@@ -195,9 +193,7 @@ def _resynthesized(circuit: Program, call: Call, method: str) -> Program:
         return circuit
     search = _Resynthesis(circuit, call, method)
     block = search.block(with_measurements_last(circuit.block))
-    call.stopped = "out of time" if search.is_timed or not call.time_left() else "out of steps"
-    if call.record.is_interrupted:
-        call.stopped = "interrupted"
+    call.stopped = search.budget.why_stopped()
     return circuit.with_block(block)
 
 

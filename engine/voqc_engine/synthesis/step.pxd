@@ -3,9 +3,8 @@
 from voqc_engine.circuit.bits cimport all_if
 from voqc_engine.circuit.gate cimport Word
 
+# A letter is 1 for X, 2 for Z and 3 for Y.
 cdef enum:
-    LETTER_X = 1
-    LETTER_Z = 2    # and 3 is Y
     HOME = 9        # a code holds two letters: what X is, and above it what Z is
 
 cdef struct Step:

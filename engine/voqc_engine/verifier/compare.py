@@ -58,7 +58,7 @@ def _prove(
 ) -> Finding:
     """Every form exactly first, as that is quick."""
     plain, forms = Finding(None), None
-    for each in effort._replace(tolerance=0), effort:
+    for each in [effort._replace(tolerance=0), effort] if effort.tolerance else [effort]:
         plain = compare_programs(first, second, moves, each, wants_phase)
         if plain.is_equal:
             return plain
@@ -150,7 +150,7 @@ def _logical_qubits(circuit: Program) -> int:
     return len(circuit.header.layouts[0]) if circuit.header.layouts else circuit.num_qubits
 
 
-def _unplaced(circuit: Program) -> Program:
+def unplaced(circuit: Program) -> Program:
     return Program(circuit.header._replace(layouts=None), circuit.block)
 
 
@@ -161,7 +161,7 @@ def _under_layouts(first: Program, second: Program, zero_state: bool, effort: Ef
         return verdict.with_facts(verdict.bound, verdict.phase and -verdict.phase)
     layouts = second.header.layouts
     is_twin = layouts and first.header.layouts == layouts
-    if is_twin and (bare := _compare(_unplaced(first), _unplaced(second), zero_state, effort)):
+    if is_twin and (bare := _compare(unplaced(first), unplaced(second), zero_state, effort)):
         return bare
     sizes = _logical_qubits(first), _logical_qubits(second)
     if not layouts or sizes[0] == sizes[1]:
@@ -171,7 +171,7 @@ def _under_layouts(first: Program, second: Program, zero_state: bool, effort: Ef
         verdict = Verdict("different", True, cause)
     if verdict or is_twin or not layouts:
         return verdict
-    bare = _compare(_unplaced(first), _unplaced(second), zero_state, effort)
+    bare = _compare(unplaced(first), unplaced(second), zero_state, effort)
     if bare and not first.header.layouts and layouts[0] == layouts[1] and sizes[0] != sizes[1]:
         return bare
     if bare:

@@ -33,16 +33,16 @@ def _labels(block: Block) -> list[Hashable]:
 
 
 def _cut(
-    block: Block, starts: dict[Leg, int], width: int
+    block: Block, labels: list[Hashable], starts: dict[Leg, int], width: int
 ) -> tuple[GateList, dict[Leg, int], list[int]]:
     """The gates, where each entering wire ends, and where each qubit does."""
     gates, places, ends = GateList(), list(range(width)), {}
-    labels = iter(_labels(block))
+    remaining = iter(labels)
     for part in block.parts(with_phase=False):
         if isinstance(part, GateList):
             gates.extend(part.packed(), [places[wire] for wire in part.wires()])
             continue
-        label = next(labels)
+        label = next(remaining)
         for operand, qubit in enumerate(fence_qubits(part)):
             ends[label, operand] = places[qubit]
             places[qubit] = starts.setdefault((label, operand), width + len(starts))
@@ -57,20 +57,20 @@ def compare_cut(
         [f._replace(qubits=()) for f in block.fences if isinstance(f, Opaque)]
         for block in (first, second)
     ]
-    if opaque[0] != opaque[1] or {*_labels(first)} != {*_labels(second)}:
+    my_labels, their_labels = _labels(first), _labels(second)
+    if opaque[0] != opaque[1] or {*my_labels} != {*their_labels}:
         return Finding(None)
     used = {*first.gates.wires(), *second.gates.wires()}
     moves = {wire: wire for wire in used} if moves is None else moves
     starts: dict[Leg, int] = {}
     width = max([*used, *moves, *moves.values()], default=-1) + 1
-    (mine, my_ends, my_places), (theirs, their_ends, their_places) = (
-        _cut(block, starts, width) for block in (first, second)
-    )
+    mine, my_ends, my_places = _cut(first, my_labels, starts, width)
+    theirs, their_ends, their_places = _cut(second, their_labels, starts, width)
     if my_ends.keys() != their_ends.keys():
         return Finding(None)
     joined = {my_places[qubit]: their_places[to] for qubit, to in moves.items()}
     joined |= {wire: their_ends[leg] for leg, wire in my_ends.items()}
-    kinds = dict(zip(_labels(first), map(type, first.fences), strict=True))
+    kinds = dict(zip(my_labels, map(type, first.fences), strict=True))
     hidden = (
         frozenset(wire for (label, _), wire in my_ends.items() if kinds[label] is kind)
         for kind in (Measure, Reset)

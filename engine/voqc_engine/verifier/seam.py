@@ -145,14 +145,13 @@ class Seam:
         for kind, _, _, radians in entries:
             self.tableau.add(kind, wire, wire, radians)
 
-    def flush(self, wire: int) -> bool:
+    def flush(self, wire: int) -> None:
         if wire in self.carried:
             self.spell(wire, self.matrix(wire))
             self.account(0, 0, len(self.unread.pop(wire, ())))
             del self.carried[wire]
         for position in self.unread.pop(wire, ()):
             self.tableau.stream(self.gates, position, position + 1)
-        return True
 
     def settle(self, wire: int, letter: int) -> bool:
         """Put the wire's matrix into the tableau, if it can be made to commute with the letter."""
@@ -175,7 +174,9 @@ class Seam:
         upright = [i for i, matrix in enumerate(matrices) if _tilt(matrix, letter) <= close]
         cliffords = [i for i in upright if _tilt(matrices[i], 3) <= close]
         if not upright or (not cliffords and upright[0] == 0):
-            return bool(upright) and self.flush(wire)
+            if upright:
+                self.flush(wire)
+            return bool(upright)
         count = cliffords[-1] if cliffords else upright[0]
         for index in soaked[:count]:
             self.tableau.take(index)

@@ -108,9 +108,9 @@ def _compare_bodies(
     mine: Fence, theirs: Fence, places: dict[int, int], is_routed: bool, effort: Effort
 ) -> Finding:
     """The other wires of `mine` are kept apart, so its bodies must leave them alone."""
-    bound, wires = 0.0, [*fence_qubits(mine), *fence_qubits(theirs)]
-    mapping = [0] * (max(wires) + 1)
-    for wire in fence_qubits(mine):
+    bound, wires = 0.0, fence_qubits(mine)
+    mapping = [0] * (max([*wires, *fence_qubits(theirs)]) + 1)
+    for wire in wires:
         mapping[wire] = places.get(wire, len(mapping) + wire)
     for one, other in zip(bodies(mine), bodies(theirs), strict=True):
         one = one.moved(mapping)

@@ -24,7 +24,8 @@ def _bounded(value: Value) -> Value:
     if isinstance(value, int | Duration):
         parts = [value if isinstance(value, int) else value.amount]
     else:
-        parts = [real(value).pi, real(value).radians, *(c for _, c in real(value).symbols)]
+        angle = real(value)
+        parts = [angle.pi, angle.radians, *(c for _, c in angle.symbols)]
     for part in parts:
         size = max(part.numerator.bit_length(), part.denominator.bit_length())
         limits.require(size, limits.NUMBER_BITS, "bits in a number")

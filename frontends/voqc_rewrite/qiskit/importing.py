@@ -211,4 +211,4 @@ class Import:
         fence = fence._replace(bits=tuple(sorted(bits)))
         if isinstance(operation, qiskit.WhileLoopOp):
             fence = fence._replace(times=None)
-        block.add(spanned(fence) if operation.name.endswith("_loop") else fence)
+        block.add(spanned(fence) if fence.is_loop else fence)

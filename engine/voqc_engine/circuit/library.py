@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..support import limits
 from ..support.errors import InputError, plural
+from . import controls
 from .angle import PI, ZERO, Angle
 from .gates import GateList
 from .kinds import CCX, CCZ, CX, RZ, H, X
@@ -61,25 +61,12 @@ class Expansion:
         return self
 
     def phase_if_all(self, angle: Angle, wires: Sequence[int]) -> "Expansion":
-        """Multiply by e^(i angle) where all `wires` are 1: a rotation on each of their parities."""
-        if not wires:
-            return self.phase(angle)
-        if angle.eighths() == 4 and len(wires) == 3:
-            return self.add(CCZ, *wires)
-        if angle.eighths() == 4 and len(wires) == 2:
-            return self.use("cz", wires)
-        share = angle / 2 ** (len(wires) - 1)
-        for count, target in enumerate(wires if angle else ()):
-            for step in range(1, 2**count + 1):  # a Gray code over the earlier wires
-                self.p(share if step % 2 else -share, target)
-                if count:
-                    self.add(CX, wires[min((step & -step).bit_length(), count) - 1], target)
+        self.gates.extend(controls.phase_if_all(angle, wires))
         return self
 
-    def flip_if_all(self, controls: Sequence[int], target: int) -> "Expansion":
-        if len(controls) <= 2:
-            return self.add((X, CX, CCX)[len(controls)], *controls, target)
-        return self.add(H, target).phase_if_all(PI, [*controls, target]).add(H, target)
+    def flip_if_all(self, wires: Sequence[int], target: int) -> "Expansion":
+        self.gates.extend(controls.flip_if_all(wires, target))
+        return self
 
     def euler(self, theta: Angle, phi: Angle, lam: Angle) -> "Expansion":
         """U(theta, phi, lam), with as few Hadamards as theta allows."""
@@ -201,6 +188,8 @@ _DIAGONAL_FORMS = {
     **{"sx": ("h 0", HALF), "sxdg": ("h 0", -HALF), "cx": ("h 1", PI), "cz": ("id 0", PI)},
     "swap": ("cx 1 0; h 1", PI),
 }
+# Gates that are another with so many controls, and that borrow a wire where there is one.
+CONTROLLED = {"c3x": ("x", 3), "c4x": ("x", 4)}
 _ROTATIONS = {"rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx", "crx", "cry", "crz"}
 _PHASES = {"p", "cp", "gphase"}
 
@@ -223,30 +212,20 @@ def fractional_power(name: str, angles: Sequence[Angle], power: Fraction) -> Gat
     return None
 
 
-def controlled(gates: GateList, controls: int) -> GateList:
-    """`gates`, moved up to make room for `controls` control wires.
-
-    Gates at the start that the end undoes need no control.
-    """
-    limits.require(controls, limits.CONTROLS, "controls on one gate")
-    limits.require(len(gates) << controls + 3, limits.GATES // 10, "gates under one 'ctrl @'")
-    result = Expansion()
-    on = list(range(controls))
-    steps = list(gates)
-    pairs = zip(steps[: len(steps) // 2], gates.inverse(), strict=False)
-    outer = next((i for i, (step, undone) in enumerate(pairs) if step != undone), len(steps) // 2)
-    for position, (kind, inner, angle) in enumerate(steps):
-        *others, target = (wire + controls for wire in inner)
-        if not outer <= position < len(steps) - outer:
-            result.gates.add(kind, [*others, target], angle)
-        elif kind in (RZ, CCZ):
-            result.phase_if_all(PI if kind == CCZ else angle, [*on, *others, target])
-        elif kind == H:
-            result.p(HALF, target).add(H, target).p(QUARTER, target).flip_if_all(on, target)
-            result.p(-QUARTER, target).add(H, target).p(-HALF, target)
-        else:
-            result.flip_if_all([*on, *others], target)
-    return result.phase_if_all(gates.phase(), on).gates
+def controlled(name: str, angles: Sequence[Angle], count: int, spare: int) -> GateList:
+    """A standard gate after `count` control wires, and before `spare` wires to borrow."""
+    name = ALIASES.get(name, name)
+    width = count + GATES[name].qubits + spare
+    if name in CONTROLLED:
+        name, count = CONTROLLED[name][0], count + CONTROLLED[name][1]
+    if name == "u" and count == 1:
+        return expand("cu", (*angles, ZERO))
+    gates = expand(name, angles)
+    if name in ("y", "sx", "sxdg"):
+        gates = (
+            Expansion().around([0], _DIAGONAL_FORMS[name][0], "p", _DIAGONAL_FORMS[name][1]).gates
+        )
+    return controls.controlled(gates, count, width)
 
 
 def check_shape(name: str, needed: Sequence[int], given: Sequence[int]) -> None:

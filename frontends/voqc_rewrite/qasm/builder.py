@@ -16,6 +16,7 @@ from voqc_engine.circuit.block import (
     Reset,
     bits_written,
 )
+from voqc_engine.circuit.controls import lend
 from voqc_engine.circuit.program import Header, Program, Register
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
@@ -62,6 +63,7 @@ class Builder:
         self.pragmas: list[str] = []
         self.warnings: dict[str, None] = {}
         self.pinned = ""
+        self.measured: set[int] = set()  # never borrowed, so that a last measurement stays last
 
     def settled(self) -> Block:
         if self.pending:
@@ -166,13 +168,17 @@ class Builder:
     def _call(self, statement: Statement) -> None:
         call = self.definitions.call(statement)
         targets = broadcast([self.scope.operand(operand) for operand in statement[4]])
-        part = self.definitions.expand(call, self.scope.values)
-        limits.require(
-            len(self.block.gates) + len(part.gates) * len(targets), limits.GATES, "gates"
-        )
+        wanted, parts = self.definitions.borrows(call), dict[int, Block]()
         for wires in targets:
             check_distinct(statement[2], wires)
-            append(self.settled(), part, wires)
+            lent = lend(self.scope.sizes[True], wires, wanted, self.measured)
+            if len(lent) not in parts:
+                part = parts[len(lent)] = self.definitions.expand(
+                    call, self.scope.values, len(lent)
+                )
+                size = len(self.block.gates) + len(part.gates) * len(targets)
+                limits.require(size, limits.GATES, "gates")
+            append(self.settled(), parts[len(lent)], [*wires, *lent])
 
     def _measure(self, source: Expression, target: Expression | None) -> None:
         if target is None:
@@ -180,6 +186,7 @@ class Builder:
         sides = self.scope.operand(source), self.scope.operand(target, False)
         for qubit, bit in broadcast([[side] if isinstance(side, int) else side for side in sides]):
             self._add(Measure(qubit, bit))
+            self.measured.add(qubit)
 
     def _reset(self, operand: Expression) -> None:
         for (qubit,) in broadcast([self.scope.operand(operand)]):

@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from voqc_engine.circuit import library
-from voqc_engine.circuit.angle import ZERO, Angle
+from voqc_engine.circuit import controls, library
+from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import Barrier, Block, Opaque
 from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.kinds import X
 from voqc_engine.circuit.library import check_shape
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, unknown
@@ -32,7 +31,10 @@ class Call(NamedTuple):
 
 
 class Definition(NamedTuple):
-    """A gate. `size`, `work` and `depth` bound its expansion before any of it is built."""
+    """A gate. `size`, `work` and `depth` bound its expansion before any of it is built.
+
+    `borrows` is the most qubits besides its own that its expansion has a use for.
+    """
 
     name: str
     angles: Sequence[str]
@@ -42,6 +44,7 @@ class Definition(NamedTuple):
     size: int = 1
     work: int = 1
     depth: int = 0
+    borrows: int = 0
 
 
 def check_distinct(name: str, wires: Sequence[int]) -> None:
@@ -60,7 +63,8 @@ class Definitions:
         if name in self.own:
             return self.own[name]
         if name in library.GATES:
-            return Definition(name, "?" * library.GATES[name].angles, library.GATES[name].qubits)
+            angles, qubits = library.GATES[name][:2]
+            return Definition(name, "?" * angles, qubits, borrows=2 * (name in library.CONTROLLED))
         if name in UNSUPPORTED and self.scope.version == 3:
             raise InputError(unsupported(name))
         raise InputError(unknown("gate", name, [*library.GATES, *self.own]))
@@ -77,6 +81,12 @@ class Definitions:
             raise InputError("the number of controls must be positive")
         limits.require(sum(counts), limits.CONTROLS, "controls on one gate")
         return call.gate.qubits + sum(counts)
+
+    def borrows(self, call: Call) -> int:
+        if not call.gate:
+            return 0
+        width = len(call.wires) or self.width(call)
+        return controls.wanted(width) if width > call.gate.qubits else call.gate.borrows
 
     def call(self, statement: Statement) -> Call:
         _, _, name, arguments, operands, modifiers = statement
@@ -104,6 +114,7 @@ class Definitions:
             size=sum(each.size for each in used) + len(calls) - len(used),
             work=1 + sum(each.work if each.angles else 1 for each in used),
             depth=1 + max((each.depth for each in used), default=0),
+            borrows=max(map(self.borrows, calls), default=0),
         )
         limits.require(gate.depth, limits.DEFINITION_NESTING, "levels of gate definitions")
         self.own[name] = gate
@@ -148,8 +159,10 @@ class Definitions:
         check_distinct(statement[2], wires)
         return call._replace(wires=tuple(wires))
 
-    def expand(self, call: Call, values: Mapping[str, Value]) -> Block:
-        """The operations of `call` on wires 0, 1, ... The caller must not change them."""
+    def expand(self, call: Call, values: Mapping[str, Value], spare: int = 0) -> Block:
+        """The operations of `call` on wires 0, 1, ..., and on `spare` further wires that they may
+        borrow. The caller must not change them.
+        """
         assert call.gate
         evaluator = Evaluator(values, self.scope.version, self.scope.remarks.append)
         arguments = [evaluator.value(each) for each in call.arguments]
@@ -161,14 +174,16 @@ class Definitions:
                 )
         angles = tuple(map(as_angle, arguments))
         if call.modifiers:
-            return Block(self._modified(call, angles, evaluator))
-        return self._plain(call.gate, angles)
+            return Block(self._modified(call, angles, evaluator, spare))
+        return self._plain(call.gate, angles, spare)
 
-    def _plain(self, gate: Definition, angles: tuple[Angle, ...]) -> Block:
+    def _plain(self, gate: Definition, angles: tuple[Angle, ...], spare: int = 0) -> Block:
+        if gate.place is None and spare:
+            return Block(library.controlled(gate.name, angles, 0, spare))
         if gate.place is None:
             return Block(library.expand(gate.name, angles))
-        if (gate.name, angles) in self.expansions:
-            return self.expansions[gate.name, angles]
+        if (gate.name, angles, spare) in self.expansions:
+            return self.expansions[gate.name, angles, spare]
         limits.require(gate.size, limits.GATES, f"gates in the expansion of {gate.name}")
         limits.require(gate.work, limits.UNROLLED_STATEMENTS, f"calls in the gate {gate.name}")
         block = Block()
@@ -179,7 +194,8 @@ class Definitions:
             for call in gate.body or ():
                 if call.gate:
                     values = ChainMap(call.locals, given, self.scope.outermost)
-                    append(block, self.expand(call, values), call.wires)
+                    lent = controls.lend(gate.qubits + spare, call.wires, self.borrows(call))
+                    append(block, self.expand(call, values, len(lent)), [*call.wires, *lent])
                 else:
                     block.add(Barrier(call.wires))
         except InputError as error:
@@ -191,13 +207,16 @@ class Definitions:
             self.remembered += len(block.gates) + 50
             if self.remembered > _REMEMBERED_GATES:
                 self.expansions, self.remembered = {}, 0
-        self.expansions[gate.name, angles] = block
+        self.expansions[gate.name, angles, spare] = block
         return block
 
-    def _modified(self, call: Call, angles: tuple[Angle, ...], evaluator: Evaluator) -> GateList:
+    def _modified(
+        self, call: Call, angles: tuple[Angle, ...], evaluator: Evaluator, spare: int
+    ) -> GateList:
         """Controls commute with powers, so they are applied last."""
         assert call.gate
-        gate, block = call.gate, self._plain(call.gate, angles)
+        is_controlled = any(word.endswith("ctrl") for word, _ in call.modifiers)
+        gate, block = call.gate, self._plain(call.gate, angles, 0 if is_controlled else spare)
         if block.fences:
             raise InputError(f"{gate.name} holds a barrier or is opaque, and takes no modifier")
         gates, untouched = block.gates, gate.place is None
@@ -219,16 +238,12 @@ class Definitions:
             gates, untouched = _power(gates, int(power or 0)) if exact is None else exact, False
         if not polarities:
             return gates
-        result, flips = GateList(), GateList()
-        for wire in (wire for wire, positive in enumerate(polarities) if not positive):
-            flips.add(X, (wire,))
-        if untouched and len(polarities) == 1 and library.ALIASES.get(gate.name, gate.name) == "u":
-            core = library.expand("cu", (*angles, ZERO))
+        count = len(polarities)
+        if untouched:
+            core = library.controlled(gate.name, angles, count, spare)
         else:
-            core = library.controlled(gates, len(polarities))
-        for part in flips, core, flips:
-            result.extend(part)
-        return result
+            core = controls.controlled(gates, count, count + gate.qubits + spare)
+        return controls.with_polarities(core, polarities)
 
 
 def _power(gates: GateList, times: int) -> GateList:

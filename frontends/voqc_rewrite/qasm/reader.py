@@ -63,6 +63,8 @@ class _Reader:
         if name.rstrip() not in self.builder.definitions.own and name.rstrip() not in library.GATES:
             return None
         gate = self.builder.definitions.find(name.rstrip())
+        if gate.borrows:
+            return None
         try:
             gates = self.expansion(gate, inside[:-1])
         except (InputError, RecursionError):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from qiskit import circuit as qiskit
 from qiskit.exceptions import QiskitError
 
-from voqc_engine.circuit import library
+from voqc_engine.circuit import controls, library
 from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import (
     EXITS,
@@ -31,6 +31,7 @@ from voqc_engine.support import limits
 from ..qasm.templates import BLANKS, Template
 from .angles import Number, Symbols, noisy_steps
 from .classical import Classical, Test
+from .modifiers import many_controls
 
 Wires = tuple[int, ...]
 _MOST_MATRIX_QUBITS = 8
@@ -93,6 +94,8 @@ class Import:
         self.symbols, self.classical = Symbols(), Classical(source)
         self.conditions: dict[Condition, Test] = {}
         self.expansions: dict[tuple[object, ...], GateList] = {}
+        self.measured: set[int] = set()  # never borrowed, so that a last measurement stays last
+        self.lendable = 0 if is_placed or source.layout else source.num_qubits
         for parameter in source.parameters:
             self.symbols.name(parameter, parameter.name)
         sizes = ("q", source.num_qubits, True), ("c", source.num_clbits, False)
@@ -124,7 +127,7 @@ class Import:
         place, names = places.__getitem__, library.GATES
         for step in source.data:
             on, name = tuple(map(place, step.qubits)), step.name
-            if name in names and step.is_standard_gate():
+            if name in names and step.is_standard_gate() and name not in library.CONTROLLED:
                 self.standard(block.gates, name, step.params, on)
             else:
                 on = on if step.is_standard_gate() else on or tuple(qubits[:1]) or (0,)
@@ -146,6 +149,7 @@ class Import:
         is_plain, own = getattr(operation, "label", None) is None, on[: operation.num_qubits]
         if isinstance(operation, qiskit.Measure) and step.name == "measure" and is_plain:
             block.add(Measure(*on, *into))
+            self.measured.update(on)
         elif isinstance(operation, qiskit.Reset) and step.name == "reset" and is_plain:
             block.add(Reset(*on))
         elif isinstance(operation, qiskit.Barrier | qiskit.Delay):
@@ -162,6 +166,8 @@ class Import:
             block.add(Opaque("store", (), on, carried, tuple(sorted(bits)), False))
         elif isinstance(operation, qiskit.ControlFlowOp):
             self.flow(block, operation, on, into, places, depth)
+        elif (gates := self.controlled(operation, own, depth)) is not None:
+            block.add(gates)
         elif (step.is_standard_gate() or not self.keeps_custom_gates) and (
             inner := _meaning(operation)
         ) is not None:
@@ -170,6 +176,29 @@ class Import:
             needs_edges = not (self.is_placed or getattr(operation, "_directive", False))
             carried = Carried(operation, into, (step.name, operation))
             block.add(Opaque(step.name, (), on, carried, into, needs_edges))
+
+    def controlled(self, operation: qiskit.Operation, on: Wires, depth: int) -> GateList | None:
+        """The gates of an operation with many controls, if its base is gates alone."""
+        if self.keeps_custom_gates or not (gate := many_controls(operation)):
+            return None
+        (base, polarities, is_inverted), count = gate, len(gate.polarities)
+        lendable, self.lendable = self.lendable, 0
+        lent = controls.lend(lendable, on, controls.wanted(len(on)), self.measured)
+        alone = qiskit.QuantumCircuit(base.num_qubits)
+        alone.append(base, alone.qubits)
+        inner = self.block(alone, range(base.num_qubits), (), depth)
+        self.lendable = lendable
+        if inner.fences:
+            return None
+        if base.name in library.GATES and alone.data[0].is_standard_gate():
+            angles = [*map(self.symbols.angle, base.params)]
+            gates = library.controlled(base.name, angles, count, len(lent))
+        else:
+            gates = controls.controlled(inner.gates, count, len(on) + len(lent))
+        gates = controls.with_polarities(gates.inverse() if is_inverted else gates, polarities)
+        placed = GateList()
+        placed.extend(gates, [*on, *lent])
+        return placed
 
     def flow(
         self,
@@ -181,7 +210,9 @@ class Import:
         depth: int,
     ) -> None:
         own = on[: operation.num_qubits]
+        lendable, self.lendable = self.lendable, 0  # an arm has only its own qubits
         arms = tuple(self.block(arm, own, into, depth) for arm in operation.blocks)
+        self.lendable = lendable
         is_plain = operation.label is None and not any(a.num_identifiers for a in operation.blocks)
         bits, times = set(into), 1
         test = getattr(operation, "condition", getattr(operation, "target", None))

@@ -7,7 +7,7 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
-from . import applications, counts, ecosystem, faults, search, speed
+from . import applications, counts, ecosystem, faults, faulttolerant, search, speed
 from .common import Bench
 
 SUITES = {
@@ -19,6 +19,9 @@ SUITES = {
     "loops": counts.loops,
     "deep": search.deep,
     "costs": search.costs,
+    "t-counts": faulttolerant.t_counts,
+    "controls": faulttolerant.controls,
+    "rotations": faulttolerant.rotations,
     "curve": search.curve,
     "speed": speed.speed,
     "scaling": speed.scaling,

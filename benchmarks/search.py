@@ -9,13 +9,11 @@ from . import peers
 from .common import Bench, heading, meets, row, saved, timed
 from .counts import Results, summary
 
-# The T counts of PyZX in the VOQC paper, where they are below VOQC's own.
-_PYZX_T = {"adder_8": 173, "csla_mux_3": 62, "mod5_4": 8, "qcla_adder_10": 162, "qcla_mod_7": 237}
 _PUBLISHED = {"VOQC": "voqc", "Nam et al., heavy": "nam_heavy", "best records": "record"}
 
 
 def deep(bench: Bench) -> Iterator[str]:
-    """deep.yaml for 10 seconds, beside the records.
+    """deep.yaml for 10 seconds with `--cost gates`, beside the records.
 
     One run with seed 0 for each circuit. `record` is the lowest published count that we found,
     mostly Quarl's after 6 to 24 hours; lower ones may exist. For adders it is `nam_heavy`.
@@ -27,7 +25,7 @@ def deep(bench: Bench) -> Iterator[str]:
     for case in bench.suite("amy28") + [
         c for c in bench.suite("adder") if c.published["original"] < 30_000
     ]:
-        results.append((case, ours := bench.ours(case.path, "--time", 10)))
+        results.append((case, ours := bench.ours(case.path, "--time", 10, "--cost", "gates")))
         record = case.published.get("record") or case.published["nam_heavy"]
         yield row(
             case.name,
@@ -48,30 +46,19 @@ def deep(bench: Bench) -> Iterator[str]:
 
 
 def costs(bench: Bench) -> Iterator[str]:
-    """deep.yaml for 10 seconds with `--cost cx` and `--cost t`.
+    """deep.yaml for 10 seconds with `--cost cx`.
 
-    `record_cx` is published, and `pyzx` is the PyZX column of the VOQC paper.
+    `record_cx` is the lowest published count that we found.
     """
-    ratios, t_counts = [], []
-    yield from heading(
-        "circuit", "CNOT before", "CNOT", "`record_cx`", "output", "T", "`pyzx`", "output"
-    )
+    ratios, found = [], []
+    yield from heading("circuit", "CNOT before", "CNOT", "`record_cx`", "output")
     for case in bench.suite("amy28"):
-        cx, t = (bench.ours(case.path, "--time", 10, "--cost", cost) for cost in ("cx", "t"))
-        pyzx = _PYZX_T.get(case.name, case.published["voqc_t"])
-        ratios.append(cx.ratio("cx"))
-        t_counts.append((case._replace(published={"pyzx": pyzx}), t.after("t")))
-        yield row(
-            case.name,
-            cx.report["before"]["cx"],
-            cx.after("cx"),
-            case.published["record_cx"],
-            cx.check,
-            t.after("t"),
-            pyzx,
-            t.check,
-        )
-    yield from ("", f"- CNOTs saved: {saved(ratios)}.", meets("T gates", t_counts, "pyzx"))
+        ours = bench.ours(case.path, "--time", 10, "--cost", "cx")
+        ratios.append(ours.ratio("cx"))
+        found.append((case, ours.after("cx")))
+        before, record = ours.report["before"]["cx"], case.published["record_cx"]
+        yield row(case.name, before, ours.after("cx"), record, ours.check)
+    yield from ("", f"- CNOTs saved: {saved(ratios)}.", meets("CNOTs", found, "record_cx"))
 
 
 def _plot(

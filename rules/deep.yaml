@@ -9,21 +9,26 @@ passes:
   walk:         {share: 0.97}
   half-walk:    {like: walk, share: 0.4}
   short-walk:   {like: walk, share: 0.06}
+  fewer-t:      {share: 0.6}
+  any-t:        {like: fewer-t, share: 0.15, always: true}
   first-network: {run: resynthesize, steps: 30000000, windows: false}
 
 order:
   - best:
       - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
       - [depth]
-      - [classical, toffolis, pairs, single, measured, float, cx, choose, float, cx, paulis,
-         round, cliffords, first-network, short-walk, paulis, network, short-walk, more-network,
-         walk, measured, single, cx, blocks, depth]
+      - [classical, toffolis, pairs, single, measured, fold, float, cx, choose, float, cx, paulis,
+         round, fewer-t, cx, paulis,
+         {best: [[cliffords, first-network, short-walk],
+                 [any-t, cx, paulis, cliffords, first-network, short-walk]]},
+         fold, paulis, network, short-walk, fold, more-network, half-walk, fold, walk, fold,
+         measured, single, cx, blocks, depth]
   - depth
 
 routed:
   - best:
-      - [classical, toffolis, pairs, single, merge, measured, round, cx, route, cx, walk]
-      - [classical, toffolis, pairs, single, merge, measured, cx, paulis, round, half-walk, route, cx,
+      - [classical, toffolis, pairs, single, fold, measured, round, cx, route, cx, walk]
+      - [classical, toffolis, pairs, single, fold, measured, cx, paulis, round, half-walk, route, cx,
          walk]
   - [measured, single, cx]
   - blocks

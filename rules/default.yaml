@@ -12,6 +12,8 @@ passes:
   classical: {run: propagate-classical}
   measured:  {run: drop-before-measure}
   paulis:    {run: merge-paulis}
+  fold:      {run: fold-rotations}
+  fewer-t:   {run: reduce-t}
   choose:    {run: choose-toffolis}
   float:     {run: float-rotations}
   round:     {run: round-rotations, spend: 0.9}
@@ -32,15 +34,15 @@ order:
   - best:
       - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
       - [depth]
-      - [classical, toffolis, pairs, single, measured, float, cx, choose, float, cx, paulis,
-         round, cliffords, network, walk, measured, single, cx, blocks, depth]
+      - [classical, toffolis, pairs, single, measured, fold, float, cx, choose, float, cx, paulis,
+         round, cliffords, fewer-t, cx, paulis, network, walk, fold, measured, single, cx, blocks, depth]
   - depth
 
 # A walk can scatter the interactions of a circuit, so it is routed both without one and after one.
 routed:
   - best:
-      - [classical, toffolis, pairs, single, merge, measured, round, cx, route, cx, walk]
-      - [classical, toffolis, pairs, single, merge, measured, cx, paulis, round, walk, route, cx, walk]
+      - [classical, toffolis, pairs, single, fold, measured, round, cx, route, cx, walk]
+      - [classical, toffolis, pairs, single, fold, measured, cx, paulis, round, walk, route, cx, walk]
   - [measured, single, cx]
   - blocks
   - depth

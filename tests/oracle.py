@@ -109,6 +109,22 @@ def random_circuit(seed, qubits=None, size=40):
     return vr.loads(random_text(seed, qubits, size))
 
 
+def toffoli_circuit(seed, qubits=6, size=14, others=("rz", "h")):
+    """Mostly Toffolis, with computations that are undone later."""
+    dice, circuit, pending = random.Random(seed), vr.Circuit(qubits), []
+    names = ["ccx"] * 5 + ["ccz"] * 3 + ["cx", "cx", "x", "t", "s", "rccx", *others]
+    for _ in range(size):
+        if pending and dice.random() < 0.35:
+            circuit = circuit.then(pending.pop().inverse())
+            continue
+        name = dice.choice(names)
+        wires = dice.sample(range(qubits), 3 if "cc" in name else 2 if name == "cx" else 1)
+        angles = [dice.choice([0.3, -0.3, 1.1])] * (name == "rz")
+        step = vr.Circuit(qubits).gate(name, *wires, angles=angles)
+        circuit, pending = circuit.then(step), pending + [step] * name.endswith("x")
+    return circuit
+
+
 def random_program(seed, qubits=3):
     """OpenQASM 3 with measurements, resets, barriers, loops and nested branches."""
     dice = random.Random(seed)

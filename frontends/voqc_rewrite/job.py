@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from voqc_engine.circuit.cost import COSTS
+from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.program import Program
 from voqc_engine.contract import MERGING_BASES, Options, Record, Settings
 from voqc_engine.pipeline.optimizer import Report, optimize_circuit
@@ -84,6 +85,15 @@ def _routing(choices: Choices) -> Options:
     return {k: v for k, v in (given | {"find_path": choices.find_path}).items() if v is not None}
 
 
+def _synthesize(radians: float, epsilon: float) -> GateList:
+    try:
+        from .qiskit.rotations import synthesize
+    except ImportError:
+        cause = "approximating rotations needs Qiskit 2.3 or later"
+        raise InputError(f'{cause}: install voqc-rewrite with the extra "[clifford-t]"') from None
+    return synthesize(radians, epsilon)
+
+
 class Job:
     """Making one reads the schedule and proves its rules, before any circuit is touched."""
 
@@ -97,7 +107,8 @@ class Job:
         routing = _routing(choices)
         routes = routing or any(stage.action.routes for stage in stages(self.schedule.order))
         merges = choices.basis in MERGING_BASES
-        usual = COSTS["cx" if routes or merges else "gates"]
+        counts_t = choices.basis == "clifford+t"
+        usual = COSTS["t" if counts_t else "cx" if routes or merges else "gates"]
         named = COSTS[choices.cost] if choices.cost else self.schedule.cost
         self.settings = Settings(
             cost=(named or usual)._replace(merges_runs=merges),
@@ -111,7 +122,8 @@ class Job:
             basis=choices.basis,
             verify=choices.verify,
             epsilon=choices.epsilon or 0,
-            is_guarded=self.schedule.is_guarded and not (named or routes),
+            is_guarded=self.schedule.is_guarded and not (named or routes or counts_t),
+            synthesize=_synthesize,
         )
 
     def deadline(self, spent: float = 0) -> float | None:

@@ -15,6 +15,7 @@ from cython.cimports.voqc_engine.circuit.gate import (
     Gate,
     H,
     X,
+    eighths,
     is_clifford,
 )
 from cython.cimports.voqc_engine.circuit.gates import GateList
@@ -53,7 +54,12 @@ def census(gates: GateList) -> tuple[int, int, int, int, int, int, int]:
     )
 
 
-def depth(gates: GateList, fence_depths: list[int] | None, only_cx: cython.bint = False) -> int:
+def depth(
+    gates: GateList,
+    fence_depths: list[int] | None,
+    only_cx: cython.bint = False,
+    only_t: cython.bint = False,
+) -> int:
     """The longest chain of lowered gates. Fence i joins its wires and adds `fence_depths[i]`."""
     i: cython.Py_ssize_t
     arena: Arena = Arena()
@@ -71,7 +77,8 @@ def depth(gates: GateList, fence_depths: list[int] | None, only_cx: cython.bint 
                 joined += fence_depths[fence]
             level = levels[gate.a] = joined
         elif gate.kind == CX or not (only_cx or gate.kind == MORE):
-            level = max(levels[gate.a], levels[gate.b]) + 1
+            level = max(levels[gate.a], levels[gate.b])
+            level += gate.kind == RZ and eighths(gate) & 1 if only_t else 1
             levels[gate.a] = levels[gate.b] = level
         deepest = max(deepest, level)
     return int(deepest)

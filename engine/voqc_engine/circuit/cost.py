@@ -72,16 +72,19 @@ def tally(block: Block) -> list[int]:
     return total
 
 
-def block_depth(block: Block, only_cx: bool = False) -> int:
+def block_depth(block: Block, only_cx: bool = False, only_t: bool = False) -> int:
     depths = [
-        max((block_depth(body, only_cx) for body in bodies(fence)), default=0) * _times(fence)
+        max((block_depth(body, only_cx, only_t) for body in bodies(fence)), default=0)
+        * _times(fence)
         for fence in block.fences
     ]
-    return depth(block.gates, depths, only_cx)
+    return depth(block.gates, depths, only_cx, only_t)
 
 
 def counts(block: Block, with_depth: bool = True) -> dict[str, int]:
-    """The counts of a report. A Toffoli counts as its lowered gates, except in the depth."""
+    """The counts of a report. A Toffoli counts as its lowered gates, except in the depths."""
     h, x, clifford, other, cx, t, _ = tally(block)
     result = {"total": h + x + clifford + other + cx, "cx": cx, "t": t, "h": h}
-    return result | {"depth": block_depth(block)} if with_depth else result
+    if with_depth:
+        result |= {"depth": block_depth(block), "t_depth": t and block_depth(block, only_t=True)}
+    return result

@@ -2,6 +2,8 @@
 
 Each wire holds a parity, perhaps negated. A cx adds parities and an x negates. A Hadamard or a
 fence starts a new variable. On a negated parity, rz(a) is e^(ia) times rz(-a) on the plain one.
+
+Folding is the same sweep, with the polynomials of values.py in place of parities.
 """
 
 from typing import Any
@@ -12,6 +14,9 @@ from cython.cimports.voqc_engine.circuit.gate import CX, RZ, Gate, Word, X, nega
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.circuit.remainders import add_angle
 from cython.cimports.voqc_engine.native.parity import Tag, combined, new_tag, same_tag
+from cython.cimports.voqc_engine.native.values import Values
+
+from ..circuit.census import census
 
 # `opener` is one more than the control of the cx that last changed the wire, and `holder` is the
 # rotation since then, if any. That is wedged if the same cx follows it.
@@ -22,6 +27,16 @@ Holder: Any = cython.struct(
 
 
 def merge_rotations(gates: GateList) -> GateList:
+    return merged(gates, None)
+
+
+def fold_rotations(gates: GateList) -> GateList:
+    """A product takes four T gates to make."""
+    return merged(gates, Values(gates)) if census(gates)[5] >= 4 else gates
+
+
+@cython.cfunc
+def merged(gates: GateList, values: Values | None) -> GateList:
     """Each sum stands where its first rotation stood that was not wedged between two equal cx."""
     result: GateList = gates.copy()
     arena: Arena = Arena()
@@ -39,6 +54,11 @@ def merge_rotations(gates: GateList) -> GateList:
     for i in range(result.size):
         gate: cython.pointer[Gate] = result.items + i
         wire: cython.pointer[Wire] = wires + gate.a
+        if values is not None and values.follow(gate):
+            wire.tag = values.tag_of(cython.address(values.wires[gate.a].form))
+            wire.negated = values.wires[gate.a].form.negated
+        elif values is not None and gate.kind == RZ:
+            continue
         if gate.kind == CX:
             target: cython.pointer[Wire] = wires + gate.b
             holders[target.holder].is_wedged |= target.opener == gate.a + 1

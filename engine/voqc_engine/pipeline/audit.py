@@ -25,6 +25,7 @@ def check_coupling(circuit: Program) -> None:
 class _Audit:
     def __init__(self, settings: Settings, gates: int) -> None:
         self.zero_state, self.tolerance = settings.zero_state, max(settings.epsilon, TOLERANCE)
+        self.rounded = 0.0  # by the passes so far
         self.seconds = SECONDS + _SECONDS_A_GATE * gates
 
     def effort(self) -> Effort:
@@ -60,11 +61,12 @@ class _Audit:
         except OutOfTime:
             return Verdict("undecided", False, "the time ran out")
         repeats = any(turns(fence) > 1 for fence in version.circuit.block.all_fences())
-        if finding.is_equal and finding.bound > self.tolerance and repeats:
+        self.rounded += finding.bound
+        if finding.is_equal and self.rounded > self.tolerance and repeats:
             return Verdict(
                 "undecided", False, "a loop runs too often for its rounding to be bounded"
             )
-        if not finding.is_equal or finding.bound > self.tolerance:
+        if not finding.is_equal or self.rounded > self.tolerance:
             fault = f"the pass {version.made_by} moved the circuit further than it may"
             raise VerificationError(f"{fault}, so nothing was written")
         is_checked = version.circuit.header.has_phase and not version.circuit.block.fences

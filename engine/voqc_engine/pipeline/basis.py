@@ -7,7 +7,16 @@ from .runner import Runner, Version
 
 def _converted(runner: Runner, version: Version) -> Version:
     circuit, settings = version.lowered, runner.settings
-    block, moved, tiling = convert(circuit.block, settings.basis, settings.verify)
+    if settings.basis == "clifford+t":
+        from ..cliffordt.approximation import in_clifford_t
+
+        synthesize = settings.synthesize if settings.epsilon else None
+        rounded = in_clifford_t(
+            circuit.block, runner.allowance(version), synthesize, settings.verify
+        )
+    else:
+        rounded = convert(circuit.block, settings.basis, settings.verify)
+    block, moved, tiling = rounded
     result = Program(circuit.header._replace(basis=settings.basis), block)
     return runner.after(version, result, "the change of basis", moved, tiling)
 

@@ -81,10 +81,13 @@ class Runner:
             harms = self.guarded.ceiling.is_passed_by(version.ceiling, not cost.merges_runs)
         return is_unrouted, harms, cost.of(circuit.block)
 
+    def allowance(self, version: Version) -> float:
+        return max(_SPENDABLE * self.settings.epsilon - version.moved, 0)
+
     def stage(self, stage: Stage, version: Version) -> Version:
         started = time.perf_counter()
         given = version.circuit if stage.action.takes_toffolis else version.lowered
-        allowance = max(_SPENDABLE * self.settings.epsilon - version.moved, 0)
+        allowance = self.allowance(version)
         call = Call(self.settings, self.record, stage.options, stage.memo, self.deadline, allowance)
         label = stage.name if stage.name == stage.run else f"{stage.name} ({stage.run})"
         if self.settings.explain:

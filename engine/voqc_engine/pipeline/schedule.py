@@ -12,7 +12,7 @@ from ..support.errors import InputError, Place, unknown
 from .options import OptionReader, check_keys, find_file, number
 from .registry import PASSES
 
-FORMATS = 1, 2  # the second added keys and passes, and changed no meaning
+FORMATS = 1, 2, 3  # each added keys or passes, and changed no meaning
 _KEYS = ["format", "extends", "passes", "order", "routed", "weights", "time", "guard"]
 
 
@@ -112,7 +112,7 @@ def _chain(path: str) -> list[tuple[str, dict[str, Node]]]:
     while True:
         top = check_keys(read_document(path), _KEYS, "a schedule")
         if "format" in top and top["format"].plain() not in FORMATS:
-            raise top["format"].error("this release reads schedules of format 1 or 2 only")
+            raise top["format"].error("this release reads schedules of formats 1 to 3 only")
         chain.insert(0, (path, top))
         if "extends" not in top:
             return chain

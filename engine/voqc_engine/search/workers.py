@@ -32,7 +32,7 @@ def release() -> str:
     from pathlib import Path
 
     root, digest = Path(__file__).parents[1], blake2b(digest_size=8)
-    for part in "circuit", "native", "search", "synthesis":
+    for part in "circuit", "cliffordt", "native", "search", "synthesis":
         for source in sorted((root / part).glob("*.py")):
             digest.update(source.read_bytes().replace(b"\r", b""))
     return f"{VERSION} {digest.hexdigest()}"

@@ -7,6 +7,7 @@ import math
 
 from ..circuit.angle import PI, Angle
 from ..circuit.block import Block
+from ..circuit.cost import tally
 from ..circuit.gates import GateList
 from ..circuit.kinds import RZ
 from ..circuit.program import Program
@@ -105,6 +106,12 @@ def round_rotations(circuit: Program, call: Call) -> Program:
         call.stopped = "the run is exact"
         return circuit
     budget = _Budget(call)
+    _, _, _, rotations, _, t_gates, _ = tally(circuit.block)
+    if call.settings.basis == "clifford+t" and (
+        share := call.allowance / max(rotations - t_gates, 1)
+    ):
+        # Past this, the other rotations would gain more T gates than the dropped one has.
+        budget.most = share * max(math.log(1 / share) / 2, 1)
 
     def replace(gates: GateList, times: float, tiles: list[Tile] | None) -> tuple[GateList, float]:
         changes, moved = [], 0.0
@@ -115,9 +122,7 @@ def round_rotations(circuit: Program, call: Call) -> Program:
                 break
             new = GateList(gates.angles)
             new.add(RZ, (wire,), PI * quarters / 2)
-            new.add_phase(
-                Angle.of(math.remainder(gates.angle_at(position).reduced(), math.pi / 2) / 2)
-            )
+            new.add_phase(Angle.of((gates.angle_at(position) - PI * quarters / 2).reduced() / 2))
             changes.append((position, position + 1, new))
             moved += distance
         return _spliced(gates, changes, tiles), moved

@@ -55,7 +55,7 @@ class _Resynthesis:
         self.left = sum(census(block.gates)[4] for block in circuit.block.nested())
         self.steps = min(self.options["steps"] / max(self.left, 1), _MOST_STEPS)
         self.steps += self.options["steps-per-gate"]
-        self.is_large = len(circuit.block.gates) > 3 * _PIECE[0]
+        self.is_large = len(circuit.block.gates) > 3 * _PIECE[0] or self.cost.name == "t"
         self.misses, self.skips = 1, 0
         self.best = self.cost.of(circuit.block)[0]
         call.facts["steps"] = 0
@@ -146,6 +146,10 @@ class _Resynthesis:
         result.extend(new, gates.wires())
         return result
 
+    def size(self, gates: GateList) -> float:
+        """The part of the cost that resynthesis can lower."""
+        return self.cost.of_gates(gates)[self.cost.name == "t"]
+
     def is_promising(self, gates: GateList) -> bool:
         """Of a large circuit. After each sample that does not pay, more pieces are passed over."""
         self.skips -= 1
@@ -154,7 +158,7 @@ class _Resynthesis:
         sample = gates.cut((len(gates) - _SAMPLE) // 2, (len(gates) + _SAMPLE) // 2)
         steps = self.options["steps-per-gate"] * census(sample)[4]
         new = self.improved(sample, steps, time.monotonic() + steps / WORK_A_SECOND)
-        pays = self.cost.of_gates(new)[0] < _WORTHWHILE * self.cost.of_gates(sample)[0]
+        pays = self.size(new) < _WORTHWHILE * self.size(sample)
         self.misses, self.skips = (0, 0) if pays else (self.misses + 1, 3**self.misses)
         return pays
 
@@ -170,9 +174,8 @@ class _Resynthesis:
         if is_sampled and not self.is_promising(gates):
             return gates
         new = self.improved(gates, self.steps * moves, end)
-        before, after = (self.cost.of_gates(each)[0] for each in (gates, new))
-        self.misses += is_sampled and after >= _WORTHWHILE * before
-        self.best -= before - after
+        self.misses += is_sampled and self.size(new) >= _WORTHWHILE * self.size(gates)
+        self.best -= self.cost.of_gates(gates)[0] - self.cost.of_gates(new)[0]
         return new
 
     def block(self, block: Block) -> Block:

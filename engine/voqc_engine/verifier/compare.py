@@ -10,6 +10,7 @@ from ..circuit.program import Program
 from ..support.errors import InputError
 from .effort import TOLERANCE, Effort, Finding, OutOfTime
 from .known import simplified
+from .paths import CLEAR
 from .structure import Moves, compare_programs
 from .verdict import Verdict
 
@@ -59,7 +60,8 @@ def _prove(
     """Every form exactly first, as that is quick."""
     plain, forms = Finding(None), None
     for each in [effort._replace(tolerance=0), effort] if effort.tolerance else [effort]:
-        plain = compare_programs(first, second, moves, each, wants_phase)
+        found = compare_programs(first, second, moves, each, wants_phase)
+        plain = plain if found.is_equal is None and each.tolerance < CLEAR / 4 else found
         if plain.is_equal:
             return plain
         forms = list(_forms(first, second, zero_state, effort)) if forms is None else forms

@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..circuit.angle import PI
+from ..circuit.census import census
 from ..circuit.gates import GateList
 from ..support import limits
 from .effort import Effort, Finding, OutOfTime
+from .paths import Traced, is_worth_tracing, trace
 from .phases import eighths_of
 from .tableau import Tableau, TooLarge
 from .toffolis import without_toffolis
@@ -40,11 +42,11 @@ def _judge(tableau: Tableau, wires: list[int], ends: Ends) -> Finding:
     sources, measured, discarded = ends.moves or {}, ends.measured, ends.discarded
     is_hidden = bool(measured or discarded)
     leftovers = tableau.leftovers(_MOST_LEFTOVERS if is_hidden else 2)
-    if len(leftovers) == 1 and not is_hidden and not leftovers[0][1].symbols:
-        string, angle = leftovers[0]
+    if len(leftovers) == 1 and not is_hidden and not leftovers[0][2].symbols:
+        string, _, angle = leftovers[0]
         rotation = f"a rotation by ±({angle}) about {_pauli(string, wires)}"
         return Finding(False, f"undoing one with the other leaves {rotation}")
-    letters = {divmod(position, 2) for axis, _ in leftovers for position in axis}
+    letters = {divmod(position, 2) for axis, *_ in leftovers for position in axis}
     if any(not (q in discarded or (is_z and q in measured)) for q, is_z in letters):
         return Finding(None)
     if len(leftovers) == _MOST_LEFTOVERS:
@@ -84,6 +86,8 @@ def _streamed(
     )
     tableau = Tableau(qubits, room, wants_phase, effort.check)
     tableau.slight = 0 if method == "exact" else 2 * effort.tolerance
+    if method == "words":  # a small rotation may have been approximated, and not dropped
+        tableau.slight /= max(census(attempt.undone)[3] / 8, 1)
     tableau.merges = method != "unmerged"
     tableau.stream(attempt.undone.inverse())
     tableau.merges = True
@@ -92,15 +96,29 @@ def _streamed(
     else:
         from .seam import Seam
 
-        Seam(tableau, attempt.done, effort).read()
+        Seam(tableau, attempt.done, effort).read(by_pairs=method != "words")
     tableau.drop_slight()
     return tableau
 
 
-def _phase(tableau: Tableau, attempt: _Attempt, effort: Effort) -> float | None:
+def _by_paths(tableau: Tableau, ends: Ends, qubits: int, effort: Effort) -> Traced:
+    """Spare qubits are guessed to go where the tableau has them, so no difference is then shown."""
+    given = ends.moves or {}
+    sources = [given.get(q, tableau.row(2 * q + 1)[0][0] // 2) for q in range(qubits)]
+    refutes = len(given) == qubits and not (ends.measured or ends.discarded or tableau.moved)
+    if len(set(sources)) < qubits or any(
+        sources[q] in ends.discarded for q in range(qubits) if q not in given
+    ):
+        return Traced(Finding(None))
+    return trace(tableau, sources, ends.measured | ends.discarded, refutes, effort)
+
+
+def _phase(tableau: Tableau, traced: Traced, attempt: _Attempt, effort: Effort) -> float | None:
     """NaN if it depends on the parameters."""
-    exact = tableau.log.phase() + attempt.done.phase() - attempt.undone.phase()
-    exact += PI * eighths_of(tableau.log, effort) / 4
+    exact = tableau.log.phase() + attempt.done.phase() - attempt.undone.phase() + traced.phase
+    cliffords = traced.gates.inverse()
+    cliffords.extend(tableau.log)
+    exact += PI * eighths_of(cliffords, effort) / 4
     if exact.symbols:
         return math.nan
     return attempt.lead * math.remainder(exact.reduced() + tableau.drift, 2 * math.pi)
@@ -136,6 +154,9 @@ def compare_gates(
     attempts, exact = _attempts(first, second, ends, wires), Finding(None)
     plan = [("exact", each) for each in attempts]
     if effort.tolerance:
+        plan += [
+            ("words", each) for each in attempts if census(each.done)[5] > census(each.undone)[3]
+        ]
         plan += [(m, each) for each in attempts[::-1] for m in ("slight", "seam", "unmerged")]
     for method, attempt in plan:
         if exact.is_equal is False and method != "slight":
@@ -144,10 +165,16 @@ def compare_gates(
             tableau = _streamed(attempt, method, len(wires), effort, wants_phase)
         except TooLarge:
             break
-        finding = _judge(tableau, wires, attempt.ends)
+        traced = Traced(_judge(tableau, wires, attempt.ends))
+        is_new = (
+            not effort.tolerance if method == "exact" else 0 < tableau.moved <= effort.tolerance
+        )
+        if traced.finding.is_equal is None and is_new and is_worth_tracing(tableau, first, second):
+            traced = _by_paths(tableau, attempt.ends, len(wires), effort)
+        finding = traced.finding
         if finding.is_equal and tableau.moved <= effort.tolerance:
             try:
-                phase = _phase(tableau, attempt, effort) if wants_phase else None
+                phase = _phase(tableau, traced, attempt, effort) if wants_phase else None
             except OutOfTime:
                 phase = None
             return Finding(True, "", tableau.moved, phase)

@@ -13,13 +13,13 @@ from ..circuit.kinds import CX, RZ, H
 from .effort import Effort
 
 
-def _members(variables: int) -> Iterator[int]:
+def members(variables: int) -> Iterator[int]:
     while variables:
         yield (low := variables & -variables).bit_length() - 1
         variables ^= low
 
 
-class _PathSum:
+class CliffordSum:
     def __init__(self, qubits: int) -> None:
         self.rows = [0] * qubits
         self.linear: dict[int, int] = defaultdict(int)
@@ -27,19 +27,19 @@ class _PathSum:
         self.used, self.eighths = 1, 0
 
     def turn(self, parity: int, quarters: int) -> None:
-        for variable in _members(parity if quarters % 4 else 0):
+        for variable in members(parity if quarters % 4 else 0):
             self.linear[variable] += quarters
             self.neighbours[variable] ^= (parity ^ 1 << variable) * (quarters & 1)
 
     def couple(self, first: int, second: int) -> None:
         for one, other in (first, second), (second, first):
-            for variable in _members(one):
+            for variable in members(one):
                 self.neighbours[variable] ^= other
         self.turn(first & second, 2)
 
     def detach(self, variable: int) -> tuple[int, int]:
         others = self.neighbours.pop(variable, 0)
-        for other in _members(others):
+        for other in members(others):
             self.neighbours[other] ^= 1 << variable
         return self.linear.pop(variable, 0) % 4, others
 
@@ -85,7 +85,7 @@ class _PathSum:
 
 
 def eighths_of(gates: GateList, effort: Effort) -> int:
-    paths = _PathSum(gates.width)
+    paths = CliffordSum(gates.width)
     for kind, a, b, radians in gates.numeric():
         if kind == CX:
             paths.rows[b] ^= paths.rows[a]

@@ -35,6 +35,7 @@ _PAULIS = np.array([side_by_side(low, high) for high in _LETTERS for low in _LET
 _FLAT = _PAULIS.reshape(16, 16).conj().T / 4
 _MOST_SUBSETS = 400
 _CLEAN = 1e-9  # an error that is surely rounding
+_FEWEST_T, _FARTHEST = 6, 0.02  # of an approximation in Clifford+T
 
 
 def _rows(letters: int, wires: tuple[int, ...]) -> tuple[int, ...]:
@@ -74,6 +75,16 @@ def _cosets() -> dict[frozenset[int], tuple[list[Entry], np.ndarray]]:
         if key not in found:
             found[key] = entries, matrix
             queue += ([step, *entries] for step in steps)
+    return found
+
+
+@cache
+def _cliffords() -> list[Four]:
+    found = [ONE]
+    for matrix in found:
+        for step in (H, 0, 0, 0.0), (RZ, 0, 0, math.pi / 2):
+            new = one_qubit([step], matrix)
+            found += [new] * all(gap(new, old)[0] > _CLEAN for old in found)
     return found
 
 
@@ -153,6 +164,26 @@ class Seam:
         for position in self.unread.pop(wire, ()):
             self.tableau.stream(self.gates, position, position + 1)
 
+    def is_approximation(self, wire: int) -> bool:
+        """Whether the wire's gates have the many T gates of a rotation in Clifford+T."""
+        eighths = (self.entries[at][3] / (math.pi / 4) for at in self.unread.get(wire, ()))
+        return sum(abs(abs(each) % 2 - 1) < _CLEAN for each in eighths) >= _FEWEST_T
+
+    def snap(self, wire: int, matrices: list[Four], soaked: list[int]) -> bool:
+        """Take the Clifford that one of the matrices is nearest to, if that is near enough."""
+        tilts = [math.hypot(_tilt(matrix, 1), _tilt(matrix, 2)) for matrix in matrices]
+        count = min(range(len(tilts)), key=tilts.__getitem__)
+        nearest = min(_cliffords(), key=lambda each: gap(matrices[count], each)[0])
+        error, phase = gap(matrices[count], nearest)
+        if error > min(self.effort.tolerance, _FARTHEST):
+            return False
+        for index in soaked[:count]:
+            self.tableau.take(index)
+        self.account(error, phase, count + len(self.unread.pop(wire, ())))
+        self.carried.pop(wire, None)
+        self.spell(wire, nearest)
+        return True
+
     def settle(self, wire: int, letter: int) -> bool:
         """Put the wire's matrix into the tableau, if it can be made to commute with the letter."""
         if wire not in self.carried and wire not in self.unread:
@@ -170,6 +201,8 @@ class Seam:
             matrices.append(times(matrices[-1], (a, b, c, d)))
         for index in reversed(soaked):
             self.tableau.lend(index, False)
+        if self.is_approximation(wire) and self.snap(wire, matrices, soaked):
+            return True
         close = min(self.tableau.slight, 1e-6)
         upright = [i for i, matrix in enumerate(matrices) if _tilt(matrix, letter) <= close]
         cliffords = [i for i in upright if _tilt(matrices[i], 3) <= close]
@@ -244,10 +277,10 @@ class Seam:
         self.account(*wide_gap(rest, side_by_side(*factors)), len(list(gates)))
         return True
 
-    def read(self) -> None:
+    def read(self, by_pairs: bool) -> None:
         for group in _blocks(self.entries):
             self.effort.check()
-            if len(group) > 1 and self.pair(group):
+            if by_pairs and len(group) > 1 and self.pair(group):
                 continue
             for position in group:
                 kind, a, b, radians = self.entries[position]
@@ -255,7 +288,7 @@ class Seam:
                     self.unread.setdefault(a, []).append(position)
                     continue
                 is_settled = self.settle(a, 2) and self.settle(b, 1)
-                if not is_settled and kind == CX and self.pair([position]):
+                if not is_settled and by_pairs and kind == CX and self.pair([position]):
                     continue
                 self.flush(a)
                 self.flush(b)

@@ -28,6 +28,7 @@ from cython.cimports.voqc_engine.circuit.gate import (
     H,
     Word,
     X,
+    eighths,
     is_clifford,
     is_identity,
     mix,
@@ -420,13 +421,28 @@ class Tableau:
         size: cython.int = self.spell(number)
         return [self.pool[self.pool_size + i] for i in range(size)], self.spans[number].sign
 
-    def leftovers(self, most: cython.int) -> list[tuple[list[int], Angle]]:
-        """The bit positions and the angle of up to `most` pending rotations."""
+    def leftovers(self, most: cython.int) -> list[tuple[list[int], int, Angle]]:
+        """The bit positions, the power of i and the angle of up to `most` pending rotations."""
         found: list = []
+        angles: dict = {}
         index: cython.int
         for index in range(1, self.count):
             if self.is_alive(index) and len(found) < most:
                 left: Pending = self.pending[index]
                 positions = [self.pool[left.start + i] for i in range(left.size)]
-                found.append((positions, self.angles.unpack(left.angle.turn, left.angle.rest)))
+                key = left.angle.turn, left.angle.rest
+                angle = angles.get(key) or angles.setdefault(
+                    key, self.angles.unpack(key[0], key[1])
+                )
+                found.append((positions, left.sign, angle))
         return found
+
+    def tally(self) -> tuple[int, int]:
+        """The pending rotations, and the T gates among them."""
+        rotations: cython.int = 0
+        t_gates: cython.int = 0
+        index: cython.int
+        for index in range(1, self.count):
+            rotations += self.is_alive(index)
+            t_gates += self.is_alive(index) & eighths(cython.address(self.pending[index].angle))
+        return rotations, t_gates

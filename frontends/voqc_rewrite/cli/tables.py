@@ -6,7 +6,14 @@ from typing import Any
 from voqc_engine.verifier.verdict import Verdict, rounded_up
 
 Report = dict[str, Any]
-_COLUMNS = {"total": "gates", "cx": "CNOT", "t": "T", "h": "H", "depth": "depth"}
+_COLUMNS = {
+    "total": "gates",
+    "cx": "CNOT",
+    "t": "T",
+    "h": "H",
+    "depth": "depth",
+    "t_depth": "T-depth",
+}
 
 
 def table(rows: Sequence[Sequence[object]], text_columns: int = 1) -> str:

@@ -1,0 +1,1 @@
+"""Passes for fault-tolerant machines, where T gates are the cost."""

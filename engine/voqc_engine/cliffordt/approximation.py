@@ -1,0 +1,139 @@
+"""Writing a lowered circuit in Clifford+T, with other rotations approximated within an allowance.
+
+A rotation within ε takes about 3·log2(1/ε) T gates, so equal shares of the allowance are best. A
+library finds the gates, once for each angle, and each answer is multiplied out here.
+"""
+
+import cmath
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from ..circuit.angle import PI, Angle
+from ..circuit.block import Block, bodies, turns
+from ..circuit.gates import GateList
+from ..circuit.kinds import RZ, H
+from ..circuit.tiling import Rounded, Tile, in_tiles
+from ..contract import Synthesizer
+from ..support import limits
+from ..support.errors import InputError
+
+_T = PI / 4
+_NOISE = 1e-15  # of floating point, for each gate
+_FINEST, _COARSEST = 1e-12, 0.25  # that the library is asked for
+_BOLDNESS = 1.35  # answers use about three quarters of what they are allowed
+
+
+class _Word(NamedTuple):
+    gates: GateList  # on wire 0
+    distance: float
+
+
+def _split(angle: Angle) -> tuple[int, float]:
+    """The nearest number of quarter turns, and the radians that are left."""
+    quarters = round(angle.reduced() / (math.pi / 2))
+    return quarters, (angle - PI * quarters / 2).reduced()
+
+
+def _size(angle: Angle) -> float:
+    """Rotations of one size differ by Clifford gates alone."""
+    return round(abs(_split(angle)[1]), 15)
+
+
+def _aligned(gates: GateList, radians: float) -> _Word:
+    """With the global phase that brings them nearest to diag(1, e^(i radians))."""
+    a, b, c, d = 1 + 0j, 0j, 0j, 1 + 0j
+    for kind, _, _, turn in gates.numeric():
+        if kind == RZ:
+            c, d = c * cmath.rect(1, turn), d * cmath.rect(1, turn)
+        elif kind == H:
+            a, b, c, d = (each * math.sqrt(0.5) for each in (a + c, b + d, a - c, b - d))
+        else:
+            a, b, c, d = c, d, a, b
+    d *= cmath.rect(1, -radians)
+    lead = cmath.rect(1, cmath.phase(a + d))
+    result = gates.cut(0, len(gates))
+    result.add_phase(Angle.of(-cmath.phase(lead)))
+    gap = math.sqrt(0.5) * math.hypot(*map(abs, (a - lead, b, c, d - lead)))
+    return _Word(result, gap + _NOISE * (len(gates) + 4))
+
+
+def _found(size: float, most: float, synthesize: Synthesizer) -> _Word:
+    """The library is asked a second time only if it missed."""
+    if (nothing := _aligned(GateList(), size)).distance <= most:
+        return nothing
+    for asked in most - 500 * _NOISE, most / 4:
+        word = _aligned(synthesize(size, min(asked, _COARSEST)), size)
+        if word.distance <= most:
+            return word
+    raise InputError(f"no Clifford+T gates were found within {most:.2g} of rz({size})")
+
+
+def _count(block: Block, times: int, sizes: Counter[float], can_round: bool) -> None:
+    for angle, count in block.gates.rotations():
+        if angle.eighths() is not None:
+            continue
+        if angle.symbols:
+            raise InputError(f"clifford+t has no rz({angle}): give its parameters values first")
+        if not can_round:
+            cause = "the angle is no multiple of pi/4. Give --epsilon to approximate it"
+            raise InputError(f"clifford+t has no rz({angle}): {cause}")
+        sizes[_size(angle)] += times * count
+    for fence in block.fences:
+        for body in bodies(fence):
+            _count(body, times * turns(fence), sizes, can_round)
+
+
+def _words(sizes: Counter[float], allowance: float, synthesize: Synthesizer) -> dict[float, _Word]:
+    """The commonest first. What one leaves of its share goes to the rest."""
+    words, left = {}, sizes.total()
+    if left and allowance / left < 4 * _FINEST:
+        cause = f"{left:,} rotations would each have to be within {allowance / left:.2g}"
+        raise InputError(f"--epsilon is too small: {cause}, and the limit is {4 * _FINEST:g}")
+    for size, count in sizes.most_common():
+        share, left = allowance / left, left - count
+        most = share * (1 + min(_BOLDNESS - 1, left / count / 2)) * (1 - 1e-6)
+        words[size] = _found(size, most, synthesize)
+        allowance -= count * words[size].distance
+    return words
+
+
+def _spelt(angle: Angle, words: dict[float, _Word]) -> _Word:
+    """3π/4 and 5π/4 have no name, and become two gates."""
+    gates = GateList()
+    if angle.eighths() is not None:
+        gates.add(RZ, (0,), angle - _T)
+        gates.add(RZ, (0,), _T)
+        return _Word(gates, 0)
+    (quarters, rest), word = _split(angle), words[_size(angle)]
+    gates.add(RZ, (0,), PI * quarters / 2)
+    gates.extend(word.gates if rest > 0 else word.gates.inverse())
+    return _Word(gates, word.distance)
+
+
+def in_clifford_t(
+    block: Block, allowance: float, synthesize: Synthesizer | None, keeps_tiles: bool
+) -> Rounded:
+    sizes: Counter[float] = Counter()
+    _count(block, 1, sizes, synthesize is not None)
+    words = _words(sizes, allowance, synthesize) if synthesize else {}
+
+    def replace(gates: GateList, _: float, tiles: list[Tile] | None) -> tuple[GateList, float]:
+        counted = [each for each in gates.rotations() if each[0].eighths() in (None, 3, 5)]
+        spelt = {angle: _spelt(angle, words) for angle, _ in counted}
+        added = sum(count * len(spelt[angle].gates) for angle, count in counted)
+        limits.require(len(gates) + added, limits.GATES, "gates in Clifford+T")
+        result, start = GateList(gates.angles), 0
+        result.take_phase(gates)
+        for position, (kind, wires, angle) in enumerate(gates if spelt else ()):
+            if kind == RZ and (word := spelt.get(angle)):
+                result.append_range(gates, start, position)
+                result.extend(word.gates, wires)
+                start = position + 1
+                if tiles is not None:
+                    tiles.append(Tile(position, start, len(word.gates)))
+        result.append_range(gates, start, len(gates))
+        result.fold_phase()
+        return result, sum(count * spelt[angle].distance for angle, count in counted)
+
+    return in_tiles(block, replace, keeps_tiles)

@@ -16,8 +16,9 @@ passes:
 order:
   - best:
       - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
+      - [written, single, round, cx, single, blocks, depth]
       - [depth]
-      - [classical, toffolis, pairs, single, measured, fold, float, cx, choose, float, cx, paulis,
+      - [classical, written, toffolis, pairs, single, measured, fold, float, cx, choose, float, cx, paulis,
          round, fewer-t, cx, paulis,
          {best: [[cliffords, first-network, short-walk],
                  [any-t, cx, paulis, cliffords, first-network, short-walk]]},
@@ -27,8 +28,8 @@ order:
 
 routed:
   - best:
-      - [classical, toffolis, pairs, single, fold, measured, round, cx, route, cx, walk]
-      - [classical, toffolis, pairs, single, fold, measured, cx, paulis, round, half-walk, route, cx,
+      - [classical, written, toffolis, pairs, single, fold, measured, round, cx, route, cx, walk]
+      - [classical, written, toffolis, pairs, single, fold, measured, cx, paulis, round, half-walk, route, cx,
          walk]
   - [measured, single, cx]
   - blocks

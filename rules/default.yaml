@@ -7,6 +7,11 @@ passes:
   pairs:     {run: replace, rules: [two-qubit.rules]}
   single:    {run: propagate, rules: [cancel-single.rules], commute: [commute.rules]}
   cx:        {run: propagate, rules: [cancel-cx.rules], commute: [commute.rules]}
+  written:
+    run: propagate
+    rules: [named.rules, cancel-single.rules, cancel-cx.rules]
+    commute: [named-commute.rules, commute.rules]
+    lower: false
   merge:     {run: merge-rotations}
   toffolis:  {run: cancel-toffolis}
   classical: {run: propagate-classical}
@@ -26,23 +31,25 @@ passes:
     run: walk
     steps-per-gate: 14
     rules: [cancel-single.rules, cancel-cx.rules, commute.rules, hadamard.rules,
-            pauli.rules, parity.rules, cz.rules]
+            pauli.rules, parity.rules, cz.rules, found.rules]
 
-# The first order is nam.yaml's, so the result is never worse than that. Blocks come last, as a
+# The first order is nam.yaml's, so the result is never worse than that. The second keeps
+# the shape of the input, which suits a gate set with rotations on two qubits. Blocks come last, as a
 # circuit whose rounded blocks were scattered could not be verified from its file alone.
 order:
   - best:
       - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
+      - [written, single, round, cx, single, blocks, depth]
       - [depth]
-      - [classical, toffolis, pairs, single, measured, fold, float, cx, choose, float, cx, paulis,
+      - [classical, written, toffolis, pairs, single, measured, fold, float, cx, choose, float, cx, paulis,
          round, cliffords, fewer-t, cx, paulis, network, walk, fold, measured, single, cx, blocks, depth]
   - depth
 
 # A walk can scatter the interactions of a circuit, so it is routed both without one and after one.
 routed:
   - best:
-      - [classical, toffolis, pairs, single, fold, measured, round, cx, route, cx, walk]
-      - [classical, toffolis, pairs, single, fold, measured, cx, paulis, round, walk, route, cx, walk]
+      - [classical, written, toffolis, pairs, single, fold, measured, round, cx, route, cx, walk]
+      - [classical, written, toffolis, pairs, single, fold, measured, cx, paulis, round, walk, route, cx, walk]
   - [measured, single, cx]
   - blocks
   - depth

@@ -4,7 +4,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from antlr4 import PredictionMode
+from antlr4.error.Errors import ParseCancellationException
 from hypothesis import HealthCheck, settings
+from openqasm3.parser import qasm3Parser
 
 from voqc_rewrite.cli.main import main
 
@@ -17,6 +20,20 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def _quickly_parsed(parser, program=qasm3Parser.program):
+    """ANTLR's usual two stages. They make the reference reader of OpenQASM 3 ten times as fast."""
+    parser._interp.predictionMode = PredictionMode.SLL
+    try:
+        return program(parser)
+    except ParseCancellationException:
+        parser.reset()
+        parser._interp.predictionMode = PredictionMode.LL
+        return program(parser)
+
+
+qasm3Parser.program = _quickly_parsed
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -12,6 +12,7 @@ from .circuit.cost import Cost
 from .circuit.gates import GateList
 from .circuit.program import Program
 from .circuit.tiling import Tiling
+from .language.gatesets import APPROXIMATE, GateSet
 from .language.rule import Rule
 from .support.errors import Place
 
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 T = TypeVar("T")
-MERGING_BASES = "u", "ibm"  # the gate sets that join each run of one-qubit gates into one
 Options = Mapping[str, Any]  # a step's options; its pass's table gives each one's kind
 Synthesizer = Callable[[float, float], GateList]  # Clifford+T gates for radians, within a distance
 
@@ -35,7 +35,7 @@ class Settings(NamedTuple):
     zero_state: bool = False
     explain: bool = False
     repeat: int | None = None
-    basis: str = "nam"
+    gate_set: GateSet | None = None
     verify: bool = False
     epsilon: float = 0  # how far the circuit may move, in operator norm
     is_guarded: bool = False  # no cost was named, so the result may not be worse in any main count
@@ -43,7 +43,12 @@ class Settings(NamedTuple):
 
     @property
     def may_round(self) -> bool:
-        return bool(self.epsilon) or self.basis in MERGING_BASES
+        return bool(self.epsilon) or self.cost.merges_runs
+
+    @property
+    def approximates(self) -> bool:
+        """Whether rotations will cost dozens of T gates each."""
+        return bool(self.epsilon and self.gate_set and APPROXIMATE in self.gate_set.steps)
 
 
 class Record:
@@ -137,3 +142,4 @@ class Pass(NamedTuple):
     takes_toffolis: bool = False
     scrambles: bool = False  # it hides how the ends of a loop's body cancel, so loops split first
     routes: bool = False
+    takes_names: bool = False  # it gets the gates as they were written

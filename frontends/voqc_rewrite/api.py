@@ -8,9 +8,9 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from voqc_engine.circuit.program import Program
-from voqc_engine.pipeline.options import bundled_files, find_file
+from voqc_engine.pipeline.options import find_file
 from voqc_engine.support.errors import InputError, unknown
-from voqc_engine.support.files import as_utf8, write_whole
+from voqc_engine.support.files import as_utf8, bundled_files, write_whole
 from voqc_engine.verifier.effort import SECONDS, TOLERANCE, Effort
 from voqc_engine.verifier.verdict import Verdict
 
@@ -103,7 +103,7 @@ def optimize(
     executor: Executor | None = None,
     zero_state: bool = False,
     repeat: int | None = None,
-    basis: str = "nam",
+    basis: Path = "nam",
     coupling: Coupling | None = None,
     layout: Layout | None = None,
     router: str | None = None,
@@ -155,8 +155,8 @@ def check(*paths: Path) -> CheckResult:
     from voqc_engine.language.checker import check_files
 
     files = [find_file(os.fspath(path), "", "rule file") for path in paths]
-    found = check_files(files or bundled_files(".rules"))
-    proved = [(rule.name, str(rule.phase)) for rule in found.proved]
+    found = check_files(files or bundled_files(".rules", ".gates"))
+    proved = [(rule.name, str(rule.written().phase)) for rule in found.proved]
     return CheckResult(proved, [*map(str, found.malformed), *found.false], found.warnings)
 
 

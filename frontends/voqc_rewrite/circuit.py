@@ -17,8 +17,10 @@ from voqc_engine.circuit.block import (
     Reset,
     fence_qubits,
 )
-from voqc_engine.circuit.kinds import FENCE, RZ, SX, U
+from voqc_engine.circuit.kinds import FENCE, RZ
+from voqc_engine.circuit.labels import Label
 from voqc_engine.circuit.program import Header, Program
+from voqc_engine.circuit.written import noted, operations, outside_kept
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, plural, unknown
 
@@ -32,7 +34,6 @@ class Operation(NamedTuple):
     detail: object = None
 
 
-_WHOLE = "whole"  # the detail of a machine's gate, which is appended in one piece
 _FENCE_NAMES = {Measure: "measure", Reset: "reset", Barrier: "barrier", Branch: "if", Loop: "for"}
 
 
@@ -57,21 +58,21 @@ class Circuit:
 
     @property
     def global_phase(self) -> Angle:
-        return self._block.gates.phase()
+        return outside_kept(self._block.gates).phase()
 
     def __repr__(self) -> str:
         return f"<Circuit on {plural(self.num_qubits, 'qubit')}, {plural(self.num_bits, 'bit')}>"
 
     def __iter__(self) -> Iterator[Operation]:
-        """The operations, in h, x, p, cx, ccx and ccz and whatever is not a gate."""
-        for kind, wires, detail in self._block.gates:
+        """The gates, as h, x, p, cx, ccx and ccz or as a gate set's, and whatever is no gate."""
+        for kind, wires, detail in operations(self._block.gates, only_kept=True):
             if kind == RZ:
-                yield Operation("p", wires, (detail,))
-            elif kind in (SX, U):
-                yield Operation("u" if kind == U else "sx", wires, detail or (), _WHOLE)
+                yield Operation("p", wires, detail)
+            elif isinstance(kind, Label):
+                yield Operation(kind.name, wires, detail, kind)
             elif kind != FENCE:
                 yield Operation(library.KIND_NAMES[kind], wires)
-            elif detail is not None:
+            else:
                 fence = self._block.fences[detail]
                 if isinstance(fence, Opaque):
                     yield Operation(fence.name, fence.qubits, fence.angles, fence)
@@ -102,15 +103,18 @@ class Circuit:
         if name not in library.GATES:
             raise InputError(unknown("gate", name, library.GATES))
         library.check_shape(name, library.GATES[name][:2], (len(angles), len(qubits)))
-        gates = library.expand(name, [Angle.of(angle) for angle in angles])
+        gates = library.written(name, [Angle.of(angle) for angle in angles])
         self._block.gates.extend(gates, self._checked(qubits))
         return self
 
     def append(self, operation: Operation) -> "Circuit":
         """Append an operation that iterating over a circuit gave."""
-        if operation.detail == _WHOLE:
-            (wire,), gates = self._checked(operation.qubits), self._block.gates
-            gates.add_u(wire, operation.angles) if operation.angles else gates.add(SX, (wire,))
+        if isinstance(label := operation.detail, Label):  # a machine's gate, which stays whole
+            angles = [Angle.of(angle) for angle in operation.angles]
+            shape = len(angles), len(operation.qubits)
+            library.check_shape(label.name, (len(label.scales), label.qubits), shape)
+            gates = noted(label.expanded(angles), label, angles)
+            self._block.gates.extend(gates, self._checked(operation.qubits))
             return self
         if isinstance(operation.detail, Fence):
             return self._add(operation.detail)
@@ -167,13 +171,15 @@ class Circuit:
 
     def inverse(self) -> "Circuit":
         block = Block()
-        for part in reversed(list(self._block.opened().parts())):
+        for part in reversed(list(self._block.bare().parts())):
             if isinstance(part, Loop):
                 part = Loop(part.times, Block(part.body.gates.inverse()))
             elif isinstance(part, Measure | Reset | Opaque | Branch | Control):
                 raise InputError("only a circuit of gates and barriers has an inverse")
             block.add(part if isinstance(part, Loop | Barrier) else part.inverse())
-        return wrap(Program(self._header._replace(basis="nam", layouts=None, device=None), block))
+        return wrap(
+            Program(self._header._replace(named=Header().named, layouts=None, device=None), block)
+        )
 
     def _resized(self, block: Block, sizes: tuple[int, int], other: "Circuit") -> "Circuit":
         header = self._header if sizes == self._sizes else Circuit(*sizes)._header
@@ -183,7 +189,7 @@ class Circuit:
             pragmas=self._header.pragmas + other._header.pragmas * (other is not self),
             has_phase=self._header.has_phase and other._header.has_phase,
             opaque=tuple(dict.fromkeys(self._header.opaque + other._header.opaque)),
-            basis="nam",
+            named=Header().named,
             layouts=None,
             device=None,
         )

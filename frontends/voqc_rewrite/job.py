@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from voqc_engine.circuit.cost import COSTS
 from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.program import Program
-from voqc_engine.contract import MERGING_BASES, Options, Record, Settings
+from voqc_engine.circuit.kinds import CX, RZ, H, X
+from voqc_engine.circuit.program import Header, Program
+from voqc_engine.contract import Options, Record, Settings
+from voqc_engine.language.gatesets import GateSet, load_gate_set
 from voqc_engine.pipeline.optimizer import Report, optimize_circuit
-from voqc_engine.pipeline.options import bundled_folder
 from voqc_engine.pipeline.registry import ROUTING_METHODS
 from voqc_engine.pipeline.schedule import load_schedule, stages
 from voqc_engine.support.errors import InputError, unknown
+from voqc_engine.support.files import bundled_folder
 
 from .circuit import Circuit, wrap
 from .plugins import find_pass
@@ -21,7 +23,6 @@ from .plugins import find_pass
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-BASES = ("nam", "clifford+t", "u", "ibm")
 _MOST_JOBS = 1024
 
 Path = str | os.PathLike[str]
@@ -40,7 +41,7 @@ class Choices(NamedTuple):
     executor: "Executor | None" = None
     zero_state: bool = False
     repeat: int | None = None
-    basis: str = "nam"
+    basis: Path = "nam"
     coupling: Coupling | None = None
     layout: Layout | None = None
     router: str | None = None
@@ -51,8 +52,8 @@ class Choices(NamedTuple):
 
 
 def check_choices(choices: Choices) -> None:
-    named = ("cost", choices.cost, COSTS), ("basis", choices.basis, BASES)
-    for what, name, known in (*named, ("router", choices.router, ROUTING_METHODS)):
+    named = ("cost", choices.cost, COSTS), ("router", choices.router, ROUTING_METHODS)
+    for what, name, known in named:
         if name is not None and name not in known:
             raise InputError(unknown(what, name, known))
     for what, count in ("jobs", choices.jobs), ("repeat", choices.repeat):
@@ -85,6 +86,12 @@ def _routing(choices: Choices) -> Options:
     return {k: v for k, v in (given | {"find_path": choices.find_path}).items() if v is not None}
 
 
+def _is_lowered(gate_set: GateSet) -> bool:
+    """Whether it is the engine's own gates, which need no translation."""
+    is_whole = gate_set.costs.keys() >= {H, X, CX, (RZ, 0)} and gate_set.named == Header().named
+    return is_whole and bool(gate_set.goal) and not gate_set.steps
+
+
 def _synthesize(radians: float, epsilon: float) -> GateList:
     try:
         from .qiskit.rotations import synthesize
@@ -106,12 +113,16 @@ class Job:
         self.seconds = choices.time or self.schedule.seconds
         routing = _routing(choices)
         routes = routing or any(stage.action.routes for stage in stages(self.schedule.order))
-        merges = choices.basis in MERGING_BASES
-        counts_t = choices.basis == "clifford+t"
-        usual = COSTS["t" if counts_t else "cx" if routes or merges else "gates"]
         named = COSTS[choices.cost] if choices.cost else self.schedule.cost
+        gate_set = load_gate_set(os.fspath(choices.basis))
+        goal = "cx" if routes and gate_set.goal == "gates" else gate_set.goal
+        cost = named or COSTS[goal or "gates"]
+        if not _is_lowered(gate_set):
+            from voqc_engine.pipeline.translation import cost_in
+
+            cost = cost_in(gate_set._replace(goal=goal), named, choices.epsilon or 0)
         self.settings = Settings(
-            cost=(named or usual)._replace(merges_runs=merges),
+            cost=cost,
             seed=choices.seed,
             jobs=min(choices.jobs or _cores(), _MOST_JOBS),
             executor=choices.executor,
@@ -119,10 +130,12 @@ class Job:
             zero_state=choices.zero_state,
             explain=choices.explain,
             repeat=choices.repeat,
-            basis=choices.basis,
+            gate_set=None if _is_lowered(gate_set) else gate_set,
             verify=choices.verify,
             epsilon=choices.epsilon or 0,
-            is_guarded=self.schedule.is_guarded and not (named or routes or counts_t),
+            is_guarded=self.schedule.is_guarded
+            and goal in ("gates", "cx")
+            and not (named or routes),
             synthesize=_synthesize,
         )
 

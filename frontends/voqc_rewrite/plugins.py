@@ -29,7 +29,7 @@ def register(name: str, function: Callable[..., Circuit]) -> None:
             raise InputError(f"the pass {name} returned {type(result).__name__}, not a Circuit")
         if (result.num_qubits, result.num_bits) != (circuit.num_qubits, circuit.num_bits):
             raise InputError(f"the pass {name} changed the number of qubits or bits")
-        return circuit.with_block(unwrap(result).block.opened())
+        return circuit.with_block(unwrap(result).block.bare())
 
     run.__wrapped__ = function  # type: ignore[attr-defined]
     _registered[name] = Pass(run, None)

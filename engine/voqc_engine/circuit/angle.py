@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 from ..support import limits
 from ..support.errors import InputError
@@ -204,3 +205,18 @@ def _term(top: int, bottom: int, name: str) -> str:
         return f"{name}/{bottom}" if top == 1 else f"{top}*{name}/{bottom}"
     number = _decimal(top, bottom) or _ratio(top, bottom)
     return f"{number}*{name}" if name else number
+
+
+def _rational(top: int, bottom: int) -> Rational:
+    return top if bottom == 1 else Fraction(top, bottom)
+
+
+def angle_data(angle: Angle) -> tuple[Any, ...]:
+    """As plain data, for the cache."""
+    parts = [("", angle.pi), ("", angle.radians), *angle.symbols]
+    return tuple((name, c.numerator, c.denominator) for name, c in parts)
+
+
+def angle_from(data: tuple[Any, ...]) -> Angle:
+    (_, pi), (_, radians), *symbols = ((name, _rational(top, bottom)) for name, top, bottom in data)
+    return Angle(pi, radians, tuple(symbols))

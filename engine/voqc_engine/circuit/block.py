@@ -8,8 +8,6 @@ from ..support import limits
 from .angle import Angle
 from .conditions import Condition, bits_read, shifted
 from .gates import GateList
-from .kinds import SX, U
-from .machine import expanded
 
 
 class Measure(NamedTuple):
@@ -240,19 +238,21 @@ class Block:
                 other.extend(half)
                 other.gates.fold_phase()
 
-    def opened(self, loops: bool = False) -> "Block":
-        """This block with its u and sx gates expanded and, if asked, its loops unrolled."""
-        block = self.map_gates(lambda g: expanded(g) if g.holds(U) or g.holds(SX) else g)
-        if not (loops and any(isinstance(fence, Loop) for fence in block.all_fences())):
-            return block
+    def bare(self) -> "Block":
+        """Without the notes of which gates were written."""
+        return self.map_gates(GateList.bare)
+
+    def unrolled(self) -> "Block":
+        if not any(isinstance(fence, Loop) for fence in self.all_fences()):
+            return self
         result = Block()
-        for part in block.parts():
+        for part in self.parts():
             if isinstance(part, GateList):
                 result.add(part)
             elif isinstance(part, Loop):
                 result.repeat(part.body, part.times)
             else:
-                result.add(with_bodies(part, lambda body: body.opened(loops)))
+                result.add(with_bodies(part, Block.unrolled))
         return result
 
     def nested(self) -> Iterator["Block"]:

@@ -10,7 +10,6 @@ from cython.cimports.voqc_engine.circuit.gate import (
     CX,
     FENCE,
     HAPPENS,
-    MORE,
     RZ,
     Gate,
     H,
@@ -20,24 +19,18 @@ from cython.cimports.voqc_engine.circuit.gate import (
 )
 from cython.cimports.voqc_engine.circuit.gates import GateList
 
-Census: Any = cython.struct(
-    kinds=cython.longlong[7], rotations=cython.longlong, t=cython.longlong, machine=cython.longlong
-)
+Census: Any = cython.struct(kinds=cython.longlong[7], rotations=cython.longlong, t=cython.longlong)
 
 
 def census(gates: GateList) -> tuple[int, int, int, int, int, int, int]:
     """The numbers of h, x, Clifford rz, other rz and cx gates; then of T gates and Toffolis.
 
-    A T gate is a rotation by an odd multiple of π/4. Toffolis also count as what they lower to,
-    and sx and u count as other rz.
+    A T gate is a rotation by an odd multiple of π/4. Toffolis also count as what they lower to.
     """
     i: cython.Py_ssize_t
-    seen: Census = Census([0, 0, 0, 0, 0, 0, 0], 0, 0, 0)
+    seen: Census = Census([0, 0, 0, 0, 0, 0, 0], 0, 0)
     for i in range(gates.size):
         gate: cython.pointer[Gate] = gates.items + i
-        if gate.kind < 0:
-            seen.machine += gate.kind != MORE
-            continue
         seen.kinds[gate.kind] += 1
         if gate.kind == RZ and not is_clifford(gate):
             seen.rotations += 1
@@ -47,7 +40,7 @@ def census(gates: GateList) -> tuple[int, int, int, int, int, int, int]:
         seen.kinds[H] + 2 * seen.kinds[CCX],
         seen.kinds[X],
         seen.kinds[RZ] - seen.rotations,
-        seen.rotations + 7 * toffolis + seen.machine,
+        seen.rotations + 7 * toffolis,
         seen.kinds[CX] + 6 * toffolis,
         seen.t + 7 * toffolis,
         toffolis,
@@ -76,7 +69,7 @@ def depth(
             if gate.turn == HAPPENS and fence_depths is not None:
                 joined += fence_depths[fence]
             level = levels[gate.a] = joined
-        elif gate.kind == CX or not (only_cx or gate.kind == MORE):
+        elif gate.kind == CX or not only_cx:
             level = max(levels[gate.a], levels[gate.b])
             level += gate.kind == RZ and eighths(gate) & 1 if only_t else 1
             levels[gate.a] = levels[gate.b] = level

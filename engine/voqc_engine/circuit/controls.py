@@ -45,7 +45,7 @@ def _on(target: int, *steps: int | Angle | str) -> GateList:
         if isinstance(step, Angle):
             gates.add(RZ, (target,), step)
         else:
-            gates.add(H, (target,)) if step == "h" else gates.add(CX, (step, target))
+            gates.add(H, (target,)) if isinstance(step, str) else gates.add(CX, (step, target))
     return gates
 
 

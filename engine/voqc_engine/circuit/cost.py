@@ -1,11 +1,16 @@
 """Gate counts, and the costs that the optimizer minimizes."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
+from . import written
 from .block import Block, Control, Fence, Loop, bodies
 from .census import census, depth
 from .gates import GateList
+from .kinds import CX, RZ, H
+from .labels import Label
+from .library import KIND_NAMES, ROTATION_NAMES
 
 
 class Weights(NamedTuple):
@@ -29,6 +34,7 @@ class Cost(NamedTuple):
     weights: Weights
     guide: Weights
     merges_runs: bool = False  # the gate set joins one-qubit gates, so depth is layers of cx
+    price: Callable[[GateList], tuple[float, int]] | None = None  # in a gate set, for `weights`
 
     @staticmethod
     def custom(weights: Mapping[str, float]) -> "Cost":
@@ -36,12 +42,21 @@ class Cost(NamedTuple):
         heaviest = max(given) or 1
         return Cost("weights", given, Weights(*(max(w / heaviest, 0.5) for w in given)))
 
+    @property
+    def is_mostly_cx(self) -> bool:
+        return self.name == "cx" or (self.name == "basis" and self.weights.cx > 2 * self.weights.t)
+
     def of(self, block: Block) -> tuple[float, int]:
+        if self.price:
+            prices = [(times, self.price(gates)) for times, gates in _lists(block)]
+            return sum(t * price for t, (price, _) in prices), sum(t * n for t, (_, n) in prices)
         levels = block_depth(block, self.merges_runs) if self.name == "depth" else 0
         return self._rank(tally(block), levels)
 
     def of_gates(self, gates: GateList) -> tuple[float, int]:
         """Without regard to what is inside the fences."""
+        if self.price:
+            return self.price(gates)
         levels = depth(gates, None, self.merges_runs) if self.name == "depth" else 0
         return self._rank(census(gates), levels)
 
@@ -62,14 +77,56 @@ def _times(fence: Fence) -> int:
     return (fence.times or 1) if isinstance(fence, Loop | Control) else 1
 
 
-def tally(block: Block) -> list[int]:
-    """The `census` of a block: both arms of each branch, and every turn of each loop."""
-    total = list(census(block.gates))
+def _lists(block: Block, times: int = 1) -> Iterator[tuple[int, GateList]]:
+    """Each list of gates, and how often it counts: both arms of a branch, every turn of a loop."""
+    yield times, block.gates
     for fence in block.fences:
-        times = _times(fence)
         for body in filter(lambda each: each.gates, bodies(fence)):
-            total = [mine + times * inner for mine, inner in zip(total, tally(body), strict=True)]
+            yield from _lists(body, times * _times(fence))
+
+
+def tally(block: Block) -> list[int]:
+    """The `census` of a block."""
+    total = [0] * 7
+    for times, gates in _lists(block):
+        total = [mine + times * more for mine, more in zip(total, census(gates), strict=True)]
     return total
+
+
+def written_tally(block: Block, only_kept: bool) -> Counter[Any]:
+    total: Counter[Any] = Counter()
+    for times, gates in _lists(block):
+        total.update({key: times * count for key, count in written.tally(gates, only_kept).items()})
+    return total
+
+
+def written_depth(block: Block, only_kept: bool, counted: str) -> int:
+    depths = [
+        max((written_depth(body, only_kept, counted) for body in bodies(fence)), default=0)
+        * _times(fence)
+        for fence in block.fences
+    ]
+    return written.depth(block.gates, only_kept, depths, counted)
+
+
+def written_name(key: Any) -> str:
+    if isinstance(key, tuple):
+        return ROTATION_NAMES.get(key[1], "rz")
+    return key.name if isinstance(key, Label) else KIND_NAMES[key]
+
+
+def is_pair(key: Any) -> bool:
+    return key.qubits == 2 if isinstance(key, Label) else key == CX
+
+
+def written_counts(block: Block, only_kept: bool) -> dict[str, int]:
+    """As `counts`, with each named gate as one. `cx` is all gates on two qubits."""
+    found = written_tally(block, only_kept)
+    t = sum(found[RZ, eighths] for eighths in (1, 3, 5, 7))
+    pairs = sum(count for key, count in found.items() if is_pair(key))
+    result = {"total": found.total(), "cx": pairs, "t": t, "h": found[H]}
+    result["depth"] = written_depth(block, only_kept, "all")
+    return result | {"t_depth": t and written_depth(block, only_kept, "t")}
 
 
 def block_depth(block: Block, only_cx: bool = False, only_t: bool = False) -> int:

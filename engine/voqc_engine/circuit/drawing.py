@@ -7,17 +7,38 @@ from ..support import limits
 from .angle import Angle
 from .block import Barrier, Branch, Control, Fence, Loop, Measure, Reset, bits_used, fence_qubits
 from .kinds import CCX, CCZ, CX, FENCE
-from .library import gate_name
+from .labels import Label
+from .library import gate_name, usual_name
 from .program import Program
+from .written import operations
 
 Item = dict[int, str]  # one operation: its label on each of its wires
 CONTROL, TARGET, BARRIER = "●", "⊕", "░"
 _MARKS = {CX: CONTROL + TARGET, CCX: CONTROL * 2 + TARGET, CCZ: CONTROL * 3}
+_NAMED_MARKS = {"cz": CONTROL * 2, "swap": "××", "cswap": CONTROL + "××"}
+_NAMED_MARKS |= {f"c{count}x": CONTROL * count + TARGET for count in (3, 4)} | {
+    "cx": _MARKS[CX],
+    "ccx": _MARKS[CCX],
+}
 _LETTER, _ROW = 8, 40  # pixels
 
 
-def gate_item(kind: int, wires: Sequence[int], angle: Angle | None = None) -> Item:
-    return dict(zip(wires, _MARKS.get(kind) or [gate_name(kind, angle)], strict=True))
+def gate_item(gate: int | Label, wires: Sequence[int], angles: Sequence[Angle] = ()) -> Item:
+    """The wires of a named gate are numbered, unless it is known which is which."""
+    if isinstance(gate, int):
+        marks = _MARKS.get(gate) or [gate_name(gate, angles[0] if angles else None)]
+        return dict(zip(wires, marks, strict=True))
+    name = usual_name(gate.name) if gate.is_standard else ""
+    head = gate.name + f"({_angles(angles)})" * bool(angles)
+    if name in _NAMED_MARKS:
+        return dict(zip(wires, _NAMED_MARKS[name], strict=True))
+    if name.startswith("c") and len(wires) == 2:
+        return {wires[0]: CONTROL, wires[1]: head}
+    return {wire: f"{head}:{number}" if wires[1:] else head for number, wire in enumerate(wires)}
+
+
+def _angles(angles: Sequence[Angle]) -> str:
+    return ",".join(f"{a}" if a.symbols or a.pi else f"{float(a):.4g}" for a in angles)
 
 
 def _fence_label(fence: Fence, bits: Sequence[str]) -> str:
@@ -32,8 +53,7 @@ def _fence_label(fence: Fence, bits: Sequence[str]) -> str:
     if isinstance(fence, Branch):
         used = [bits[bit] for bit in sorted(bits_used(fence))]
         return f"if {','.join(used[:3])}{',…' * (len(used) > 3)}"
-    angles = ",".join(f"{a}" if a.symbols or a.pi else f"{float(a):.4g}" for a in fence.angles)
-    return f"{fence.name}({angles})" if angles else fence.name
+    return fence.name + f"({_angles(fence.angles)})" * bool(fence.angles)
 
 
 def circuit_items(circuit: Program) -> tuple[list[Item], list[str]]:
@@ -41,10 +61,10 @@ def circuit_items(circuit: Program) -> tuple[list[Item], list[str]]:
     block, bits = circuit.block, circuit.wire_names(quantum=False)
     limits.require(len(block.gates) * circuit.num_qubits, limits.DRAWN_CELLS, "gates times qubits")
     items = []
-    for kind, wires, detail in block.gates:
+    for kind, wires, detail in operations(block.gates, only_kept=False):
         if kind != FENCE:
             items.append(gate_item(kind, wires, detail))
-        elif detail is not None:
+        else:
             fence = block.fences[detail]
             items.append(dict.fromkeys(fence_qubits(fence), _fence_label(fence, bits)))
     return items, circuit.wire_names()

@@ -4,7 +4,7 @@ ctypedef unsigned long long Word
 
 cdef enum:  # the same as in kinds.py
     H, X, RZ, CX, FENCE, CCX, CCZ
-    SX = -2, U = -3, MORE = -4
+    NOTE = -2
 
 cdef enum:
     FENCE_WIRE = -1
@@ -24,7 +24,7 @@ cdef inline void negate(Gate* gate) noexcept nogil:
     gate.rest = -gate.rest
 
 cdef inline bint has_angle(Gate* gate) noexcept nogil:
-    return gate.kind == RZ or gate.kind <= U
+    return gate.kind == RZ
 
 cdef inline bint is_identity(Gate* gate) noexcept nogil:
     return gate.kind == RZ and gate.turn == 0 and gate.rest == 0

@@ -6,8 +6,11 @@ in `a`. A Toffoli keeps its third wire in `rest`.
 An RZ's angle is `turn` * 2π / 2^64, which wraps by itself, plus remainder number `rest` of the
 list's `AngleTable`. A negative `rest` is the negated remainder, and 0 is none.
 
-SX and U are a machine's gates, which only outputs hold: `Block.opened` expands them. A U has its
-first angle itself, and the other two in the two MORE that follow it.
+Notes say which stretches are a named gate, and no pass that changes gates in place may be given
+any. A note starts with a NOTE: the number of its label in `rest`, the stretch's length in `turn`,
+and in `a` how many entries follow. Each of those has a wire in `a`, or -1. The first has the phase
+by which the gate leads its stretch, and the next have its angles, as labels.py scales them. All
+have the stretch's start in `b`. A gate inside another has its note after that one's.
 
 A FENCE is one wire's share of an operation that is not a gate; `rest` is its number. All fences
 also lie on `FENCE_WIRE`, which keeps them in order. An operation on k wires has 2k - 1 fences,
@@ -24,17 +27,16 @@ from typing import Any
 import cython
 from cython.cimports.libc.stdlib import free, realloc
 from cython.cimports.libc.string import memcmp, memcpy
-from cython.cimports.voqc_engine.circuit.arena import Arena
+from cython.cimports.voqc_engine.circuit.arena import Arena, checked
 from cython.cimports.voqc_engine.circuit.gate import (
     CCX,
     CX,
     FENCE,
     FENCE_WIRE,
     HAPPENS,
-    MORE,
+    NOTE,
     RZ,
     Gate,
-    U,
     Word,
     eighths,
     has_angle,
@@ -58,11 +60,57 @@ class GateList:
         self.items: Any = cython.NULL
         self.phase_rests: Any = cython.NULL
         self.size = self.capacity = self.width = self.phase_size = self.phase_capacity = 0
-        self.phase_turn = 0
+        self.phase_turn = self.note_size = self.note_capacity = 0
+        self.notes: Any = cython.NULL
+        self.labels: list = []
+        self.label_numbers: dict = {}
 
     def __dealloc__(self) -> None:
         free(self.items)
         free(self.phase_rests)
+        free(self.notes)
+
+    def label_number(self, label: object) -> cython.int:
+        number = self.label_numbers.setdefault(label, len(self.labels))
+        if number == len(self.labels):
+            self.labels.append(label)
+        return number
+
+    def push_note(self, entry: Gate) -> cython.int:
+        if self.note_size == self.note_capacity:
+            room: cython.Py_ssize_t = self.note_capacity + self.note_capacity // 2 + 8
+            block: cython.p_void = checked(realloc(self.notes, room * cython.sizeof(Gate)))
+            self.notes, self.note_capacity = cython.cast(cython.pointer[Gate], block), room
+        self.notes[self.note_size] = entry
+        self.note_size += 1
+        self.width = self.width if entry.kind == NOTE else max(self.width, entry.a + 1)
+        return 0
+
+    def first_note(self, position: cython.Py_ssize_t) -> cython.Py_ssize_t:
+        """Of those that start at the position or later."""
+        low: cython.Py_ssize_t = 0
+        high: cython.Py_ssize_t = self.note_size
+        while low < high:
+            if self.notes[(low + high) // 2].b < position:
+                low = (low + high) // 2 + 1
+            else:
+                high = (low + high) // 2
+        return low
+
+    def take_note(
+        self, other: GateList, note: cython.Py_ssize_t, wires: cython.p_int, start: cython.int
+    ) -> cython.int:
+        """Copy a note, for a stretch at `start`. Returns its number of entries."""
+        head: Gate = other.notes[note]
+        label: cython.int = self.label_number(other.labels[head.rest])
+        self.push_note(Gate(head.turn, label, NOTE, head.a, start))
+        i: cython.Py_ssize_t
+        for i in range(note + 1, note + 1 + head.a):
+            entry: Gate = other.notes[i]
+            entry.rest, entry.b = self.angles.adopt(other.angles, entry.rest), start
+            entry.a = wires[entry.a] if wires != cython.NULL and entry.a >= 0 else entry.a
+            self.push_note(entry)
+        return 1 + head.a
 
     def reserve(self, capacity: cython.Py_ssize_t) -> cython.int:
         if capacity > self.capacity:
@@ -110,12 +158,14 @@ class GateList:
             if not is_identity(self.items + i):
                 self.items[kept] = self.items[i]
                 kept += 1
-        self.size = kept
+        self.size, self.note_size = kept, 0
         return 0
 
     def place(self, other: GateList, wires: cython.p_int, fences: cython.int) -> cython.int:
         """Append `other`, its wire w on `wires[w]` if given, its fence numbers moved up."""
-        i: cython.Py_ssize_t
+        i: cython.Py_ssize_t = 0
+        while i < other.note_size:
+            i += self.take_note(other, i, wires, self.size + other.notes[i].b)
         self.reserve(self.size + other.size)
         for i in range(other.size):
             gate: Gate = other.items[i]
@@ -153,12 +203,6 @@ class GateList:
         elif kind == RZ:
             self.angles.pack(cython.address(gate), angle)
         self.push(cython.address(gate))
-
-    def add_u(self, wire: cython.int, angles: Sequence[Angle]) -> None:
-        for position, angle in enumerate(angles):
-            gate: Gate = Gate(0, 0, MORE if position else U, wire, wire)
-            self.angles.pack(cython.address(gate), angle)
-            self.push(cython.address(gate))
 
     def add_fence(self, number: cython.int, wires: Sequence[int]) -> None:
         for position, wire in enumerate([*wires, *wires[: len(wires) - 1]], 1):
@@ -237,13 +281,31 @@ class GateList:
         result.place(self, cython.NULL, 0)
         return result
 
+    def bare(self) -> GateList:
+        """Without notes. This list itself, if it has none."""
+        if not self.note_size:
+            return self
+        result: GateList = GateList(self.angles)
+        result.reserve(self.size)
+        result.append_range(self, 0, self.size)
+        result.take_phase(self)
+        return result
+
     def cut(
         self, start: cython.Py_ssize_t, stop: cython.Py_ssize_t, fences: cython.bint = True
     ) -> GateList:
         """A range of gates with no phase and its own angle table, fit for another thread."""
         i: cython.Py_ssize_t
         result: GateList = GateList()
-        for i in range(max(start, 0), min(stop, self.size)):
+        note: cython.Py_ssize_t = self.first_note(start)
+        stop = min(stop, self.size)
+        for i in range(max(start, 0), stop + 1):
+            while note < self.note_size and self.notes[note].b == i:
+                if i + cython.cast(cython.Py_ssize_t, self.notes[note].turn) <= stop:
+                    result.take_note(self, note, cython.NULL, result.size)
+                note += 1 + self.notes[note].a
+            if i == stop:
+                break
             gate: Gate = self.items[i]
             if has_angle(cython.address(gate)):
                 gate.rest = result.angles.adopt(self.angles, gate.rest)
@@ -341,8 +403,6 @@ class GateList:
         for i in range(self.size):
             gate: cython.pointer[Gate] = self.items + i
             radians = self.angles.radians(gate.turn, gate.rest) if has_angle(gate) else 0.0
-            if gate.kind == U and radians == radians and not self.angles.is_small(gate.rest):
-                radians = 2 * (self.angle_at(i) / 2).reduced()  # its sign counts modulo 4π
             found.append((gate.kind, gate.a, gate.b, radians))
         return found
 
@@ -377,9 +437,7 @@ class GateList:
         return self.size
 
     def __iter__(self) -> Iterator[tuple[int, tuple[int, ...], Any]]:
-        """(kind, wires, detail): an RZ's angle, a U's three, or a fence's number
-        where it happens.
-        """
+        """(kind, wires, detail): an RZ's angle, or a fence's number where it happens."""
         i: cython.Py_ssize_t
         seen: dict = {}
         for i in range(self.size):
@@ -394,18 +452,27 @@ class GateList:
                 yield gate.kind, (gate.a, gate.b, gate.rest), None
             elif gate.kind == CX:
                 yield CX, (gate.a, gate.b), None
-            elif gate.kind == U:
-                yield U, (gate.a,), (self.angle_at(i), self.angle_at(i + 1), self.angle_at(i + 2))
-            elif gate.kind != MORE:
+            else:
                 yield gate.kind, (gate.a,), None
 
     def __reduce__(self) -> tuple:
         raw = cython.cast(cython.p_char, self.items)[: self.size * cython.sizeof(Gate)]
-        return GateList, (), (raw, self.width, self.angles.entries(), self.phase())
+        notes = cython.cast(cython.p_char, self.notes)[: self.note_size * cython.sizeof(Gate)]
+        return (
+            GateList,
+            (),
+            (raw, notes, self.labels, self.width, self.angles.entries(), self.phase()),
+        )
 
     def __setstate__(self, state: tuple) -> None:
         raw: bytes = state[0]
-        _, self.width, remainders, phase = state
+        notes: bytes = state[1]
+        _, _, labels, self.width, remainders, phase = state
+        for label in labels:
+            self.label_number(label)
+        i: cython.size_t
+        for i in range(len(notes) // cython.sizeof(Gate)):
+            self.push_note(cython.cast(cython.pointer[Gate], cython.cast(cython.p_char, notes))[i])
         self.reserve(len(raw) // cython.sizeof(Gate) + 1)
         self.size = len(raw) // cython.sizeof(Gate)
         memcpy(self.items, cython.cast(cython.p_char, raw), len(raw))

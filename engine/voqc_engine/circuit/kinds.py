@@ -1,4 +1,3 @@
 """The kinds of gate, for Python code. Kernels take them from gate.pxd."""
 
 H, X, RZ, CX, FENCE, CCX, CCZ = range(7)
-SX, U, MORE = -2, -3, -4

@@ -24,7 +24,7 @@ class Header(NamedTuple):
     physical: bool = False  # the qubits are written $0, $1, ...
     parameters: tuple[tuple[str, str], ...] = ()  # name, and type in OpenQASM 3
     opaque: tuple[tuple[str, int, int], ...] = ()  # name, angles, qubits
-    basis: str = "nam"
+    named: int = 0b11010110  # bit k is set if a rotation by kπ/4 is written by its name
     layouts: Layouts | None = None
     device: Device | None = None  # once it is routed
     spares: tuple[int, ...] = ()  # then, where each qubit that is not in the layouts ends, in order

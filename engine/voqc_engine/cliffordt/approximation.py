@@ -1,4 +1,4 @@
-"""Writing a lowered circuit in Clifford+T, with other rotations approximated within an allowance.
+"""Approximating the rotations of a lowered circuit by Clifford+T gates, within an allowance.
 
 A rotation within ε takes about 3·log2(1/ε) T gates, so equal shares of the allowance are best. A
 library finds the gates, once for each angle, and each answer is multiplied out here.
@@ -18,7 +18,6 @@ from ..contract import Synthesizer
 from ..support import limits
 from ..support.errors import InputError
 
-_T = PI / 4
 _NOISE = 1e-15  # of floating point, for each gate
 _FINEST, _COARSEST = 1e-12, 0.25  # that the library is asked for
 _BOLDNESS = 1.35  # answers use about three quarters of what they are allowed
@@ -99,12 +98,7 @@ def _words(sizes: Counter[float], allowance: float, synthesize: Synthesizer) -> 
 
 
 def _spelt(angle: Angle, words: dict[float, _Word]) -> _Word:
-    """3π/4 and 5π/4 have no name, and become two gates."""
     gates = GateList()
-    if angle.eighths() is not None:
-        gates.add(RZ, (0,), angle - _T)
-        gates.add(RZ, (0,), _T)
-        return _Word(gates, 0)
     (quarters, rest), word = _split(angle), words[_size(angle)]
     gates.add(RZ, (0,), PI * quarters / 2)
     gates.extend(word.gates if rest > 0 else word.gates.inverse())
@@ -119,7 +113,7 @@ def in_clifford_t(
     words = _words(sizes, allowance, synthesize) if synthesize else {}
 
     def replace(gates: GateList, _: float, tiles: list[Tile] | None) -> tuple[GateList, float]:
-        counted = [each for each in gates.rotations() if each[0].eighths() in (None, 3, 5)]
+        counted = [each for each in gates.rotations() if each[0].eighths() is None]
         spelt = {angle: _spelt(angle, words) for angle, _ in counted}
         added = sum(count * len(spelt[angle].gates) for angle, count in counted)
         limits.require(len(gates) + added, limits.GATES, "gates in Clifford+T")

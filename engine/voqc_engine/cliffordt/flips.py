@@ -2,7 +2,7 @@
 """A random walk on Kauers and Moosbauer's flip graph, which lowers the number of a form's terms.
 
 A term is a product of three parities. Two that share one can flip: a·b·c + a·d·e becomes
-a·(b+d)·c + a·d·(c+e). A term goes when a factor becomes zero. When the walk is stuck, it splits one.
+a·(b+d)·c + a·d·(c+e). A term goes when a factor becomes zero. A walk that is stuck splits one.
 """
 
 from typing import Any

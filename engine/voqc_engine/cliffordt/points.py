@@ -77,9 +77,9 @@ class Search:
             return terms
         flips = Flips(terms, self.dice.getrandbits(64))
         steps = len(terms) ** 3 * (self.dice.choice([300, 1000, 3000]) if self.trial else 100)
-        steps, start = min(steps, self.budget // 8), self.steps
+        steps, start = int(min(steps, self.budget / 8)), self.steps
         while flips.work < steps and not self.is_over() and len(flips.result()) > 1:
-            flips.walk(int(min(steps, _SLICE)))
+            flips.walk(min(steps, _SLICE))
             self.steps = start + flips.work
         found = flips.result()
         return found if len(found) < len(terms) else terms

@@ -84,8 +84,10 @@ class _Reduction:
         result = Block()
         result.gates.take_phase(block.gates)
         for part in block.parts(with_phase=False):
-            is_gates = isinstance(part, GateList)
-            result.add(self.piece(part) if is_gates else with_bodies(part, self.block))
+            if isinstance(part, GateList):
+                result.add(self.piece(part))
+            else:
+                result.add(with_bodies(part, self.block))
         return result
 
 

@@ -1,6 +1,8 @@
 # cython: infer_types=True
 """From gates to rotations about Pauli strings, and back between the same Clifford gates."""
 
+from typing import Any
+
 import cython
 from cython.cimports.libc.string import memcmp, memcpy, memset
 from cython.cimports.voqc_engine.circuit.arena import Arena
@@ -88,7 +90,7 @@ class Weaver:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def load(self, rotation: object) -> cython.int:
+    def load(self, rotation: Any) -> cython.int:
         raw: bytes = rotation.string.to_bytes(16 * self.frame.words, "little")
         memcpy(self.string, cython.cast(cython.p_char, raw), len(raw))
         return 0
@@ -130,7 +132,7 @@ class Weaver:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def rotate(self, rotation: object, wire: cython.int) -> cython.int:
+    def rotate(self, rotation: Any, wire: cython.int) -> cython.int:
         self.load(rotation)
         if memcmp(self.frame.row(2 * wire + 1), self.string, 16 * self.frame.words):
             raise AssertionError("the ladder ends on another string")

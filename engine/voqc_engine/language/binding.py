@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 from ..circuit.angle import ZERO, Angle
+from ..circuit.kinds import RZ
 from ..support import limits
 from .rule import Rule, is_connected, variables_of, wires_of
 
@@ -68,7 +69,7 @@ def why_never_fires(rule: Rule, binding: Binding | None = None) -> str | None:
         return "its left side is empty"
     if not is_connected(rule.left):
         return "no cx joins the qubits of its left side, and patterns match along wires"
-    if any(step.angle is not None and not step.angle.wrapped() for step in rule.left):
+    if any(s.kind == RZ and s.angle is not None and not s.angle.wrapped() for s in rule.left):
         return "circuits never hold a rotation by 0"
     if not wires_of(rule.right) <= wires_of(rule.left):
         return "its left side lacks a qubit of its right side"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..support.errors import InputError
 from ..support.files import read_text
 from .binding import why_it_misses, why_never_fires
-from .parser import parse_rules
+from .parser import Contents, parse_file
 from .proof import derive_phase
 from .rule import Rule, Side, canonical
 
@@ -18,35 +18,63 @@ class Findings(NamedTuple):
     warnings: list[str]
 
 
-def check_text(text: str, file: str) -> Findings:
-    rules, malformed = parse_rules(text, file)
-    proved, false = [], []
-    for rule in rules:
-        try:
-            phase = derive_phase(rule)
-            if phase is not None and (rule.up_to_phase or not phase):
-                rule = rule._replace(phase=phase)
-                for direction in rule.directions():
-                    why_never_fires(direction)  # refuses coefficients past the limit
-                proved.append(rule)
-            else:
-                from .counterexample import explain_fault
+def proved(rule: Rule) -> Rule | str:
+    """The rule with its phase, or else why it is false."""
+    phase = derive_phase(rule)
+    if phase is not None:
+        named = rule.named and rule.named._replace(phase=(rule.named.phase + phase).wrapped())
+        result = rule._replace(phase=phase, named=named)
+        phase = result.written().phase
+        if rule.up_to_phase or not phase:
+            for direction in result.directions():  # refuses coefficients past the limit
+                why_never_fires(direction)
+                why_never_fires(direction.as_matched())
+            return result
+    from .counterexample import explain_fault
 
-                false.append(explain_fault(rule, phase))
+    return explain_fault(rule, phase)
+
+
+def check_contents(contents: Contents) -> Findings:
+    found = Findings([], list(contents.faults), [], [])
+    for rule in contents.rules:
+        try:
+            result = proved(rule)
+            found.false.append(result) if isinstance(result, str) else found.proved.append(result)
         except InputError as error:
-            malformed.append(error.located(rule.place))
-    return Findings(proved, malformed, false, [])
+            found.malformed.append(error.located(rule.place))
+    return found
+
+
+def check_text(text: str, file: str) -> Findings:
+    found = check_contents(contents := parse_file(text, file))
+    if file.endswith(".gates") and not found.malformed:
+        from .gatesets import settings_data
+
+        try:
+            settings_data(contents, file)
+        except InputError as error:
+            found.malformed.append(error)
+    return found
 
 
 def _where(rule: Rule) -> str:
     return f"{rule.name} ({rule.place.file}:{rule.place.line})"
 
 
+def _idle(rule: Rule) -> Iterator[str]:
+    if all(reasons := [why_never_fires(each) for each in rule.directions()]):
+        yield f"{rule.place}: warning: the rule {rule.name} can never fire: {reasons[0]}"
+
+
 def _warnings(rules: Sequence[Rule]) -> Iterator[str]:
     """An equation and its one-way form in different files serve different engines."""
     seen: dict[tuple[object, ...], Rule] = {}
     shadows: dict[tuple[str, tuple[Side, ...]], Rule] = {}
-    for rule in rules:
+    for rule in map(Rule.as_matched, rules):
+        if rule.place.file.endswith(".gates"):  # whose steps may well repeat a rule
+            yield from _idle(rule)
+            continue
         forms = [canonical(each.left, each.right) for each in rule.directions()]
         reasons = [why_never_fires(each) for each in rule.directions()]
         shadow = shadows.get((rule.place.file, canonical(rule.left)))
@@ -55,7 +83,7 @@ def _warnings(rules: Sequence[Rule]) -> Iterator[str]:
         if twin := seen.get(keys[0]) or seen.get(keys[1]):
             yield f"{start} is a duplicate of {_where(twin)}"
         elif all(reasons):
-            yield f"{start} can never fire: {reasons[0]}"
+            yield from _idle(rule)
         elif forms[0][0] == forms[0][1]:
             yield f"{start} can never fire to any effect: its sides are the same"
         elif shadow and not rule.is_equation:

@@ -1,7 +1,7 @@
 """Why a rule is false, for a person to read."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -10,15 +10,17 @@ from ..circuit.angle import PI, Angle
 from ..circuit.drawing import Item, draw_text, gate_item
 from ..circuit.gates import GateList
 from ..verifier.simulation import apply_gates
-from .rule import Rule, Side, variables_of
+from .rule import Rule, Use, variables_of
+from .scope import lowered
 
 _NICE_ANGLES = [PI * Fraction(1, d) for d in (2, 4, 1, 3, 8, 5, 7)]
 _VISIBLE = 1e-3
 
 
-def _gates(side: Side) -> GateList:
-    gates = GateList()
-    for step in side:
+def _gates(side: Sequence[Use]) -> GateList:
+    gates, (steps, phase) = GateList(), lowered(side)
+    gates.add_phase(phase)
+    for step in steps:
         gates.add(*step)
     return gates
 
@@ -53,11 +55,9 @@ def _example(rule: Rule, ignore_phase: bool) -> list[str]:
     qubits = len(rule.qubits)
     inputs = _inputs(1 << qubits)
     found = []
-    for assignment in _assignments(variables_of(rule.left + rule.right)):
+    for assignment in _assignments(variables_of(rule.as_matched().left + rule.as_matched().right)):
         values = {name: float(angle) for name, angle in assignment.items()}
-        left, right = (
-            apply_gates(_gates(s), inputs, qubits, values) for s in (rule.left, rule.right)
-        )
+        left, right = (apply_gates(_gates(s), inputs, qubits, values) for s in rule.written()[:2])
         aligned = right * np.exp(1j * np.angle((right.conj() * left).sum(axis=0)) * ignore_phase)
         gaps = np.linalg.norm(left - aligned, axis=0)
         column = int(np.argmax(gaps > _VISIBLE if gaps.max() > _VISIBLE else gaps))
@@ -82,8 +82,8 @@ def _example(rule: Rule, ignore_phase: bool) -> list[str]:
 
 def side_drawings(rule: Rule) -> list[str]:
     lines = []
-    for title, side in ("left:", rule.left), ("right:", rule.right):
-        items: list[Item] = [gate_item(*step) for step in side]
+    for title, side in zip(("left:", "right:"), rule.written()[:2], strict=True):
+        items: list[Item] = [gate_item(*use) for use in side]
         lines += [title, *(f"  {line}" for line in draw_text(items, rule.qubits).splitlines())]
     return lines
 

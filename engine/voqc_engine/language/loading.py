@@ -1,18 +1,21 @@
 """The only way that engines get rules: proved, with the proofs cached by the file's content."""
 
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ..circuit.labels import Label
+from ..circuit.library import standard_text
 from ..support.cache import cached
 from ..support.errors import FalseRuleError, InputError
 from ..support.files import read_text
 from .rule import Rule, rule_data, rule_from
 
+if TYPE_CHECKING:
+    from .checker import Findings
 
-def _prove(text: str, path: str) -> list[tuple[Any, ...]]:
-    from .checker import check_text
 
-    found = check_text(text, path)
+def proved_rules(found: "Findings") -> list[tuple[Any, ...]]:
+    """As plain data for the cache. Raises the faults, if there are any."""
     if len(found.malformed) == 1 and not found.false:
         raise found.malformed[0]
     if found.malformed:
@@ -24,7 +27,13 @@ def _prove(text: str, path: str) -> list[tuple[Any, ...]]:
 
 @lru_cache(maxsize=64)
 def _rules(text: str, path: str) -> list[Rule]:
-    return [rule_from(data, path) for data in cached(("rules", text), lambda: _prove(text, path))]
+    def prove() -> list[tuple[Any, ...]]:
+        from .checker import check_text
+
+        return proved_rules(check_text(text, path))
+
+    key, declared = ("rules", text, path.endswith(".gates"), standard_text()), dict[str, Label]()
+    return [rule_from(data, path, declared) for data in cached(key, prove)]
 
 
 def load_rules(path: str) -> list[Rule]:

@@ -1,23 +1,44 @@
-"""Rule files to rules. Each rule is parsed alone, so that one run finds every fault."""
+"""Rule files to rules. Each statement is parsed alone, so that one run finds every fault."""
 
 import os
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import lark
 
-from ..circuit.angle import PI, Angle
-from ..circuit.kinds import CX, RZ, H, X
-from ..circuit.library import NAMED_ROTATIONS, QUARTER, check_shape
+from ..circuit.angle import PI, Angle, angle_data
+from ..circuit.definition import Definition, Line
+from ..circuit.labels import BLANKS
+from ..circuit.library import check_shape
 from ..support import limits
 from ..support.errors import InputError, Place, unknown
 from ..support.grammar import load_grammar, syntax_fault
-from .rule import Rule, Side, Step, variables_of, wires_of
+from .rule import Rule, Use, variables_of, wires_of
+from .scope import Scope, with_sides
 
-_KINDS = {"h": H, "x": X, "cx": CX, "rz": RZ} | dict.fromkeys(NAMED_ROTATIONS, RZ)
 _GRAMMAR = os.path.join(os.path.dirname(__file__), "rules.lark")
-_START = re.compile(r"^[ \t]*(?=rule\s)|(?<=\s)(?=rule\s+\S+\s*:)", re.MULTILINE)
+_START = r"^[ \t]*(?=rule\s)|(?<=\s)(?=rule\s+\S+\s*:)|(?<![^\s}])(?=gate\s+\w[^{};:=]*\{)"
+_GATE_SET_START = r"|^[ \t]*(?=(?:basis|then|minimize)\b)"
+
+Locator = Callable[[int], Place]
+
+
+class Setting(NamedTuple):
+    """A statement that only a gate set has: `basis`, `then` or `minimize`."""
+
+    word: str
+    value: Any
+    place: Place
+
+
+class Contents(NamedTuple):
+    """The statements that are well formed, and the faults of the others."""
+
+    rules: list[Rule]
+    faults: list[InputError]
+    scope: Scope
+    settings: list[Setting]
 
 
 def _combine(operator: str, left: Angle, right: Angle) -> Angle:
@@ -51,65 +72,133 @@ def _angle(tree: Any, depth: int = 0) -> Angle:
     return value
 
 
-def _step(tree: Any, qubits: dict[str, int]) -> Step:
-    name, argument, *operands = tree.children
-    if name not in _KINDS:
-        raise InputError(unknown("gate", name, _KINDS))
-    needed = int(name == "rz"), 2 if name == "cx" else 1
-    check_shape(name, needed, (int(argument is not None), len(operands)))
-    if len(set(operands)) < len(operands):
+def _head(tree: Any) -> tuple[str, list[Angle]]:
+    name, arguments = tree.children
+    return str(name), [_angle(each) for each in arguments.children] if arguments else []
+
+
+def _wires(name: str, operands: Any, qubits: dict[str, int]) -> tuple[int, ...]:
+    names = [str(operand) for operand in operands.children] if operands else []
+    if len(set(names)) < len(names):
         raise InputError(f"{name} uses one qubit twice")
-    wires = tuple(qubits.setdefault(str(operand), len(qubits)) for operand in operands)
-    if name in NAMED_ROTATIONS:
-        return Step(RZ, wires, (QUARTER * NAMED_ROTATIONS[name]).wrapped())
-    return Step(_KINDS[name], wires, None if argument is None else _angle(argument))
+    return tuple(qubits.setdefault(each, len(qubits)) for each in names)
 
 
-def _side(tree: Any, qubits: dict[str, int], place: Callable[[int], Place]) -> Side:
-    steps = []
-    for gate in tree.children:
+def _side(tree: Any, qubits: dict[str, int], scope: Scope, place: Locator) -> tuple[Use, ...]:
+    uses = []
+    limits.require(len(tree.children), limits.RULE_GATES, "gates on one side of a rule")
+    for head, operands in (gate.children for gate in tree.children):
         try:
-            steps.append(_step(gate, qubits))
+            name, angles = _head(head)
+            check_shape(name, scope.shape(name), (len(angles), len(operands.children)))
+            uses.append(scope.use(name, angles, _wires(name, operands, qubits)))
         except InputError as error:
-            raise error.located(place(gate.children[0].start_pos)) from None
-    limits.require(len(steps), limits.RULE_GATES, "gates on one side of a rule")
-    return tuple(steps)
+            raise error.located(place(head.children[0].start_pos)) from None
+    return tuple(uses)
 
 
 def unbound(rule: Rule) -> str | None:
     """A variable or qubit of the right side that the left side lacks."""
-    names = [
-        f"variable '{v}'" for v in variables_of(rule.right) if v not in variables_of(rule.left)
-    ]
-    names += [f"qubit '{rule.qubits[w]}'" for w in wires_of(rule.right) - wires_of(rule.left)]
+    left, right = rule.as_matched()[1:3]
+    names = [f"variable '{v}'" for v in variables_of(right) if v not in variables_of(left)]
+    names += [f"qubit '{rule.qubits[w]}'" for w in wires_of(right) - wires_of(left)]
     return names[0] if names else None
 
 
-def _rule(text: str, place: Callable[[int], Place]) -> Rule:
-    parser = load_grammar(_GRAMMAR)
-    try:
-        tree: Any = parser.parse(text)
-    except lark.UnexpectedInput as error:
-        cause, offset = syntax_fault(parser, error, "a rule")
-        raise InputError(cause, place(offset)) from None
+def _rule(tree: Any, scope: Scope, place: Locator) -> Rule:
     name, before, arrow, after, phase = tree.children
     qubits: dict[str, int] = {}
-    left, right = _side(before, qubits, place), _side(after, qubits, place)
+    sides = _side(before, qubits, scope, place), _side(after, qubits, scope, place)
     limits.require(len(qubits), limits.RULE_QUBITS, "qubits in one rule")
-    limits.require(len(variables_of(left + right)), limits.RULE_VARIABLES, "variables in one rule")
-    rule = Rule(str(name), left, right, arrow == "==", phase is not None, tuple(qubits), place(0))
+    blank = Rule(str(name), (), (), arrow == "==", phase is not None, tuple(qubits), place(0))
+    rule = with_sides(blank, *sides)
+    matched = rule.as_matched()
+    variables = variables_of(matched.left + matched.right)
+    limits.require(len(variables), limits.RULE_VARIABLES, "variables in one rule")
     if all(map(unbound, rule.directions())):
         cause = f"unbound {unbound(rule)}: it is not on the left side of {name}"
         raise InputError(cause, place(arrow.end_pos + 1))
     return rule
 
 
-def parse_rules(text: str, file: str) -> tuple[list[Rule], list[InputError]]:
-    """The rules that are well formed, and the faults of the others."""
-    code = re.sub(r"(#|//).*", lambda comment: " " * len(comment[0]), text)
-    starts = sorted({0, *(found.end() for found in _START.finditer(code))})
-    rules: dict[str, Rule] = {}
-    faults: list[InputError] = []
+def _line(
+    tree: Any, own: str, blanks: dict[str, str], qubits: dict[str, int], scope: Scope
+) -> Line:
+    *modifiers, (name, angles) = map(_head, tree.children[:-1])
+    if name == own:
+        raise InputError(f"the gate {own} is defined in terms of itself")
+    controls, is_inverted = 0, False
+    for word, given in modifiers:
+        count = given[0].radians if given and given[0] == Angle(0, given[0].radians) else not given
+        if word == "inv" and not given:
+            is_inverted = not is_inverted
+        elif word == "ctrl" and len(given) < 2 and count >= 1 and count % 1 == 0:
+            controls += int(count)
+        else:
+            raise InputError("the modifiers are 'inv @', 'ctrl @' and 'ctrl(n) @'")
+    known = len(qubits)
+    wires, (needed, width) = _wires(name, tree.children[-1], qubits), scope.shape(name)
+    check_shape(name, (needed, width + controls), (len(angles), len(wires)))
+    if len(qubits) > known:
+        raise InputError(unknown("qubit", [*qubits][known], [*qubits][:known]))
+    for symbol in (symbol for angle in angles for symbol, _ in angle.symbols):
+        if symbol not in blanks:
+            raise InputError(unknown("angle", symbol, blanks))
+    renamed = (
+        Angle(each.pi, each.radians, tuple(sorted((blanks[n], c) for n, c in each.symbols)))
+        for each in angles
+    )
+    return Line(name, tuple(renamed), wires, controls, is_inverted)
+
+
+def _declare(tree: Any, scope: Scope, place: Locator) -> None:
+    name, angles, operands, *body = tree.children
+    names = [str(each) for part in (angles, operands) if part for each in part.children]
+    if len(set(names) - {"pi", "π"}) < len(names):
+        raise InputError(f"the arguments of the gate {name} need names of their own")
+    qubits = {str(operand): wire for wire, operand in enumerate(operands.children)}
+    limits.require(len(qubits), limits.RULE_QUBITS, "qubits of one gate")
+    limits.require(len(body) - 1, limits.RULE_GATES, "gates in one definition")
+    blanks, lines = dict(zip(names[: -len(qubits)], BLANKS, strict=False)), []
+    for line in filter(None, body):
+        try:
+            lines.append(_line(line, name, blanks, qubits, scope))
+        except InputError as error:
+            raise error.located(place(line.children[-2].children[0].start_pos)) from None
+    definition = Definition(len(names) - len(qubits), len(qubits), tuple(lines))
+    scope.declare(str(name), definition, place(0))
+
+
+def _setting(tree: Any, place: Locator) -> Setting:
+    if tree.data == "basis":
+        pairs = (price.children for price in tree.children)
+        prices = [(str(name), float(cost or 1), place(name.start_pos)) for name, cost in pairs]
+        return Setting("basis", prices, place(0))
+    return Setting(
+        "then" if tree.data == "step" else "minimize", str(tree.children[0] or ""), place(0)
+    )
+
+
+def _parsed(text: str, place: Locator) -> Any:
+    parser = load_grammar(_GRAMMAR)
+    try:
+        return parser.parse(text)
+    except lark.UnexpectedInput as error:
+        unit = "a gate's definition" if text.startswith("gate") else "a rule"
+        cause, offset = syntax_fault(parser, error, unit)
+        raise InputError(cause, place(offset)) from None
+
+
+def parse_file(text: str, file: str, is_bare: bool = False) -> Contents:
+    """A file whose name ends in .gates is a gate set."""
+    code, is_gate_set = (
+        re.sub(r"(#|//).*", lambda each: " " * len(each[0]), text),
+        file.endswith(".gates"),
+    )
+    pattern = re.compile(_START + _GATE_SET_START * is_gate_set, re.MULTILINE)
+    starts = sorted({0, *(found.end() for found in pattern.finditer(code))})
+    found, names = Contents([], [], Scope(is_bare), []), dict[str, int]()
+    count = 0
     for start, end in zip(starts, [*starts[1:], len(code)], strict=True):
 
         def place(offset: int, start: int = start) -> Place:
@@ -118,14 +207,47 @@ def parse_rules(text: str, file: str) -> tuple[list[Rule], list[InputError]]:
         if not code[start:end].strip():
             continue
         try:
-            limits.require(len(rules) + len(faults) + 1, limits.RULES, "rules in one file")
-            rule = _rule(code[start:end], place)
-            if rule.name in rules:
-                line = rules[rule.name].place.line
+            limits.require(count := count + 1, limits.RULES, "rules in one file")
+            tree = _parsed(code[start:end], place)
+            if tree.data == "definition":
+                _declare(tree, found.scope, place)
+            elif tree.data != "rule" and is_gate_set:
+                found.settings.append(_setting(tree, place))
+            elif tree.data != "rule":
+                raise InputError("this belongs in a gate set, whose name ends in .gates")
+            elif (rule := _rule(tree, found.scope, place)).name in names:
+                line = names[rule.name]
                 raise InputError(f"the name {rule.name} is taken by the rule at line {line}")
-            rules[rule.name] = rule
+            else:
+                names[rule.name] = rule.place.line
+                found.rules.append(rule)
         except InputError as error:
-            faults.append(error.located(place(0)))
-        if len(rules) + len(faults) > limits.RULES:
+            found.faults.append(error.located(place(0)))
+        if count > limits.RULES:
             break
-    return list(rules.values()), faults
+    return found
+
+
+def parse_angles(text: str) -> tuple[str, list[Angle]]:
+    """The name and the angles of a gate, such as rx(pi/2)."""
+    try:
+        tree = _parsed(f"rule gate: {text} q => skip", lambda _: Place(""))
+        (gate,) = tree.children[1].children
+    except (InputError, ValueError):
+        raise InputError(f"needed a gate such as h or rx(pi/2), got '{text}'") from None
+    return _head(gate.children[0])
+
+
+def parse_rules(text: str, file: str) -> tuple[list[Rule], list[InputError]]:
+    return parse_file(text, file)[:2]
+
+
+def standard_table(text: str, file: str) -> dict[str, Any]:
+    """The definitions of the standard gates, as plain data for the cache."""
+    found = parse_file(text, file, is_bare=True)
+    if found.faults:
+        raise found.faults[0]
+    return {
+        name: (*shape, [(line.name, [*map(angle_data, line.angles)], *line[2:]) for line in body])
+        for name, (*shape, body) in found.scope.definitions.items()
+    }

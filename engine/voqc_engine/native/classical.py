@@ -138,7 +138,7 @@ class _Propagation:
         for part in block.parts():
             if isinstance(part, Fence):
                 self.fence(part)
-            elif not self.qubits:
+            elif not self.qubits or self.qubits.keys().isdisjoint(part.wires()):
                 self.result.add(part)
             else:
                 self.result.gates.add_phase(part.phase())

@@ -20,5 +20,3 @@ cdef class Form:
     cdef double shorten(self) except -1
     cdef int put(self, int kind, Gate angle, int quarters) except -1
     cdef int write_plain(self) except -1
-    cdef int write_u(self) except -1
-    cdef int write_ibm(self) except -1

@@ -1,5 +1,5 @@
 # cython: infer_types=True
-"""A run of one-qubit gates as the fewest `u` gates, or the fewest of `rz`, `sx` and `x`.
+"""A run of one-qubit gates with the fewest Hadamards.
 
 A run is first put exactly in the form rz·h·rz·…·h·rz, with as few Hadamards as its Clifford angles
 allow. Floating point enters only if more than two are left and no angle is symbolic.
@@ -11,17 +11,13 @@ import cython
 from cython.cimports.libc.math import atan2, hypot, isnan, sqrt
 from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.gate import (
-    MORE,
     RZ,
-    SX,
     Gate,
     H,
-    U,
     Word,
     X,
     eighths,
     is_identity,
-    negate,
     plain,
     quarter_turns,
 )
@@ -164,52 +160,4 @@ class Form:
             if i:
                 self.put(H, plain(H, 0, 0), 0)
             self.put(RZ, self.angles[i], 0)
-        return 0
-
-    def write_u(self) -> cython.int:
-        first: Gate = self.angles[0]
-        zero: Gate = plain(RZ, 0, 0)
-        if self.size == 1 and not is_identity(cython.address(first)):
-            self.put(U, zero, 0)
-            self.put(MORE, zero, 0)
-            self.put(MORE, first, 0)
-        for i in range(2, self.size, 2):
-            half: Gate = self.angles[i - 1]
-            self.put(U, half, 0)
-            self.put(MORE, self.angles[i], 3)
-            self.put(MORE, first, 1)
-            self.result.angles.divide(cython.address(half), 2)
-            self.result.shift_phase(half.turn, half.rest)
-            first = zero
-        if self.size % 2 == 0:
-            self.put(U, zero, 1)
-            self.put(MORE, self.angles[self.size - 1], 0)
-            self.put(MORE, first, 2)
-        return 0
-
-    def write_ibm(self) -> cython.int:
-        """Each h is s·sx·s, but for a phase."""
-        angles = self.angles
-        zero: Gate = plain(RZ, 0, 0)
-        if self.size == 2 and eighths(angles) == 2 and eighths(angles + 1) == 2:
-            self.put(X, zero, 0)
-            self.put(SX, zero, 0)
-            return self.result.shift_phase(EIGHTH, 0)
-        if self.size == 3 and eighths(angles + 1) == 4:
-            add_angle(self.result.angles, angles, 0 - angles[2].turn, -angles[2].rest)
-            self.put(RZ, angles[0], 0)
-            self.put(X, zero, 0)
-            return self.result.shift_phase(angles[2].turn, angles[2].rest)
-        if self.size == 3:  # z on both ends negates the middle, and may take an rz away
-            first, last = eighths(angles), eighths(angles + 2)
-            if (first == 2) + (last == 2) > (first == 6) + (last == 6):
-                self.result.shift_phase(angles[1].turn, angles[1].rest)
-                negate(angles + 1)
-                angles[0].turn += 4 * EIGHTH
-                angles[2].turn += 4 * EIGHTH
-        for i in range(self.size):
-            if i:
-                self.put(SX, zero, 0)
-                self.result.shift_phase(7 * EIGHTH, 0)
-            self.put(RZ, angles[i], (i > 0) + cython.cast(cython.int, i < self.size - 1))
         return 0

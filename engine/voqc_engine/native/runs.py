@@ -1,12 +1,13 @@
 # cython: infer_types=True
-"""Gathering the one-qubit gates of a list into runs, and writing each run for a machine."""
+"""Gathering the one-qubit gates of a list into runs, and merging each."""
 
 from typing import Any
 
 import cython
 from cython.cimports.voqc_engine.circuit.arena import Arena
-from cython.cimports.voqc_engine.circuit.gate import CX, FENCE, RZ
+from cython.cimports.voqc_engine.circuit.gate import CX, RZ, Gate, H, eighths, plain
 from cython.cimports.voqc_engine.circuit.gates import GateList
+from cython.cimports.voqc_engine.circuit.notes import Operation, advance, copy_operation, wire_of
 from cython.cimports.voqc_engine.native.euler import Form
 
 from ..circuit.tiling import Tile
@@ -46,19 +47,30 @@ class Gatherer:
             wire.behind = 0
         return 0
 
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def place(self, gates: GateList, at: cython.pointer[Operation]) -> cython.int:
+        """Anything but a gate on one qubit."""
+        is_cx: cython.bint = at.note < 0 and gates.items[at.start].kind == CX
+        port: cython.int = 0
+        while wire_of(gates, at, port) >= 0:
+            self.close(wire_of(gates, at, port), is_cx and port == 0)
+            port += 1
+        return self.insert(self.tail, at.start + 1, at.start + 1)
+
     def gather(self, gates: GateList) -> GateList:
         self.arena = Arena()
         self.following = cython.cast(cython.p_int, self.arena.take(gates.size + 1, 4))
         block: cython.p_void = self.arena.take(gates.width, cython.sizeof(Wire))
         self.wires = cython.cast(cython.pointer[Wire], block)
+        notes = cython.cast(cython.p_int, self.arena.take(gates.size + 1, 4))  # plus 1
+        is_whole, at = wide_labels(gates), Operation(0, 0, 0, 0)
         position: cython.int
-        for position in range(1, gates.size + 1):
-            gate = gates.items + position - 1
-            run = cython.address(self.wires[gate.a].run)
-            if gate.kind == CX or gate.kind == FENCE:
-                self.close(gate.a, gate.kind == CX)
-                self.close(gate.b if gate.kind == CX else gate.a, False)
-                self.insert(self.tail, position, position)
+        while advance(gates, cython.address(at), is_whole):
+            gate, position = gates.items + at.start, at.start + 1
+            run, notes[position] = cython.address(self.wires[gate.a].run), at.note + 1
+            if at.note >= 0 or gate.kind >= CX:
+                self.place(gates, cython.address(at))
             elif run.first:
                 self.following[run.last] = position
                 run[0] = Run(run.first, position, run.is_diagonal and gate.kind == RZ)
@@ -70,9 +82,18 @@ class Gatherer:
         result.take_phase(gates)
         position = self.following[0]
         while position:
-            result.push(gates.items + position - 1)
+            note: cython.int = notes[position] - 1
+            length: cython.int = gates.notes[note].turn if note >= 0 else 1
+            at = Operation(position - 1, position - 1 + length, note, note + 1)
+            copy_operation(result, gates, cython.address(at))
             position = self.following[position]
         return result
+
+
+@cython.cfunc
+def wide_labels(gates: GateList) -> bytes:
+    """A gate set's gates on several qubits stay whole."""
+    return bytes([label.is_kept and label.qubits > 1 for label in gates.labels])
 
 
 def gathered(gates: GateList) -> GateList:
@@ -80,27 +101,47 @@ def gathered(gates: GateList) -> GateList:
     return Gatherer().gather(gates)
 
 
-def merged(gates: GateList, basis: str, tiles: list | None) -> tuple[GateList, float]:
-    """`gathered` gates in the basis, and how far rounding moved them. `tiles` gets the runs."""
+def merged(
+    gates: GateList, fewest: cython.int, tiles: list | None, about_x: cython.bint = False
+) -> tuple[GateList, float]:
+    """Each run of `gathered` gates as rz·h·rz·h·rz or less, and how far rounding moved them.
+
+    A run stays as it is unless `fewest` of its angles are no multiples of π/4. If it is `about_x`,
+    the run stands between two more Hadamards, so its outer rotations are about X.
+    """
     result: GateList = GateList(gates.angles)
     result.take_phase(gates)
     form: Form = Form(result)
-    is_u: cython.bint = basis == "u"
     moved: cython.double = 0
-    i: cython.Py_ssize_t = 0
-    while i < gates.size:
-        if gates.items[i].kind >= CX:
-            result.push(gates.items + i)
-            i += 1
+    is_whole, at = wide_labels(gates), Operation(0, 0, 0, 0)
+    is_open: cython.bint = advance(gates, cython.address(at), is_whole)
+    i: cython.Py_ssize_t
+    while is_open:
+        if at.note >= 0 or gates.items[at.start].kind >= CX:
+            copy_operation(result, gates, cython.address(at))
+            is_open = advance(gates, cython.address(at), is_whole)
             continue
-        start, size = i, result.size
-        form.start(gates.items[i].a)
-        while i < gates.size and gates.items[i].kind < CX and gates.items[i].a == form.wire:
-            form.add(gates.items + i)
-            i += 1
+        start, size, wire = at.start, result.size, gates.items[at.start].a
+        rotations: cython.int = 0
+        while (
+            is_open
+            and at.note < 0
+            and gates.items[at.start].kind < CX
+            and gates.items[at.start].a == wire
+        ):
+            rotations += gates.items[at.start].kind == RZ and not eighths(gates.items + at.start)
+            is_open = advance(gates, cython.address(at), is_whole)
+        if rotations < fewest:
+            result.append_range(gates, start, at.start)
+            continue
+        form.start(wire)
+        hadamard: Gate = plain(H, wire, wire)
+        for i in range(start - about_x, at.start + about_x):
+            form.add(gates.items + i if start <= i < at.start else cython.address(hadamard))
         moved += form.shorten()
-        form.write_u() if is_u else form.write_ibm()
+        for i in range(1 - about_x, 2 + about_x):
+            form.write_plain() if i == 1 else result.push(cython.address(hadamard))
         if tiles is not None:
-            tiles.append(Tile(start, i, result.size - size))
+            tiles.append(Tile(start, at.start, result.size - size))
     result.fold_phase()
     return result, moved

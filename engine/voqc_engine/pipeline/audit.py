@@ -5,6 +5,7 @@ import time
 
 from ..circuit.block import turns
 from ..circuit.program import Program
+from ..circuit.written import kept_pairs
 from ..contract import Settings
 from ..support.errors import VerificationError
 from ..verifier.compare import compare, equal, unplaced
@@ -17,8 +18,9 @@ _SECONDS_A_GATE = 1e-4  # for each comparison, on top of the verifier's usual ti
 
 def check_coupling(circuit: Program) -> None:
     device = circuit.header.device
-    if device and (strays := circuit.block.pairs() - device.edges):
-        control, target = min(strays)
+    pairs = (kept_pairs(block.gates) for block in circuit.block.nested() if device)
+    if device and (strays := set().union(*pairs) - device.edges):
+        control, target, *_ = min(strays)
         raise VerificationError(f"a cx from {control} to {target} is not on the device")
 
 

@@ -1,31 +1,98 @@
 """The last step of a run: writing the circuit in the gates of a machine."""
 
+from ..circuit.block import Block
+from ..circuit.cost import written_depth, written_name, written_tally
+from ..circuit.final import with_measurements_last
+from ..circuit.gates import GateList
 from ..circuit.program import Program
-from ..native.basis import in_basis as convert
+from ..circuit.tiling import Rounded, in_tiles
+from ..circuit.written import operations
+from ..language.gatesets import APPROXIMATE, MERGE_ABOUT_X, GateSet
+from ..language.rule import Rule, Use
+from ..native.runs import gathered, merged
+from ..support.errors import InputError
 from .runner import Runner, Version
+from .translation import FEWEST_ROTATIONS, cost_of, engine_of, priced
+
+_MADE_BY = "the change of basis"
 
 
-def _converted(runner: Runner, version: Version) -> Version:
-    circuit, settings = version.lowered, runner.settings
-    if settings.basis == "clifford+t":
+class _Translation:
+    def __init__(self, runner: Runner, gate_set: GateSet) -> None:
+        self.runner, self.settings, self.gate_set = runner, runner.settings, gate_set
+
+    def rounded(self, version: Version, result: Rounded) -> Version:
+        circuit = version.circuit.with_block(result.block)
+        return self.runner.after(version, circuit, _MADE_BY, result.moved, result.tiling)
+
+    def merged(self, version: Version, fewest: int, about_x: bool = False) -> Version:
+        before = version.circuit.block.map_gates(gathered)
+        result = in_tiles(
+            before, lambda g, _, tiles: merged(g, fewest, tiles, about_x), self.settings.verify
+        )
+        return self.rounded(version, result)
+
+    def approximated(self, version: Version) -> Version:
         from ..cliffordt.approximation import in_clifford_t
 
-        synthesize = settings.synthesize if settings.epsilon else None
-        rounded = in_clifford_t(
-            circuit.block, runner.allowance(version), synthesize, settings.verify
+        synthesize = self.settings.synthesize if self.settings.epsilon else None
+        version = self.merged(version, FEWEST_ROTATIONS) if synthesize else version
+        block, allowance = version.circuit.block, self.runner.allowance(version)
+        return self.rounded(
+            version, in_clifford_t(block, allowance, synthesize, self.settings.verify)
         )
-    else:
-        rounded = convert(circuit.block, settings.basis, settings.verify)
-    block, moved, tiling = rounded
-    result = Program(circuit.header._replace(basis=settings.basis), block)
-    return runner.after(version, result, "the change of basis", moved, tiling)
+
+    def rewritten(self, version: Version, rules: tuple[Rule, ...], is_counted: bool) -> Version:
+        circuit, engine = version.circuit, engine_of(rules)
+        record = self.runner.record if is_counted else None
+
+        def rewrite(gates: GateList) -> GateList:
+            return engine.rewritten(gates, circuit.header.device, record)
+
+        return self.runner.after(
+            version, circuit.with_block(circuit.block.map_gates(rewrite)), _MADE_BY
+        )
+
+    def check(self, block: Block) -> None:
+        strays = [key for key in written_tally(block, True) if cost_of(self.gate_set, key) is None]
+        for inner in block.nested() if strays else ():
+            for gate, wires, angles in operations(inner.gates, True):
+                use = Use(gate, wires, angles) if isinstance(angles, tuple) else None
+                if use and use.head().partition("(")[0] == written_name(strays[0]):
+                    cause = f"the gate set {self.gate_set.name} cannot express {use.head()}"
+                    advice = "its rules leave that gate, which is not in its basis"
+                    raise InputError(f"{cause}: {advice}", self.gate_set.place)
+
+    def translated(self, version: Version, is_counted: bool = True) -> Version:
+        header, block = version.lowered
+        circuit = Program(header._replace(named=self.gate_set.named), with_measurements_last(block))
+        version = self.runner.after(version, circuit, _MADE_BY)
+        for step in self.gate_set.steps:
+            if not isinstance(step, str):
+                version = self.rewritten(version, step, is_counted)
+            elif step == APPROXIMATE:
+                version = self.approximated(version)
+            else:
+                version = self.merged(version, 0, step == MERGE_ABOUT_X)
+        return version
+
+    def rank(self, version: Version) -> tuple[bool, float, int]:
+        cost, block = self.settings.cost, version.circuit.block
+        price, count = priced(self.gate_set, written_tally(block, True), cost.name)
+        if cost.name == "depth":
+            price = written_depth(block, True, "wide" if cost.merges_runs else "all")
+        elif cost.name in ("t", "weights"):
+            price = cost.of(block.bare())[0]
+        return self.runner.rank(version)[1] if self.runner.guarded else False, price, count
 
 
-def in_basis(runner: Runner, version: Version, start: Version) -> Version:
+def in_basis(runner: Runner, gate_set: GateSet, version: Version, start: Version) -> Version:
     """The optimized version; or the input, if merging its runs makes that the cheaper."""
-    result = _converted(runner, version)
-    if runner.settings.basis == "clifford+t" or version.circuit.header.layouts:
-        return result
-    if runner.settings.cost.name == "cx" and version.counts["cx"] < start.counts["cx"]:
-        return result
-    return min(result, _converted(runner, start), key=runner.rank)
+    translation, cost = _Translation(runner, gate_set), runner.settings.cost
+    runner.record.enlist(gate_set.rules())
+    result = translation.translated(version)
+    has_gained = cost.price or (cost.name == "cx" and version.counts["cx"] < start.counts["cx"])
+    if cost.merges_runs and not (has_gained or version.circuit.header.layouts):
+        result = min(result, translation.translated(start, False), key=translation.rank)
+    translation.check(result.circuit.block)
+    return result

@@ -1,14 +1,15 @@
 """One whole optimization: the schedule, then loops, the gate set, verification and the report."""
 
 import time
+from collections import Counter
 from typing import Any
 
 from .. import VERSION
 from ..circuit.block import Block, Loop
-from ..circuit.cost import counts
+from ..circuit.cost import counts, written_counts, written_name, written_tally
 from ..circuit.final import with_measurements_last
 from ..circuit.gates import GateList
-from ..circuit.program import Layouts, Program
+from ..circuit.program import Header, Layouts, Program
 from ..contract import Record, Settings
 from ..support import limits
 from ..support.errors import InputError
@@ -21,7 +22,7 @@ Report = dict[str, Any]  # JSON
 
 def _repeated(circuit: Program, times: int) -> Program:
     limits.require(times, limits.REPETITIONS, "repetitions")
-    body = circuit.block.opened(loops=True)
+    body = circuit.block.unrolled()
     if body.fences:
         raise InputError("only a circuit of gates alone can be repeated: no measurement or barrier")
     block = Block()
@@ -78,8 +79,17 @@ def _optimized(runner: Runner, schedule: Schedule, start: Version) -> Version:
 
 
 def _loop_facts(circuit: Program, times: int) -> Report:
-    parts = {f.name: counts(f.body) for f in circuit.block.fences if isinstance(f, Loop)}
+    parts = {
+        f.name: written_counts(f.body, True) for f in circuit.block.fences if isinstance(f, Loop)
+    }
     return {"times": times, "split": "left" in parts or "right" in parts} | parts
+
+
+def _as_written(block: Block) -> Report:
+    names: Counter[str] = Counter()
+    for key, count in written_tally(block, False).items():
+        names[written_name(key)] += count
+    return written_counts(block, False) | {"gates": dict(names.most_common())}
 
 
 def _report(runner: Runner, source: Version, result: Program, started: float) -> Report:
@@ -89,7 +99,8 @@ def _report(runner: Runner, source: Version, result: Program, started: float) ->
         "cost": settings.cost.name,
         "seed": settings.seed,
         "before": counts(source.lowered.block),
-        "after": counts(result.block),
+        "after": written_counts(result.block, True) if settings.gate_set else counts(result.block),
+        "written": _as_written(source.circuit.block),
         "seconds": round(time.perf_counter() - started, 6),
         "interrupted": record.is_interrupted,
         "passes": record.passes,
@@ -119,8 +130,8 @@ def optimize_circuit(
     circuit: Program, schedule: Schedule, settings: Settings, record: Record, deadline: float | None
 ) -> tuple[Program, Report]:
     started = time.perf_counter()
-    header = circuit.header._replace(basis="nam", layouts=None, device=None)
-    source = Program(header, circuit.block.opened())
+    header = circuit.header._replace(named=Header().named, layouts=None, device=None)
+    source = Program(header, circuit.block)
     if settings.repeat is not None:
         source = _repeated(source, settings.repeat)
     order = schedule.routed if settings.routing else []
@@ -131,10 +142,10 @@ def optimize_circuit(
     runner, start = Runner(settings, record, deadline), Version(source)
     runner.guarded = start if settings.is_guarded else None
     version = _optimized(runner, schedule, start)
-    if settings.basis != "nam":
+    if settings.gate_set:
         from .basis import in_basis
 
-        version = in_basis(runner, version, start)
+        version = in_basis(runner, settings.gate_set, version, start)
     result = version.circuit
     report = {"schedule": schedule.path} | _report(runner, start, result, started)
     if settings.may_round:

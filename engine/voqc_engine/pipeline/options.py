@@ -8,20 +8,7 @@ from ..language.loading import load_rules
 from ..language.rule import Rule
 from ..support.document import Node
 from ..support.errors import InputError, unknown
-
-
-def bundled_folder() -> str:
-    """Inside the installed package, or else at the top of the checkout."""
-    packages = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
-    installed = os.path.join(packages, "voqc_rewrite", "rules")
-    return (
-        installed if os.path.isdir(installed) else os.path.join(os.path.dirname(packages), "rules")
-    )
-
-
-def bundled_files(*endings: str) -> list[str]:
-    names = sorted(name for name in os.listdir(bundled_folder()) if name.endswith(endings))
-    return [os.path.join(bundled_folder(), name) for name in names]
+from ..support.files import bundled_folder
 
 
 def find_file(name: str, folder: str, what: str) -> str:

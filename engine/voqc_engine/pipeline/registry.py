@@ -33,11 +33,12 @@ def _resynthesis(steps: int, steps_per_gate: int) -> dict[str, Option]:
 
 
 _SPEND = {"spend": Option("number", 1, 0, 1)}
+_LOWER = {"lower": Option("flag", True)}
 _RULES = Option("rules")
 PASSES: dict[str, Pass] = {
-    "replace": _pass("rewriting.engines:replace", {"rules": _RULES}),
+    "replace": _pass("rewriting.engines:replace", {"rules": _RULES, **_LOWER}),
     "propagate": _pass(
-        "rewriting.engines:propagate", {"rules": _RULES, "commute": Option("rules", [])}
+        "rewriting.engines:propagate", {"rules": _RULES, "commute": Option("rules", []), **_LOWER}
     ),
     "saturate": _pass(
         "search.saturate:saturate",
@@ -99,7 +100,7 @@ PASSES: dict[str, Pass] = {
     "float-rotations": _pass("native.rotations:float_rotations"),
     "choose-toffolis": _pass("native.rotations:choose_toffolis"),
     "drop-before-measure": _pass("native.measured:drop_before_measure"),
-    "propagate-classical": _pass("native.classical:propagate_classical", takes_toffolis=True),
+    "propagate-classical": _pass("native.classical:propagate_classical", takes_names=True),
     "route": _pass(
         "routing.route:route",
         {
@@ -111,3 +112,5 @@ PASSES: dict[str, Pass] = {
         routes=True,
     ),
 }
+GREEDY = PASSES["replace"], PASSES["propagate"]
+AS_WRITTEN = _pass("named.engine:rewrite_written", takes_names=True)  # their first half

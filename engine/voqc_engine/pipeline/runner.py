@@ -41,6 +41,10 @@ class Version:
         return lowered(self.circuit)
 
     @cached_property
+    def bare(self) -> Program:
+        return self.circuit.with_block(self.circuit.block.bare())
+
+    @cached_property
     def counts(self) -> dict[str, int]:
         return counts(self.circuit.block, with_depth=False)
 
@@ -86,7 +90,9 @@ class Runner:
 
     def stage(self, stage: Stage, version: Version) -> Version:
         started = time.perf_counter()
-        given = version.circuit if stage.action.takes_toffolis else version.lowered
+        given = version.circuit
+        if not stage.action.takes_names:
+            given = version.bare if stage.action.takes_toffolis else version.lowered
         allowance = self.allowance(version)
         call = Call(self.settings, self.record, stage.options, stage.memo, self.deadline, allowance)
         label = stage.name if stage.name == stage.run else f"{stage.name} ({stage.run})"
@@ -130,11 +136,20 @@ class Runner:
         return winner or version
 
     def follow(self, order: Order, version: Version) -> Version:
-        for item in order:
+        """Rules on named gates all get their turn before the first step that would lower those."""
+        is_written = True
+        for position, item in enumerate(order):
             if isinstance(item, Repeat):
                 version = self.repeat(item.order, version)
             elif isinstance(item, Best):
                 version = self.best(item.orders, version)
-            elif not (self.is_gentle and item.action.scrambles):
-                version = self.stage(item, version)
+            elif not item.lowers:
+                version = self.stage(item.as_written, version) if item.as_written else version
+            else:
+                if is_written and not item.action.takes_names:
+                    is_written = False
+                    for stage in filter(None, (s.as_written for s in stages(order[position:]))):
+                        version = self.stage(stage, version)
+                if not (self.is_gentle and item.action.scrambles):
+                    version = self.stage(item, version)
         return version

@@ -10,7 +10,7 @@ from ..support import limits
 from ..support.document import Node, read_document
 from ..support.errors import InputError, Place, unknown
 from .options import OptionReader, check_keys, find_file, number
-from .registry import PASSES
+from .registry import AS_WRITTEN, GREEDY, PASSES
 
 FORMATS = 1, 2, 3  # each added keys or passes, and changed no meaning
 _KEYS = ["format", "extends", "passes", "order", "routed", "weights", "time", "guard"]
@@ -23,6 +23,17 @@ class Stage(NamedTuple):
     options: dict[str, Any]
     memo: list[Any]  # for Call.prepared
     place: Place | None = None
+    as_written: "Stage | None" = (
+        None  # its run on gates as they were written, if its rules name any
+    )
+
+    @property
+    def lowers(self) -> bool:
+        if self.action not in GREEDY:
+            return True
+        return self.options["lower"] and not (
+            self.as_written and all(r.named for r in self.options["rules"])
+        )
 
 
 class Repeat(NamedTuple):
@@ -75,7 +86,12 @@ def _stage(name: str, node: Node, reader: OptionReader, find_pass: Callable[[str
         action = find_pass(run.text("run"))
     except InputError as error:
         raise error.located(run.place) from None
-    return Stage(name, run.value, action, reader.read(node, action), [], node.place)
+    stage = Stage(name, run.value, action, options := reader.read(node, action), [], node.place)
+    if action in GREEDY and any(
+        r.named for key in ("rules", "commute") for r in options.get(key, ())
+    ):
+        return stage._replace(as_written=stage._replace(action=AS_WRITTEN, memo=[]))
+    return stage
 
 
 def _order(node: Node, named: dict[str, Stage]) -> Order:

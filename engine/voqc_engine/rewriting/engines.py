@@ -8,7 +8,7 @@ from ..circuit.gates import GateList
 from ..circuit.program import Program
 from ..contract import Call, Record
 from ..language.binding import why_it_misses, why_never_fires
-from ..language.rule import Rule, Step, side_text
+from ..language.rule import Rule, side_text, uses_of
 from ..support.errors import InputError
 from .matcher import Endless
 from .propagate import Propagator
@@ -24,7 +24,14 @@ def _explain(entry: tuple[Any, ...], rules: Sequence[Rule], names: Sequence[str]
     start = f"  {rule.place.file}:{rule.place.line}: {rule.name}: "
     if old is None:
         return start + "lets the next rewrite's first gate through"
-    return start + " => ".join(side_text([Step(*s) for s in side], names) for side in (old, new))
+    return start + " => ".join(side_text(uses_of(side), names) for side in (old, new))
+
+
+def endless(error: Endless, rules: Sequence[Rule]) -> InputError:
+    culprits = [rules[number] for number in error.args[0]]
+    listed = ", ".join(f"{r.name} ({r.place.file}:{r.place.line})" for r in culprits)
+    cause = f"the rewriting does not terminate; these rules keep firing: {listed}"
+    return InputError(cause, culprits[0].place)
 
 
 class _Engine(NamedTuple):
@@ -52,10 +59,7 @@ def _run(loaded: _Engine, circuit: Program, call: Call) -> Program:
             )
             result, graph, firings, log = engine.run(gates)
         except Endless as error:
-            culprits = [rules[number] for number in error.args[0]]
-            listed = ", ".join(f"{r.name} ({r.place.file}:{r.place.line})" for r in culprits)
-            cause = f"the rewriting does not terminate; these rules keep firing: {listed}"
-            raise InputError(cause, culprits[0].place) from None
+            raise endless(error, rules) from None
         if graph is not None and len(gates) > _SHARED:
             linked[gates] = graph
         call.record.count(rules, firings)
@@ -81,7 +85,8 @@ def _warn(record: Record, groups: Groups, rules: Sequence[Rule], engine: str, us
 
 @lru_cache(maxsize=64)
 def _loaded(name: str, rules: tuple[Rule, ...], commutations: tuple[Rule, ...]) -> _Engine:
-    """Remembered, for a process that optimizes many circuits."""
+    """Remembered, for a process that optimizes many circuits. Rules on named gates are left out."""
+    rules, commutations = (tuple(r for r in each if not r.named) for each in (rules, commutations))
     is_greedy, every, scratch = name == "replace", rules + commutations, Record()
     groups = replace_groups(rules) if is_greedy else propagate_groups(rules, commutations)
     _warn(scratch, groups, every, name, range(len(rules)))

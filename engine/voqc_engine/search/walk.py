@@ -32,10 +32,26 @@ _FLOAT_PERIOD = 2  # sweeps
 _SHORTEST_ANNEAL = 3000  # sweeps, where the budget allows several
 _MANY_ANNEALS = 8
 _FEWEST_CUTTINGS = 3  # of a circuit that goes in pieces, as each cut keeps some gates apart
+_LONGEST_EQUATION = 14  # gates, of one that is lowered: a longer one has too many cuts
 _MOST_SWEEPS = 20_000  # within a budget in steps: tiny circuits need no more
 
 
+def _defined(rule: Rule) -> Rule:
+    """A rule on named gates, through their definitions. It is left empty if that is too large."""
+    if not rule.named:
+        return rule
+    if (
+        len(rule.qubits) > limits.WALK_RULE_QUBITS
+        or min(len(each.left) or REACH + 1 for each in rule.directions()) > REACH
+    ):
+        return rule._replace(left=(), right=(), named=None)
+    if rule.is_equation and len(rule.left + rule.right) > _LONGEST_EQUATION:
+        rule = max(rule.directions(), key=lambda each: len(each.left))._replace(is_equation=False)
+    return rule._replace(named=None)
+
+
 def _automaton(rules: Sequence[Rule]) -> Automaton:
+    rules = [_defined(rule) for rule in rules]
     for rule in rules:
         if len(rule.qubits) > limits.WALK_RULE_QUBITS:
             cause = f"the walk takes rules of up to {limits.WALK_RULE_QUBITS} qubits"
@@ -86,7 +102,8 @@ class _Walk:
         )
         call.facts["steps"] = 0
         for rule in map(self.options["rules"].__getitem__, self.task.automaton.idle):
-            reason = why_never_fires(rule) or f"the walk sees only {REACH} gates at a time"
+            reach = f"{REACH} gates{f' and {limits.WALK_RULE_QUBITS} qubits' * bool(rule.named)}"
+            reason = why_never_fires(rule) or f"the walk sees only {reach} at a time"
             call.record.warn(rule, f"is of no use to the walk: {reason}")
 
     def division(self, size: int, window: int) -> tuple[int, int]:

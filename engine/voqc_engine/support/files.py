@@ -112,3 +112,17 @@ def write_whole(contents: Mapping[str, Iterable[bytes]]) -> None:
         for draft in drafts:
             with suppress(OSError):
                 os.unlink(draft)
+
+
+def bundled_folder() -> str:
+    """Inside the installed package, or else at the top of the checkout."""
+    packages = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
+    installed = os.path.join(packages, "voqc_rewrite", "rules")
+    return (
+        installed if os.path.isdir(installed) else os.path.join(os.path.dirname(packages), "rules")
+    )
+
+
+def bundled_files(*endings: str) -> list[str]:
+    names = sorted(name for name in os.listdir(bundled_folder()) if name.endswith(endings))
+    return [os.path.join(bundled_folder(), name) for name in names]

@@ -7,6 +7,7 @@ import math
 
 from ..circuit.angle import PI, Angle
 from ..circuit.block import Block
+from ..circuit.census import census
 from ..circuit.cost import tally
 from ..circuit.gates import GateList
 from ..circuit.kinds import RZ
@@ -17,6 +18,7 @@ from .pairs import Pair, gathered, near_cliffords
 
 NOISE = 1e-10  # how far one block may move, where the gate set rounds anyway
 _ALL_NOISE = 1e-7  # and all blocks together
+_ROTATIONS_A_BLOCK = 7  # about what is left of a new block with three cx gates
 
 Change = tuple[int, int, GateList]
 
@@ -62,10 +64,21 @@ def resynthesize_blocks(circuit: Program, call: Call) -> Program:
     if not call.settings.may_round:
         call.stopped = "the run is exact"
         return circuit
-    if call.settings.basis == "clifford+t":
-        call.stopped = "the gate set has no general rotations"
-        return circuit
-    budget, cost = _Budget(call), call.settings.cost
+    budget, cost, approximates = _Budget(call), call.settings.cost, call.settings.approximates
+    if approximates:  # the rotations need the allowance
+        budget.left, budget.most = min(budget.left / 100, _ALL_NOISE), NOISE
+
+    def is_cheaper(new: GateList, old: GateList, saves_cx: bool) -> bool:
+        """A new block's outer rotations will merge with those of its neighbours."""
+        if approximates:
+            return census(old)[3] - census(old)[5] > _ROTATIONS_A_BLOCK
+        if cost.price:
+            return (
+                cost.price(new)[0] - cost.price(old)[0]
+                < (0.5 if saves_cx else -0.5) * cost.weights.cx
+            )
+        return cost.name in ("cx", "depth") or cost.of_gates(new) < cost.of_gates(old)
+
     spans: dict[int, list[tuple[int, int, int]]] = {}
 
     def gather(gates: GateList) -> GateList:
@@ -77,22 +90,20 @@ def resynthesize_blocks(circuit: Program, call: Call) -> Program:
         pair, offers = Pair(gates), []
         reach = budget.reach(times)
         for start, stop, count in spans[id(gates)]:
-            for fewer, gap in enumerate(
-                [*gaps, 0][:count] if (gaps := pair.load(start, stop)) else ()
-            ):
-                if gap <= reach:
-                    offers.append((max(gap - NOISE, 0) / (count - fewer), fewer, start, stop))
+            gaps = pair.load(start, stop) or ()
+            for fewer, gap in enumerate([*gaps, 0][: count + bool(cost.price)] if gaps else ()):
+                if gap <= reach and (fewer < count or gap <= NOISE):
+                    price = max(gap - NOISE, 0) / max(count - fewer, 1)
+                    offers.append((price, fewer, start, stop, count))
         chosen: dict[int, tuple[int, float, Change]] = {}
-        for price, fewer, start, stop in sorted(offers):
+        for price, fewer, start, stop, count in sorted(offers):
             least, spent, _ = chosen.get(start, (4, 0.0, None))
             if fewer >= least or price > budget.left:
                 continue
             pair.load(start, stop)
             new, distance = pair.written(fewer)
-            is_cheaper = cost.name in ("cx", "depth") or cost.of_gates(new) < cost.of_gates(
-                gates.cut(start, stop)
-            )
-            if is_cheaper and budget.spend(max(distance - spent, 0), times):
+            pays = is_cheaper(new, gates.cut(start, stop), fewer < count)
+            if pays and budget.spend(max(distance - spent, 0), times):
                 chosen[start] = fewer, distance, (start, stop, new)
         changes = [change for _, _, change in chosen.values()]
         return _spliced(gates, changes, tiles), sum(spent for _, spent, _ in chosen.values())
@@ -107,9 +118,7 @@ def round_rotations(circuit: Program, call: Call) -> Program:
         return circuit
     budget = _Budget(call)
     _, _, _, rotations, _, t_gates, _ = tally(circuit.block)
-    if call.settings.basis == "clifford+t" and (
-        share := call.allowance / max(rotations - t_gates, 1)
-    ):
+    if call.settings.approximates and (share := call.allowance / max(rotations - t_gates, 1)):
         # Past this, the other rotations would gain more T gates than the dropped one has.
         budget.most = share * max(math.log(1 / share) / 2, 1)
 

@@ -134,7 +134,7 @@ class _Resynthesis:
         form, old = PauliForm(packed := gates.packed()), self.cost.of_gates(gates)
         network, now = form.network, time.monotonic()
         if self.budget.is_timed:  # a try first, so that other passes get the time if this is no use
-            share = _TRIAL_SHARES[self.cost.name == "cx"]
+            share = _TRIAL_SHARES[self.cost.is_mostly_cx]
             network = self.searched(network, 0, now + share * (end - now), 0.7)
         if not self.budget.is_timed or self.cost.of_gates(self.spelt(form, network)) < old:
             network = self.searched(network, steps, end, _WHOLE_SHARE * (not self.budget.is_timed))

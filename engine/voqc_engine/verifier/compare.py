@@ -19,7 +19,7 @@ _ROUNDING = 1e-3  # a difference below this may be a rounding of angles, so it i
 
 def _aligned(first: Program, second: Program) -> tuple[Block, Block, Moves]:
     """The first on the second's initial layout, and where its qubits must then go."""
-    mine, theirs = first.block.opened(), second.block.opened()
+    mine, theirs = first.block.bare(), second.block.bare()
     if not second.header.layouts:
         return mine, theirs, None
     starts, ends = first.header.layouts or (range(first.num_qubits),) * 2

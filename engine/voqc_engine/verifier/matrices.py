@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..circuit.kinds import CX, MORE, RZ, SX, H, U, X
+from ..circuit.kinds import CX, RZ, H, X
 
 Entry = tuple[int, int, int, float]  # as `GateList.numeric` gives them
 Four = tuple[complex, complex, complex, complex]
@@ -16,7 +16,6 @@ _ROOT = math.sqrt(0.5)
 _FIXED: dict[int, Four] = {
     H: (_ROOT, _ROOT, _ROOT, -_ROOT),
     X: (0, 1, 1, 0),
-    SX: (0.5 + 0.5j, 0.5 - 0.5j, 0.5 - 0.5j, 0.5 + 0.5j),
 }
 
 
@@ -25,19 +24,9 @@ def times(later: Four, earlier: Four) -> Four:
     return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h
 
 
-def general(theta: float, phi: float, lam: float) -> Four:
-    cos, sin = math.cos(theta / 2), math.sin(theta / 2)
-    return cos, -cmath.rect(sin, lam), cmath.rect(sin, phi), cmath.rect(cos, phi + lam)
-
-
 def one_qubit(entries: Sequence[Entry], start: Four = ONE) -> Four:
-    for position, (kind, _, _, radians) in enumerate(entries):
-        if kind == U:
-            start = times(
-                general(radians, entries[position + 1][3], entries[position + 2][3]), start
-            )
-        elif kind != MORE:
-            start = times((1, 0, 0, cmath.rect(1, radians)) if kind == RZ else _FIXED[kind], start)
+    for kind, _, _, radians in entries:
+        start = times((1, 0, 0, cmath.rect(1, radians)) if kind == RZ else _FIXED[kind], start)
     return start
 
 

@@ -204,7 +204,7 @@ class ParitySum(CliffordSum):
                 return
 
     def finish(self) -> None:
-        """Sum over all that can be, and then take the inputs out of the T gates where that works."""
+        """Sum over all that can be, then take the inputs out of the T gates where that works."""
         window = _FIRST_WINDOW
         while True:
             before = self.summed.bit_count()

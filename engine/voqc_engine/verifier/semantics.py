@@ -17,7 +17,7 @@ def unitary(circuit: Program, values: Mapping[str, float]) -> np.ndarray:
     qubits = circuit.num_qubits
     limits.require(qubits, limits.MATRIX_QUBITS, "qubits in a matrix")
     matrix = identity = np.eye(1 << qubits, dtype=complex)
-    for part in circuit.block.opened().parts():
+    for part in circuit.block.bare().parts():
         if isinstance(part, GateList):
             matrix = apply_gates(part, matrix, qubits, values)
         elif isinstance(part, Loop):
@@ -43,7 +43,7 @@ def density_matrices(
         columns = vectors * np.sqrt(weights.clip(0))
     else:
         raise InputError(f"the state must be a vector or a Hermitian matrix of size {size}")
-    outcomes = Simulator(qubits, values).run(circuit.block.opened(), {0: columns})
+    outcomes = Simulator(qubits, values).run(circuit.block.bare(), {0: columns})
     limits.require(
         len(outcomes) * size * size, 4 * limits.AMPLITUDES, "entries in density matrices"
     )

@@ -209,7 +209,7 @@ def compare_programs(
     loops = [f for block in (first, second) for f in block.all_fences() if isinstance(f, Loop)]
     if loops and sum(loop.times * len(loop.body.gates) for loop in loops) <= _MOST_UNROLLED:
         with suppress(InputError):
-            unrolled = first.opened(loops=True), second.opened(loops=True)
+            unrolled = first.unrolled(), second.unrolled()
             if (finding := compare_programs(*unrolled, moves, effort)).is_equal is not None:
                 return finding
     if not any(map(bodies, first.fences)):

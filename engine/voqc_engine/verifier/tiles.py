@@ -34,7 +34,7 @@ def _compare_lists(old: GateList, new: GateList, tiles: list[Tile], effort: Effo
             return Finding(None)
         pair = olds[start:stop], news[begins : begins + size]
         if any(math.isnan(entry[3]) for side in pair for entry in side):
-            sides = Block(old.cut(start, stop)), Block(new.cut(begins, begins + size)).opened()
+            sides = Block(old.cut(start, stop)), Block(new.cut(begins, begins + size))
             exact = compare_gates(sides[0].gates, sides[1].gates, Ends(), effort)
             distance, phase = exact.bound if exact.is_equal else math.inf, math.nan
         else:

@@ -5,6 +5,7 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 
 from voqc_engine import VERSION
@@ -14,17 +15,18 @@ from voqc_engine.support.errors import Error, InputError
 from voqc_engine.verifier.effort import SECONDS, TOLERANCE
 
 from ..api import FORMATS
-from ..job import BASES
 from .streams import prepare
 
 _EPILOG = """other commands (each has its own --help):
   voqc-rewrite check [RULES...]   prove rules; the bundled ones if none is named
   voqc-rewrite verify A B         decide whether two circuits mean the same
   voqc-rewrite rules [RULES...]   list and draw rules
-  voqc-rewrite init DIR           copy the bundled rules and schedules for editing
+  voqc-rewrite discover           find and prove rules
+  voqc-rewrite init DIR           copy the bundled rules, schedules and gate sets for editing
   voqc-rewrite draw CIRCUIT       show a circuit as text or SVG
 
 exit codes: 0 done, 1 a rule is false or circuits differ, 2 bad input or usage, 3 undecided"""
+_BASES = "nam (the default), clifford+t, u, ibm, cz, ecr, rzz, ms, or a .gates file"
 _ZERO_STATE = "assume that every qubit starts as |0>"
 
 
@@ -46,7 +48,7 @@ def _optimize_arguments(parser: argparse.ArgumentParser) -> None:
     add("--verify", action="store_true", help="compare the output with the input before writing")
     add("--explain", action="store_true", help="show each rewrite, and the firings of each rule")
     add("--format", choices=FORMATS, help="the output's version; the input's unless given")
-    add("--basis", choices=BASES, default="nam", help="the output's gates")
+    add("--basis", default="nam", metavar="NAME|FILE", help=f"the output's gates: {_BASES}")
     add("--epsilon", type=float, metavar="E", help="how far the circuit may move, in operator norm")
     add("--zero-state", action="store_true", help=_ZERO_STATE)
     add("--repeat", type=int, metavar="N", help="optimize N repetitions of the circuit")
@@ -73,6 +75,19 @@ def _optimize_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--router", choices=ROUTING_METHODS, help="lookahead unless given; the other is the paper's"
     )
+
+
+def _discover_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--gates", metavar="G,G,...", help="such as h,cx,rz,rx(pi/2); a bare rz takes any angle")
+    add("--qubits", type=int, default=3, metavar="N", help="the most in a rule (default 3)")
+    add("--size", type=int, metavar="N", help="the most gates a side (3, or 8 with --from)")
+    many = partial(add, nargs="+", action="extend", default=[])
+    many("--known", metavar="RULES", help="leave out what follows from these, and use their gates")
+    many("--from", dest="circuits", metavar="CIRCUIT", help="seek the rules that shorten these")
+    add("--time", type=float, metavar="SECONDS", help="when to stop, and keep what was found")
+    add("-o", "--output", default="-", metavar="OUT", help="the rule file to write")
+    add("-q", "--quiet", action="store_true", help="show no progress")
 
 
 def _parser(command: str) -> argparse.ArgumentParser:
@@ -110,6 +125,8 @@ def _parser(command: str) -> argparse.ArgumentParser:
             help="when to give up (%(default)g)",
         )
         add("--zero-state", action="store_true", help=_ZERO_STATE)
+    elif command == "discover":
+        _discover_arguments(parser)
     elif command == "init":
         add("folder", metavar="DIR", help="where to copy the rules and schedules")
     elif command == "draw":
@@ -123,6 +140,7 @@ _MODULES = {
     "check": "rules",
     "rules": "rules",
     "init": "rules",
+    "discover": "discover",
     "verify": "circuits",
     "draw": "circuits",
 }

@@ -9,34 +9,36 @@ from voqc_engine.circuit.drawing import draw_text, gate_item
 from voqc_engine.language.checker import check_files
 from voqc_engine.language.loading import load_rules
 from voqc_engine.language.rule import Rule
-from voqc_engine.pipeline.options import bundled_files, find_file
+from voqc_engine.pipeline.options import find_file
 from voqc_engine.support.errors import InputError, plural
-from voqc_engine.support.files import make_folder, read_text, write_whole
+from voqc_engine.support.files import bundled_files, make_folder, read_text, write_whole
 
 from .tables import table
 
+_ENDINGS = ".rules", ".gates"
 
-def _files(names: list[str]) -> list[str]:
+
+def rule_files(names: list[str]) -> list[str]:
     """A folder stands for the rule files in it."""
     files = []
     for name in names:
         if not os.path.isdir(name):
             files.append(find_file(name, "", "rule file"))
-        elif inside := sorted(each for each in os.listdir(name) if each.endswith(".rules")):
+        elif inside := sorted(each for each in os.listdir(name) if each.endswith(_ENDINGS)):
             files += (os.path.join(name, each) for each in inside)
         else:
             raise InputError(f"the folder {name} holds no .rules file")
-    return files or bundled_files(".rules")
+    return files or bundled_files(*_ENDINGS)
 
 
 def _proved(rule: Rule) -> str:
-    if rule.phase:
-        return f"equal up to the phase e^(i*({rule.phase}))"
+    if phase := rule.written().phase:
+        return f"equal up to the phase e^(i*({phase}))"
     return "exactly equal" + "; 'up to phase' is not needed" * rule.up_to_phase
 
 
 def check(options: Namespace) -> int:
-    found = check_files(_files(options.files))
+    found = check_files(rule_files(options.files))
     for file, rules in groupby(found.proved, lambda rule: rule.place.file):
         print(file)
         print(table([(f"  {r.place.line}:", r.name, _proved(r)) for r in rules], 3))
@@ -62,8 +64,8 @@ def check(options: Namespace) -> int:
 
 def _drawn(rule: Rule) -> list[str]:
     left, right = (
-        draw_text([gate_item(*step) for step in side], rule.qubits, 10_000).splitlines()
-        for side in (rule.left, rule.right)
+        draw_text([gate_item(*use) for use in side], rule.qubits, 10_000).splitlines()
+        for side in rule.written()[:2]
     )
     arrow = "==" if rule.is_equation else "=>"
     pairs = enumerate(zip(left, right, strict=True))
@@ -71,7 +73,7 @@ def _drawn(rule: Rule) -> list[str]:
 
 
 def rules(options: Namespace) -> int:
-    for file in _files(options.files):
+    for file in rule_files(options.files):
         print(f"{file}\n")
         for rule in load_rules(file):
             print(f"  {rule.name} (line {rule.place.line}): {rule}", *_drawn(rule), "", sep="\n")
@@ -81,7 +83,7 @@ def rules(options: Namespace) -> int:
 def init(options: Namespace) -> int:
     copies = {
         os.path.join(options.folder, os.path.basename(path)): read_text(path)
-        for path in bundled_files(".rules", ".yaml", ".md")
+        for path in bundled_files(*_ENDINGS, ".yaml", ".md")
     }
     edited = [
         path for path, text in copies.items() if os.path.lexists(path) and read_text(path) != text

@@ -36,11 +36,15 @@ def _saved(before: int, after: int) -> str:
 def before_and_after(report: Report) -> str:
     before, after = report["before"], report["after"]
     rows: list[list[object]] = [["", *_COLUMNS.values()]]
-    rows += [[name, *(report[name][key] for key in _COLUMNS)] for name in ("before", "after")]
+    is_lowered = report["written"]["total"] != before["total"]
+    names = ["written"] * is_lowered + ["before", "after"]
+    rows += [[name, *(report[name][key] for key in _COLUMNS)] for name in names]
     rows.append(["saved", *(_saved(before[key], after[key]) for key in _COLUMNS)])
     if centre := report.get("repeat", {}).get("centre"):
         rows.append(["per repetition", *(centre[key] for key in _COLUMNS)])
     lines = [table(rows)]
+    if is_lowered:
+        lines.append('"before" is the input lowered to h, x, rz and cx, and "saved" is of that')
     if report["interrupted"]:
         lines.append("interrupted: this is the best circuit so far")
     if report.get("bound"):

@@ -41,7 +41,7 @@ def _bar(record: Record, cost: str, seconds: float) -> Iterator[None]:
 
 
 @contextmanager
-def watched(record: Record, job: Job, shows_bar: bool) -> Iterator[None]:
+def interruptible(record: Record) -> Iterator[None]:
     """The first Ctrl-C ends the searches, and the run goes on to its end. A second one aborts."""
 
     def interrupt(*_: object) -> None:
@@ -52,6 +52,12 @@ def watched(record: Record, job: Job, shows_bar: bool) -> Iterator[None]:
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
+        yield
+
+
+@contextmanager
+def watched(record: Record, job: Job, shows_bar: bool) -> Iterator[None]:
+    with interruptible(record), ExitStack() as stack:
         if job.seconds and shows_bar and sys.stderr.isatty():
             stack.enter_context(_bar(record, job.settings.cost.name, job.seconds))
         yield

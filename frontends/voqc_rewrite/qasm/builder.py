@@ -256,7 +256,7 @@ class Builder:
             body, times = parts[0].body, times * parts[0].times
         limits.require(times, limits.REPETITIONS, "repetitions")
         if all(isinstance(fence, Loop) for fence in body.fences):
-            self._add(Loop(times, body.opened(loops=True)))
+            self._add(Loop(times, body.unrolled()))
         else:
             self.settled().repeat(body, times)
 

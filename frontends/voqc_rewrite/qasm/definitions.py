@@ -9,7 +9,9 @@ from voqc_engine.circuit import controls, library
 from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import Barrier, Block, Opaque
 from voqc_engine.circuit.gates import GateList
+from voqc_engine.circuit.labels import BLANKS, MOST_ANGLES, MOST_QUBITS, Label
 from voqc_engine.circuit.library import check_shape
+from voqc_engine.circuit.written import noted
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, unknown
 
@@ -20,6 +22,7 @@ from .values import Turned, Value, integer, rational
 
 Modifiers = Sequence[tuple[str, Expression | None]]
 _REMEMBERED_GATES = 4_000_000
+_MOST_MATCHED = 200  # gates in the body of a gate that rules may match
 
 
 class Call(NamedTuple):
@@ -57,6 +60,7 @@ class Definitions:
         self.scope = scope
         self.own: dict[str, Definition] = {}
         self.expansions: dict[tuple[object, ...], Block] = {}
+        self.labels: dict[tuple[str, int, int], Label] = {}
         self.remembered = self.turns = 0
 
     def find(self, name: str) -> Definition:
@@ -167,15 +171,67 @@ class Definitions:
         evaluator = Evaluator(values, self.scope.version, self.scope.remarks.append)
         arguments = [evaluator.value(each) for each in call.arguments]
         if any(isinstance(each, Turned) and each.may_overflow for each in arguments):
-            name = library.ALIASES.get(call.gate.name, call.gate.name)
+            name = library.usual_name(call.gate.name)
             if call.modifiers or call.gate.place or (call.gate.qubits > 1 and name != "cp"):
                 raise InputError(
                     unsupported("input angle") + f" in a sum or a multiple given to {name}"
                 )
         angles = tuple(map(as_angle, arguments))
         if call.modifiers:
-            return Block(self._modified(call, angles, evaluator, spare))
+            gates = self._modified(call, angles, evaluator, spare)
+            return Block(self._noted_modified(gates, call, angles, evaluator))
+        if call.gate.place is None:
+            gates = self._plain(call.gate, angles, spare).gates
+            return Block(library.written(call.gate.name, angles, gates))
         return self._plain(call.gate, angles, spare)
+
+    def _noted_modified(
+        self, gates: GateList, call: Call, angles: tuple[Angle, ...], evaluator: Evaluator
+    ) -> GateList:
+        """`ctrl @ z` is cz."""
+        assert call.gate
+        words, count = [], 0
+        for word, argument in call.modifiers:
+            is_control = word.endswith("ctrl")
+            value = (
+                1
+                if argument is None
+                else Evaluator(evaluator.names, 3 if is_control else self.scope.version).value(
+                    argument
+                )
+            )
+            count += integer(value, "a number of controls") if is_control else 0
+            words.append(word if argument is None else f"{word}({value})")
+        is_plain = call.gate.place is None and all(word == "ctrl" for word, _ in call.modifiers)
+        if is_plain and (name := library.controlled_name(call.gate.name, count)):
+            return library.written(name, angles, gates)
+        key = " @ ".join([*words, call.gate.name]), count + call.gate.qubits, len(angles)
+        if key not in self.labels:
+            self.labels[key] = Label(*key, None)
+        return noted(gates, self.labels[key], angles)
+
+    def _label(self, gate: Definition, gates: GateList) -> Label:
+        """Rules can match a small gate whose angles are linear in its own. `gates` are one use."""
+        if (key := (gate.name, gate.qubits, len(gate.angles))) not in self.labels:
+            self.labels[key] = Label(*key, None)
+            if (
+                gate.qubits <= MOST_QUBITS
+                and key[2] <= MOST_ANGLES
+                and len(gates) <= _MOST_MATCHED
+                and not gate.borrows
+            ):
+                self.labels[key] = Label(*key, self._general(gate) if gate.angles else gates)
+        return self.labels[key]
+
+    def _general(self, gate: Definition) -> GateList | None:
+        blanks, remarks = BLANKS[: len(gate.angles)], list(self.scope.remarks)
+        try:
+            gates = self._body(gate, tuple(map(Angle.symbol, blanks)), 0).gates
+        except InputError:
+            return None
+        finally:
+            self.scope.remarks[:] = remarks
+        return gates if gates.symbols() <= set(blanks) else None
 
     def _plain(self, gate: Definition, angles: tuple[Angle, ...], spare: int = 0) -> Block:
         if gate.place is None and spare:
@@ -184,6 +240,18 @@ class Definitions:
             return Block(library.expand(gate.name, angles))
         if (gate.name, angles, spare) in self.expansions:
             return self.expansions[gate.name, angles, spare]
+        block = self._body(gate, angles, spare)
+        if not block.fences:
+            block = Block(noted(block.gates, self._label(gate, block.gates), angles))
+        if angles:
+            self.remembered += len(block.gates) + 50
+            if self.remembered > _REMEMBERED_GATES:
+                self.expansions, self.remembered = {}, 0
+        self.expansions[gate.name, angles, spare] = block
+        return block
+
+    def _body(self, gate: Definition, angles: tuple[Angle, ...], spare: int) -> Block:
+        assert gate.place
         limits.require(gate.size, limits.GATES, f"gates in the expansion of {gate.name}")
         limits.require(gate.work, limits.UNROLLED_STATEMENTS, f"calls in the gate {gate.name}")
         block = Block()
@@ -203,11 +271,6 @@ class Definitions:
                 error.cause += f" inside the gate {gate.name} (line {gate.place().line})"
             raise
         block.gates.fold_phase()
-        if angles:
-            self.remembered += len(block.gates) + 50
-            if self.remembered > _REMEMBERED_GATES:
-                self.expansions, self.remembered = {}, 0
-        self.expansions[gate.name, angles, spare] = block
         return block
 
     def _modified(
@@ -219,7 +282,7 @@ class Definitions:
         gate, block = call.gate, self._plain(call.gate, angles, 0 if is_controlled else spare)
         if block.fences:
             raise InputError(f"{gate.name} holds a barrier or is opaque, and takes no modifier")
-        gates, untouched = block.gates, gate.place is None
+        gates, untouched = block.gates.bare(), gate.place is None
         polarities: list[bool] = []
         for word, argument in reversed(call.modifiers):
             counter = Evaluator(evaluator.names, 3) if word.endswith("ctrl") else evaluator

@@ -8,22 +8,15 @@ import cython
 from cython.cimports.libc.string import memcpy
 from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.decimals import Decimal, decimal_of, may_snap
-from cython.cimports.voqc_engine.circuit.gate import (
-    CCX,
-    CX,
-    FENCE,
-    MORE,
-    RZ,
-    SX,
-    Gate,
-    U,
-    Word,
-    eighths,
-)
+from cython.cimports.voqc_engine.circuit.gate import FENCE, RZ, Gate, Word, eighths
 from cython.cimports.voqc_engine.circuit.gates import GateList
+from cython.cimports.voqc_engine.circuit.notes import Operation, advance, wire_of
+from cython.cimports.voqc_engine.circuit.remainders import add_angle
 
 from voqc_engine.circuit.library import KIND_NAMES, ROTATION_NAMES
 
+CHUNK = cython.declare(cython.int, 1 << 20)  # bytes
+QUARTER = cython.declare(cython.longlong, 0x4000000000000000)
 _MOST_ANGLES = 100_000
 _HEADS = [KIND_NAMES.get(kind, "").encode() for kind in range(7)]
 _ROTATIONS = [ROTATION_NAMES.get(step, "").encode() for step in range(8)]
@@ -46,12 +39,16 @@ def spell(value: Decimal, digits: cython.p_char) -> cython.int:
 @cython.final
 @cython.cclass
 class Printer:
-    """Bit k of `named` is set to print kπ/4 by name. `describe` gives any angle's text."""
+    """Bit k of `named` is set to print kπ/4 by name. `describe` gives any angle's text, and
+    `names` that of each label that is kept.
+    """
 
     gates: GateList
     qubits: list
     named: cython.int
-    general: bytes
+    names: list
+    is_kept: bytes
+    at: Operation
     heads: list
     rotations: list
     known: dict
@@ -62,10 +59,11 @@ class Printer:
     room: cython.Py_ssize_t
 
     def __init__(
-        self, gates: GateList, qubits: list, named: int, version: int, describe: Callable
+        self, gates: GateList, qubits: list, named: int, names: dict, describe: Callable
     ) -> None:
         self.gates, self.qubits, self.named, self.describe = gates, qubits, named, describe
-        self.general = b"u" if version == 2 else b"U"
+        self.names = [names.get(label, "").encode() for label in gates.labels]
+        self.is_kept = bytes([label.is_kept for label in gates.labels])
         self.heads, self.rotations, self.known, self.arena = _HEADS, _ROTATIONS, {}, Arena()
         self.buffer = cython.cast(cython.p_char, self.arena.take(1, 1))
 
@@ -89,13 +87,13 @@ class Printer:
         return self.copy(text, len(text), then)
 
     @cython.cfunc
-    def text(self, turn: Word, rest: cython.int) -> bytes:
-        text = self.known.get((turn, rest))
+    def text(self, turn: Word, rest: cython.int, scale: cython.int = 1) -> bytes:
+        text = self.known.get((turn, rest, scale))
         if text is None:
             describe: Any = self.describe
-            text = describe(self.gates.angles.unpack(turn, rest)).encode()
+            text = describe(self.gates.angles.unpack(turn, rest) * scale).encode()
             if len(self.known) < _MOST_ANGLES:
-                self.known[turn, rest] = text
+                self.known[turn, rest, scale] = text
         return text
 
     @cython.cfunc
@@ -119,35 +117,54 @@ class Printer:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def head(self, gate: cython.pointer[Gate]) -> cython.int:
-        if gate.kind == U:
-            self.put(self.general, ord("("))
-            self.angle(gate, ord(","))
-            self.angle(gate + 1, ord(","))
-            self.angle(gate + 2, ord(")"))
-        elif gate.kind != RZ:
-            return self.put(b"sx" if gate.kind == SX else self.heads[gate.kind], ord(" "))
-        elif self.named >> eighths(gate) & 1:
-            return self.put(self.rotations[eighths(gate)], ord(" "))
-        else:
-            self.put(b"rz", ord("("))
-            self.angle(gate, ord(")"))
+    def scaled(
+        self, entry: cython.pointer[Gate], scale: cython.int, then: cython.char
+    ) -> cython.int:
+        """A note's angle times its scale, which must not wrap."""
+        turn = cython.cast(cython.longlong, entry.turn)
+        if scale > 2 or entry.rest & 1 or (scale == 2 and not -QUARTER < turn <= QUARTER):
+            return self.put(self.text(entry.turn, entry.rest, scale), then)
+        gate: Gate = entry[0]
+        if scale == 2:
+            add_angle(self.gates.angles, cython.address(gate), entry.turn, entry.rest)
+        return self.angle(cython.address(gate), then)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def named_head(self, note: cython.pointer[Gate]) -> cython.int:
+        scales: list = self.gates.labels[note.rest].scales
+        self.put(self.names[note.rest], ord("(") if scales else 0)
+        i: cython.int
+        for i in range(len(scales)):
+            self.scaled(note + 2 + i, scales[i], ord(",") if i < len(scales) - 1 else ord(")"))
         return self.put(b"", ord(" "))
 
-    def lines(self, start: cython.Py_ssize_t, stop: cython.Py_ssize_t, prefix: bytes) -> bytes:
-        i: cython.Py_ssize_t
-        self.used = 0
-        for i in range(start, stop):
-            gate: cython.pointer[Gate] = self.gates.items + i
-            if gate.kind == FENCE or gate.kind == MORE:
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def head(self, gate: cython.pointer[Gate]) -> cython.int:
+        if gate.kind != RZ:
+            return self.put(self.heads[gate.kind], ord(" "))
+        if self.named >> eighths(gate) & 1:
+            return self.put(self.rotations[eighths(gate)], ord(" "))
+        self.put(b"rz", ord("("))
+        self.angle(gate, ord(")"))
+        return self.put(b"", ord(" "))
+
+    def lines(self, stop: cython.Py_ssize_t, prefix: bytes) -> bytes:
+        """The next statements before a position, up to a limit; nothing when there are no more."""
+        at, gates, self.used = cython.address(self.at), self.gates, 0
+        while at.stop < stop and self.used < CHUNK and advance(gates, at, self.is_kept):
+            if at.note < 0 and gates.items[at.start].kind == FENCE:
                 continue
             self.put(prefix, 0)
-            self.head(gate)
-            if gate.kind >= CX:
-                self.put(self.qubits[gate.a], ord(","))
-            if gate.kind >= CCX:
-                self.put(self.qubits[gate.b], ord(","))
-            self.put(self.qubits[gate.rest if gate.kind >= CCX else gate.b], ord(";"))
+            self.head(gates.items + at.start) if at.note < 0 else self.named_head(
+                gates.notes + at.note
+            )
+            port: cython.int = 0
+            while wire_of(gates, at, port) >= 0:
+                is_last: cython.bint = wire_of(gates, at, port + 1) < 0
+                self.put(self.qubits[wire_of(gates, at, port)], ord(";") if is_last else ord(","))
+                port += 1
             self.buffer[self.used] = 10
             self.used += 1
         return self.buffer[: self.used]

@@ -9,6 +9,7 @@ from functools import partial
 from voqc_engine.circuit import library
 from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.gates import GateList
+from voqc_engine.circuit.labels import BLANKS
 from voqc_engine.circuit.program import Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
@@ -26,7 +27,6 @@ from .syntax import (
     quick_statement,
     statement_end,
 )
-from .templates import BLANKS
 from .values import Value
 
 _BUILT_IN_INCLUDES = ("qelib1.inc", "stdgates.inc")

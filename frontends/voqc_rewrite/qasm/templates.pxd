@@ -2,6 +2,7 @@
 
 from voqc_engine.circuit.arena cimport Arena
 from voqc_engine.circuit.decimals cimport Decimal
+from voqc_engine.circuit.gate cimport Gate
 from voqc_engine.circuit.gates cimport GateList
 from voqc_rewrite.qasm.linear cimport Linear
 
@@ -13,5 +14,9 @@ cdef class Template:
     cdef Linear* steps
     cdef Decimal* sums
     cdef int size
+    cdef int count
+    cdef int* starts
+    cdef list labels
+    cdef int place_note(self, GateList gates, Gate entry, int* wires) except -1
     cdef bint evaluate(self, Decimal* blanks) noexcept
     cdef int place(self, GateList gates, int* wires) except -1

@@ -14,14 +14,14 @@ from cython.cimports.voqc_engine.circuit.decimals import (
     negated,
     plus,
 )
-from cython.cimports.voqc_engine.circuit.gate import CCX, RZ, Gate
+from cython.cimports.voqc_engine.circuit.gate import CCX, NOTE, RZ, Gate
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.circuit.remainders import add_angle
 from cython.cimports.voqc_rewrite.qasm.linear import Linear
 
 from voqc_engine.circuit.angle import Angle
+from voqc_engine.circuit.labels import BLANKS
 
-BLANKS = [f"#{number}" for number in range(8)]
 _MOST_TIMES = 64
 
 
@@ -66,19 +66,27 @@ def read_decimal(at: cython.p_const_uchar, value: cython.pointer[Decimal]) -> cy
 
 @cython.cclass
 class Template:
-    """`steps` has each gate, and last the global phase. `sums` has what the blanks add to each."""
+    """`steps` has each gate, the global phase, and each entry of the notes. `sums` has what the
+    blanks add to each, and `starts` where each gate went.
+    """
 
     def __init__(self, gates: GateList) -> None:
         """Raises ValueError unless each angle is a sum of blanks times small binary fractions."""
         self.arena, self.constants, self.size = Arena(), GateList(), gates.size
-        block: cython.p_void = self.arena.take(self.size + 1, cython.sizeof(Linear))
+        self.count, self.labels = gates.size + 1 + gates.note_size, gates.labels
+        self.starts = cython.cast(cython.p_int, self.arena.take(self.size + 1, 4))
+        block: cython.p_void = self.arena.take(self.count, cython.sizeof(Linear))
         self.steps = cython.cast(cython.pointer[Linear], block)
-        self.sums = cython.cast(cython.pointer[Decimal], self.arena.take(self.size + 1, 16))
+        self.sums = cython.cast(cython.pointer[Decimal], self.arena.take(self.count, 16))
         self.load(self.size, gates.phase())
         for i in range(self.size):
             self.steps[i].gate = gates.items[i]
             if gates.items[i].kind == RZ:
                 self.load(i, gates.angle_at(i))
+        for i in range(gates.note_size):
+            entry = self.steps[self.size + 1 + i].gate = gates.notes[i]
+            if entry.kind == RZ:
+                self.load(self.size + 1 + i, gates.angles.unpack(entry.turn, entry.rest))
 
     def load(self, index: cython.int, angle: Angle) -> None:
         step = self.steps + index
@@ -94,7 +102,7 @@ class Template:
     def evaluate(self, blanks: cython.pointer[Decimal]) -> cython.bint:
         """False if some angle is no plain decimal."""
         i: cython.int
-        for i in range(self.size + 1):
+        for i in range(self.count):
             step = self.steps + i
             total: Decimal = Decimal(0, 0)
             for blank in range(8):
@@ -112,18 +120,33 @@ class Template:
     def place(self, gates: GateList, wires: cython.p_int) -> cython.int:
         """Append what `evaluate` has found."""
         i: cython.int
-        for i in range(self.size + 1):
+        for i in range(self.count):
             gate: Gate = self.steps[i].gate
             if gate.kind == RZ or i == self.size:
                 gate.rest = gates.angles.adopt(self.constants.angles, gate.rest)
                 add_angle(gates.angles, cython.address(gate), 0, gates.angles.intern(self.sums[i]))
+            if i > self.size:
+                self.place_note(gates, gate, wires)
+                continue
+            self.starts[i] = gates.size
             if i == self.size:
-                return gates.shift_phase(gate.turn, gate.rest)
+                gates.shift_phase(gate.turn, gate.rest)
+                continue
             gate.a, gate.b = wires[gate.a], wires[gate.b]
             if gate.kind >= CCX:
                 gate.rest = wires[gate.rest]
             gates.push(cython.address(gate))
         return 0
+
+    def place_note(self, gates: GateList, entry: Gate, wires: cython.p_int) -> cython.int:
+        """A stretch is shorter if one of its rotations came to 0."""
+        if entry.kind == NOTE:
+            entry.turn = self.starts[entry.b + entry.turn] - self.starts[entry.b]
+            entry.rest = gates.label_number(self.labels[entry.rest])
+        elif entry.a >= 0:
+            entry.a = wires[entry.a]
+        entry.b = self.starts[entry.b]
+        return gates.push_note(entry)
 
     def fill(self, gates: GateList, numbers: list, wires: tuple) -> bool:
         """Append the gate with floats in its blanks. False unless they are all plain decimals."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from voqc_engine.circuit import library
 from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import (
     Barrier,
@@ -20,8 +19,9 @@ from voqc_engine.circuit.block import (
 from voqc_engine.circuit.census import census
 from voqc_engine.circuit.conditions import Condition, bits_read
 from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.kinds import SX, U
-from voqc_engine.circuit.program import Program
+from voqc_engine.circuit.labels import Label
+from voqc_engine.circuit.program import Header, Program
+from voqc_engine.circuit.written import kept_labels, outside_kept
 from voqc_engine.support.errors import InputError
 
 from . import conditions
@@ -30,9 +30,28 @@ from .printer import Printer
 from .syntax import APART
 from .verbatim import Delay, Pragma
 
-_CHUNK = 1 << 16
-_DEFINITIONS = {  # of the gates that we write and the standard include lacks
-    "ccz": "gate ccz a,b,c { h c; ccx a,b,c; h c; }\n",
+_CCZ = "gate ccz a,b,c { h c; ccx a,b,c; h c; }\n"
+_INCLUDED = {  # the named gates that need no definition, by version
+    2: {"id", "y", "u2", "rx", "ry", "cy", "cz", "ch", "crz"},
+    3: {
+        "id",
+        "y",
+        "sx",
+        "rx",
+        "ry",
+        "cy",
+        "cz",
+        "ch",
+        "cp",
+        "crx",
+        "cry",
+        "crz",
+        "cu",
+        "swap",
+        "cswap",
+    },
+}
+_USUAL = {  # definitions in OpenQASM 2 that are plainer than the expansion
     "u": "gate u(theta,phi,lambda) a { U(theta,phi,lambda) a; }\n",
     "sx": "gate sx a { sdg a; h a; sdg a; }\n",
 }
@@ -47,14 +66,11 @@ class _Writer:
     def __init__(self, circuit: Program) -> None:
         self.header, self.top = circuit.header, circuit.block
         self.fences = list(self.top.all_fences())
-        used = {
-            name
-            for name, kind in (("u", U), ("sx", SX))
-            if self.version == 2 and any(block.gates.holds(kind) for block in self.top.nested())
-        }
-        if any(census(block.gates)[6] for block in self.top.nested()):
-            used.add("ccz")
-        self.defined = [name for name in _DEFINITIONS if name in used]
+        labels = [label for block in self.top.nested() for label in kept_labels(block.gates)]
+        self.has_ccz = any(census(block.gates)[6] for block in self.top.nested())
+        used = {label.name for label in labels if label.is_standard} | (
+            {"ccz"} if self.has_ccz else set()
+        )
         self.opaque = {name: shape for name, *shape in self.header.opaque}
         for fence in self.fences:
             if isinstance(fence, Opaque) and not fence.payload:
@@ -66,8 +82,13 @@ class _Writer:
         self.gate_names = {name: self.names.fresh(name, own=True) for name in self.opaque}
         self.registers = [self.names.register(name) for name in wanted]
         self.physical = self.header.physical and self.version == 3
-        # Bit k is set if a rotation by kπ/4 is written by its name.
-        self.named = sum(1 << k for k in library.ROTATION_NAMES) * (self.header.basis != "ibm")
+        self.named, self.defined, self.spelling = (
+            self.header.named,
+            dict[str, Label](),
+            dict[Label, str](),
+        )
+        for label in labels:
+            self.spelling[label] = self.spelling.get(label) or self.name_of(label)
         self.qubits: list[bytes] = []
         self.bits: list[str] = []
         self.spans: dict[tuple[int, int], str] = {}
@@ -81,6 +102,27 @@ class _Writer:
                 self.bits += members
         if self.physical:
             self.qubits = [b"$%d" % wire for wire in range(len(self.qubits))]
+
+    def name_of(self, label: Label) -> str:
+        if label.is_standard and label.name == "u" and self.version == 3:
+            return "U"
+        name = label.name if label.is_standard else self.names.fresh(label.name, own=True)
+        if not (label.is_standard and name in _INCLUDED[self.version]):
+            self.defined.setdefault(name, label)
+        return name
+
+    def definition(self, name: str, label: Label) -> str:
+        if label.is_standard and name in _USUAL:
+            return _USUAL[name]
+        blanks = [self.names.fresh(f"a{i}") for i in range(len(label.scales))]
+        formal = [self.names.fresh(f"w{i}") for i in range(label.qubits)]
+        self.names.taken -= {*blanks, *formal}
+        outer = self.qubits, self.named
+        self.qubits, self.named = [wire.encode() for wire in formal], Header().named
+        body = b"".join(self.block(Block(label.expanded([*map(Angle.symbol, blanks)])), " "))
+        self.qubits, self.named = outer
+        head = name + f"({','.join(blanks)})" * bool(blanks)
+        return f"gate {head} {','.join(formal)} {{{body.decode().replace(chr(10), '')} }}\n"
 
     def declarations(self) -> Iterator[str]:
         raise NotImplementedError
@@ -102,7 +144,7 @@ class _Writer:
         lines = [f'OPENQASM {self.version}.0;\ninclude "{self.include}";\n']
         for name, layout in zip(("initial", "final"), self.header.layouts or (), strict=False):
             lines.append(f"// {name}_layout: {list(layout)}\n")
-        lines += (_DEFINITIONS[name] for name in self.defined)
+        lines += [_CCZ] * self.has_ccz + [self.definition(*each) for each in self.defined.items()]
         lines += (self.pragma(line) for line in self.header.pragmas)
         kinds = dict(self.header.parameters)
         for name in self.parameters():
@@ -112,13 +154,12 @@ class _Writer:
         yield from self.block(self.top, "")
 
     def block(self, block: Block, prefix: str) -> Iterator[bytes]:
-        printer = Printer(block.gates, self.qubits, self.named, self.version, self.names.angle)
-        start, latest = 0, None
+        printer = Printer(block.gates, self.qubits, self.named, self.spelling, self.names.angle)
+        latest = None
         for position, number in [*block.gates.fence_positions(), (len(block.gates), -1)]:
-            for first in range(start, position, _CHUNK):
-                if lines := printer.lines(first, min(first + _CHUNK, position), prefix.encode()):
-                    latest = None
-                    yield lines
+            while lines := printer.lines(position, prefix.encode()):
+                latest = None
+                yield lines
             if number >= 0:
                 fence = block.fences[number]
                 test = fence.condition if isinstance(fence, Branch) else None
@@ -126,7 +167,6 @@ class _Writer:
                     yield APART
                 yield from self.fence(fence, prefix)
                 latest = test
-            start = position + 1
 
     def pragma(self, line: str) -> str:
         """OpenQASM 2 has none, and gets a comment."""
@@ -254,6 +294,7 @@ class _Writer3(_Writer):
 
     def phase(self, gates: GateList) -> Angle:
         """OpenQASM's rz(a) is ours times e^(-ia/2)."""
+        gates = outside_kept(gates)
         return (gates.phase() + gates.rotation_sum(self.named) / 2).wrapped()
 
     def block(self, block: Block, prefix: str) -> Iterator[bytes]:

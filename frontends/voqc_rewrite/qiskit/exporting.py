@@ -1,6 +1,7 @@
 """One of our circuits as a Qiskit circuit, on the registers of the circuit that was imported."""
 
 import math
+from collections.abc import Sequence
 
 from qiskit import circuit as qiskit
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, QuantumRegister
@@ -22,15 +23,16 @@ from voqc_engine.circuit.block import (
     fence_qubits,
     has_exit,
 )
-from voqc_engine.circuit.kinds import CX, FENCE, MORE, RZ, SX, U
+from voqc_engine.circuit.kinds import FENCE, RZ
+from voqc_engine.circuit.labels import Label
 from voqc_engine.circuit.library import KIND_NAMES, ROTATION_NAMES, expand
-from voqc_engine.circuit.program import Layouts, Program, free_name
+from voqc_engine.circuit.program import Header, Layouts, Program, free_name
+from voqc_engine.circuit.written import operations, outside_kept
 
 from .importing import Carried, Flow, Import
 
 _STANDARD = get_standard_gate_name_mapping()
-_NAMES = {**KIND_NAMES, SX: "sx", U: "u"}
-_BY_RADIANS = {expand(name).numeric()[0][3]: name for name in ROTATION_NAMES.values()}
+_RADIANS = {step: expand(name).numeric()[0][3] for step, name in ROTATION_NAMES.items()}
 
 
 def _with_identifiers(target: QuantumCircuit, source: QuantumCircuit) -> QuantumCircuit:
@@ -46,10 +48,10 @@ def _with_identifiers(target: QuantumCircuit, source: QuantumCircuit) -> Quantum
 
 
 class _Export:
-    def __init__(self, imported: Import, top: QuantumCircuit, basis: str) -> None:
+    def __init__(self, imported: Import, top: QuantumCircuit, named: int) -> None:
         self.imported, self.top, self.value = imported, top, imported.symbols.value
         self.qubits, self.bits = list(top.qubits), list(top.clbits)
-        self.named = {} if basis == "ibm" else _BY_RADIANS
+        self.named = {_RADIANS[k]: name for k, name in ROTATION_NAMES.items() if named >> k & 1}
 
     def inner(
         self,
@@ -114,31 +116,35 @@ class _Export:
                 operation = operation.base_class(len(qubits), len(bits), label=operation.label)
             result.append(operation, qubits[: operation.num_qubits], bits)
 
+    def own_gate(self, label: Label, angles: Sequence[Angle | float]) -> qiskit.Gate:
+        """A gate that a gate set declares."""
+        exact = [Angle.of(angle) for angle in angles]
+        gate = qiskit.Gate(label.name, label.qubits, [*map(self.value, exact)])
+        inner = _Export(self.imported, QuantumCircuit(label.qubits), Header().named)
+        gate.definition = inner.fill(inner.top, Block(label.expanded(exact)))
+        return gate
+
     def fill(self, result: QuantumCircuit, block: Block) -> QuantumCircuit:
         """Qiskit's rz(a) is ours times e^(-ia/2)."""
-        gates, entries, qubits = block.gates, block.gates.numeric(), self.qubits
-        fences, phases, halves = dict(gates.fence_positions()), [gates.phase()], []
-        for position, (kind, a, b, radians) in enumerate(entries):
-            if kind in (FENCE, MORE):
-                if position in fences:
-                    self.fence(result, block.fences[fences[position]])
+        phases, halves, qubits = [outside_kept(block.gates).phase()], [], self.qubits
+        for gate, wires, values in operations(block.gates, True, as_floats=True):
+            if gate == FENCE:
+                self.fence(result, block.fences[values])
                 continue
-            name, values = _NAMES[kind], []
-            on = (qubits[a], qubits[b]) if kind == CX else (qubits[a],)
-            if kind == U:
-                values = [entry[3] for entry in entries[position : position + 3]]
-            elif kind == RZ:
-                name = self.named.get(radians, name)
-                values = [radians] * (name == "rz")
-            if math.isnan(sum(values)):
-                angles = [gates.angle_at(position + i) for i in range(len(values))]
-                phases += [angles[0] / 2] * (kind == RZ)
-                result.append(_STANDARD[name].base_class(*map(self.value, angles)), on, copy=False)
+            name = gate.name if isinstance(gate, Label) else KIND_NAMES[gate]
+            on, is_exact = [qubits[wire] for wire in wires], Angle in map(type, values)
+            if gate == RZ and values[0] in self.named:
+                name, values = self.named[values[0]], ()
+            elif gate == RZ:
+                phases.append(values[0] / 2) if is_exact else halves.append(values[0])
+            if isinstance(gate, Label) and not (gate.is_standard and name in _STANDARD):
+                result.append(self.own_gate(gate, values), on, copy=False)
+            elif is_exact:
+                given = (self.value(each) if isinstance(each, Angle) else each for each in values)
+                result.append(_STANDARD[name].base_class(*given), on, copy=False)
             else:
-                halves += values * (kind == RZ)
-                result._append(
-                    CircuitInstruction.from_standard(_STANDARD[name]._standard_gate, on, values)
-                )
+                standard = _STANDARD[name]._standard_gate
+                result._append(CircuitInstruction.from_standard(standard, on, values))
         result.global_phase += self.value(Angle.total(phases).wrapped()) + math.fsum(halves) / 2
         return result
 
@@ -187,7 +193,7 @@ def export(circuit: Program, imported: Import, layouts: Layouts | None = None) -
         if register not in imported.classical.own:
             top.add_register(register)
     top.global_phase = 0
-    _Export(imported, top, circuit.header.basis).fill(top, circuit.block)
+    _Export(imported, top, circuit.header.named).fill(top, circuit.block)
     for parameter in set(source.parameters) - set(top.parameters):
         top.global_phase += _nothing(parameter)
     return top

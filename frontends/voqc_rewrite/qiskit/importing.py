@@ -25,10 +25,11 @@ from voqc_engine.circuit.block import (
 )
 from voqc_engine.circuit.conditions import Condition
 from voqc_engine.circuit.gates import GateList
+from voqc_engine.circuit.labels import BLANKS
 from voqc_engine.circuit.program import Header, Program, Register
 from voqc_engine.support import limits
 
-from ..qasm.templates import BLANKS, Template
+from ..qasm.templates import Template
 from .angles import Number, Symbols, noisy_steps
 from .classical import Classical, Test
 from .modifiers import many_controls
@@ -57,7 +58,7 @@ class Flow(NamedTuple):
 @cache
 def _template(name: str) -> Template:
     blanks = BLANKS[: library.GATES[name].angles]
-    return Template(library.expand(name, [Angle.symbol(blank) for blank in blanks]))
+    return Template(library.written(name, [Angle.symbol(blank) for blank in blanks]))
 
 
 def _meaning(operation: qiskit.Operation) -> qiskit.QuantumCircuit | None:
@@ -114,7 +115,7 @@ class Import:
             is_plain = values and all(type(v) is float and not noisy_steps(v) for v in values)
             if is_plain and _template(name).fill(gates, values, on):
                 return
-            self.expansions[key] = library.expand(name, [*map(self.symbols.angle, values)])
+            self.expansions[key] = library.written(name, [*map(self.symbols.angle, values)])
         gates.extend(self.expansions[key], on)
 
     def block(
@@ -190,12 +191,19 @@ class Import:
         self.lendable = lendable
         if inner.fences:
             return None
-        if base.name in library.GATES and alone.data[0].is_standard_gate():
+        if is_standard := base.name in library.GATES and alone.data[0].is_standard_gate():
             angles = [*map(self.symbols.angle, base.params)]
             gates = library.controlled(base.name, angles, count, len(lent))
         else:
-            gates = controls.controlled(inner.gates, count, len(on) + len(lent))
+            gates = controls.controlled(inner.gates.bare(), count, len(on) + len(lent))
         gates = controls.with_polarities(gates.inverse() if is_inverted else gates, polarities)
+        if (
+            inner_name := is_standard
+            and all(polarities)
+            and not is_inverted
+            and library.controlled_name(base.name, count)
+        ):
+            gates = library.written(inner_name, angles, gates)
         placed = GateList()
         placed.extend(gates, [*on, *lent])
         return placed

@@ -76,7 +76,7 @@ class VoqcRewritePass(TransformationPass):
         cost: str | None = None,
         seed: int = 0,
         time: float | None = None,
-        basis: str = "nam",
+        basis: Path = "nam",
         coupling_map: CouplingMap | None = None,
         epsilon: float | None = None,
     ) -> None:

@@ -56,7 +56,7 @@ def test_a_users_text_stays_text_in_svg():
     name = '</text><script>"&'
     circuit = vr.Circuit(2).gate("p", 0, angles=[vr.Angle.symbol(name)]).gate("cx", 0, 1)
     picture = ElementTree.fromstring(draw_svg(*circuit_items(unwrap(circuit))))
-    assert f"rz({name})" in [node.text for node in picture]
+    assert f"p({name})" in [node.text for node in picture]
     assert not any("script" in node.tag for node in picture.iter())
 
 

@@ -5,7 +5,7 @@ from qiskit.quantum_info import Operator
 
 import voqc_rewrite as vr
 from oracle import matrix
-from voqc_engine.circuit.library import ALIASES, GATES
+from voqc_engine.circuit.library import GATES, usual_name
 
 QISKIT = {name: gate.base_class for name, gate in get_standard_gate_name_mapping().items()}
 QISKIT |= {"c3x": C3XGate, "c4x": C4XGate, "c3sqrtx": QISKIT["c3sx"], "rc3x": QISKIT["rcccx"]}
@@ -16,11 +16,11 @@ def ours(name, angles):
     return matrix(vr.Circuit(qubits).gate(name, *range(qubits), angles=angles))
 
 
-@pytest.mark.parametrize("name", [name for name in GATES if ALIASES.get(name, name) in QISKIT])
+@pytest.mark.parametrize("name", [name for name in GATES if usual_name(name) in QISKIT])
 @pytest.mark.parametrize("first", [0.3, 0, np.pi / 2, np.pi, -np.pi / 2, 2 * np.pi, 3 * np.pi])
 def test_each_gate_has_qiskits_matrix_with_its_phase(name, first):
     angles = [first, -1.1, 2.5, 0.7][: GATES[name].angles]
-    assert np.allclose(ours(name, angles), Operator(QISKIT[ALIASES.get(name, name)](*angles)).data)
+    assert np.allclose(ours(name, angles), Operator(QISKIT[usual_name(name)](*angles)).data)
 
 
 def test_brakets_own_gates():

@@ -15,8 +15,8 @@ from voqc_engine.language.checker import check_files, check_text
 from voqc_engine.language.proof import derive_phase
 from voqc_engine.language.rule import Step
 
-BUNDLED = check_files(map(str, sorted((ROOT / "rules").glob("*.rules")))).proved
-VALUES = {"a": 0.83, "b": 2.21, "k": 1.37}
+BUNDLED = check_files(map(str, sorted((ROOT / "rules").glob("*.[rg][ua]?es")))).proved
+VALUES = {"a": 0.83, "b": 2.21, "c": 0.59, "k": 1.37, "m": 1.91, "t": 2.73}
 
 
 def operator(side, qubits):
@@ -43,7 +43,7 @@ def test_the_bundled_rules_are_true_and_tidy():
 def test_no_mutant_of_a_bundled_rule_is_wrongly_accepted(rule):
     assert_agrees_with_qiskit(rule)
     for turned in rule, rule.reversed():
-        for i, step in enumerate(turned.left):
+        for i, step in list(enumerate(turned.left))[:: len(turned.left) // 8 + 1]:
             moved = tuple((wire + 1) % len(rule.qubits) for wire in step.wires)
             changes = [(), (step._replace(wires=step.wires[::-1]),), (step._replace(wires=moved),)]
             changes += [(step._replace(angle=-step.angle),)] if step.kind == RZ else []

@@ -31,7 +31,8 @@ def rotations(text):
         "ccx 0 1 2; cx 2 3; ccx 0 1 2",
         "ccx 0 1 2; cx 2 3; ccx 1 0 2",
         "ccx 0 1 2; ccx 0 3 2; cx 2 4; cx 1 3; ccx 0 3 2",  # ab + ac = a(b + c)
-        "ccx 0 1 4; ccx 4 3 2; ccx 0 1 4; ccx 4 3 2; t 2; ccx 3 1 5; ccx 5 0 2; ccx 3 1 5; ccx 5 0 2",
+        "ccx 0 1 4; ccx 4 3 2; ccx 0 1 4; ccx 4 3 2; t 2; "
+        "ccx 3 1 5; ccx 5 0 2; ccx 3 1 5; ccx 5 0 2",
         "rccx 0 1 2; cx 2 3; rccx 0 1 2",
         "x 0; ccx 0 1 2; x 0; t 2; ccx 0 1 2; cx 1 2",
     ],

@@ -100,7 +100,7 @@ def test_the_result_never_costs_more_than_the_input():
         ("passes: {}\norder: []\norder: []", "s.yaml:3:1: the key 'order' is given twice"),
         ("passes: {}\norder: [", "not valid YAML"),
         (
-            "format: 3\npasses: {}\norder: []",
+            "format: 4\npasses: {}\norder: []",
             "s.yaml:1:9: this release reads schedules of format 1",
         ),
         ("passes: {}\norder: " + "[" * 200 + "]" * 200, "levels of nesting"),

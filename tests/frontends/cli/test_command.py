@@ -18,7 +18,7 @@ def test_standard_input_to_standard_output(process):
     running = process(*NAM, "-")
     output, errors = running.communicate(vr.dumps(gates("t 0; t 0; h 1; h 1")).encode())
     assert (running.returncode, short(vr.loads(output.decode()))) == (0, "s 0")
-    assert errors.decode().splitlines()[1].split() == ["before", "4", "0", "2", "2", "2"]
+    assert errors.decode().splitlines()[1].split() == ["before", "4", "0", "2", "2", "2", "2"]
 
 
 def test_a_warm_run_imports_no_heavy_library(process):
@@ -34,7 +34,7 @@ def test_the_report(command):
     vr.dump(gates("h 0; h 0; cx 0 1; t 1"), "in.qasm")
     assert command(*NAM, "in.qasm", "-o", "out.qasm", "--report", "r.json")[:2] == (0, "")
     report = json.loads(Path("r.json").read_text())
-    assert report["before"] == {"total": 4, "cx": 1, "t": 1, "h": 2, "depth": 4}
+    assert report["before"] == {"total": 4, "cx": 1, "t": 1, "h": 2, "depth": 4, "t_depth": 1}
     assert report["after"] == {"total": 2, "cx": 1, "t": 1, "h": 0, "depth": 2}
     assert "".join(step["name"] for step in report["passes"]) == "0132312432"
     assert [step["before"]["total"] - step["after"]["total"] for step in report["passes"][:4]] == [
@@ -112,7 +112,7 @@ def test_the_exit_codes_of_verify(command):
 
 def test_the_exit_codes_of_check(command):
     Path("false.rules").write_text("rule a: h q => x q\nrule b: t q => s q")
-    Path("bad.rules").write_text("rule a: h q => y q")
+    Path("bad.rules").write_text("rule a: h q => why q")
     assert [
         command("check", *files)[0] for files in ([], ["false.rules"], ["bad.rules"], ["no.rules"])
     ] == [0, 1, 2, 2]

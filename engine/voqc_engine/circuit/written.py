@@ -1,0 +1,146 @@
+# cython: infer_types=True
+"""A list of gates as it was written, or as it will be: with named gates in one piece."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import cython
+from cython.cimports.libc.math import isnan
+from cython.cimports.voqc_engine.circuit.arena import Arena
+from cython.cimports.voqc_engine.circuit.gate import FENCE, HAPPENS, NOTE, RZ, Gate, eighths
+from cython.cimports.voqc_engine.circuit.gates import GateList
+from cython.cimports.voqc_engine.circuit.notes import Operation, advance, wire_of
+
+from .angle import Angle
+from .labels import Label
+
+Written = tuple[Any, tuple[int, ...], Any]  # a kind or a label, its wires, and its angles
+_NOTES_A_GATE = 8  # entries, past which a gate forgets the gates inside it
+
+
+def noted(gates: GateList, label: Label, angles: Sequence[Angle]) -> GateList:
+    """The gates as one named gate, on the first wires."""
+    result: GateList = GateList(gates.angles)
+    count = max(label.qubits, len(angles) + 1)
+    result.push_note(Gate(gates.size, result.label_number(label), NOTE, count, 0))
+    pairs = zip(angles, label.scales, strict=True)
+    values = [gates.phase(), *[angle / scale if scale > 1 else angle for angle, scale in pairs]]
+    for number in range(count):
+        entry: Gate = Gate(0, 0, RZ, number if number < label.qubits else -1, 0)
+        if number < len(values) and values[number]:
+            result.angles.pack(cython.address(entry), values[number])
+        result.push_note(entry)
+    i: cython.Py_ssize_t = 0
+    while i < gates.note_size <= _NOTES_A_GATE * gates.size:
+        if gates.notes[i].turn:
+            result.take_note(gates, i, cython.NULL, gates.notes[i].b)
+        i += 1 + gates.notes[i].a
+    result.append_range(gates, 0, gates.size)
+    result.take_phase(gates)
+    return result
+
+
+@cython.cfunc
+def wholes(gates: GateList, only_kept: cython.bint) -> bytes:
+    return bytes([label.is_kept or not only_kept for label in gates.labels])
+
+
+@cython.cfunc
+def value(gates: GateList, entry: cython.pointer[Gate], scale: Any, as_float: cython.bint) -> Any:
+    radians: cython.double = gates.angles.radians(entry.turn, entry.rest) if as_float else 0
+    if as_float and not isnan(radians):
+        return radians * scale
+    angle = gates.angles.unpack(entry.turn, entry.rest)
+    return angle * scale if scale > 1 else angle
+
+
+def operations(gates: GateList, only_kept: bool, as_floats: bool = False) -> list[Written]:
+    """A fence comes once, with its number for angles. A symbolic angle is never a float."""
+    found: list = []
+    is_whole, at = wholes(gates, only_kept), Operation(0, 0, 0, 0)
+    while advance(gates, cython.address(at), is_whole):
+        wires = []
+        while (wire := wire_of(gates, cython.address(at), len(wires))) >= 0:
+            wires.append(wire)
+        gate = gates.items + at.start
+        if at.note >= 0:
+            label, angles = gates.labels[gates.notes[at.note].rest], []
+            for scale in label.scales:
+                angles.append(
+                    value(gates, gates.notes + at.note + 2 + len(angles), scale, as_floats)
+                )
+            found.append((label, tuple(wires), tuple(angles)))
+        elif gate.kind == RZ:
+            found.append((RZ, tuple(wires), (value(gates, gate, 1, as_floats),)))
+        elif gate.kind != FENCE or gate.turn == HAPPENS:
+            found.append((gate.kind, tuple(wires), gate.rest if gate.kind == FENCE else ()))
+    return found
+
+
+def outside_kept(gates: GateList) -> GateList:
+    """The gates that are written as they are, and the phase that is left beside the named ones."""
+    is_whole, at = wholes(gates, True), Operation(0, 0, 0, 0)
+    if not any(is_whole):
+        return gates
+    result: GateList = GateList(gates.angles)
+    result.take_phase(gates)
+    while advance(gates, cython.address(at), is_whole):
+        if at.note < 0:
+            result.push(gates.items + at.start)
+        else:
+            result.shift_phase(0 - gates.notes[at.note + 1].turn, -gates.notes[at.note + 1].rest)
+    return result
+
+
+def kept_labels(gates: GateList) -> list[Label]:
+    return [label for label in tally(gates, True) if isinstance(label, Label)]
+
+
+def tally(gates: GateList, only_kept: bool) -> dict[Any, int]:
+    """By label, by kind, and for a rotation by (RZ, its eighths), which are 0 for other angles."""
+    arena: Arena = Arena()
+    counts = cython.cast(cython.p_longlong, arena.take(16 + len(gates.labels), 8))
+    is_whole, at = wholes(gates, only_kept), Operation(0, 0, 0, 0)
+    while advance(gates, cython.address(at), is_whole):
+        gate = gates.items + at.start
+        if at.note >= 0:
+            counts[16 + gates.notes[at.note].rest] += 1
+        else:
+            counts[8 + eighths(gate) if gate.kind == RZ else gate.kind] += gate.kind != FENCE
+    keys = [*range(8), *[(RZ, step) for step in range(8)], *gates.labels]
+    return {keys[i]: counts[i] for i in range(len(keys)) if counts[i]}
+
+
+def kept_pairs(gates: GateList) -> set[tuple[int, ...]]:
+    """The wires of each operation on several."""
+    found = (
+        operations(gates, True, True) if gates.note_size else [(0, p, ()) for p in gates.pairs()]
+    )
+    return {wires for _, wires, _ in found if len(wires) > 1}
+
+
+def depth(gates: GateList, only_kept: bool, fence_depths: list[int], counted: str) -> int:
+    """As census.depth, of "all" operations, the "wide" ones, or the "t" gates."""
+    arena: Arena = Arena()
+    levels = cython.cast(cython.p_double, arena.take(gates.width, 8))
+    is_whole, at = wholes(gates, only_kept), Operation(0, 0, 0, 0)
+    least: cython.int = {"all": 1, "wide": 2, "t": 0}[counted]
+    deepest: cython.double = 0
+    joined: cython.double = 0
+    fence: cython.int = -1
+    while advance(gates, cython.address(at), is_whole):
+        gate, is_plain = gates.items + at.start, at.note < 0
+        level: cython.double = 0
+        size: cython.int = 0
+        while wire_of(gates, cython.address(at), size) >= 0:
+            level = max(level, levels[wire_of(gates, cython.address(at), size)])
+            size += 1
+        if is_plain and gate.kind == FENCE:
+            level, fence = max(joined if gate.rest == fence else 0, level), gate.rest
+            level = joined = level + (fence_depths[fence] if gate.turn == HAPPENS else 0)
+        else:
+            level += size >= least if least else is_plain and gate.kind == RZ and eighths(gate) & 1
+        for number in range(size):
+            levels[wire_of(gates, cython.address(at), number)] = level
+        deepest = max(deepest, level)
+    return int(deepest)

@@ -1,0 +1,119 @@
+"""Gate sets: a machine's gates, their costs, and the steps that translate into them."""
+
+import os
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..circuit import library
+from ..circuit.cost import COSTS
+from ..circuit.kinds import RZ
+from ..circuit.labels import Label
+from ..support.cache import cached
+from ..support.errors import InputError, Place, unknown
+from ..support.files import bundled_files, bundled_folder, read_text
+from .loading import proved_rules
+from .rule import Rule, gate_data, gate_from, rule_from
+
+if TYPE_CHECKING:
+    from .parser import Contents
+
+# The steps that are not rules.
+MERGE, MERGE_ABOUT_X, APPROXIMATE = NATIVE_STEPS = "merge-runs", "merge-runs-x", "approximate"
+_MOST_COST = 1e6
+
+
+class GateSet(NamedTuple):
+    """`costs` has the keys of `written.tally`, but a label's name for the label.
+
+    `goal` is the cost to minimize unless the user names one; without it, that is `costs`.
+    """
+
+    name: str
+    place: Place
+    costs: dict[Any, float]
+    steps: tuple[str | tuple[Rule, ...], ...]
+    goal: str | None
+    named: int  # bit k is set if a rotation by kπ/4 is written by its name
+    labels: dict[str, Label]
+
+    def rules(self) -> list[Rule]:
+        return [rule for step in self.steps if not isinstance(step, str) for rule in step]
+
+
+def settings_data(contents: "Contents", file: str) -> tuple[Any, ...]:
+    """The basis, the lines at which steps start, and the goal, as plain data for the cache."""
+    by_word = {
+        word: [each for each in contents.settings if each.word == word]
+        for word in ("basis", "then", "minimize")
+    }
+    if not by_word["basis"]:
+        raise InputError("a gate set needs a line such as 'basis rz, sx, cz: 20'", Place(file, 1))
+    for word, known in ("basis", None), ("minimize", COSTS), ("then", ("", *NATIVE_STEPS)):
+        for number, (_, value, place) in enumerate(by_word[word]):
+            if number and word != "then":
+                raise InputError(f"a gate set has one line with '{word}'", place)
+            if known and value not in known:
+                raise InputError(
+                    unknown("step" if word == "then" else "cost", value, filter(None, known)), place
+                )
+    prices = []
+    for name, cost, place in by_word["basis"][0].value:
+        try:
+            angles, qubits = contents.scope.shape(name)
+            if not qubits or cost > _MOST_COST:
+                raise InputError(f"a basis has gates on qubits, at costs of up to {_MOST_COST:g}")
+            if library.usual_name(name) == "p":
+                raise InputError(f"write rz for {name}, which differs from it by a phase alone")
+            use = contents.scope.use(name, (), ())
+        except InputError as error:
+            raise error.located(place) from None
+        prices.append((gate_data(use.gate), use.angles[0].eighths() if use.angles else 0, cost))
+    steps = [(each.place.line, each.value) for each in by_word["then"]]
+    goal = by_word["minimize"][0].value if by_word["minimize"] else None
+    return prices, by_word["basis"][0].place[1:], steps, goal
+
+
+@lru_cache(maxsize=32)
+def _gate_set(text: str, path: str) -> GateSet:
+    def prove() -> tuple[Any, ...]:
+        from .checker import check_contents
+        from .parser import parse_file
+
+        contents = parse_file(text, path)
+        return proved_rules(check_contents(contents)), *settings_data(contents, path)
+
+    found, prices, place, starts, goal = cached(("gates", text, library.standard_text()), prove)
+    declared: dict[str, Label] = {}
+    rules = [rule_from(data, path, declared) for data in found]
+    costs: dict[Any, float] = {}
+    labels, named = {}, 0
+    for data, eighths, cost in prices:
+        if isinstance(gate := gate_from(data, declared), Label):
+            costs[gate.name], labels[gate.name] = cost, gate
+        elif gate == RZ and not eighths:
+            costs = {(RZ, step): cost for step in range(8)} | costs
+        else:
+            costs[(RZ, eighths) if gate == RZ else gate] = cost
+            named |= bool(eighths) << eighths
+    steps: list[str | tuple[Rule, ...]] = []
+    for (line, step), (end, _) in zip([(0, ""), *starts], [*starts, (1e9, "")], strict=True):
+        steps += filter(None, (step, tuple(r for r in rules if line < r.place.line < end)))
+    name = os.path.basename(path).removesuffix(".gates")
+    return GateSet(name, Place(path, *place), costs, tuple(steps), goal, named, labels)
+
+
+def bundled_names() -> list[str]:
+    return [os.path.basename(path).removesuffix(".gates") for path in bundled_files(".gates")]
+
+
+def load_gate_set(name: str) -> GateSet:
+    """A bundled one by its name, or a file. Its rules are proved here."""
+    path = name if name.endswith(".gates") else f"{name}.gates"
+    if not (name.endswith(".gates") and os.path.exists(path)):
+        path = os.path.join(bundled_folder(), path)
+    if not os.path.exists(path) and name.endswith(".gates"):
+        raise InputError(f"no such file: {name}")
+    if not os.path.exists(path):
+        advice = ". The name of a file must end in .gates" * os.path.exists(name)
+        raise InputError(unknown("basis", name, bundled_names()) + advice)
+    return _gate_set(read_text(path), path)

@@ -1,0 +1,98 @@
+"""A gate set's steps on one list of gates, and so what the list would cost in that gate set."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..circuit import library
+from ..circuit.angle import Angle
+from ..circuit.census import census
+from ..circuit.cost import COSTS, Cost, is_pair
+from ..circuit.gates import GateList
+from ..circuit.labels import Label
+from ..circuit.written import tally
+from ..language.gatesets import APPROXIMATE, MERGE, MERGE_ABOUT_X, GateSet
+from ..language.rule import Rule
+from ..named.engine import Engine, engine_for
+from ..native.lowering import lower
+from ..native.runs import gathered, merged
+
+FEWEST_ROTATIONS = 4  # in a run that is worth merging before it is approximated
+_STRAY = 1e7  # the cost of a gate that the set lacks
+_SAMPLES = {"h": "h", "x": "x", "rz": "s", "t": "t", "cx": "cx"}  # a gate for each weight
+
+
+def engine_of(rules: Sequence[Rule]) -> Engine:
+    """In a gate set, an equation says how gates commute, and any other rule is a rewrite."""
+    rewrites, equations = (
+        tuple(r for r in rules if r.is_equation == each) for each in (False, True)
+    )
+    return engine_for(rewrites, equations, bool(equations), True)
+
+
+def cost_of(gate_set: GateSet, key: Any) -> float | None:
+    """Of a key of `written.tally`, if it is one of the set's gates."""
+    if not isinstance(key, Label):
+        return gate_set.costs.get(key)
+    own = gate_set.labels.get(key.name)
+    return (
+        gate_set.costs[key.name]
+        if own and (own.body is key.body or own.is_standard and key.is_standard)
+        else None
+    )
+
+
+def priced(gate_set: GateSet, found: Mapping[Any, int], goal: str) -> tuple[float, int]:
+    """The cost and the number of gates that are in the set."""
+    total = 0.0
+    for key, count in found.items():
+        cost = cost_of(gate_set, key)
+        total += count * (
+            _STRAY if cost is None else {"gates": 1, "cx": is_pair(key)}.get(goal, cost)
+        )
+    return total, sum(found.values())
+
+
+class _Price:
+    def __init__(self, gate_set: GateSet, goal: str) -> None:
+        self.gate_set, self.goal = gate_set, goal
+        steps = [step for step in gate_set.steps if step != APPROXIMATE]
+        self.steps = [step if isinstance(step, str) else engine_of(step) for step in steps]
+
+    def __call__(self, gates: GateList) -> tuple[float, int]:
+        gates = lower(gates)
+        gates = gates.cut(0, len(gates))  # the angles that it makes stay its own
+        for step in self.steps:
+            if isinstance(step, Engine):
+                gates = step.rewritten(gates)
+            else:
+                gates, _ = merged(gathered(gates), 0, None, step == MERGE_ABOUT_X)
+        return priced(self.gate_set, tally(gates, True), self.goal)
+
+
+def _t_price(gates: GateList, epsilon: float) -> tuple[float, int]:
+    """In T gates, were these all the rotations to share `epsilon`."""
+    *numbers, t, _ = census(merged(gathered(lower(gates)), FEWEST_ROTATIONS, None)[0])
+    rotations = numbers[3] - t
+    return t + 3 * rotations * max(math.log2(max(rotations, 1) / epsilon), 1), sum(numbers)
+
+
+def cost_in(gate_set: GateSet, named: Cost | None, epsilon: float) -> Cost:
+    """The cost that the searches lower, given the one that the user or the schedule `named`."""
+    cost = named or (gate_set.goal and COSTS[gate_set.goal])
+    if cost and cost.name == "t" and epsilon and APPROXIMATE in gate_set.steps:
+        cost = cost._replace(price=lambda gates: _t_price(gates, epsilon))
+    elif not gate_set.goal and (not cost or cost.name in ("gates", "cx")):
+        price = _Price(gate_set, cost.name if cost else "")
+        weights = {kind: price(library.expand(name))[0] for kind, name in _SAMPLES.items()}
+        rotation = price(library.expand("rz", [Angle(0, 1)]))[0]
+        weights["t"] = rotation if rotation < _STRAY else weights["t"]
+        own = Cost.custom({kind: min(weight, 1e6) for kind, weight in weights.items()})
+        guide = COSTS["cx"].guide if own.weights.cx > 4 * own.weights.t else own.guide
+        cost = (
+            cost._replace(price=price, weights=own.weights)
+            if cost
+            else Cost("basis", own.weights, guide, price=price)
+        )
+    assert cost
+    return cost._replace(merges_runs=MERGE in gate_set.steps or MERGE_ABOUT_X in gate_set.steps)

@@ -1,0 +1,108 @@
+"""The command `discover`, which writes a file of proved rules."""
+
+import os
+import sys
+import time
+from argparse import Namespace
+
+from voqc_engine.contract import Record
+from voqc_engine.discovery.finder import Finder
+from voqc_engine.discovery.listing import listing
+from voqc_engine.discovery.words import alphabet
+from voqc_engine.language.loading import load_rules
+from voqc_engine.language.parser import parse_file
+from voqc_engine.language.rule import Rule
+from voqc_engine.language.scope import Scope
+from voqc_engine.native.lowering import lower
+from voqc_engine.support import limits
+from voqc_engine.support.errors import InputError, plural
+from voqc_engine.support.files import read_text, write_whole
+
+from ..qasm.reader import read_file
+from .rules import rule_files
+from .streams import write_out
+from .watching import interruptible
+
+_GATES = "h,x,cx,rz"
+_SAMPLED_GATES = "h,x,cx,rz,t,tdg,s,sdg,z"
+_SIZES = 3, 8  # unless given: of listed circuits, and of stretches from circuits
+_PAUSES = 5, 0.2  # seconds between reports of progress: in a log, and on a terminal
+
+
+class _Progress:
+    def __init__(self, record: Record, deadline: float | None, is_quiet: bool) -> None:
+        self.record, self.deadline, self.is_quiet = record, deadline, is_quiet
+        self.is_live, self.step, self.due = sys.stderr.isatty(), "", 0.0
+
+    def __call__(self, step: str, done: float, rules: int) -> bool:
+        if not self.record.time_left(self.deadline):
+            return False
+        if not self.is_quiet and (step != self.step or time.monotonic() > self.due):
+            self.step, self.due = step, time.monotonic() + _PAUSES[self.is_live]
+            line = f"{step}: {done:.0%}, {plural(rules, 'rule')} so far"
+            print(f"\r{line}\x1b[K" if self.is_live else f"{line}\n", end="", file=sys.stderr)
+            sys.stderr.flush()
+        return True
+
+
+def _known(names: list[str]) -> tuple[list[Rule], Scope]:
+    """Their rules, and the gates that they declare."""
+    rules, scope = list[Rule](), Scope()
+    for path in rule_files(names) if names else ():
+        rules += load_rules(path)
+        own = parse_file(read_text(path), path).scope
+        for name, definition in own.definitions.items():
+            if name not in scope.definitions:
+                scope.declare(name, definition, own.places[name])
+            elif scope.definitions[name] != definition:
+                cause = f"this {name} clashes with the one at {scope.places[name]}"
+                raise InputError(cause, own.places[name])
+    return rules, scope
+
+
+def _check(options: Namespace, size: int) -> None:
+    ranges = ("qubits", options.qubits, limits.RULE_QUBITS), ("size", size, limits.RULE_GATES)
+    for name, value, most in ranges:
+        if not 1 <= value <= most:
+            raise InputError(f"--{name} must be from 1 to {most}, not {value}")
+    if options.time is not None and not 0 < options.time <= 1e9:
+        raise InputError(f"time must be a positive number of seconds, not {options.time}")
+    if not os.path.isdir(folder := os.path.dirname(options.output) or "."):
+        raise InputError(f"cannot write {options.output}: there is no folder {folder}")
+    inputs = {os.path.realpath(path) for path in (*options.known, *options.circuits)}
+    if os.path.realpath(options.output) in inputs:
+        raise InputError(f"the output {options.output} would replace an input")
+
+
+def discover(options: Namespace) -> int:
+    size = _SIZES[bool(options.circuits)] if options.size is None else options.size
+    _check(options, size)
+    known, scope = _known(options.known)
+    gates = options.gates or (_SAMPLED_GATES if options.circuits else _GATES)
+    letters = alphabet(gates, options.qubits, scope)
+    lists = [block.gates for path in options.circuits for block in read_file(path).block.nested()]
+    if all(letter.gate in range(4) for letter in letters):
+        lists = [lower(each.bare()) for each in lists]
+    record, deadline = Record(), options.time and time.monotonic() + options.time
+    progress = _Progress(record, deadline, options.quiet)
+    with interruptible(record):
+        finder = Finder(letters, options.qubits, known, progress)
+        found = finder.from_circuits(lists, scope, size) if lists else finder.enumerated(size)
+    remarks = [
+        f"Proved rules on {gates}, with up to {plural(options.qubits, 'qubit')} "
+        f"and {plural(size, 'gate')} a side."
+    ]
+    if lists:
+        circuits = plural(len(options.circuits), "circuit")
+        remarks.append(f"Each is ranked by the gates that it saves by itself in {circuits}.")
+    if known:
+        files = ", ".join(map(os.path.basename, options.known))
+        remarks.append(f"Those that follow from {files} are left out.")
+    if is_cut := not record.time_left(deadline):
+        remarks.append("The search was cut short, so there may be more.")
+    text = [listing(found, scope, remarks).encode()]
+    write_out(text) if options.output == "-" else write_whole({options.output: text})
+    if not options.quiet:
+        start, end = "\r\x1b[K" * progress.is_live, "; the search was cut short" * is_cut
+        print(f"{start}{plural(len(found), 'rule')} found and proved{end}", file=sys.stderr)
+    return 0

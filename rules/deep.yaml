@@ -5,6 +5,7 @@ extends: default.yaml
 # Each share is of the time that is left. A resynthesis that gains nothing at first ends early.
 passes:
   network:      {share: 0.75}
+  trial:        {share: 0.25}
   more-network: {like: network, share: 0.85, whole: false}
   walk:         {share: 0.97}
   half-walk:    {like: walk, share: 0.4}
@@ -27,10 +28,18 @@ order:
   - depth
 
 routed:
+  - classical
+  - written
+  - toffolis
+  - swaps
   - best:
-      - [classical, written, toffolis, pairs, single, fold, measured, round, cx, route, cx, walk]
-      - [classical, written, toffolis, pairs, single, fold, measured, cx, paulis, round, half-walk, route, cx,
-         walk]
+      - [pairs, single, fold, measured, round, cx, route, cx, trial]
+      - [pairs, single, fold, measured, float, cx, choose, float, cx, paulis, round, cliffords, fewer-t,
+         trial, short-walk, route, cx, trial]
+  - network
+  - short-walk
+  - more-network
+  - walk
   - [measured, single, cx]
   - blocks
   - depth

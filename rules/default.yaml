@@ -23,9 +23,11 @@ passes:
   float:     {run: float-rotations}
   round:     {run: round-rotations, spend: 0.9}
   network:   {run: resynthesize}
+  trial:     {like: network, steps: 100000000, steps-per-gate: 10000}
   cliffords: {run: resynthesize-cliffords}
   blocks:    {run: resynthesize-blocks}
   depth:     {run: order-for-depth}
+  swaps:     {run: absorb-swaps}
   route:     {run: route}
   walk:
     run: walk
@@ -45,11 +47,19 @@ order:
          round, cliffords, fewer-t, cx, paulis, network, walk, fold, measured, single, cx, blocks, depth]
   - depth
 
-# A walk can scatter the interactions of a circuit, so it is routed both without one and after one.
+# The searches can scatter the interactions of a circuit, so it is routed both as it came and after
+# them. Resynthesis on the device then does away with most swaps, and shows which was the better.
 routed:
+  - classical
+  - written
+  - toffolis
+  - swaps
   - best:
-      - [classical, written, toffolis, pairs, single, fold, measured, round, cx, route, cx, walk]
-      - [classical, written, toffolis, pairs, single, fold, measured, cx, paulis, round, walk, route, cx, walk]
+      - [pairs, single, fold, measured, round, cx, route, cx, trial]
+      - [pairs, single, fold, measured, float, cx, choose, float, cx, paulis, round, cliffords, fewer-t,
+         trial, walk, route, cx, trial]
+  - network
+  - walk
   - [measured, single, cx]
   - blocks
   - depth

@@ -3,10 +3,11 @@ extends: default.yaml
 
 passes:
   network: {steps: 0, steps-per-gate: 6000, beam: 1}
+  route:   {trials: 8}
 
 order:
   - best:
       - [classical, toffolis, single, measured, merge, cx, paulis, round, network, single, blocks, depth]
       - [single, cx]
 
-routed: [classical, toffolis, single, merge, measured, cx, paulis, route, cx, single, blocks]
+routed: [classical, toffolis, swaps, single, merge, measured, cx, paulis, route, cx, network, single, blocks]

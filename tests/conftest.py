@@ -77,3 +77,19 @@ def shared():
     if not (folder / "corpus").is_dir():
         pytest.skip("the benchmark corpus is not in ../shared, beside the checkout")
     return folder
+
+
+@pytest.fixture
+def cli(monkeypatch):
+    """Run the installed command, as a user would."""
+    monkeypatch.setenv("PATH", os.path.dirname(sys.executable), prepend=os.pathsep)
+
+    def run(*arguments, files=None, timeout=60, env=None):
+        for name, text in (files or {}).items():
+            Path(name).write_text(text)
+        options = {"capture_output": True, "text": True, "env": os.environ | (env or {})}
+        return subprocess.run(
+            ["voqc-rewrite", *map(str, arguments)], timeout=10 * timeout, **options
+        )
+
+    return run

@@ -230,6 +230,25 @@ def run(circuit, *passes, **files):
 def quick_default():
     """default.yaml with short searches."""
     Path("short.yaml").write_text(
-        "extends: default.yaml\npasses: {walk: {steps: 8000}, network: {steps: 500000}}\n"
+        "extends: default.yaml\npasses: {walk: {steps: 8000}, network: {steps: 500000},\n"
+        "  trial: {steps: 300000}, route: {trials: 6}}\n"
     )
     return "short.yaml"
+
+
+def same_up_to_phase(wanted, got, atol=1e-8):
+    phase = np.exp(1j * np.angle(np.vdot(wanted, got)))
+    return wanted.shape == got.shape and np.allclose(wanted * phase, got, atol=atol)
+
+
+def routed_matrix(result, qubits):
+    """What a routed `Result` does to its logical qubits, with the spare ones at 0."""
+    whole = matrix(result.circuit)
+    starts, ends = (
+        [sum((i >> q & 1) << place for q, place in enumerate(layout)) for i in range(2**qubits)]
+        for layout in (result.report["initial_layout"], result.report["final_layout"])
+    )
+    return whole[np.ix_(ends, starts)]
+
+
+BASES = ["nam", "u", "ibm", "cz", "ecr", "rzz", "ms"]

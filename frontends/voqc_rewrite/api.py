@@ -3,35 +3,33 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from time import monotonic
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from voqc_engine.circuit.program import Program
 from voqc_engine.pipeline.options import find_file
-from voqc_engine.support.errors import InputError, unknown
 from voqc_engine.support.files import as_utf8, bundled_files, write_whole
 from voqc_engine.verifier.effort import SECONDS, TOLERANCE, Effort
 from voqc_engine.verifier.verdict import Verdict
 
+from . import formats, sdks
 from .circuit import Circuit, unwrap, wrap
 from .job import Choices, Coupling, Job, Layout, Path, check_choices
 from .plugins import register
-from .qasm.reader import read_circuit, read_file
-from .qasm.writer import write_circuit
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from numpy import ndarray
     from numpy.typing import ArrayLike
-    from qiskit import QuantumCircuit
 
-FORMATS = {"qasm2": 2, "qasm3": 3}
+Source = Path | Circuit | Any  # or a circuit of one of the SDKs
 
 
 class Result(NamedTuple):
-    """`circuit` is a Qiskit circuit if one went in. `report` is what `--report` writes."""
+    """`circuit` is an SDK's if one of those went in. `report` is what `--report` writes."""
 
     circuit: Any
     report: dict[str, Any]
@@ -49,51 +47,36 @@ class CheckResult(NamedTuple):
 
 
 def load(path: Path) -> Circuit:
-    """Read an OpenQASM 2 or 3 file."""
-    return wrap(read_file(os.fspath(path)))
+    """Read a file in OpenQASM 2 or 3, .qc, Quipper's ASCII or RevLib's .real."""
+    return wrap(formats.read_file(os.fspath(path)))
 
 
 def loads(text: str) -> Circuit:
-    """Read OpenQASM 2 or 3 text."""
-    return wrap(read_circuit(as_utf8(text.encode(errors="replace"), "<text>"), "<text>"))
+    """Read text in any of those formats."""
+    return wrap(formats.read_data(as_utf8(text.encode(errors="replace"), "<text>"), "<text>"))
 
 
-def _version(format: str | None) -> int | None:
-    if format is not None and format not in FORMATS:
-        raise InputError(unknown("format", format, FORMATS))
-    return FORMATS.get(format or "")
+def dump(
+    circuit: Circuit, path: Path, *, format: str | None = None, dialect: str | None = None
+) -> None:
+    """Write a file, whole or not at all: "qasm2", "qasm3", "qc", or as the circuit was read."""
+    name = os.fspath(path)
+    write_whole({name: formats.write(unwrap(circuit), format, dialect, warnings.warn, name)})
 
 
-def dump(circuit: Circuit, path: Path, *, format: str | None = None) -> None:
-    """Write a file, whole or not at all, as "qasm2" or "qasm3" or else as the circuit was read."""
-    write_whole({os.fspath(path): write_circuit(unwrap(circuit), _version(format))})
-
-
-def dumps(circuit: Circuit, *, format: str | None = None) -> str:
+def dumps(circuit: Circuit, *, format: str | None = None, dialect: str | None = None) -> str:
     """The text that `dump` writes."""
-    return b"".join(write_circuit(unwrap(circuit), _version(format))).decode()
+    return b"".join(formats.write(unwrap(circuit), format, dialect, warnings.warn)).decode()
 
 
-def _is_qiskit(source: object) -> bool:
-    return any(kind.__name__ == "QuantumCircuit" for kind in type(source).__mro__)
-
-
-def _circuit(source: Path | Circuit | QuantumCircuit) -> Program:
+def _circuit(source: Source) -> Program:
     if isinstance(source, str | os.PathLike):
         return unwrap(load(source))
-    if _is_qiskit(source):
-        from .qiskit.importing import Import
-
-        return Import(source).circuit
-    if not isinstance(source, Circuit):
-        raise TypeError(
-            f"needed a path, a Circuit or a Qiskit circuit, got {type(source).__name__}"
-        )
-    return unwrap(source)
+    return unwrap(source) if isinstance(source, Circuit) else sdks.bridge(source).circuit
 
 
 def optimize(
-    source: Path | Circuit | QuantumCircuit,
+    source: Source,
     *,
     schedule: Path | None = None,
     cost: str | None = None,
@@ -116,27 +99,15 @@ def optimize(
     given = locals()
     job = Job(Choices(**{name: given[name] for name in Choices._fields}))
     deadline = job.deadline()
-    if not _is_qiskit(source):
-        circuit, report = job.run(_circuit(source), deadline)
-        return Result(
-            wrap(circuit.with_block(circuit.block.copy())), report
-        )  # it may be appended to
-    from .qiskit.exporting import export
-    from .qiskit.importing import Import
-
-    imported = Import(source)
-    circuit, report = job.run(imported.circuit, deadline)
-    layouts = None
-    if "initial_layout" in report:
-        layouts = tuple(report["initial_layout"]), tuple(report["final_layout"])
-    return Result(
-        export(circuit, imported, layouts) if circuit.num_qubits else imported.source.copy(), report
-    )
+    if not isinstance(source, str | os.PathLike | Circuit):
+        return Result(*sdks.optimized(sdks.bridge(source), job, deadline))
+    circuit, report = job.run(_circuit(source), deadline)
+    return Result(wrap(circuit.with_block(circuit.block.copy())), report)  # it may be appended to
 
 
 def verify(
-    first: Path | Circuit | QuantumCircuit,
-    second: Path | Circuit | QuantumCircuit,
+    first: Source,
+    second: Source,
     *,
     zero_state: bool = False,
     epsilon: float = TOLERANCE,
@@ -160,9 +131,7 @@ def check(*paths: Path) -> CheckResult:
     return CheckResult(proved, [*map(str, found.malformed), *found.false], found.warnings)
 
 
-def unitary(
-    circuit: Path | Circuit | QuantumCircuit, *, parameters: Mapping[str, float] | None = None
-) -> ndarray:
+def unitary(circuit: Source, *, parameters: Mapping[str, float] | None = None) -> ndarray:
     """The matrix of a circuit of gates, global phase included. Qubit 0 is the lowest bit."""
     from voqc_engine.verifier import semantics
 
@@ -170,7 +139,7 @@ def unitary(
 
 
 def density_matrices(
-    circuit: Path | Circuit | QuantumCircuit,
+    circuit: Source,
     state: ArrayLike | None = None,
     *,
     parameters: Mapping[str, float] | None = None,

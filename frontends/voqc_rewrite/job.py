@@ -3,9 +3,10 @@
 import os
 import time
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from voqc_engine.circuit.cost import COSTS
+from voqc_engine.circuit.device import Device
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.kinds import CX, RZ, H, X
 from voqc_engine.circuit.program import Header, Program
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 _MOST_JOBS = 1024
 
 Path = str | os.PathLike[str]
-Coupling = Path | Iterable[Sequence[int]]
+Coupling = Path | Iterable[Sequence[int]] | Any  # or Qiskit's backend or target
 Layout = Sequence[int] | Callable[[Circuit, list[tuple[int, int]]], Sequence[int]]
 
 
@@ -69,16 +70,23 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _routing(choices: Choices) -> Options:
-    device = None
-    if choices.coupling is not None:
-        from voqc_engine.circuit.device import Device
+def _device(coupling: Any) -> Device:
+    if isinstance(coupling, str | os.PathLike):
         from voqc_engine.routing.devices import named_device
 
-        if isinstance(choices.coupling, str | os.PathLike):
-            device = named_device(os.fspath(choices.coupling))
-        else:
-            device = Device(choices.coupling)
+        return named_device(os.fspath(coupling))
+    target = getattr(coupling, "target", coupling)  # of a Qiskit backend
+    if hasattr(target, "build_coupling_map"):
+        from .qiskit.targets import device_of
+
+        if (device := device_of(target)) is None:
+            raise InputError("the target joins all its qubits, so there is nothing to route to")
+        return device
+    return coupling if isinstance(coupling, Device) else Device(coupling)
+
+
+def _routing(choices: Choices) -> Options:
+    device = None if choices.coupling is None else _device(choices.coupling)
     method = choices.router or (choices.find_path and "shortest-path")
     chosen = choices.layout
     layout = (lambda program, edges: chosen(wrap(program), edges)) if callable(chosen) else chosen

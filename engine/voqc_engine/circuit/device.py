@@ -1,8 +1,9 @@
-"""A device: which qubit may control a cx on which."""
+"""A device: which qubit may control a cx on which, and how often each part fails."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from numbers import Real
+from typing import NamedTuple
 
 from ..support import limits
 from ..support.errors import InputError
@@ -10,22 +11,53 @@ from ..support.errors import InputError
 Edge = tuple[int, int]
 
 
+class Noise(NamedTuple):
+    """The chance that one operation fails. A part that always fails is dead."""
+
+    couplers: Mapping[Edge, float]  # by its ends in order, for every edge
+    gates: Sequence[float]  # on one qubit, other than a turn about z
+    readout: Sequence[float]
+
+    def between(self, first: int, second: int) -> float:
+        return self.couplers[min(first, second), max(first, second)]
+
+
 class Device:
-    """`edges` holds each allowed (control, target), so an undirected edge is there both ways."""
+    """`edges` holds each allowed (control, target), so an undirected edge is there both ways.
+
+    Dead couplers are not among them, and neither are those of the qubits in `dead`.
+    """
 
     def __init__(
-        self, edges: Iterable[Iterable[int]], size: int = 0, directed: bool = False
+        self,
+        edges: Iterable[Iterable[int]],
+        size: int = 0,
+        directed: bool = False,
+        noise: Noise | None = None,
+        dead: Iterable[int] = (),
     ) -> None:
-        self.edges = {checked_edge(edge) for edge in edges}
+        given = {checked_edge(edge) for edge in edges}
+        self.size = max(size, *(max(edge) + 1 for edge in given), 0)
+        limits.require(self.size, limits.DEVICE_QUBITS, "qubits in a device")
+        self.noise, self.dead = noise, set(dead)
+        if noise:
+            self.dead |= {q for q in range(self.size) if max(noise.gates[q], noise.readout[q]) >= 1}
+            given = {edge for edge in given if noise.between(*edge) < 1}
+        self.edges = {edge for edge in given if self.dead.isdisjoint(edge)}
         if not directed:
             self.edges |= {(target, control) for control, target in self.edges}
-        self.size = max(size, *(max(edge) + 1 for edge in self.edges), 0)
-        limits.require(self.size, limits.DEVICE_QUBITS, "qubits in a device")
         linked: list[set[int]] = [set() for _ in range(self.size)]
         for control, target in self.edges:
             linked[control].add(target)
             linked[target].add(control)
         self.neighbours = [sorted(each) for each in linked]
+
+    def with_edges(self, edges: Iterable[Edge]) -> "Device":
+        return Device(edges, self.size, True, self.noise, self.dead)
+
+    @cached_property
+    def is_directed(self) -> bool:
+        return any(edge[::-1] not in self.edges for edge in self.edges)
 
     @cached_property
     def edge_bits(self) -> bytes:
@@ -50,8 +82,9 @@ class Device:
 
     @cached_property
     def islands(self) -> list[list[int]]:
+        """Of the live qubits."""
         islands: list[list[int]] = []
-        seen: set[int] = set()
+        seen = set(self.dead)
         for qubit in range(self.size):
             if qubit not in seen:
                 islands.append(list(self.around(qubit)))

@@ -16,6 +16,14 @@ class Register(NamedTuple):
     scalar: bool = False  # declared without a size, in OpenQASM 3
 
 
+class Lines(NamedTuple):
+    """The names of the wires in a .qc or .real file, and which hold its inputs and outputs."""
+
+    names: tuple[str, ...]
+    inputs: tuple[int, ...]
+    outputs: tuple[int, ...] | None
+
+
 class Header(NamedTuple):
     """What a circuit's text says besides its operations."""
 
@@ -32,6 +40,8 @@ class Header(NamedTuple):
     pragmas: tuple[str, ...] = ()  # those that come before any qubit is declared
     pinned: str = ""  # why its qubits may not be moved
     warnings: tuple[str, ...] = ()  # from reading it
+    dialect: str = ""  # of the tool that wrote it, where that shows; or "qc"
+    lines: Lines | None = None
 
     @staticmethod
     def plain(qubits: int, bits: int) -> "Header":

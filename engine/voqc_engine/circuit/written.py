@@ -59,12 +59,13 @@ def operations(gates: GateList, only_kept: bool, as_floats: bool = False) -> lis
     found: list = []
     is_whole, at = wholes(gates, only_kept), Operation(0, 0, 0, 0)
     while advance(gates, cython.address(at), is_whole):
-        wires = []
+        wires: list = []
         while (wire := wire_of(gates, cython.address(at), len(wires))) >= 0:
             wires.append(wire)
         gate = gates.items + at.start
         if at.note >= 0:
-            label, angles = gates.labels[gates.notes[at.note].rest], []
+            label = gates.labels[gates.notes[at.note].rest]
+            angles: list = []
             for scale in label.scales:
                 angles.append(
                     value(gates, gates.notes + at.note + 2 + len(angles), scale, as_floats)

@@ -36,11 +36,11 @@ def _steps(word: Word) -> Side:
     return tuple(step for use in word for step in held(use))
 
 
-def _generality(pair: tuple[Word, Word]) -> tuple[int, ...]:
+def _generality(pair: tuple[Word, Word]) -> tuple[float, ...]:
     """Short rules come first, and before their own special cases."""
     whole = pair[0] + pair[1]
     terms = [c for use in whole for angle in use.angles for _, c in angle.symbols]
-    return len(whole), len(pair[0]), -len(variables(whole)), len(terms), -sum(terms)
+    return len(whole), len(pair[0]), -len(variables(whole)), len(terms), -float(sum(terms))
 
 
 def _is_plain(left: Word, right: Word) -> bool:
@@ -118,7 +118,9 @@ class Finder:
         """Every equation with at most so many gates a side is among them, or follows."""
         for length in range(1, size + 1):
             guesses = self.table.grow(self.step(f"listing circuits of size {length}"))
-            pairs = dict.fromkeys(renamed(*pair) for pair in guesses if _trimmed(*pair) and _is_plain(*pair))
+            pairs = dict.fromkeys(
+                renamed(*pair) for pair in guesses if _trimmed(*pair) and _is_plain(*pair)
+            )
             ordered = sorted(pairs, key=_generality)  # type: ignore[arg-type]
             self.sift(f"proving rules of size {length}", ordered, True)  # type: ignore[arg-type]
         return [Found(rule) for rule in self.rules]

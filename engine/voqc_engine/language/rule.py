@@ -1,6 +1,7 @@
 """A rule: two short circuits whose angles are linear in its variables."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from ..circuit import library
@@ -85,7 +86,7 @@ def held(use: Use) -> list[Step]:
         return [Step(use.gate, use.wires, *use.angles)]
     kinds: Any = [use.gate.name + "'" * slot for slot in range(len(use.angles) or 1)]
     angles = [angle / scale for angle, scale in zip(use.angles, use.gate.scales, strict=True)]
-    return [Step(kind, use.wires, a) for kind, a in zip(kinds, angles or [None], strict=True)]
+    return [Step(kind, use.wires, angle) for kind, angle in zip_longest(kinds, angles)]
 
 
 def uses_of(side: Sequence[Step]) -> tuple[Use, ...]:

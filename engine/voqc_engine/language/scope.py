@@ -95,7 +95,7 @@ class Scope:
             self.definitions[name] = definition
             self.labels[name] = Label(name, definition.qubits, definition.angles, body)
             scales, used = self.labels[name].scales, [body.phase(), *dict(body.rotations())]
-            times = (abs(c) * scales[int(n[1:])] for each in used for n, c in each.symbols)
+            times = (abs(int(c * scales[int(n[1:])])) for each in used for n, c in each.symbols)
             limits.require(
                 int(max([0, *times, *scales])), limits.RULE_COEFFICIENT, "times one angle in a gate"
             )

@@ -111,7 +111,7 @@ class Compiled:
         body: Any = gate.body
         kind.body_size, kind.body = len(body), self.terms(len(body))
         term = kind.body
-        for step, wires, angle in [*body, (0, (0,), body.phase())]:
+        for step, wires, angle in [*body, (0, (0, 0, 0), body.phase())]:
             times = dict((angle or ZERO).symbols)
             scaled = [
                 int(times.get(BLANKS[i], 0) * gate.scales[i]) for i in range(len(gate.scales))

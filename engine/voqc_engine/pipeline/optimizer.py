@@ -1,5 +1,6 @@
 """One whole optimization: the schedule, then loops, the gate set, verification and the report."""
 
+import math
 import time
 from collections import Counter
 from typing import Any
@@ -10,12 +11,13 @@ from ..circuit.cost import counts, written_counts, written_name, written_tally
 from ..circuit.final import with_measurements_last
 from ..circuit.gates import GateList
 from ..circuit.program import Header, Layouts, Program
+from ..circuit.usage import Usage
 from ..contract import Record, Settings
 from ..support import limits
 from ..support.errors import InputError
 from .loops import parts_agree, split_loops, tidied
 from .runner import Runner, Version
-from .schedule import Order, Schedule, stages
+from .schedule import Best, Order, Schedule, stages
 
 Report = dict[str, Any]  # JSON
 
@@ -31,16 +33,25 @@ def _repeated(circuit: Program, times: int) -> Program:
 
 
 def _choose_order(schedule: Schedule, settings: Settings, start: Version) -> Order:
-    """A circuit that fits the device already is placed first, so that it never gains a swap."""
+    """A circuit that fits the device already is placed first, so that it never gains a swap.
+
+    If it has swaps of its own, it may do better without them.
+    """
     routes = [stage for stage in stages(schedule.order) if stage.action.routes]
     if not routes and not settings.routing:
         return schedule.order
     from ..routing.route import fits_as_it_is
+    from ..routing.swaps import absorbed
 
     first = (routes or [stage for stage in stages(schedule.routed) if stage.action.routes])[0]
-    if fits_as_it_is(start.lowered, {**first.options, **settings.routing}):
-        return [first, *schedule.order]
-    return schedule.order if routes else schedule.routed
+    usual = schedule.order if routes else schedule.routed
+    if not fits_as_it_is(start.lowered, {**first.options, **settings.routing}):
+        return usual
+    may_absorb = any(stage.run == "absorb-swaps" for stage in stages(usual))
+    may_absorb &= not settings.routing.get("is_placed")
+    if may_absorb and absorbed(start.lowered) is not start.lowered:
+        return [Best([[first, *schedule.order], usual])]
+    return [first, *schedule.order]
 
 
 def _followed(runner: Runner, order: Order, start: Version) -> Version:
@@ -114,6 +125,8 @@ def _report(runner: Runner, source: Version, result: Program, started: float) ->
         report["repeat"] = _loop_facts(result, settings.repeat)
     if layouts := result.header.layouts:
         report |= {"initial_layout": list(layouts[0]), "final_layout": list(layouts[1])}
+    if (device := result.header.device) and device.noise:
+        report["success"] = math.exp(-Usage(result.block).loss(device.noise))
     return report | ({"explanation": record.explanation} if settings.explain else {})
 
 

@@ -101,6 +101,7 @@ PASSES: dict[str, Pass] = {
     "choose-toffolis": _pass("native.rotations:choose_toffolis"),
     "drop-before-measure": _pass("native.measured:drop_before_measure"),
     "propagate-classical": _pass("native.classical:propagate_classical", takes_names=True),
+    "absorb-swaps": _pass("routing.swaps:absorb_swaps"),
     "route": _pass(
         "routing.route:route",
         {

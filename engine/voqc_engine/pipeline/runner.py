@@ -6,6 +6,7 @@ from functools import cached_property
 from ..circuit.cost import counts
 from ..circuit.program import Program
 from ..circuit.tiling import Tiling
+from ..circuit.usage import Usage
 from ..contract import Call, Record, Settings
 from ..native.lowering import lower
 from ..support.errors import InputError
@@ -49,6 +50,14 @@ class Version:
         return counts(self.circuit.block, with_depth=False)
 
     @cached_property
+    def loss_a_cx(self) -> float:
+        """On a device with error rates, what the circuit loses for each cx. Elsewhere 1."""
+        device = self.circuit.header.device
+        if not (device and device.noise and any(device.noise.couplers.values())):
+            return 1
+        return Usage(self.lowered.block).loss(device.noise) / max(self.counts["cx"], 1)
+
+    @cached_property
     def ceiling(self) -> Ceiling:
         return Ceiling.of(self.lowered.block)
 
@@ -83,7 +92,12 @@ class Runner:
         harms = False
         if self.guarded and is_unrouted and version is not self.guarded:
             harms = self.guarded.ceiling.is_passed_by(version.ceiling, not cost.merges_runs)
-        return is_unrouted, harms, cost.of(circuit.block)
+        price, count = cost.of(circuit.block)
+        return (
+            is_unrouted,
+            harms,
+            (price * version.loss_a_cx if cost.is_mostly_cx else price, count),
+        )
 
     def allowance(self, version: Version) -> float:
         return max(_SPENDABLE * self.settings.epsilon - version.moved, 0)

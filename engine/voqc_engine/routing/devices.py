@@ -2,12 +2,14 @@
 
 import os
 import re
+from collections.abc import Iterable, Mapping
 
-from ..circuit.device import Device, checked_edge
+from ..circuit.device import Device, Edge, Noise, checked_edge, is_qubit_number
 from ..support import limits
 from ..support.document import Node, read_document
 from ..support.errors import InputError, unknown
 
+_KEYS = "edges", "directed", "qubits", "gate-error", "readout-error", "dead"
 _TENERIFE = [(1, 0), (2, 0), (2, 1), (3, 2), (3, 4), (4, 2)]
 _FORMS = {"line": "line:N", "ring": "ring:N", "grid": "grid:RxC", "heavy-hex": "heavy-hex:D"}
 
@@ -38,19 +40,45 @@ def _heavy_hex(distance: int) -> Device:
     return Device(edges, 1)
 
 
-def device_from_node(node: Node) -> Device:
-    """A list of edges, or a mapping with `edges` and perhaps `directed` and `qubits`."""
-    keys = {"edges": node} if isinstance(node.value, list) else node.mapping("a device")
-    for key in keys.keys() - {"edges", "directed", "qubits"}:
-        raise InputError(unknown("key", key, ["edges", "directed", "qubits"]), node.keys[key])
-    if "edges" not in keys:
-        raise node.error("a device needs 'edges'")
-    edges = []
-    for item in keys["edges"].items("edges"):
+def _chance(node: Node) -> float:
+    value = node.plain()
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= 1:
+        raise node.error("an error rate must be a number from 0 to 1")
+    return value
+
+
+def _rates(keys: dict[str, Node], name: str, size: int) -> list[float]:
+    """One for all qubits, or a list with one for each."""
+    if name not in keys or isinstance(keys[name].value, str):
+        return [_chance(keys[name]) if name in keys else 0.0] * size
+    if len(items := keys[name].items(name)) != size:
+        raise keys[name].error(f"{name} has {len(items)} rates, and the device {size} qubits")
+    return [_chance(item) for item in items]
+
+
+def _edges(node: Node) -> tuple[list[Edge], dict[Edge, float]]:
+    """And the errors of those that have one. A coupler that is there twice gets the higher."""
+    edges, errors = [], dict[Edge, float]()
+    for item in node.items("edges"):
+        has_error = isinstance(item.value, list) and len(item.value) == 3
         try:
-            edges.append(checked_edge(item.plain()))
+            edges.append(checked_edge(item.plain()[:2] if has_error else item.plain()))
         except InputError as error:
             raise error.located(item.place) from None
+        if has_error:
+            pair = min(edges[-1]), max(edges[-1])
+            errors[pair] = max(errors.get(pair, 0), _chance(item.value[2]))
+    return edges, errors
+
+
+def device_from_node(node: Node) -> Device:
+    """A list of edges, or a mapping with `edges` and perhaps the other keys."""
+    keys = {"edges": node} if isinstance(node.value, list) else node.mapping("a device")
+    for key in keys.keys() - set(_KEYS):
+        raise InputError(unknown("key", key, _KEYS), node.keys[key])
+    if "edges" not in keys:
+        raise node.error("a device needs 'edges'")
+    edges, errors = _edges(keys["edges"])
     directed = keys["directed"].plain() if "directed" in keys else False
     if not isinstance(directed, bool):
         raise keys["directed"].error("directed must be true or false")
@@ -58,7 +86,21 @@ def device_from_node(node: Node) -> Device:
     size = keys["qubits"].plain() if "qubits" in keys else least
     if type(size) is not int or not least <= size <= limits.DEVICE_QUBITS:
         raise keys["qubits"].error(f"qubits must be from {least} to {limits.DEVICE_QUBITS:,}")
-    return Device(edges, size, directed)
+    dead = keys["dead"].items("dead") if "dead" in keys else []
+    for item in dead:
+        if not is_qubit_number(item.plain()) or item.plain() >= size:
+            raise item.error(f"a dead qubit must be a number below {size}")
+    noise = None
+    if errors or keys.keys() & {"gate-error", "readout-error"}:
+        rates = (_rates(keys, name, size) for name in ("gate-error", "readout-error"))
+        noise = Noise(filled(edges, errors), *rates)
+    return Device(edges, size, directed, noise, (int(item.plain()) for item in dead))
+
+
+def filled(edges: Iterable[Edge], errors: Mapping[Edge, float]) -> dict[Edge, float]:
+    """An error for each coupler. One that is not known is the median of the live ones."""
+    known = sorted(error for error in errors.values() if error < 1) or [0.0]
+    return {(min(edge), max(edge)): known[len(known) // 2] for edge in edges} | dict(errors)
 
 
 def named_device(name: str, folder: str = "") -> Device:

@@ -9,7 +9,9 @@ from ..support.errors import InputError, plural
 _SEARCH_STEPS = 30_000
 
 
-def check_layout(layout: Sequence[int], qubits: int, pairs: set[Edge], device: Device) -> None:
+def check_layout(
+    layout: Sequence[int], qubits: int, pairs: set[Edge], device: Device, busy: set[int]
+) -> None:
     if len(layout) != qubits:
         raise InputError(f"the layout places {len(layout)} qubits, but the circuit has {qubits}")
     holders: dict[int, int] = {}
@@ -19,6 +21,8 @@ def check_layout(layout: Sequence[int], qubits: int, pairs: set[Edge], device: D
         if holders.setdefault(place, qubit) != qubit:
             cause = f"qubits {holders[place]} and {qubit} are both on {place}"
             raise InputError(f"the layout is not one-to-one: {cause}")
+        if place in device.dead and qubit in busy:
+            raise InputError(f"the layout puts qubit {qubit} on {place}, which is dead")
     island_of = {place: i for i, island in enumerate(device.islands) for place in island}
     for a, b in sorted(pairs):
         if island_of[layout[a]] != island_of[layout[b]]:
@@ -26,8 +30,9 @@ def check_layout(layout: Sequence[int], qubits: int, pairs: set[Edge], device: D
 
 
 def share_islands(qubits: int, pairs: set[Edge], device: Device) -> list[list[int]]:
-    """For each island, the qubits that go there. This is bin packing, by backtracking."""
-    groups = sorted(Device(pairs, qubits).islands, key=len, reverse=True)
+    """For each island, the interacting qubits that go there. This is bin packing."""
+    groups = [group for group in Device(pairs, qubits).islands if len(group) > 1]
+    groups.sort(key=len, reverse=True)
     room = [len(island) for island in device.islands]
     chosen: list[int] = []
     first = 0
@@ -56,25 +61,34 @@ def share_islands(qubits: int, pairs: set[Edge], device: Device) -> list[list[in
     )
 
 
-def random_layout(shares: list[list[int]], device: Device, dice: random.Random) -> list[int]:
+def random_layout(shares: list[list[int]], device: Device, dice: random.Random) -> dict[int, int]:
     """Each island's qubits in a compact patch, mostly shuffled."""
-    layout = [0] * sum(map(len, shares))
+    layout: dict[int, int] = {}
     for island, qubits in zip(device.islands, shares, strict=True):
+        if not qubits:
+            continue
         places = list(device.around(dice.choice(island), len(qubits)))[: len(qubits)]
         if dice.random() < 0.8:
             dice.shuffle(places)
-        for qubit, place in zip(qubits, places, strict=True):
-            layout[qubit] = place
+        layout.update(zip(qubits, places, strict=True))
     return layout
 
 
-def perfect_layout(qubits: int, pairs: set[Edge], device: Device) -> list[int] | None:
+def completed(placed: dict[int, int], qubits: int, busy: set[int], device: Device) -> list[int]:
+    """With places for the qubits that meet no other. Only idle ones get dead places."""
+    free = sorted(set(range(device.size)) - set(placed.values()), key=device.dead.__contains__)
+    others = sorted((q for q in range(qubits) if q not in placed), key=lambda q: q not in busy)
+    placed = placed | dict(zip(others, free, strict=False))
+    return [placed[qubit] for qubit in range(qubits)]
+
+
+def perfect_layout(qubits: int, pairs: set[Edge], device: Device) -> dict[int, int] | None:
     """A layout with every pair on an edge, if a short backtracking search finds one."""
     graph = Device(pairs, qubits)
     partners = graph.neighbours
     ends = (min(island, key=lambda q: len(partners[q])) for island in graph.islands)
     order = sorted((list(graph.around(end)) for end in ends), key=len, reverse=True)
-    queue = [qubit for group in order for qubit in group]
+    queue = [qubit for group in order if len(group) > 1 for qubit in group]
     everywhere = sorted(range(device.size), key=lambda place: len(device.neighbours[place]))
     layout: dict[int, int] = {}
     taken: set[int] = set()
@@ -88,8 +102,8 @@ def perfect_layout(qubits: int, pairs: set[Edge], device: Device) -> list[int] |
 
     options: list[Iterator[int]] = []
     for _ in range(qubits + _SEARCH_STEPS):
-        if len(layout) == qubits:
-            return [layout[qubit] for qubit in range(qubits)]
+        if len(layout) == len(queue):
+            return layout
         if len(options) == len(layout):
             options.append(places(queue[len(layout)]))
         if (found := next(options[-1], None)) is not None:

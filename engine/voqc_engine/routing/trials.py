@@ -8,10 +8,10 @@ from ..circuit.census import census
 from ..circuit.device import Device
 from ..circuit.gates import GateList
 from .agenda import Agenda
-from .layouts import perfect_layout, random_layout, share_islands
+from .layouts import completed, perfect_layout, random_layout, share_islands
 from .lookahead import Map, Router
 
-_EFFORT = 200_000  # cx gates times trials, unless the trials are given
+_EFFORT = 150_000  # cx gates times trials, unless the trials are given
 
 
 class Attempt(NamedTuple):
@@ -37,37 +37,36 @@ class Trials:
             dice.uniform(0.01, 0.5),
         )
 
-    def count(self, gates: GateList, trials: int | None) -> int:
-        return trials or max(4, min(_EFFORT // (census(gates)[4] + 1), 1000))
+    def count(self, gates: GateList, share: float) -> int:
+        """Of trials, for a `share` of the usual effort."""
+        return max(4, int(share * min(_EFFORT // (census(gates)[4] + 1), 1000)))
 
-    def nudged(self, layout: list[int]) -> list[int]:
-        """With a few qubits moved to a neighbouring place."""
+    def nudged(self, layout: list[int], qubits: list[int]) -> list[int]:
+        """With a few of these qubits moved to a neighbouring place."""
         for _ in range(self.dice.randint(0, 3)):
-            first = self.dice.choice(layout)
+            first = layout[self.dice.choice(qubits)]
             second = self.dice.choice(self.device.neighbours[first] or [first])
             layout = [{first: second, second: first}.get(place, place) for place in layout]
         return layout
 
-    def find_layout(self, gates: GateList, qubits: int, trials: int | None) -> Attempt:
+    def find_layout(self, gates: GateList, qubits: int, busy: set[int], trials: int) -> Attempt:
         """A trial goes forwards and backwards, as the end of each pass is a good start for the
         next. The first half start at random, and the rest near the best so far.
         """
         pairs = gates.pairs()
         shares = share_islands(qubits, pairs, self.device)
-        if (layout := perfect_layout(qubits, pairs, self.device)) is not None:
-            return Attempt(0, layout, self.style())
+        if (perfect := perfect_layout(qubits, pairs, self.device)) is not None:
+            return Attempt(0, completed(perfect, qubits, busy, self.device), self.style())
         forwards, backwards = (
             Router(Agenda(g, qubits), self.map) for g in (gates, gates.inverse())
         )
         attempts: list[Attempt] = []
-        total = self.count(gates, trials)
-        for trial in range(total):
-            fresh = 2 * trial < total
-            layout = (
-                random_layout(shares, self.device, self.dice)
-                if fresh
-                else self.nudged(attempts[0].layout)
-            )
+        for trial in range(trials):
+            if 2 * trial < trials:
+                placed = random_layout(shares, self.device, self.dice)
+                layout = completed(placed, qubits, busy, self.device)
+            else:
+                layout = self.nudged(attempts[0].layout, list(placed))
             for returns in range(3):
                 style = self.style()
                 cost, final = forwards.route(layout, style)

@@ -3,7 +3,7 @@
 from voqc_engine.circuit.arena cimport Arena
 from voqc_engine.circuit.gate cimport Word
 from voqc_engine.synthesis.network cimport Network
-from voqc_engine.synthesis.scoring cimport Scorer
+from voqc_engine.synthesis.judge cimport Judge
 from voqc_engine.synthesis.state cimport Candidate, Seen, State, Tuning
 from voqc_engine.synthesis.step cimport Step
 from voqc_engine.synthesis.table cimport Table
@@ -11,7 +11,7 @@ from voqc_engine.synthesis.table cimport Table
 cdef class Beam:
     cdef Arena arena
     cdef Table table
-    cdef Scorer scorer
+    cdef Judge judge
     cdef State* states
     cdef State* spare
     cdef Candidate* heap

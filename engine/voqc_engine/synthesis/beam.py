@@ -12,6 +12,7 @@ from cython.cimports.voqc_engine.circuit.gate import Word, mix
 from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.scoring import Scorer
 from cython.cimports.voqc_engine.synthesis.state import Candidate, Seen, State, Tuning
+from cython.cimports.voqc_engine.synthesis.steiner import Steiner
 from cython.cimports.voqc_engine.synthesis.step import Step
 from cython.cimports.voqc_engine.synthesis.table import Table
 
@@ -25,10 +26,10 @@ class Beam:
     table of each level, with its parent's place for a rotation.
     """
 
-    def __init__(self, seed: Word) -> None:
+    def __init__(self, seed: Word, is_routed: bool) -> None:
         self.arena, self.salt = Arena(), seed
         self.table = Table(self.arena)
-        self.scorer = Scorer(self.table)
+        self.judge = Steiner(self.table) if is_routed else Scorer(self.table)
 
     def begin(
         self, network: Network, tuning: Tuning, width: cython.int, most: cython.int
@@ -36,10 +37,8 @@ class Beam:
         """It gives up past `most` moves."""
         self.arena.clear()
         self.table.load(network)
-        self.scorer.tune(tuning)
-        self.scorer.work += 1500 + network.size * (
-            30 + self.table.words * (4 + network.qubits // 4)
-        )
+        self.judge.tune(network, tuning)
+        self.judge.work += 1500 + network.size * (30 + self.table.words * (4 + network.qubits // 4))
         self.width, self.most, self.size, self.winner = width, most, 1, -1
         self.level = self.written = self.waiting = 0
         self.states, self.spare = self.table.allocate(width), self.table.allocate(width)
@@ -87,7 +86,7 @@ class Beam:
             return 0
         key: Word = mix(self.table.key_after(state, move) + self.salt)
         seen = self.seen + (key & self.mask)
-        self.scorer.work += 30
+        self.judge.work += 30
         if seen.key == key and candidate.score < seen.score + NEWS:
             return 0
         seen[0] = Seen(key, candidate.score)
@@ -104,22 +103,22 @@ class Beam:
 
     def expand(self, parent: cython.int) -> cython.int:
         state, spread = self.states + parent, self.table.spread
-        value = self.scorer.value(state)
+        value = self.judge.value(state)
         gains = cython.declare(cython.float[9])
         i: cython.int
         move: cython.int
         for i in range(self.table.qubits * spread):
-            partners: Word = self.scorer.pairs[i]
+            partners: Word = self.judge.pairs[i]
             while partners:
                 a, b = i // spread, 64 * (i % spread) + lowest(partners)
                 partners &= partners - 1
-                lightening = self.scorer.gains(state, a, b, gains)
+                lightening = self.judge.gains(state, a, b, gains)
                 worst = self.heap[1].score - 1e-5 if self.waiting >= self.width else -1e300
                 for move in range(9):
                     is_detour: cython.bint = not lightening >> move & 1
                     if value + gains[move] < worst:
                         continue
-                    if not is_detour or (self.scorer.may_stray and gains[move] > 1e-6):
+                    if not is_detour or (self.judge.may_stray and gains[move] > 1e-6):
                         step: Step = Step(-1, a, b, move // 3 + 1, move % 3 + 1)
                         self.offer(Candidate(value + gains[move], parent, is_detour, step))
         return 0
@@ -128,7 +127,7 @@ class Beam:
         """One more level. False if the search has ended, with a `winner` or without."""
         if self.winner >= 0 or not self.size or self.level >= self.most:
             return False
-        self.scorer.begin_level(self.states)
+        self.judge.begin_level(self.states)
         self.salt = mix(self.salt + 1)
         i: cython.int
         for i in range(self.size):
@@ -145,7 +144,7 @@ class Beam:
             self.trails[self.written] = candidate.move
             self.trails[self.written].rotation, state.trail = state.trail, self.written
             self.arrive(state, candidate.is_detour)
-            self.scorer.work += (
+            self.judge.work += (
                 100 + (self.table.head >> 5) + self.table.words * self.table.stride // 4
             )
         self.states, self.spare = self.spare, self.states

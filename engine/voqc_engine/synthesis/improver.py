@@ -52,8 +52,10 @@ class Improver:
     cost: cython.double
     random: Word
 
-    def __init__(self, network: Network, layer_price: cython.double, seed: Word) -> None:
-        self.arena, self.beam, self.random = Arena(), Beam(seed), seed
+    def __init__(
+        self, network: Network, layer_price: cython.double, seed: Word, is_routed: bool
+    ) -> None:
+        self.arena, self.beam, self.random = Arena(), Beam(seed, is_routed), seed
         self.room, self.layer_price = network.size + network.moves // 2 + 16, layer_price
         self.window = Window(network.qubits, self.room, seed + 1)
         self.present, self.fresh, self.spare = [
@@ -63,7 +65,7 @@ class Improver:
         self.cost = self.cost_of(network)
 
     def work(self) -> int:
-        return self.beam.scorer.work
+        return self.beam.judge.work
 
     def result(self) -> tuple[float, Network]:
         return self.cost, self.present
@@ -103,10 +105,10 @@ class Improver:
         most = min(self.room - network.size + network.moves, self.present.moves * 5 // 4 + 4)
         self.beam.begin(self.spare, tuning, width, most)
         goes_on: cython.bint = True
-        while goes_on and self.beam.scorer.work < until and not is_stopped():
-            end: cython.longlong = min(self.beam.scorer.work + LOOK, until)
+        while goes_on and self.beam.judge.work < until and not is_stopped():
+            end: cython.longlong = min(self.beam.judge.work + LOOK, until)
             with cython.nogil:
-                while goes_on and self.beam.scorer.work < end:
+                while goes_on and self.beam.judge.work < end:
                     goes_on = self.beam.descend()
         if self.beam.winner < 0:
             return None
@@ -120,7 +122,7 @@ class Improver:
     @cython.exceptval(-1)
     def try_window(self, shape: Shape, tuning: Tuning, until: cython.longlong) -> cython.int:
         self.window.cut(self.present, shape)
-        self.beam.scorer.work += 100 + 30 * self.present.qubits + self.window.high - self.window.low
+        self.beam.judge.work += 100 + 30 * self.present.qubits + self.window.high - self.window.low
         moves: cython.int = self.window.inside.moves
         if moves < 2:
             return 0
@@ -131,7 +133,7 @@ class Improver:
             cython.cast(cython.int, self.layer_price > 0), self.room - self.present.size
         )
         self.beam.begin(self.window.inside, tuning, shape.width, moves + extra)
-        while self.beam.scorer.work < until and self.beam.descend():
+        while self.beam.judge.work < until and self.beam.descend():
             pass
         if self.beam.winner >= 0:
             self.beam.write(self.fresh)
@@ -139,7 +141,7 @@ class Improver:
                 self.fresh.reverse()
             self.window.replace(self.present, self.fresh, self.spare)
             self.consider(self.spare)
-            self.beam.scorer.work += 60 * moves + self.present.size * (2 + (self.layer_price > 0))
+            self.beam.judge.work += 60 * moves + self.present.size * (2 + (self.layer_price > 0))
         return 0
 
     def by_windows(
@@ -160,15 +162,15 @@ class Improver:
             forms[i] = shapes[i]
         for i in range(counts[1]):
             settings[i] = tunings[i]
-        while self.present.moves > 1 and self.beam.scorer.work < until and not is_stopped():
-            end: cython.longlong = min(self.beam.scorer.work + LOOK, until)
+        while self.present.moves > 1 and self.beam.judge.work < until and not is_stopped():
+            end: cython.longlong = min(self.beam.judge.work + LOOK, until)
             with cython.nogil:
-                while self.present.moves > 1 and self.beam.scorer.work < end:
+                while self.present.moves > 1 and self.beam.judge.work < end:
                     shape = most_owed(accounts, counts[0])
                     tuning = most_owed(accounts + counts[0], counts[1])
-                    work, cost = self.beam.scorer.work, self.cost
+                    work, cost = self.beam.judge.work, self.cost
                     self.try_window(forms[shape], settings[tuning], min(until, end + 20 * LOOK))
                     for i in range(2):
                         account = accounts + (counts[0] + tuning if i else shape)
-                        account.work += self.beam.scorer.work - work
+                        account.work += self.beam.judge.work - work
                         account.gain += max(cost - self.cost, 0)

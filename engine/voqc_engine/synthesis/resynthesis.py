@@ -16,6 +16,7 @@ from ..circuit.census import census
 from ..circuit.final import with_measurements_last
 from ..circuit.gates import GateList
 from ..circuit.program import Program
+from ..circuit.turning import turned
 from ..contract import Call
 from ..native.layering import shallowest
 from ..search.budget import Budget
@@ -51,7 +52,7 @@ class _Resynthesis:
     def __init__(self, circuit: Program, call: Call, method: str) -> None:
         self.call, self.options, self.method = call, call.options, method
         self.cost, self.dice = call.settings.cost, random.Random(call.search_seed())
-        self.budget = Budget(call)
+        self.budget, self.device = Budget(call), circuit.header.device
         self.left = sum(census(block.gates)[4] for block in circuit.block.nested())
         self.steps = min(self.options["steps"] / max(self.left, 1), _MOST_STEPS)
         self.steps += self.options["steps-per-gate"]
@@ -74,6 +75,7 @@ class _Resynthesis:
                 seed=2 * self.dice.getrandbits(62) + number % 2,
                 steps=None if is_timed else int(steps / len(networks)),
                 seconds=min(seconds, self.call.time_left()),
+                is_routed=self.device is not None,
             )
             for number, network in enumerate(networks)
         ]
@@ -144,7 +146,8 @@ class _Resynthesis:
             return gates
         result = GateList(gates.angles)
         result.extend(new, gates.wires())
-        return result
+        result = turned(result, self.device) if self.device else result
+        return result if self.cost.of_gates(result) < old else gates
 
     def size(self, gates: GateList) -> float:
         """The part of the cost that resynthesis can lower."""
@@ -191,9 +194,6 @@ class _Resynthesis:
 
 
 def _resynthesized(circuit: Program, call: Call, method: str) -> Program:
-    if circuit.header.device:
-        call.stopped = "routed already"
-        return circuit
     search = _Resynthesis(circuit, call, method)
     block = search.block(with_measurements_last(circuit.block))
     call.stopped = search.budget.why_stopped()

@@ -1,38 +1,19 @@
 # What other kernels see of scoring.py.
 
-from voqc_engine.circuit.arena cimport Arena
 from voqc_engine.circuit.gate cimport Word
+from voqc_engine.synthesis.judge cimport Judge
+from voqc_engine.synthesis.network cimport Network
 from voqc_engine.synthesis.state cimport State, Tuning
-from voqc_engine.synthesis.table cimport Table
 
-cdef class Scorer:
-    cdef Arena arena
-    cdef Table table
-    cdef Tuning tuning
-    cdef long long work
-    cdef double tidiness
-    cdef double focus
-    cdef int base
-    cdef int reach
-    cdef int end
-    cdef bint may_stray
-    cdef float* discounts
-    cdef float* worths
+cdef class Scorer(Judge):
     cdef float* logarithms
-    cdef float* slopes
     cdef float* plane_slopes
     cdef float* alone
     cdef int* counts
-    cdef int* weights
     cdef int* members
-    cdef Word* active
-    cdef Word* free
-    cdef Word* lightest
     cdef Word* active_planes
     cdef Word* lightest_planes
-    cdef Word* pairs
-    cdef int tune(self, Tuning tuning) except -1 nogil
-    cdef int begin_level(self, State* best) noexcept nogil
+    cdef int tune(self, Network network, Tuning tuning) except -1 nogil
     cdef double weigh_rotations(self, State* state) noexcept nogil
     cdef double weigh_planes(self, State* state) noexcept nogil
     cdef int join(self, int size) noexcept nogil

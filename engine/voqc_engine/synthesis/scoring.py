@@ -1,9 +1,8 @@
 # cython: infer_types=True
-"""The value of a table, and what each of the nine moves on a pair of qubits would add to it.
+"""The judge for qubits that are all joined: a string weighs its number of letters.
 
-Move number 3(p - 1) + q - 1 has the letters p and q. A row with a letter on just one of the two
-qubits grows unless the move has that letter too. That loss is summed once for each qubit, in
-`alone`, so a pair need look only at the rows that are on both.
+A row with a letter on just one of the two qubits grows unless the move has that letter too. That
+loss is summed once for each qubit, in `alone`, so a pair need look only at the rows on both.
 """
 
 import cython
@@ -11,11 +10,12 @@ from cython.cimports.libc.math import log, pow
 from cython.cimports.libc.string import memset
 from cython.cimports.voqc_engine.circuit.bits import all_if, bit, has, lowest
 from cython.cimports.voqc_engine.circuit.gate import Word
+from cython.cimports.voqc_engine.synthesis.judge import Judge
+from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.state import State, Tuning
 from cython.cimports.voqc_engine.synthesis.step import homesickness, moved_code, rank
-from cython.cimports.voqc_engine.synthesis.table import Table
 
-NEGLIGIBLE = cython.declare(cython.double, 0.01)  # of the worth of the foremost row
+NEGLIGIBLE = cython.declare(cython.double, 0.01)  # of the worth of the foremost plane
 # By where a plane's own qubit is (elsewhere, first, second) and its two codes, for each move: the
 # fall of its cost, and the rise beyond what `alone` counts. Padded to 12, for vector instructions.
 FALLS = cython.declare(cython.float[9216])
@@ -56,106 +56,41 @@ tabulate()
 
 @cython.final
 @cython.cclass
-class Scorer:
-    """`value` must come before `gains`. It leaves in `pairs` the qubits that are worth asking
-    about.
-
-    `slopes` has what each active rotation gains by a letter less, and loses by one more.
-    """
-
-    def __init__(self, table: Table) -> None:
-        self.arena, self.table, self.work = table.arena, table, 0
-
-    def tune(self, tuning: Tuning) -> cython.int:
-        qubits, rows, self.tuning = self.table.qubits, 64 * self.table.words, tuning
-        reach = cython.cast(cython.int, log(NEGLIGIBLE) / log(tuning.discount))
-        self.reach = min(reach, self.table.rotations)
-        self.discounts = cython.cast(
-            cython.p_float, self.arena.take(3 * rows + 10 * qubits + 20, 4)
-        )
-        self.slopes = self.discounts + rows + 1
-        self.worths = self.slopes + 2 * rows
-        self.logarithms = self.worths + qubits + 2
+class Scorer(Judge):
+    def tune(self, network: Network, tuning: Tuning) -> cython.int:
+        Judge.tune(self, network, tuning)
+        qubits, spread = self.table.qubits, self.table.spread
+        self.logarithms = cython.cast(cython.p_float, self.arena.take(9 * qubits + 12, 4))
         self.plane_slopes = self.logarithms + 3 * qubits + 12
         self.alone = self.plane_slopes + 2 * qubits
-        self.counts = cython.cast(cython.p_int, self.arena.take(rows + 4 * qubits + 12, 4))
+        self.counts = cython.cast(cython.p_int, self.arena.take(4 * qubits + 12, 4))
         self.members = self.counts + 3 * qubits + 12
-        self.weights = self.members + qubits
-        size: cython.int = 3 * self.table.words + (2 + qubits) * self.table.spread
-        self.active = cython.cast(cython.pointer[Word], self.arena.take(size, 8))
-        self.free, self.lightest = (
-            self.active + self.table.words,
-            self.active + 2 * self.table.words,
-        )
-        self.active_planes = self.lightest + self.table.words
-        self.lightest_planes = self.active_planes + self.table.spread
-        self.pairs = self.lightest_planes + self.table.spread
+        self.active_planes = cython.cast(cython.pointer[Word], self.arena.take(2 * spread, 8))
+        self.lightest_planes = self.active_planes + spread
         i: cython.int
-        for i in range(self.reach + 1):
-            self.discounts[i] = self.discounts[i - 1] * tuning.discount if i else 1
-        for i in range(qubits + 2):
-            self.worths[i] = pow(max(i, 1), -tuning.steepness)
         for i in range(3 * qubits + 12):
             self.logarithms[i] = log(1 + i / 3.0)
         return 0
 
-    def begin_level(self, best: cython.pointer[State]) -> cython.int:
-        """Tables with as many moves behind them are valued alike, by how far the best has come."""
-        left: cython.int = self.table.rotations - best.done
-        nearness: cython.double = max(1 - left / (2.0 * self.table.qubits), 0)
-        self.tidiness = self.tuning.tidiness + self.tuning.closing * nearness if left else 1
-        self.focus, self.base = 1 if left else self.tuning.focus, best.finished
-        return 0
-
     def weigh_rotations(self, state: cython.pointer[State]) -> cython.double:
         qubits, stride = self.table.qubits, self.table.stride
-        horizon = self.table.horizons[min(state.done + self.reach, self.table.rotations)]
-        self.end = (horizon + 63) >> 6
-        total: cython.double = self.tuning.reward * state.done
-        least: cython.int = qubits + 1
         i: cython.int
         wire: cython.int
         for i in range(state.first, self.end):
             word = state.rows + i * stride
-            rows: Word = word[0] & (bit(horizon) - 1 if i == horizon >> 6 else all_if(1))
-            self.active[i] = self.free[i] = 0
-            while rows:
-                row: cython.int = 64 * i + lowest(rows)
-                rows &= rows - 1
-                waiting = self.table.waits_for(state, row)
-                if waiting <= self.reach:
-                    self.active[i] |= bit(row)
-                    self.free[i] |= bit(row) & all_if(waiting == 0)
-                    self.slopes[2 * row], self.weights[row] = self.discounts[waiting], 0
-                self.work += 3
             for wire in range(qubits):
-                rows = (word[1 + 2 * wire] | word[2 + 2 * wire]) & self.active[i]
+                rows: Word = (word[1 + 2 * wire] | word[2 + 2 * wire]) & self.active[i]
                 while rows:
                     self.weights[64 * i + lowest(rows)] += 1
                     rows &= rows - 1
                     self.work += 2
-            rows = self.active[i]
-            while rows:
-                row = 64 * i + lowest(rows)
-                rows &= rows - 1
-                worth, discount = self.worths + self.weights[row], self.slopes[2 * row]
-                total += discount * worth[0]
-                self.slopes[2 * row] = discount * (worth[-1] - worth[0])
-                self.slopes[2 * row + 1] = discount * (worth[0] - worth[1])
-                if self.free[i] & bit(row):
-                    least = min(least, self.weights[row])
-                    self.slopes[2 * row] += self.tuning.haste * (self.weights[row] == 2)
+        total = self.weigh_active(state)
         for i in range(state.first, self.end):
-            rows, self.lightest[i] = self.free[i], 0
-            while rows:
-                row = 64 * i + lowest(rows)
-                self.lightest[i] |= bit(row) & all_if(self.weights[row] == least)
-                rows &= rows - 1
             for wire in range(qubits):
                 column = state.rows + i * stride + 1 + 2 * wire
                 rows = (column[0] | column[1]) & self.active[i]
                 while rows:
-                    row = lowest(rows)
+                    row: cython.int = lowest(rows)
                     letter: cython.int = (column[0] >> row & 1) + 2 * (column[1] >> row & 1)
                     self.alone[4 * wire + letter] += self.slopes[128 * i + 2 * row + 1]
                     rows &= rows - 1
@@ -270,17 +205,11 @@ class Scorer:
 
     def value(self, state: cython.pointer[State]) -> cython.double:
         memset(self.alone, 0, 16 * self.table.qubits)
-        self.may_stray = state.detours < self.tuning.detours
-        if state.done == self.table.rotations and self.focus >= 0.8:
-            self.may_stray = state.detours < 2 * self.table.qubits
-        total: cython.double = self.weigh_rotations(state)
+        total: cython.double = self.begin_value(state)
+        total += self.weigh_rotations(state)
         total += self.weigh_planes(state)
         self.find_pairs(state)
-        levels: cython.double = state.depth * self.table.qubits / 2.0
-        i: cython.int
-        for i in range(self.table.qubits if self.tuning.shallowness else 0):
-            levels += state.levels[i]
-        return total - self.tuning.shallowness * levels / self.table.qubits
+        return total
 
     def rotation_gains(
         self, state: cython.pointer[State], a: cython.int, b: cython.int, gains: cython.p_float
@@ -353,12 +282,7 @@ class Scorer:
     def gains(
         self, state: cython.pointer[State], a: cython.int, b: cython.int, gains: cython.p_float
     ) -> cython.int:
-        """Returns a bit for each move that lightens what is lightest."""
-        delay: cython.float = 0
-        if self.tuning.shallowness:
-            level: cython.int = max(state.levels[a], state.levels[b]) + 1
-            delay = (2.0 * level - state.levels[a] - state.levels[b]) / self.table.qubits
-            delay = self.tuning.shallowness * (delay + (level > state.depth) / 2.0)
+        delay: cython.float = self.delay(state, a, b) if self.tuning.shallowness else 0
         i: cython.int
         j: cython.int
         for i in range(3):

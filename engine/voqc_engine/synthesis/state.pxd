@@ -46,3 +46,10 @@ cdef struct Shape:      # of a window, and of the beam that works on it
 cdef struct Seen:
     Word key
     double score
+
+cdef struct Branching:  # a qubit of the forest, and 64 strings
+    Word home           # those that must end on it
+    Word below          # with something on it or under it
+    Word above          # with something elsewhere in its tree
+    Word once           # with something under one of its children,
+    Word twice          # and under two

@@ -48,6 +48,7 @@ class Task(NamedTuple):
     seed: int
     steps: int | None
     seconds: float = math.inf
+    is_routed: bool = False  # so its moves must stay on the pairs that they are on
 
 
 class Outcome(NamedTuple):
@@ -96,7 +97,7 @@ def run_task(task: Task, is_stopped: Callable[[], bool] = lambda: False) -> Outc
     def is_over() -> bool:
         return time.monotonic() >= end or is_stopped()
 
-    improver = Improver(task.network, task.layer_price, task.seed)
+    improver = Improver(task.network, task.layer_price, task.seed, task.is_routed)
     budget = int(task.seconds * WORK_A_SECOND) if task.steps is None else task.steps
     if task.method == "whole":
         _whole(improver, task, budget, is_over)

@@ -9,7 +9,7 @@ from voqc_engine.support.files import write_whole
 
 from .. import api
 from ..circuit import wrap
-from ..qasm.reader import read_file
+from ..formats import read_file
 
 
 def _read(path: str) -> Program:

@@ -18,7 +18,7 @@ from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, plural
 from voqc_engine.support.files import read_text, write_whole
 
-from ..qasm.reader import read_file
+from ..formats import read_file
 from .rules import rule_files
 from .streams import write_out
 from .watching import interruptible

@@ -14,7 +14,8 @@ from voqc_engine.pipeline.registry import ROUTING_METHODS
 from voqc_engine.support.errors import Error, InputError
 from voqc_engine.verifier.effort import SECONDS, TOLERANCE
 
-from ..api import FORMATS
+from ..formats import FORMATS
+from ..qasm.dialects import DIALECTS
 from .streams import prepare
 
 _EPILOG = """other commands (each has its own --help):
@@ -27,6 +28,7 @@ _EPILOG = """other commands (each has its own --help):
 
 exit codes: 0 done, 1 a rule is false or circuits differ, 2 bad input or usage, 3 undecided"""
 _BASES = "nam (the default), clifford+t, u, ibm, cz, ecr, rzz, ms, or a .gates file"
+_FILE = "a file in OpenQASM, .qc, Quipper or RevLib .real"
 _ZERO_STATE = "assume that every qubit starts as |0>"
 
 
@@ -41,13 +43,14 @@ def _layout(text: str) -> list[int]:
 
 def _optimize_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("circuits", nargs="+", metavar="CIRCUIT", help="OpenQASM 2 or 3; '-' is standard input")
+    add("circuits", nargs="+", metavar="CIRCUIT", help=f"{_FILE}; '-' is standard input")
     add("-o", "--output", metavar="OUT", help="the output file, or a folder for many circuits")
     add("--schedule", metavar="S", help="default.yaml unless given, or deep.yaml with --time")
     add("--report", metavar="R.json", help="write counts, passes and firings as JSON")
     add("--verify", action="store_true", help="compare the output with the input before writing")
     add("--explain", action="store_true", help="show each rewrite, and the firings of each rule")
-    add("--format", choices=FORMATS, help="the output's version; the input's unless given")
+    add("--format", choices=FORMATS, help="the output's format; the input's unless given")
+    add("--dialect", choices=DIALECTS, help="write the OpenQASM that this tool loads")
     add("--basis", default="nam", metavar="NAME|FILE", help=f"the output's gates: {_BASES}")
     add("--epsilon", type=float, metavar="E", help="how far the circuit may move, in operator norm")
     add("--zero-state", action="store_true", help=_ZERO_STATE)
@@ -108,7 +111,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
     if command == "check":
         add("--redundant", action="store_true", help="name the rules that follow from the others")
     elif command == "verify":
-        add("first", metavar="A", help="an OpenQASM file")
+        add("first", metavar="A", help=_FILE)
         add("second", metavar="B", help="another; if it is routed, its comment gives the layouts")
         add(
             "--epsilon",
@@ -130,7 +133,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
     elif command == "init":
         add("folder", metavar="DIR", help="where to copy the rules and schedules")
     elif command == "draw":
-        add("circuit", metavar="CIRCUIT", help="an OpenQASM file")
+        add("circuit", metavar="CIRCUIT", help=_FILE)
         add("-o", "--output", metavar="OUT", help="the output file")
         add("--format", choices=("text", "svg"), help="text, unless OUT ends in .svg")
     return parser

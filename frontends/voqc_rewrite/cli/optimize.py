@@ -7,14 +7,13 @@ from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import ExitStack
 
+from voqc_engine.circuit.program import Program
 from voqc_engine.contract import Record
 from voqc_engine.support.errors import Error, InputError
 from voqc_engine.support.files import make_folder, write_whole
 
-from ..api import FORMATS
+from .. import formats
 from ..job import Choices, Job
-from ..qasm.reader import read_file
-from ..qasm.writer import write_circuit
 from . import tables
 from .main import exit_code
 from .streams import write_out
@@ -28,12 +27,10 @@ def _json(report: object) -> list[bytes]:
     return [json.dumps(report, indent=2).encode(), b"\n"]
 
 
-def _optimized(
-    job: Job, path: str, options: Namespace, spent: float
-) -> tuple[Iterable[bytes], Report]:
+def _optimized(job: Job, path: str, options: Namespace, spent: float) -> tuple[Program, Report]:
     record, deadline = Record(), job.deadline(spent)
     started = time.monotonic()
-    circuit = read_file(path)
+    circuit = formats.read_file(path)
     if deadline is not None:  # leave time to write, and to verify
         deadline -= (time.monotonic() - started) * (4 if options.verify else 1)
     with watched(record, job, shows_bar=not options.quiet):
@@ -42,7 +39,15 @@ def _optimized(
         print(warning, file=sys.stderr)
     if options.explain:
         print(tables.explanation(report), file=sys.stderr)
-    return write_circuit(result, FORMATS.get(options.format)), {"input": path} | report
+    return result, {"input": path} | report
+
+
+def _text(circuit: Program, report: Report, options: Namespace, target: str) -> Iterable[bytes]:
+    def warn(cause: str) -> None:
+        report["warnings"].append(f"{report['input']}: warning: {cause}")
+        print(report["warnings"][-1], file=sys.stderr)
+
+    return formats.write(circuit, options.format, options.dialect, warn, target)
 
 
 def _verdict_code(report: Report) -> int:
@@ -50,7 +55,8 @@ def _verdict_code(report: Report) -> int:
 
 
 def _one(job: Job, options: Namespace, spent: float) -> int:
-    text, report = _optimized(job, options.circuits[0], options, spent)
+    result, report = _optimized(job, options.circuits[0], options, spent)
+    text = _text(result, report, options, options.output or "")
     files: dict[str, Iterable[bytes]] = {options.report: _json(report)} if options.report else {}
     if options.output in (None, "-"):
         chunks = list(text)
@@ -73,14 +79,15 @@ def _many(job: Job, options: Namespace) -> int:
     sources: dict[str, str] = {}
     inputs = {os.path.realpath(path) for path in options.circuits}
     for path in dict.fromkeys(options.circuits):
-        target = os.path.join(options.output, os.path.basename(path))
+        name = formats.output_name(os.path.basename(path), options.format, options.dialect)
+        target = os.path.join(options.output, name)
         try:
             if sources.setdefault(target, path) != path:
                 raise InputError(f"{target} is taken by the output of {sources[target]}")
             if os.path.realpath(target) in inputs:
                 raise InputError(f"the output {target} would replace an input")
-            text, report = _optimized(job, path, options, 0)
-            write_whole({target: text})
+            result, report = _optimized(job, path, options, 0)
+            write_whole({target: _text(result, report, options, target)})
             reports.append(report)
             codes.append(_verdict_code(report))
         except Error as error:
@@ -118,6 +125,7 @@ def _is_batch(options: Namespace) -> bool:
 def optimize(options: Namespace) -> int:
     started = time.monotonic() - min(time.process_time(), 0.2)
     _check_paths(options)
+    formats.check_form(options.format, options.dialect)
     choices = Choices(**{k: v for k, v in vars(options).items() if k in Choices._fields})
     with ExitStack() as stack:
         if options.scheduler:

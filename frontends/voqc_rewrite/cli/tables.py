@@ -49,6 +49,8 @@ def before_and_after(report: Report) -> str:
         lines.append("interrupted: this is the best circuit so far")
     if report.get("bound"):
         lines.append(f"rounding moved the circuit by at most {rounded_up(report['bound'])}")
+    if "success" in report:
+        lines.append(f"estimated chance of success: {100 * report['success']:.3g}%")
     if "verification" in report:
         facts = dict(report["verification"])
         bound = facts.pop("bound", None)

@@ -40,6 +40,7 @@ _OPERATIONS = (
     "constant",
 )
 _MOST_WARNINGS = 20
+_ZERO = "number", "0"
 
 
 def _rewrites_condition(branch: Branch) -> bool:
@@ -165,7 +166,21 @@ class Builder:
         width = width or 64 * (kind[0] == "float")
         self.parameters.append((name, f"{kind[0]}[{width}]" if width else kind[0]))
 
+    def _as_pennylane_means(self, statement: Statement) -> Statement:
+        """It names any qubits after these two. In version 2, gphase is its own: e^(-ia)."""
+        kind, offset, name, arguments, operands, modifiers = statement
+        if modifiers or (name == "id" and (arguments or self.scope.version == 3)):
+            return statement
+        self._qubits(operands)
+        if name == "id":
+            return statement if len(operands) == 1 else (kind, offset, "gphase", [_ZERO], [], [])
+        if self.scope.version == 2:
+            arguments = [("unary", "-", each) for each in arguments]
+        return kind, offset, name, arguments, [], []
+
     def _call(self, statement: Statement) -> None:
+        if statement[2] in ("gphase", "id") and statement[2] not in self.definitions.own:
+            statement = self._as_pennylane_means(statement)
         call = self.definitions.call(statement)
         targets = broadcast([self.scope.operand(operand) for operand in statement[4]])
         wanted, parts = self.definitions.borrows(call), dict[int, Block]()

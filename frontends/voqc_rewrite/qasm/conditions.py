@@ -1,6 +1,7 @@
 """Conditions as text: any expression in OpenQASM 3, and values of one register in OpenQASM 2."""
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 
 from voqc_engine.circuit.conditions import Condition, bits_read, evaluate
 from voqc_engine.support.errors import InputError
@@ -55,14 +56,27 @@ def expression(condition: Condition, bits: Sequence[str], spans: Spans, top: boo
     raise InputError("a condition reads bits of two registers as a number, which cannot be written")
 
 
-def register_tests(condition: Condition, spans: Spans) -> list[str]:
-    """One `if(c==n)` for each value of the register that makes `condition` true."""
+def _bit_tests(condition: Condition, read: list[int], bits: Sequence[str]) -> list[str]:
+    cases = (dict(zip(read, each, strict=True)) for each in product((0, 1), repeat=len(read)))
+    true = (case for case in cases if evaluate(condition, case))
+    return [f"if({' && '.join(f'{bits[b]}=={v}' for b, v in case.items())}) " for case in true]
+
+
+def register_tests(
+    condition: Condition, spans: Spans, bits: Sequence[str], tested_bits: int, subject: str
+) -> list[str]:
+    """One `if(c==n)` for each value of the register that makes `condition` true.
+
+    Up to `tested_bits` bits can be tested one by one.
+    """
     match condition:
         case ("==", ("bits", first, count), ("int", value)) if (first, count) in spans:
             return [f"if({spans[first, count]}=={value}) "] * (value >= 0)
     read = bits_read(condition)
     if not read:
         return [""] if evaluate(condition, {}) else []
+    if len(read) <= tested_bits and (min(read), max(read) + 1 - min(read)) not in spans:
+        return _bit_tests(condition, sorted(read), bits)
     for (first, count), name in spans.items():
         if first <= min(read) and max(read) < first + count and count <= _MOST_TESTED_BITS:
             return [
@@ -71,6 +85,6 @@ def register_tests(condition: Condition, spans: Spans) -> list[str]:
                 if evaluate(condition, {first + i: value >> i & 1 for i in range(count)})
             ]
     raise InputError(
-        "OpenQASM 2 cannot express this program's conditions: each must compare a whole register "
+        f"{subject} cannot express this program's conditions: each must compare a whole register "
         f"with a number, or read just one register of up to {_MOST_TESTED_BITS} bits"
     )

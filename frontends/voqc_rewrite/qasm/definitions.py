@@ -62,11 +62,13 @@ class Definitions:
         self.expansions: dict[tuple[object, ...], Block] = {}
         self.labels: dict[tuple[str, int, int], Label] = {}
         self.remembered = self.turns = 0
+        self.used: set[str] = set()  # of the standard gates
 
     def find(self, name: str) -> Definition:
         if name in self.own:
             return self.own[name]
         if name in library.GATES:
+            self.used.add(name)
             angles, qubits = library.GATES[name][:2]
             return Definition(name, "?" * angles, qubits, borrows=2 * (name in library.CONTROLLED))
         if name in UNSUPPORTED and self.scope.version == 3:

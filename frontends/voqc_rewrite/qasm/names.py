@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 from itertools import starmap
 
 from voqc_engine.circuit.angle import Angle, Rational
@@ -85,6 +86,12 @@ class Names:
         if not angle.symbols:
             return str(angle)
         return str(Angle(angle.pi, angle.radians, tuple(starmap(self._term, angle.symbols))))
+
+    def lone_term(self, angle: Angle) -> str:
+        """A multiple of pi, or else one decimal with no exponent."""
+        if angle.radians:
+            return f"{Decimal(repr(2 * (angle / 2).reduced())):f}"
+        return f"{angle.pi.numerator}*pi/{angle.pi.denominator}"
 
     def _term(self, name: str, coefficient: Rational) -> tuple[str, Rational]:
         """An input of type angle wraps, so it is divided before it is multiplied or negated."""

@@ -15,11 +15,13 @@ from cython.cimports.voqc_engine.circuit.remainders import add_angle
 
 from voqc_engine.circuit.library import KIND_NAMES, ROTATION_NAMES
 
+from .dialects import Dialect
+
 CHUNK = cython.declare(cython.int, 1 << 20)  # bytes
 QUARTER = cython.declare(cython.longlong, 0x4000000000000000)
 _MOST_ANGLES = 100_000
-_HEADS = [KIND_NAMES.get(kind, "").encode() for kind in range(7)]
-_ROTATIONS = [ROTATION_NAMES.get(step, "").encode() for step in range(8)]
+_HEADS = [KIND_NAMES.get(kind, "") for kind in range(7)]
+_ROTATIONS = [ROTATION_NAMES.get(step, "") for step in range(8)]
 
 
 @cython.cfunc
@@ -40,7 +42,7 @@ def spell(value: Decimal, digits: cython.p_char) -> cython.int:
 @cython.cclass
 class Printer:
     """Bit k of `named` is set to print kπ/4 by name. `describe` gives any angle's text, and
-    `names` that of each label that is kept.
+    `names` that of each label that is kept. The dialect may name the other gates otherwise.
     """
 
     gates: GateList
@@ -52,6 +54,7 @@ class Printer:
     heads: list
     rotations: list
     known: dict
+    has_sums: cython.bint
     describe: object
     arena: Arena
     buffer: cython.p_char
@@ -59,12 +62,20 @@ class Printer:
     room: cython.Py_ssize_t
 
     def __init__(
-        self, gates: GateList, qubits: list, named: int, names: dict, describe: Callable
+        self,
+        gates: GateList,
+        qubits: list,
+        named: int,
+        names: dict,
+        describe: Callable,
+        dialect: Dialect,
     ) -> None:
         self.gates, self.qubits, self.named, self.describe = gates, qubits, named, describe
         self.names = [names.get(label, "").encode() for label in gates.labels]
         self.is_kept = bytes([label.is_kept for label in gates.labels])
-        self.heads, self.rotations, self.known, self.arena = _HEADS, _ROTATIONS, {}, Arena()
+        self.heads = [dialect.names.get(name, name).encode() for name in _HEADS]
+        self.rotations = [dialect.names.get(name, name).encode() for name in _ROTATIONS]
+        self.known, self.arena, self.has_sums = {}, Arena(), dialect.has_sums
         self.buffer = cython.cast(cython.p_char, self.arena.take(1, 1))
 
     @cython.cfunc
@@ -99,7 +110,7 @@ class Printer:
     @cython.cfunc
     @cython.exceptval(-1)
     def angle(self, gate: cython.pointer[Gate], then: cython.char) -> cython.int:
-        if gate.rest & 1 or not gate.rest:
+        if gate.rest & 1 or not gate.rest or not self.has_sums:
             return self.put(self.text(gate.turn, gate.rest), then)
         digits = cython.declare(cython.char[36])
         value: Decimal = decimal_of(self.gates.angles.decimals, abs(gate.rest))

@@ -17,6 +17,7 @@ from voqc_engine.support.files import read_utf8
 
 from .builder import Builder
 from .definitions import Call, Definition
+from .dialects import HQSLIB, HQSLIB_FILES, detected
 from .scanner import Meaning, Scanner, next_statement
 from .syntax import (
     APART,
@@ -30,7 +31,7 @@ from .syntax import (
 from .values import Value
 
 _BUILT_IN_INCLUDES = ("qelib1.inc", "stdgates.inc")
-_LAYOUT = rb"// (initial|final)_layout: \[([\d, ]*)\]"
+_LAYOUT = rb"(?://|#) (initial|final)_layout: \[([\d, ]*)\]"
 
 
 def _place(name: str, data: bytes, start: int, text: str, offset: int) -> Place:
@@ -56,6 +57,7 @@ class _Reader:
         self.shortcuts = shortcuts
         self.scanner = Scanner(self.head, self.register)
         self.includes = 0
+        self.included: set[str] = set()
 
     def head(self, text: str) -> Meaning | None:
         """What the scanner is to do with the statements that start with `text`."""
@@ -63,7 +65,7 @@ class _Reader:
         if name.rstrip() not in self.builder.definitions.own and name.rstrip() not in library.GATES:
             return None
         gate = self.builder.definitions.find(name.rstrip())
-        if gate.borrows:
+        if gate.borrows or not gate.qubits:
             return None
         try:
             gates = self.expansion(gate, inside[:-1])
@@ -145,7 +147,10 @@ class _Reader:
             offset = self.scan(data, end)
 
     def include(self, name: str, parents: tuple[str, ...]) -> None:
-        if name in _BUILT_IN_INCLUDES:
+        if name in HQSLIB_FILES and self.included.isdisjoint(HQSLIB_FILES):
+            self.read(name, HQSLIB, parents)
+        self.included.add(name)
+        if name in (*_BUILT_IN_INCLUDES, *HQSLIB_FILES):
             return
         path = os.path.join(os.path.dirname(parents[-1]) or ".", name)
         if os.path.realpath(path) in map(os.path.realpath, parents):
@@ -171,10 +176,12 @@ def read_circuit(data: bytes, name: str, shortcuts: bool = True) -> Program:
         raise InputError("the file holds no OpenQASM statement", Place(name, 1))
     reader = _Reader(_version(data), shortcuts)
     reader.read(name, data)
-    return _with_layouts(reader.builder.circuit(), data, name)
+    header, block = reader.builder.circuit()
+    dialect = detected(data, header.version, reader.included, reader.builder.definitions.used)
+    return with_layouts(Program(header._replace(dialect=dialect), block), data, name)
 
 
-def _with_layouts(circuit: Program, data: bytes, name: str) -> Program:
+def with_layouts(circuit: Program, data: bytes, name: str) -> Program:
     """From the two comments that routing writes."""
     if data.find(b"_layout: [", 0, 1 << 20) < 0:
         return circuit
@@ -191,9 +198,3 @@ def _with_layouts(circuit: Program, data: bytes, name: str) -> Program:
     return Program(
         circuit.header._replace(warnings=(*circuit.header.warnings, warning)), circuit.block
     )
-
-
-def read_file(path: str) -> Program:
-    """'-' is standard input."""
-    data = read_utf8(path, limits.CIRCUIT_FILE_BYTES)
-    return read_circuit(data, "<stdin>" if path == "-" else path)

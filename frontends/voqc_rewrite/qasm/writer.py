@@ -1,6 +1,6 @@
 """A circuit to OpenQASM 2 or 3 text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import (
@@ -18,39 +18,22 @@ from voqc_engine.circuit.block import (
 )
 from voqc_engine.circuit.census import census
 from voqc_engine.circuit.conditions import Condition, bits_read
-from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.labels import Label
 from voqc_engine.circuit.program import Header, Program
-from voqc_engine.circuit.written import kept_labels, outside_kept
+from voqc_engine.circuit.usage import Usage
+from voqc_engine.circuit.written import kept_labels
 from voqc_engine.support.errors import InputError
 
 from . import conditions
+from .dialects import DIALECTS, MARK, PLAIN, Dialect
+from .fitting import fitted, keeps_pragma, written_phase
 from .names import Names, parameters_of
 from .printer import Printer
 from .syntax import APART
 from .verbatim import Delay, Pragma
 
 _CCZ = "gate ccz a,b,c { h c; ccx a,b,c; h c; }\n"
-_INCLUDED = {  # the named gates that need no definition, by version
-    2: {"id", "y", "u2", "rx", "ry", "cy", "cz", "ch", "crz"},
-    3: {
-        "id",
-        "y",
-        "sx",
-        "rx",
-        "ry",
-        "cy",
-        "cz",
-        "ch",
-        "cp",
-        "crx",
-        "cry",
-        "crz",
-        "cu",
-        "swap",
-        "cswap",
-    },
-}
+_KEYWORDS = "qubit", "bit", "input", "float", "angle", "ZZ", "Rz"  # to some tool, in any version
 _USUAL = {  # definitions in OpenQASM 2 that are plainer than the expansion
     "u": "gate u(theta,phi,lambda) a { U(theta,phi,lambda) a; }\n",
     "sx": "gate sx a { sdg a; h a; sdg a; }\n",
@@ -61,9 +44,11 @@ class _Writer:
     """Names everything first. The subclasses know each version's statements."""
 
     version: int
-    include: str
 
-    def __init__(self, circuit: Program) -> None:
+    def __init__(self, circuit: Program, dialect: Dialect) -> None:
+        self.dialect, self.known = dialect, dialect.known[self.version]
+        self.enclosing: Condition | None = None
+        self.subject = "OpenQASM 2" if self.version == 2 else dialect.tool
         self.header, self.top = circuit.header, circuit.block
         self.fences = list(self.top.all_fences())
         labels = [label for block in self.top.nested() for label in kept_labels(block.gates)]
@@ -76,6 +61,8 @@ class _Writer:
             if isinstance(fence, Opaque) and not fence.payload:
                 self.opaque.setdefault(fence.name, [len(fence.angles), len(fence.qubits)])
         wanted = [register.name for register in self.header.registers]
+        if dialect.includes is not PLAIN.includes or dialect.is_small:
+            used |= {*self.known, *dialect.names.values(), *_KEYWORDS}
         self.names = Names(
             self.version, [*wanted, *self.opaque, *dict(self.header.parameters)], used
         )
@@ -104,15 +91,14 @@ class _Writer:
             self.qubits = [b"$%d" % wire for wire in range(len(self.qubits))]
 
     def name_of(self, label: Label) -> str:
-        if label.is_standard and label.name == "u" and self.version == 3:
-            return "U"
+        if label.is_standard and label.name in self.known:
+            return self.dialect.names.get(label.name, label.name)
         name = label.name if label.is_standard else self.names.fresh(label.name, own=True)
-        if not (label.is_standard and name in _INCLUDED[self.version]):
-            self.defined.setdefault(name, label)
+        self.defined.setdefault(name, label)
         return name
 
     def definition(self, name: str, label: Label) -> str:
-        if label.is_standard and name in _USUAL:
+        if label.is_standard and name in _USUAL and self.version == 2:
             return _USUAL[name]
         blanks = [self.names.fresh(f"a{i}") for i in range(len(label.scales))]
         formal = [self.names.fresh(f"w{i}") for i in range(label.qubits)]
@@ -141,20 +127,33 @@ class _Writer:
         )
 
     def text(self) -> Iterator[bytes]:
-        lines = [f'OPENQASM {self.version}.0;\ninclude "{self.include}";\n']
+        lines, dialect = [f"OPENQASM {self.version}.0;\n"], self.dialect
+        if self.version in dialect.includes:
+            lines.append(f'include "{dialect.includes[self.version]}";\n')
+        if dialect.is_small or not dialect.includes:
+            lines.append(f"{MARK}{dialect.tool.lower()}\n")
         for name, layout in zip(("initial", "final"), self.header.layouts or (), strict=False):
             lines.append(f"// {name}_layout: {list(layout)}\n")
-        lines += [_CCZ] * self.has_ccz + [self.definition(*each) for each in self.defined.items()]
+        lines += [_CCZ.replace("ccx", dialect.names.get("ccx", "ccx"))] * self.has_ccz
+        lines += [self.definition(*each) for each in self.defined.items()]
         lines += (self.pragma(line) for line in self.header.pragmas)
         kinds = dict(self.header.parameters)
         for name in self.parameters():
             kind = kinds.get(name, "float[64]")
             lines.append(f"input {kind} {self.names.declare_parameter(name, kind)};\n")
-        yield "".join([*lines, *self.declarations()]).encode()
+        yield "".join([*lines, *self.declarations(), *self.idlers()]).encode()
         yield from self.block(self.top, "")
 
+    def idlers(self) -> Iterator[str]:
+        """For a tool that knows only the qubits that something acts on."""
+        if self.dialect.forgets_idle_qubits and not self.header.layouts and not self.physical:
+            busy = Usage(self.top).busy
+            for wire in (each for each in range(len(self.qubits)) if each not in busy):
+                yield f"{self.dialect.names.get('id', 'id')} {self.operands([wire])};\n"
+
     def block(self, block: Block, prefix: str) -> Iterator[bytes]:
-        printer = Printer(block.gates, self.qubits, self.named, self.spelling, self.names.angle)
+        angle = self.names.angle if self.dialect.has_sums else self.names.lone_term
+        printer = Printer(block.gates, self.qubits, self.named, self.spelling, angle, self.dialect)
         latest = None
         for position, number in [*block.gates.fence_positions(), (len(block.gates), -1)]:
             while lines := printer.lines(position, prefix.encode()):
@@ -169,8 +168,7 @@ class _Writer:
                 latest = test
 
     def pragma(self, line: str) -> str:
-        """OpenQASM 2 has none, and gets a comment."""
-        return f"{'// ' * (self.version == 2)}{line}\n"
+        return f"{'// ' * (not keeps_pragma(line, self.dialect, self.version))}{line}\n"
 
     def operands(self, qubits: Sequence[int]) -> str:
         return b",".join([self.qubits[qubit] for qubit in qubits]).decode()
@@ -194,24 +192,57 @@ class _Writer:
             line = f"measure {on} -> {bit}" if self.version == 2 else f"{bit} = measure {on}"
         elif isinstance(fence, Reset):
             line = f"reset {on}"
-        elif isinstance(fence, Barrier):  # OpenQASM 2 has no conditional barrier
-            line, prefix = f"barrier {on}", prefix * (self.version == 3)
+        elif isinstance(fence, Barrier):  # it cannot follow an 'if' without braces
+            line, prefix = f"barrier {on}", prefix * prefix.isspace()
         else:
             name = self.gate_names[fence.name]
             angles = ",".join(map(self.names.angle, fence.angles))
             line = f"{name}({angles}) {on}" if angles else f"{name} {on}"
         yield f"{prefix}{line};\n".encode()
 
+    def guarded(self, fence: Branch) -> Iterator[bytes]:
+        """A branch as an `if` before each of its statements."""
+        outer = self.enclosing
+        arms = [(fence.condition, fence.then), (("!", fence.condition), fence.otherwise)]
+        guarded = [
+            (("&&", outer, condition) if outer else condition, body)
+            for condition, body in arms
+            if body.gates
+        ]
+        means = self.spans, self.bits, self.dialect.tested_bits.get(self.version, 0), self.subject
+        tests = [conditions.register_tests(both, *means) for both, _ in guarded]
+        statements = sum(len(block.gates) for _, body in arms for block in body.nested())
+        self.check_stable(fence, sum(map(len, tests)) * statements)
+        for (both, body), prefixes in zip(guarded, tests, strict=True):
+            self.enclosing = both
+            for part in body.parts():
+                if isinstance(part, Branch):
+                    yield from self.guarded(part)
+                    continue
+                piece = Block()
+                piece.add(part)
+                for test in prefixes:
+                    yield from self.block(piece, test)
+        self.enclosing = outer
+
+    def check_stable(self, branch: Branch, statements: int) -> None:
+        """Each statement tests the register again, so only a lone one may change it."""
+        written = bits_written(branch)
+        read = bits_read(branch.condition) if written and statements > 1 else ()
+        for first, count in self.spans if read else ():
+            if all(any(first <= bit < first + count for bit in bits) for bits in (read, written)):
+                cause = "a branch that measures into the register it tests"
+                raise InputError(f"{self.subject} cannot express {cause}")
+
 
 class _Writer2(_Writer):
     """A loop becomes definitions of its body taken 1, 2, 4, ... times, and a call for each bit."""
 
-    version, include = 2, "qelib1.inc"
+    version = 2
 
-    def __init__(self, circuit: Program) -> None:
-        super().__init__(circuit)
+    def __init__(self, circuit: Program, dialect: Dialect) -> None:
+        super().__init__(circuit, dialect)
         self.powers: dict[int, list[str]] = {}
-        self.enclosing: Condition | None = None
 
     def declarations(self) -> Iterator[str]:
         for name, (angles, qubits) in self.opaque.items():
@@ -243,43 +274,12 @@ class _Writer2(_Writer):
             for doubling, name in enumerate(self.powers[id(fence)]):
                 if fence.times >> doubling & 1:
                     yield f"{prefix}{name} {on};\n".encode()
-            return
-        outer = self.enclosing
-        arms = [(fence.condition, fence.then), (("!", fence.condition), fence.otherwise)]
-        guarded = [
-            (("&&", outer, condition) if outer else condition, body)
-            for condition, body in arms
-            if body.gates
-        ]
-        tests = [conditions.register_tests(both, self.spans) for both, _ in guarded]
-        statements = sum(len(block.gates) for _, body in arms for block in body.nested())
-        self.check_stable(fence, sum(map(len, tests)) * statements)
-        for (both, body), prefixes in zip(guarded, tests, strict=True):
-            self.enclosing = both
-            for part in body.parts():
-                if isinstance(part, Branch):
-                    yield from self.control(part, "")
-                    continue
-                piece = Block()
-                piece.add(part)
-                for test in prefixes:
-                    yield from self.block(piece, test)
-        self.enclosing = outer
-
-    def check_stable(self, branch: Branch, statements: int) -> None:
-        """Each statement tests the register again, so only a lone one may change it."""
-        written = bits_written(branch)
-        read = bits_read(branch.condition) if written and statements > 1 else ()
-        for first, count in self.spans if read else ():
-            if all(any(first <= bit < first + count for bit in bits) for bits in (read, written)):
-                cause = (
-                    "OpenQASM 2 cannot express a branch that measures into the register it tests"
-                )
-                raise InputError(cause)
+        else:
+            yield from self.guarded(fence)
 
 
 class _Writer3(_Writer):
-    version, include = 3, "stdgates.inc"
+    version = 3
 
     def declarations(self) -> Iterator[str]:
         for fence in self.fences:
@@ -292,17 +292,17 @@ class _Writer3(_Writer):
         self.spans = {span: name for span, name in self.spans.items() if span[1]}
         self.index = self.names.fresh("i")
 
-    def phase(self, gates: GateList) -> Angle:
-        """OpenQASM's rz(a) is ours times e^(-ia/2)."""
-        gates = outside_kept(gates)
-        return (gates.phase() + gates.rotation_sum(self.named) / 2).wrapped()
-
     def block(self, block: Block, prefix: str) -> Iterator[bytes]:
-        if phase := self.phase(block.gates):
+        phase = written_phase(block.gates, self.named)
+        is_lost = self.dialect.is_small or (phase.symbols and not self.dialect.has_symbolic_phase)
+        if phase and not is_lost:
             yield f"{prefix}gphase({self.names.angle(phase)});\n".encode()
         yield from super().block(block, prefix)
 
     def control(self, fence: Branch | Loop, prefix: str) -> Iterator[bytes]:
+        if isinstance(fence, Branch) and self.dialect.is_small:
+            yield from self.guarded(fence)
+            return
         if isinstance(fence, Branch):
             test = conditions.expression(fence.condition, self.bits, self.spans)
             yield f"{prefix}if ({test}) {{\n".encode()
@@ -323,6 +323,14 @@ def _formal(qubits: int) -> str:
     return ",".join(f"w{i}" for i in range(qubits))
 
 
-def write_circuit(circuit: Program, version: int | None = None) -> Iterator[bytes]:
-    """The text in chunks, in the circuit's own version unless one is given."""
-    return (_Writer2 if (version or circuit.header.version) == 2 else _Writer3)(circuit).text()
+def write_circuit(
+    circuit: Program, version: int | None, name: str | None, warn: Callable[[str], None]
+) -> Iterator[bytes]:
+    """The text in chunks. The version and the dialect's name are the circuit's own unless given."""
+    dialect = DIALECTS.get(name or circuit.header.dialect, PLAIN)
+    dialect = PLAIN if version and version not in dialect.versions else dialect
+    version = version or circuit.header.version
+    version = version if version in dialect.versions else dialect.versions[0]
+    if dialect.tool:
+        circuit = fitted(circuit, dialect, version, bool(name), warn)
+    return (_Writer2 if version == 2 else _Writer3)(circuit, dialect).text()

@@ -197,3 +197,8 @@ def export(circuit: Program, imported: Import, layouts: Layouts | None = None) -
     for parameter in set(source.parameters) - set(top.parameters):
         top.global_phase += _nothing(parameter)
     return top
+
+
+class Bridge(Import):
+    def export(self, circuit: Program, layouts: Layouts | None) -> QuantumCircuit:
+        return export(circuit, self, layouts) if circuit.num_qubits else self.source.copy()

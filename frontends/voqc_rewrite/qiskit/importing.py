@@ -30,7 +30,8 @@ from voqc_engine.circuit.program import Header, Program, Register
 from voqc_engine.support import limits
 
 from ..qasm.templates import Template
-from .angles import Number, Symbols, noisy_steps
+from ..sdks.numbers import noisy_steps
+from .angles import Number, Symbols
 from .classical import Classical, Test
 from .modifiers import many_controls
 

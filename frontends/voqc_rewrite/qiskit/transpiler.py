@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from qiskit.circuit import Gate, QuantumCircuit
+from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PassManagerState, WorkflowStatus
@@ -24,43 +24,37 @@ from qiskit.transpiler.preset_passmanagers.plugin import (
 
 from voqc_engine.circuit.device import Device
 from voqc_engine.pipeline.runner import lowered
+from voqc_engine.routing.route import better_parts
 
 from ..job import Choices, Job, Path
 from .exporting import export
 from .importing import Import
+from .targets import Score, device_of
 
 
 def _optimized(
-    circuit: QuantumCircuit, choices: Choices, coupling: CouplingMap | None, is_stage: bool
+    circuit: QuantumCircuit, choices: Choices, device: Device | None, is_stage: bool
 ) -> QuantumCircuit:
-    """With a coupling map, the circuit is on its qubits already, and they stay where they are.
+    """With a device, the circuit is on its qubits already, and they stay where they are.
 
-    It stays on the edges, and on any other pairs that it uses. A stage turns its cx gates later.
+    It stays on the good edges, and on any other pairs that it uses. A stage turns cx gates later.
     """
     if not circuit.num_qubits:
         return circuit
     imported, job = Import(circuit, is_placed=True, keeps_custom_gates=is_stage), Job(choices)
-    if coupling is not None:
-        edges = {edge for edge in coupling.get_edges() if max(edge) < circuit.num_qubits}
+    if device is not None:
+        good = [device, *better_parts(device)][-1].edges
+        edges = {edge for edge in good if max(edge) < circuit.num_qubits}
         used = lowered(imported.circuit).block.pairs()
         edges |= {pair for pair in used if pair[::-1] not in edges}
-        device = Device(edges, circuit.num_qubits, directed=not is_stage)
         routing = {
-            "coupling": device,
+            "coupling": Device(edges, circuit.num_qubits, directed=not is_stage),
             "layout": range(circuit.num_qubits),
             "method": "shortest-path",
+            "is_placed": True,
         }
         job.settings = job.settings._replace(routing=routing, is_guarded=False)
     return export(job.run(imported.circuit, job.deadline())[0], imported)
-
-
-def _two_qubit_gates(circuit: QuantumCircuit) -> int:
-    return sum(
-        sum(map(_two_qubit_gates, step.operation.blocks))
-        if step.is_control_flow()
-        else len(step.qubits) == 2 and isinstance(step.operation, Gate)
-        for step in circuit.data
-    )
 
 
 class VoqcRewritePass(TransformationPass):
@@ -93,11 +87,12 @@ class VoqcRewritePass(TransformationPass):
         return result
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        return circuit_to_dag(_optimized(dag_to_circuit(dag), self._choices, self._coupling, False))
+        device = None if self._coupling is None else Device(self._coupling, directed=True)
+        return circuit_to_dag(_optimized(dag_to_circuit(dag), self._choices, device, False))
 
 
 class _BetterOfBoth(TransformationPass):
-    """Run Qiskit's stage alone, and after ours, and keep what has fewer two-qubit gates."""
+    """Run Qiskit's stage alone, and after ours, and keep ours only if it beats the other."""
 
     def __init__(self, config: PassManagerConfig, level: int) -> None:
         super().__init__()
@@ -127,17 +122,14 @@ class _BetterOfBoth(TransformationPass):
         config, circuit = self.config, dag_to_circuit(dag)
         coupling = config.coupling_map or (config.target and config.target.build_coupling_map())
         choices = Choices(cost="cx", seed=config.seed_transpiler or 0)
-        results = [self.qiskit_stage(circuit)]
+        best, properties = self.qiskit_stage(circuit)
         with suppress(TranspilerError):  # the target may have no way to write one of our gates
-            ours = _optimized(circuit, choices, coupling or None, True)
-            results.append(self.qiskit_stage(self.translated(ours, coupling)))
-        best, properties = min(results, key=lambda each: _size(dag_to_circuit(each[0])))
+            ours = _optimized(circuit, choices, device_of(config.target, coupling or None), True)
+            rival = self.qiskit_stage(self.translated(ours, coupling))
+            mine, theirs = (Score.of(dag_to_circuit(x), config.target) for x in (rival[0], best))
+            best, properties = rival if mine.beats(theirs) else (best, properties)
         self.property_set.update(properties)
         return best
-
-
-def _size(circuit: QuantumCircuit) -> tuple[int, int]:
-    return _two_qubit_gates(circuit), circuit.size()
 
 
 class OptimizationPlugin(PassManagerStagePlugin):

@@ -1,0 +1,86 @@
+"""Building a block from gates by name, for the readers that are not OpenQASM's."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from voqc_engine.circuit import controls, library
+from voqc_engine.circuit.angle import Angle
+from voqc_engine.circuit.block import Block, Fence, Measure
+from voqc_engine.circuit.gates import GateList
+from voqc_engine.circuit.labels import Label
+from voqc_engine.circuit.written import noted
+from voqc_engine.support import limits
+from voqc_engine.support.errors import InputError
+
+Controls = Sequence[tuple[int, bool]]  # each wire, and the value at which the gate acts
+_REMEMBERED = 10_000
+
+
+class Assembly:
+    """A gate with many controls may borrow any of the first `lendable` wires."""
+
+    def __init__(self, lendable: int) -> None:
+        self.block, self.lendable = Block(), lendable
+        self.measured: set[int] = set()  # never borrowed, so that a last measurement stays last
+        self.expansions: dict[tuple[object, ...], GateList] = {}
+
+    def fence(self, fence: Fence) -> None:
+        self.block.add(fence)
+        self.measured.update([fence.qubit] if isinstance(fence, Measure) else ())
+        limits.require(len(self.block.fences), limits.FENCES, "operations besides gates")
+
+    def _wires(self, targets: Sequence[int], under: Controls) -> tuple[list[int], int]:
+        """The controls, the targets and what is borrowed; and how many are borrowed."""
+        limits.require(len(under), limits.CONTROLS, "controls on one gate")
+        wires = [*(wire for wire, _ in under), *targets]
+        if len(set(wires)) < len(wires):
+            raise InputError("a gate uses one qubit twice")
+        count = controls.wanted(len(wires)) if under else 0
+        lent = controls.lend(self.lendable, wires, count, self.measured)
+        return wires + lent, len(lent)
+
+    def _append(self, gates: GateList, wires: Sequence[int]) -> None:
+        limits.require(len(self.block.gates) + len(gates), limits.GATES, "gates")
+        self.block.gates.extend(gates, wires)
+
+    def gate(
+        self, name: str, targets: Sequence[int], angles: Sequence[Angle] = (), under: Controls = ()
+    ) -> None:
+        """A standard gate."""
+        library.check_shape(name, library.GATES[name][:2], (len(angles), len(targets)))
+        wires, spare = self._wires(targets, under)
+        key = name, tuple(angles), tuple(value for _, value in under), spare
+        if key not in self.expansions:
+            if len(self.expansions) > _REMEMBERED:
+                self.expansions.clear()
+            self.expansions[key] = _standard(*key)
+        self._append(self.expansions[key], wires)
+
+    def controlled(self, gates: GateList, targets: Sequence[int], under: Controls) -> None:
+        """Any gates, whose wire i is `targets[i]`."""
+        wires, _ = self._wires(targets, under)
+        core = controls.controlled(gates.bare(), len(under), len(wires))
+        self._append(controls.with_polarities(core, [value for _, value in under]), wires)
+
+    def finished(self) -> Block:
+        self.block.gates.fold_phase()
+        return self.block
+
+
+def _standard(
+    name: str, angles: tuple[Angle, ...], polarities: tuple[bool, ...], spare: int
+) -> GateList:
+    if not (count := len(polarities)):
+        return library.written(name, angles)
+    gates = library.controlled(name, angles, count, spare)
+    if whole := library.controlled_name(name, count):
+        gates = library.written(whole, angles, gates)
+    else:
+        width = count + library.GATES[name].qubits
+        gates = noted(gates, _label(f"ctrl({count}) @ {name}", width, len(angles)), angles)
+    return controls.with_polarities(gates, polarities)
+
+
+@cache
+def _label(name: str, qubits: int, angles: int) -> Label:
+    return Label(name, qubits, angles, None)

@@ -1,0 +1,86 @@
+"""Which format a file is in, and reading or writing it. OpenQASM itself is in ../qasm."""
+
+import os
+import re
+from collections.abc import Callable, Iterable
+from importlib import import_module
+
+from voqc_engine.circuit.program import Program
+from voqc_engine.support import limits
+from voqc_engine.support.errors import InputError, unknown
+from voqc_engine.support.files import read_utf8
+
+from ..qasm.dialects import DIALECTS
+from ..qasm.reader import read_circuit, with_layouts
+from ..qasm.writer import write_circuit
+
+FORMATS = {"qasm2": 2, "qasm3": 3, "qc": None}
+_ENDINGS = {".qc": "qc", ".real": "revlib", ".quipper": "quipper", ".quip": "quipper"}
+_FIRST_WORD = re.compile(rb"(?:\s|#[^\n]*)*+(\.[A-Za-z]+|Inputs:|.?)")
+
+
+def _reader(data: bytes, name: str) -> str | None:
+    """By its first word, and else by its ending."""
+    found = _FIRST_WORD.match(data)
+    word = found[1].lower() if found else b""
+    if word == b"inputs:":
+        return "quipper"
+    if word in (b".v", b".i", b".o"):
+        return "qc"
+    if word in (b".version", b".numvars", b".variables", b".mode"):
+        return "revlib"
+    return None if b"OPENQASM" in data else _ENDINGS.get(os.path.splitext(name)[1].lower())
+
+
+def read_data(data: bytes, name: str) -> Program:
+    """`data` has been through `as_utf8`."""
+    if module := _reader(data, name):
+        circuit = import_module(f".{module}", __name__).read(data.decode(), name)
+        return with_layouts(circuit, data, name)
+    return read_circuit(data, name)
+
+
+def read_file(path: str) -> Program:
+    """'-' is standard input."""
+    data = read_utf8(path, limits.CIRCUIT_FILE_BYTES)
+    return read_data(data, "<stdin>" if path == "-" else path)
+
+
+def check_form(format: str | None, dialect: str | None) -> None:
+    for what, name, known in ("format", format, FORMATS), ("dialect", dialect, DIALECTS):
+        if name is not None and name not in known:
+            raise InputError(unknown(what, name, known))
+    if format and dialect and FORMATS[format] not in DIALECTS[dialect].versions:
+        raise InputError(f"the dialect {dialect} cannot be written as {format}")
+
+
+def _is_qc(circuit: Program, format: str | None, dialect: str | None, path: str) -> bool:
+    """The options decide; then the ending of the output's name; then the input's format."""
+    ending = os.path.splitext(path)[1].lower()
+    if format or dialect:
+        return format == "qc"
+    return ending == ".qc" or (circuit.header.dialect == "qc" and not ending.startswith(".qasm"))
+
+
+def output_name(name: str, format: str | None, dialect: str | None) -> str:
+    """An input's name, with another ending if it would belie the output's format."""
+    stem, ending = os.path.splitext(name)
+    if format == "qc" or (ending.lower() == ".qc" and not (format or dialect)):
+        return name if ending.lower() == ".qc" else f"{stem}.qc"
+    return f"{stem}.qasm" if ending.lower() in _ENDINGS else name
+
+
+def write(
+    circuit: Program,
+    format: str | None,
+    dialect: str | None,
+    warn: Callable[[str], None],
+    path: str = "",
+) -> Iterable[bytes]:
+    """The text in chunks. `warn` hears, before this returns, of all that had to go."""
+    check_form(format, dialect)
+    if _is_qc(circuit, format, dialect, path):
+        from .qc import write_qc
+
+        return write_qc(circuit, warn)
+    return write_circuit(circuit, FORMATS.get(format or ""), dialect, warn)

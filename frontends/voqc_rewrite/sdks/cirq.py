@@ -1,0 +1,243 @@
+"""Cirq's circuits. This needs the extra `voqc-rewrite[cirq]`.
+
+Bit 0 stands for all keys in what is kept as it is. A terminal measurement has a bit for each qubit.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+import cirq
+import numpy as np
+import sympy
+
+from voqc_engine.circuit.angle import Angle
+from voqc_engine.circuit.block import Control, Measure, Opaque, Reset
+from voqc_engine.circuit.gates import GateList
+from voqc_engine.circuit.program import Header, Layouts, Program
+from voqc_engine.support import limits
+from voqc_engine.support.errors import InputError
+
+from ..assembly import Assembly
+from .halfturns import HalfTurns
+from .numbers import radians
+from .translating import MOST_MATRIX_QUBITS, Gate, Kept, Spelling, guard, keep, missing_phase
+
+# By class: the gate at exponent 1; the gate with an angle; and the phase beside it, in such angles.
+_POWERS = {
+    cirq.XPowGate: ("x", "rx", 1),
+    cirq.YPowGate: ("y", "ry", 1),
+    cirq.ZPowGate: ("z", "p", 0),
+    cirq.HPowGate: ("h", None, 0),
+    cirq.CZPowGate: ("cz", "cp", 0),
+    cirq.CXPowGate: ("cx", None, 0),
+    cirq.SwapPowGate: ("swap", None, 0),
+    cirq.CCXPowGate: ("ccx", None, 0),
+    cirq.CCZPowGate: ("ccz", None, 0),
+    cirq.XXPowGate: (None, "rxx", 1),
+    cirq.YYPowGate: (None, "ryy", 1),
+    cirq.ZZPowGate: (None, "rzz", 1),
+}
+
+
+def _turn(kind: type) -> Callable[[Any], cirq.Gate]:
+    return lambda turns: kind(exponent=turns, global_shift=-0.5)
+
+
+def _u(theta: Any, phi: Any, lam: Any) -> cirq.Gate:
+    """Times e^(i theta/2)."""
+    return cirq.PhasedXZGate(x_exponent=theta, z_exponent=phi + lam, axis_phase_exponent=0.5 - lam)
+
+
+_FIXED = {
+    **{"h": cirq.H, "x": cirq.X, "y": cirq.Y, "z": cirq.Z, "s": cirq.S, "t": cirq.T},
+    **{"sdg": cirq.S**-1, "tdg": cirq.T**-1, "sx": cirq.X**0.5, "sxdg": cirq.X**-0.5},
+    **{"cx": cirq.CX, "cz": cirq.CZ, "swap": cirq.SWAP, "iswap": cirq.ISWAP},
+}
+_TURNED: dict[str, Callable[..., cirq.Gate]] = {
+    **{name: _turn(kind) for kind, (_, name, shift) in _POWERS.items() if name and shift},
+    "p": lambda turns: cirq.Z**turns,
+    "cp": lambda turns: cirq.CZ**turns,
+    "u": _u,
+}
+
+
+def _lacking(operation: cirq.Operation, parts: list[cirq.Operation]) -> Angle | None:
+    """The phase that a decomposition lacks, at arbitrary values of the symbols."""
+    names = sorted(cirq.parameter_names(operation))
+    values = dict(zip(names, np.random.default_rng(0).uniform(0.1, 0.9, len(names)), strict=True))
+    whole, spelt = (cirq.resolve_parameters(cirq.Circuit(x), values) for x in (operation, parts))
+    if len(operation.qubits) > MOST_MATRIX_QUBITS or not cirq.has_unitary(whole):
+        return None
+    on = operation.qubits
+    phase = missing_phase(
+        *(c.unitary(on, qubits_that_should_be_present=on) for c in (whole, spelt))
+    )
+    return None if phase and names else phase
+
+
+class Bridge:
+    def __init__(self, source: cirq.AbstractCircuit) -> None:
+        self.source, self.turns = source, HalfTurns()
+        self.qubits = sorted(source.all_qubits())
+        for qudit in (each for each in self.qubits if each.dimension != 2):
+            raise InputError(f"{qudit} is not a qubit")
+        self.wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
+        self.has_phase = True  # until a decomposition leaves it in doubt
+        self.readings: list[cirq.Operation] = []
+        assembly, body = Assembly(len(self.qubits)), self.without_readings()
+        for operation in body if self.qubits else ():
+            self.add(assembly, operation, self.wires, 0)
+        read = [self.wires[qubit] for each in self.readings for qubit in each.qubits]
+        for bit, wire in enumerate(read, 1):
+            assembly.fence(Measure(wire, bit))
+        header = Header.plain(len(self.qubits), len(read) + 1)
+        self.circuit = Program(header._replace(has_phase=self.has_phase), assembly.finished())
+
+    def without_readings(self) -> list[cirq.Operation]:
+        """Those are the measurements that nothing follows, on their qubits or their key."""
+        body, later = list[cirq.Operation](), set[cirq.Qid]()
+        keys = Counter(k for op in self.source.all_operations() for k in _keys(op))
+        for each in reversed(list(self.source.all_operations())):
+            is_last = isinstance(each.gate, cirq.MeasurementGate) and later.isdisjoint(each.qubits)
+            is_last = is_last and all(keys[key] == 1 for key in _keys(each))
+            (self.readings if is_last else body).append(each)
+            later.update(each.qubits)
+        self.readings.reverse()
+        return body[::-1]
+
+    def power(self, into: Assembly, gate: cirq.Gate, on: list[int]) -> bool:
+        kind = next((each for each in _POWERS if isinstance(gate, each)), None)
+        if not kind or not type(gate).__module__.startswith("cirq."):
+            return False
+        (whole, name, shift), angle = _POWERS[kind], self.turns.angle(gate.exponent)
+        if whole and angle.eighths() == 4:
+            into.gate(whole, on)
+        elif name:
+            into.gate(name, on, [angle])
+            into.block.gates.add_phase(angle * shift / 2)
+        else:
+            return False
+        into.block.gates.add_phase(angle * Fraction(gate.global_shift))
+        return True
+
+    def alone(self, operation: cirq.Operation, depth: int) -> GateList | None:
+        """Its gates on wires 0, 1, ..., if it is gates alone and their phase is sure."""
+        was_sure, self.has_phase, inner = self.has_phase, True, Assembly(0)
+        self.add(inner, operation, {qubit: i for i, qubit in enumerate(operation.qubits)}, depth)
+        is_sure, self.has_phase = self.has_phase, was_sure
+        return inner.block.gates if is_sure and not inner.block.fences else None
+
+    def controlled(self, into: Assembly, gate: cirq.Gate, on: list[int], depth: int) -> bool:
+        if not isinstance(gate, cirq.ControlledGate):
+            return False
+        count, cases = gate.num_controls(), list(islice(gate.control_values.expand(), 2))
+        targets = cirq.LineQubit.range(len(on) - count)
+        if len(cases) != 1 or (gates := self.alone(gate.sub_gate.on(*targets), depth)) is None:
+            return False
+        into.controlled(gates, on[count:], list(zip(on, map(bool, cases[0]), strict=False)))
+        return True
+
+    def decomposed(
+        self, into: Assembly, operation: cirq.Operation, wires: dict[cirq.Qid, int], depth: int
+    ) -> bool:
+        try:
+            parts = cirq.decompose_once(operation, None)
+        except ValueError:  # a loop that runs until a measurement says so
+            return False
+        if parts is None or any(set(part.qubits) - set(operation.qubits) for part in parts):
+            return False
+        if not isinstance(operation, cirq.CircuitOperation):
+            phase = _lacking(operation, parts)
+            self.has_phase &= phase is not None
+            into.block.gates.add_phase(phase or Angle())
+        for part in parts:
+            self.add(into, part, wires, depth)
+        return True
+
+    def add(
+        self, into: Assembly, operation: cirq.Operation, wires: dict[cirq.Qid, int], depth: int
+    ) -> None:
+        limits.require(depth, limits.DEFINITION_NESTING, "levels of gate definitions")
+        gate, on = operation.gate, [wires[qubit] for qubit in operation.qubits]
+        is_measured = isinstance(gate, cirq.MeasurementGate)
+        is_local = is_measured or isinstance(gate, cirq.WaitGate)
+        if operation.tags or is_local:
+            keep(into, operation, str(gate), on, [0] * bool(_keys(operation)), is_local)
+        elif isinstance(operation, cirq.ClassicallyControlledOperation):
+            inner, tests = Assembly(0), tuple(operation.classical_controls)
+            self.add(inner, operation.without_classical_controls(), wires, depth + 1)
+            if inner.block.fences:
+                keep(into, operation, "if", on, [0])
+            else:
+                guard(into, inner.block.gates, tests, str(sorted(map(repr, tests))), [0])
+        elif isinstance(gate, cirq.ResetChannel):
+            into.fence(Reset(*on))
+        elif isinstance(gate, cirq.GlobalPhaseGate) and not cirq.is_parameterized(gate):
+            into.block.gates.add_phase(radians(np.angle(gate.coefficient)))
+        elif gate == cirq.CSWAP:
+            into.gate("cswap", on)
+        elif not (
+            isinstance(gate, cirq.IdentityGate)
+            or self.power(into, gate, on)
+            or self.controlled(into, gate, on, depth + 1)
+            or self.decomposed(into, operation, wires, depth + 1)
+            or self.by_matrix(into, operation, wires, depth + 1)
+        ):
+            keep(into, operation, str(gate), on, [0] * bool(_keys(operation)))
+
+    def by_matrix(
+        self, into: Assembly, operation: cirq.Operation, wires: dict[cirq.Qid, int], depth: int
+    ) -> bool:
+        is_new = not isinstance(operation.gate, cirq.MatrixGate)
+        if not (is_new and 0 < len(operation.qubits) <= 3 and cirq.has_unitary(operation)):
+            return False
+        matrix = cirq.MatrixGate(cirq.unitary(operation))
+        return self.decomposed(into, matrix.on(*operation.qubits), wires, depth)
+
+    def operation(self, gate: Gate, qubits: Sequence[cirq.Qid]) -> cirq.Operation:
+        values = map(self.turns.value, gate.angles)
+        made = _TURNED[gate.name](*values) if gate.angles else _FIXED[gate.name]
+        return made.on(*(qubits[wire] for wire in gate.wires))
+
+    def operations(self, circuit: Program, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
+        spelling, read = Spelling(_FIXED | _TURNED, circuit.header.named), {}
+        for step in spelling(circuit.block.unrolled()):
+            if isinstance(step, Gate):
+                spelling.phases += [step.angles[0] / -2] if step.name == "u" else []
+                yield self.operation(step, qubits)
+            elif isinstance(step, Measure):
+                read[step.bit] = qubits[step.qubit]
+            elif isinstance(step, Reset):
+                yield cirq.reset(qubits[step.qubit])
+            elif isinstance(step, Control) and isinstance(step.payload, tuple):
+                for gate in spelling.gates(step.arms[0]):
+                    yield self.operation(gate, qubits).with_classical_controls(*step.payload)
+            elif isinstance(step, Opaque) and isinstance(step.payload, Kept):
+                kept = step.payload.operation
+                yield kept.with_qubits(*[qubits[wire] for wire in step.qubits[: len(kept.qubits)]])
+        if phase := spelling.phase:
+            turns = self.turns.value(phase)
+            factor = sympy.exp(sympy.I * sympy.pi * turns) if phase.symbols else 1j ** (2 * turns)
+            yield cirq.global_phase_operation(factor)
+        places = iter([read[bit] for bit in sorted(read)])
+        for each in self.readings:
+            yield each.with_qubits(*islice(places, len(each.qubits)))
+
+    def export(self, circuit: Program, layouts: Layouts | None) -> cirq.AbstractCircuit:
+        if not self.qubits:
+            return self.source.copy() if isinstance(self.source, cirq.Circuit) else self.source
+        is_routed = circuit.header.device is not None
+        qubits = cirq.LineQubit.range(circuit.num_qubits) if is_routed else self.qubits
+        steps = list(self.operations(circuit, qubits))
+        used = {qubit for each in steps for qubit in each.qubits}
+        held = [qubits[place] for place in layouts[1]] if layouts else qubits
+        result = cirq.Circuit([cirq.I(qubit) for qubit in held if qubit not in used], steps)
+        result = result.with_tags(*tags) if (tags := getattr(self.source, "tags", ())) else result
+        return result.freeze() if isinstance(self.source, cirq.FrozenCircuit) else result
+
+
+def _keys(operation: cirq.Operation) -> frozenset[cirq.MeasurementKey]:
+    return cirq.measurement_keys_touched(operation)

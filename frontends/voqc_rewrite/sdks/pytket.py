@@ -1,0 +1,145 @@
+"""pytket's circuits. This needs the extra `voqc-rewrite[pytket]`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pytket import Circuit, OpType
+from pytket.circuit import Node, Op, Qubit, UnitID
+from pytket.passes import AutoRebase, DecomposeBoxes
+
+from voqc_engine.circuit.block import Barrier, Control, Fence, Measure, Opaque, Reset
+from voqc_engine.circuit.program import Header, Layouts, Program
+from voqc_engine.support import limits
+
+from ..assembly import Assembly
+from .halfturns import HalfTurns
+from .translating import Gate, Kept, Spelling, guard, keep
+
+_PAIRS = (
+    "H:h X:x Y:y Z:z S:s Sdg:sdg T:t Tdg:tdg SX:sx SXdg:sxdg noop:id Rx:rx Ry:ry Rz:rz U1:p "
+    "U2:u2 U3:u PhasedX:r CX:cx CY:cy CZ:cz CH:ch CS:cs CSdg:csdg CSX:csx CU1:cp CU3:cu3 "
+    "CRx:crx CRy:cry CRz:crz SWAP:swap ISWAPMax:iswap ECR:ecr XXPhase:rxx YYPhase:ryy "
+    "ZZPhase:rzz CCX:ccx CSWAP:cswap Phase:gphase"
+)
+_NAMES = dict(pair.split(":") for pair in _PAIRS.split())
+_CONTROLLED = {"CnX": "x", "CnY": "y", "CnZ": "z", "CnRx": "rx", "CnRy": "ry", "CnRz": "rz"}
+_TYPES = {ours: getattr(OpType, theirs) for theirs, ours in _NAMES.items() if ours != "p"}
+
+
+def _simpler(op: Op) -> Circuit | None:
+    """What a box holds, or a gate in CX, Rz and Rx. pytket keeps the phase."""
+    if hasattr(op, "get_circuit"):
+        try:
+            return op.get_circuit()
+        except RuntimeError:  # a box that only stands for something
+            return None
+    if not op.is_gate() or op.type == OpType.Collapse:
+        return None
+    alone = Circuit(op.n_qubits).add_gate(op, list(range(op.n_qubits)))
+    DecomposeBoxes().apply(alone)
+    AutoRebase({OpType.CX, OpType.Rz, OpType.Rx}).apply(alone)
+    return alone
+
+
+class Bridge:
+    def __init__(self, source: Circuit) -> None:
+        self.source, self.turns = source, HalfTurns()
+        self.qubits, self.bits = source.qubits, source.bits
+        assembly = Assembly(len(self.qubits))
+        if self.qubits:
+            self.inline(assembly, source, range(len(self.qubits)), range(len(self.bits)), 0)
+        header = Header.plain(len(self.qubits), len(self.bits))
+        self.circuit = Program(header, assembly.finished())
+
+    def inline(
+        self, into: Assembly, inner: Circuit, on: Sequence[int], bits: Sequence[int], depth: int
+    ) -> None:
+        limits.require(depth, limits.DEFINITION_NESTING, "levels of boxes")
+        if inner.has_implicit_wireswaps:
+            inner = inner.copy()
+            inner.replace_implicit_wire_swaps()
+        wires = dict(zip(inner.qubits, on, strict=True))
+        numbers = dict(zip(inner.bits, bits, strict=True))
+        into.block.gates.add_phase(self.turns.angle(inner.phase))
+        for command in inner.get_commands():
+            own = [wires[each] for each in command.args if each in wires]
+            read = [numbers[each] for each in command.args if each in numbers]
+            if command.opgroup or not self.add(into, command.op, own, read, depth + 1):
+                order = [each in wires for each in command.args if each in wires or each in numbers]
+                kept, name = (command.op, order, read, command.opgroup), command.op.type.name
+                keep(into, kept, name, own, read, name == "Barrier" or not own)
+
+    def add(self, into: Assembly, op: Op, on: list[int], bits: list[int], depth: int) -> bool:
+        """False if it has no meaning that we know."""
+        name = op.type.name
+        if name in _NAMES:
+            into.gate(_NAMES[name], on, [*map(self.turns.angle, op.params)])
+        elif name in _CONTROLLED:
+            angles, under = [*map(self.turns.angle, op.params)], [(c, True) for c in on[:-1]]
+            into.gate(_CONTROLLED[name], on[-1:], angles, under)
+        elif name in ("Measure", "Reset"):
+            into.fence(Measure(*on, *bits) if bits else Reset(*on))
+        elif name == "Barrier" and not bits and not op.data:
+            into.fence(Barrier(tuple(on)))
+        elif name == "Conditional" and len(bits) == op.width:
+            inner = Assembly(0)
+            if not self.add(inner, op.op, on, [], depth) or inner.block.fences:
+                return False
+            guard(into, inner.block.gates, (tuple(bits), op.value), f"{bits} {op.value}", bits)
+        elif on and (inner_circuit := _simpler(op)) is not None:
+            self.inline(into, inner_circuit, on, bits, depth)
+        else:
+            return False
+        return True
+
+    def put(self, result: Circuit, gate: Gate, qubits: Sequence[Qubit], **options: Any) -> None:
+        values, on = [*map(self.turns.value, gate.angles)], [qubits[wire] for wire in gate.wires]
+        result.add_gate(_TYPES[gate.name], values, on, **options)
+
+    def put_fence(
+        self, result: Circuit, fence: Fence, qubits: Sequence[Qubit], spelling: Spelling
+    ) -> None:
+        if isinstance(fence, Measure):
+            result.Measure(qubits[fence.qubit], self.bits[fence.bit])
+        elif isinstance(fence, Reset):
+            result.Reset(qubits[fence.qubit])
+        elif isinstance(fence, Barrier):
+            result.add_barrier([qubits[wire] for wire in fence.qubits])
+        elif isinstance(fence, Control) and isinstance(fence.payload, tuple):
+            read, value = [self.bits[bit] for bit in fence.payload[0]], fence.payload[1]
+            for gate in spelling.gates(fence.arms[0]):
+                self.put(result, gate, qubits, condition_bits=read, condition_value=value)
+        elif isinstance(fence, Opaque) and isinstance(fence.payload, Kept):
+            op, order, numbers, group = fence.payload.operation
+            wires, bits = iter(fence.qubits), iter(numbers)
+            units: list[UnitID] = [
+                qubits[next(wires)] if is_qubit else self.bits[next(bits)] for is_qubit in order
+            ]
+            if op.type == OpType.Barrier:
+                result.add_barrier(units, op.data)
+            else:
+                result.add_gate(op, units, **({"opgroup": group} if group else {}))
+
+    def export(self, circuit: Program, layouts: Layouts | None) -> Circuit:
+        source, is_routed = self.source, circuit.header.device is not None
+        if not self.qubits:
+            return source.copy()
+        result = Circuit() if source.name is None else Circuit(source.name)
+        qubits = [*map(Node, range(circuit.num_qubits))] if is_routed else self.qubits
+        for qubit in qubits:
+            result.add_qubit(qubit)
+        for bit in self.bits:
+            result.add_bit(bit)
+        spelling = Spelling(_TYPES, circuit.header.named)
+        for step in spelling(circuit.block.unrolled()):
+            if isinstance(step, Gate):
+                self.put(result, step, qubits)
+            else:
+                self.put_fence(result, step, qubits, spelling)
+        starts, ends = layouts or (range(len(qubits)),) * 2
+        for qubit, start, end in zip(self.qubits, starts, ends, strict=True):
+            if source.qubit_is_created(qubit):
+                result.qubit_create(qubits[start])
+            if source.qubit_is_discarded(qubit):
+                result.qubit_discard(qubits[end])
+        return result.add_phase(self.turns.value(spelling.phase))

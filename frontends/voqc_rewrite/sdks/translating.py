@@ -1,0 +1,107 @@
+"""What the bridges share: the way in, by an SDK's own decompositions, and the way out."""
+
+import cmath
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from voqc_engine.circuit import library
+from voqc_engine.circuit.angle import Angle
+from voqc_engine.circuit.block import Block, Control, Fence, Opaque
+from voqc_engine.circuit.gates import GateList
+from voqc_engine.circuit.kinds import FENCE, RZ
+from voqc_engine.circuit.labels import Label
+from voqc_engine.circuit.written import operations, outside_kept
+
+from ..assembly import Assembly
+from .numbers import radians
+
+MOST_MATRIX_QUBITS = 6  # of a gate whose decomposition is checked for its phase
+
+
+class Kept(NamedTuple):
+    """The payload of an operation that stays as it is. Equal ones have the same `key`."""
+
+    key: str
+    operation: Any
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Kept) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+
+def keep(
+    into: Assembly,
+    operation: Any,
+    name: str,
+    wires: Sequence[int],
+    bits: Sequence[int] = (),
+    is_local: bool = False,
+) -> None:
+    """One that `is_local` acts qubit by qubit, or on none, and so needs no edge of a device."""
+    payload = Kept(repr(operation), operation)
+    into.fence(Opaque(name, (), tuple(wires) or (0,), payload, tuple(bits), not is_local))
+
+
+def guard(into: Assembly, gates: GateList, test: Any, key: str, bits: Sequence[int]) -> None:
+    """Gates under a classical `test` of the SDK's. Their phase cannot be seen."""
+    into.fence(Control("if", key, (Block(gates.cut(0, len(gates))),), (), tuple(bits), 1, test))
+
+
+def missing_phase(wanted: np.ndarray, got: np.ndarray) -> Angle | None:
+    """What a decomposition lacks, or None if it differs by more than a phase."""
+    phase = cmath.phase(np.vdot(got, wanted))
+    if not np.allclose(wanted, got * cmath.exp(1j * phase), rtol=0, atol=1e-7):
+        return None
+    return radians(phase) if abs(phase) > 1e-13 else Angle()
+
+
+class Gate(NamedTuple):
+    name: str
+    wires: tuple[int, ...]
+    angles: tuple[Angle, ...]
+
+
+class Spelling:
+    """A block as standard gates, and fences. `phase` is whole once all have been taken.
+
+    A gate that is not in `known` comes as its definition. Known must be h, x, cx and rz, which
+    comes with the matrix of `p` if that is known, and the turns with names.
+    """
+
+    def __init__(self, known: Mapping[str, Any], named: int) -> None:
+        self.known, self.named, self.phases = known, named, list[Angle]()
+
+    @property
+    def phase(self) -> Angle:
+        return Angle.total(self.phases).wrapped()
+
+    def turn(self, wires: tuple[int, ...], angle: Angle) -> Gate:
+        if (eighths := angle.eighths()) and self.named >> eighths & 1:
+            return Gate(library.ROTATION_NAMES[eighths], wires, ())
+        if "p" in self.known:
+            return Gate("p", wires, (angle,))
+        self.phases.append(angle / 2)
+        return Gate("rz", wires, (angle,))
+
+    def __call__(self, block: Block) -> Iterator[Gate | Fence]:
+        self.phases.append(outside_kept(block.gates).phase())
+        for gate, wires, angles in operations(block.gates, True):
+            if gate == FENCE:
+                yield block.fences[angles]
+            elif gate == RZ:
+                yield self.turn(wires, angles[0])
+            elif not isinstance(gate, Label):
+                yield Gate(library.KIND_NAMES[gate], wires, ())
+            elif gate.is_standard and gate.name in self.known:
+                yield Gate(gate.name, wires, angles)
+            else:
+                yield from self(Block(gate.expanded(angles)).moved(wires))
+
+    def gates(self, block: Block) -> list[Gate]:
+        """Of an arm, which holds no fence and whose phase cannot be seen."""
+        steps = Spelling(self.known, self.named)(block)
+        return [step for step in steps if isinstance(step, Gate)]

@@ -1,0 +1,183 @@
+"""`transpile` and the stage plugins, beside Qiskit's own."""
+
+import random
+
+import numpy as np
+import pytest
+import qiskit
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
+from qiskit.circuit.library import CZGate, Measure, QFTGate, RZGate, SXGate, XGate, efficient_su2
+from qiskit.circuit.random import random_circuit
+from qiskit.primitives import StatevectorEstimator, StatevectorSampler
+from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.quantum_info import Operator, SparsePauliOp
+from qiskit.transpiler import CouplingMap, InstructionProperties, Target, TranspilerError
+
+import voqc_rewrite as vr
+from oracle import outcomes, quick_default
+from voqc_rewrite.qiskit import stages, transpile
+
+OURS = "voqc_rewrite"
+ALL = {"init_method": OURS, "layout_method": OURS, "routing_method": OURS}
+ONE_WAY = CouplingMap([(0, 1), (2, 1), (2, 3), (4, 3)])
+
+
+@pytest.fixture(autouse=True)
+def short_searches(monkeypatch):
+    monkeypatch.setattr(stages, "_SCHEDULES", (*stages._SCHEDULES[:2], *[quick_default()] * 2))
+
+
+def backend(entangler="cz", coupling=ONE_WAY):
+    gates = [entangler, "rz", "sx", "x", "id"]
+    return GenericBackendV2(5, gates, coupling_map=coupling, control_flow=True, seed=3)
+
+
+def ring(errors, readout=(0.01,) * 5):
+    target = Target(num_qubits=5)
+    for gate in RZGate(Parameter("a")), SXGate(), XGate():
+        target.add_instruction(gate, {(q,): InstructionProperties(error=1e-4) for q in range(5)})
+    rated = {(q, (q + 1) % 5): InstructionProperties(error=errors[q]) for q in range(5)}
+    target.add_instruction(CZGate(), rated | {edge[::-1]: facts for edge, facts in rated.items()})
+    reads = {(q,): InstructionProperties(error=readout[q]) for q in range(5)}
+    target.add_instruction(Measure(), reads)
+    return target
+
+
+def steps(circuit):
+    for step in circuit.data:
+        yield step.name, tuple(circuit.find_bit(qubit).index for qubit in step.qubits)
+
+
+def assert_right(source, result, target=None):
+    padded = QuantumCircuit(result.num_qubits).compose(source, range(source.num_qubits))
+    assert np.allclose(Operator.from_circuit(result).data, Operator(padded).data, atol=1e-6)
+    assert target is None or all(target.instruction_supported(*each) for each in steps(result))
+
+
+def sample(seed, qubits=4):
+    circuit = random_circuit(qubits, 5, max_operands=3, seed=seed)
+    circuit.swap(*random.Random(seed).sample(range(qubits), 2))
+    return circuit
+
+
+@pytest.mark.parametrize("entangler", ["cz", "ecr", "cx"])
+@pytest.mark.parametrize("level", [0, 1, 3])
+def test_our_stages_give_the_backends_gates_and_a_right_layout(entangler, level):
+    source, device = sample(level), backend(entangler)
+    result = qiskit.transpile(source, device, optimization_level=level, **ALL)
+    assert_right(source, result, device.target)
+    assert result.layout.initial_layout.get_registers() >= set(source.qregs)
+
+
+@pytest.mark.parametrize(
+    "methods",
+    [
+        {"init_method": OURS},
+        {"layout_method": OURS},
+        {"routing_method": OURS},
+        {"layout_method": OURS, "routing_method": "basic"},
+        {"init_method": OURS, "layout_method": OURS, "routing_method": "lookahead"},
+        {"layout_method": "sabre", "routing_method": OURS},
+        ALL | {"optimization_method": OURS},
+        ALL | {"initial_layout": [4, 0, 2, 1]},
+    ],
+    ids=str,
+)
+def test_each_stage_works_among_qiskits(methods):
+    source, device = sample(7), backend()
+    result = qiskit.transpile(source, device, optimization_level=2, seed_transpiler=1, **methods)
+    assert_right(source, result, device.target)
+    if "initial_layout" in methods:
+        assert result.layout.initial_index_layout(filter_ancillas=True) == [4, 0, 2, 1]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"basis_gates": ["rx", "ry", "rz", "rxx"]},
+        {"basis_gates": ["u", "cz"], "coupling_map": [[0, 1], [1, 2], [2, 3]]},
+        {"coupling_map": CouplingMap.from_line(5)},
+        {"target": ring([0.01] * 5)},
+        {"basis_gates": ["u", "cx"], "initial_layout": [3, 2, 1, 0]},
+    ],
+    ids=lambda options: "-".join(options),
+)
+def test_transpile_takes_what_qiskits_takes(options):
+    source = sample(3)
+    assert_right(source, transpile(source, **options))
+    assert_right(source, qiskit.transpile(source, **ALL, **options))
+
+
+def test_a_list_gives_a_list_and_names_and_metadata_stay():
+    first, second = sample(1), sample(2)
+    first.metadata = {"run": 4}
+    results = transpile([first, second], backend(), output_name=["a", "b"], num_processes=2)
+    assert [each.name for each in results] == ["a", "b"] and results[0].metadata == {"run": 4}
+    assert_right(second, results[1])
+    assert transpile([], backend()) == [] and transpile(QuantumCircuit(0), backend()).size() == 0
+
+
+def test_parameters_stay_and_the_estimator_agrees():
+    source = efficient_su2(4, entanglement="full", reps=1)
+    result = qiskit.transpile(source, backend("ecr"), optimization_level=3, **ALL)
+    assert list(result.parameters) == list(source.parameters)
+    observable, values = SparsePauliOp(["XZIY", "ZZII"]), np.linspace(0, 2, source.num_parameters)
+    jobs = (source, observable, values), (result, observable.apply_layout(result.layout), values)
+    wanted, got = StatevectorEstimator().run(jobs).result()
+    assert got.data.evs == pytest.approx(wanted.data.evs)
+
+
+def test_the_sampler_reads_the_right_qubits():
+    source = QuantumCircuit(4)
+    source.x([0, 2])
+    source.ccx(0, 2, 3)
+    source.swap(0, 1)
+    source.measure_all()
+    job = StatevectorSampler().run([transpile(source, backend())], shots=8)
+    assert job.result()[0].data.meas.get_counts() == {"1110": 8}
+
+
+def test_control_flow_is_routed_and_scheduled_circuits_get_their_delays():
+    source = QuantumCircuit(3, 2)
+    source.h(0)
+    source.cx(0, 2)
+    source.measure(0, 0)
+    plain = source.copy()
+    with source.if_test((0, 1)):
+        source.cx(2, 1)
+        source.x(0)
+    source.measure(1, 1)
+    result = qiskit.transpile(source, backend(), **ALL)
+    chances = {bits: round(rho.trace().real, 9) for bits, rho in outcomes(result).items()}
+    assert chances == {0: 0.5, 3: 0.5}
+    assert "delay" in transpile(plain, backend(), scheduling_method="alap").count_ops()
+
+
+def test_dead_couplers_and_qubits_are_never_used():
+    source = QuantumCircuit(4)
+    source.append(QFTGate(4), range(4))
+    result = transpile(source, target=ring([0.01, 1, 0.01, 0.01, 0.01], [0, 0, 1, 0, 0]))
+    assert all(2 not in on for _, on in steps(result))
+    with pytest.raises(TranspilerError, match="cannot hold"):
+        transpile(source, target=ring([0.01, 1, 0.01, 1, 0.01]))
+
+
+def test_it_leaves_fewer_gates_than_qiskit_on_a_dense_layer():
+    source = QuantumCircuit(5)
+    for a in range(5):
+        for b in range(a):
+            source.rzz(0.1 + a / 7 + b / 11, a, b)
+    ours = transpile(source, backend())
+    theirs = qiskit.transpile(source, backend(), optimization_level=3, seed_transpiler=1)
+    assert ours.count_ops()["cz"] < 0.9 * theirs.count_ops()["cz"]
+
+
+def test_optimize_takes_a_target_and_reports_the_chance():
+    source, target = QuantumCircuit(2, 1), ring([0.5, 0.2, 0.02, 0.2, 0.2])
+    source.cz(0, 1)
+    source.measure(0, 0)
+    report = vr.optimize(source, coupling=target, basis="cz", schedule="route.yaml").report
+    assert sorted(report["initial_layout"]) == [2, 3]
+    assert report["success"] == pytest.approx(0.98 * 0.99)

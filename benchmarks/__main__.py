@@ -7,7 +7,7 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
-from . import applications, counts, ecosystem, faults, faulttolerant, search, speed
+from . import applications, counts, ecosystem, faults, faulttolerant, machines, search, speed
 from .common import Bench
 
 SUITES = {
@@ -22,6 +22,7 @@ SUITES = {
     "t-counts": faulttolerant.t_counts,
     "controls": faulttolerant.controls,
     "rotations": faulttolerant.rotations,
+    "found": search.found,
     "curve": search.curve,
     "speed": speed.speed,
     "scaling": speed.scaling,
@@ -30,6 +31,10 @@ SUITES = {
     "fuzz": faults.fuzz,
     "routing": ecosystem.routing,
     "plugin": ecosystem.plugin,
+    "gate-sets": machines.gate_sets,
+    "heavy-hex": machines.heavy_hex,
+    "backends": machines.backends,
+    "noise": machines.noise,
 }
 
 

@@ -1,12 +1,14 @@
 """The timed search."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from statistics import geometric_mean
 
 import voqc_rewrite as vr
+from voqc_engine.support.files import bundled_folder
 
 from . import peers
-from .common import Bench, heading, meets, row, saved, timed
+from .common import Bench, Case, heading, meets, row, saved, timed
 from .counts import Results, summary
 
 _PUBLISHED = {"VOQC": "voqc", "Nam et al., heavy": "nam_heavy", "best records": "record"}
@@ -142,3 +144,27 @@ def curve(bench: Bench) -> Iterator[str]:
         for name, (seconds, gain) in (ours | others).items()
     )
     yield from (row(name, "", f"{gain:.1f}%", "published") for name, gain in published.items())
+
+
+def found(bench: Bench) -> Iterator[str]:
+    """What the rules of found.rules gain.
+
+    Gates left by default.yaml with `--cost gates`, with and without those rules in its walk, summed
+    over the seeds 0 to 2. The circuits are those of up to 1,400 gates.
+    """
+    without = bench.scratch / "without.yaml"
+    text = Path(bundled_folder(), "default.yaml").read_text()
+    without.write_text(text.replace(", found.rules", ""))
+    yield from heading("circuits", "how many", "fewer gates", "better on", "worse on")
+    for name, cases in ("amy28", bench.suite("amy28")), ("applications", bench.applications()):
+        ratios = []
+        for case in cases:
+            if vr.optimize(case.path, schedule="light.yaml").report["before"]["total"] <= 1400:
+                ratios.append(_total(case, "default.yaml") / _total(case, without))
+        sides = sum(each < 1 for each in ratios), sum(each > 1 for each in ratios)
+        yield row(name, len(ratios), saved(ratios), *sides)
+
+
+def _total(case: Case, schedule: str | Path) -> int:
+    runs = (vr.optimize(case.path, schedule=schedule, cost="gates", seed=s) for s in range(3))
+    return sum(each.report["after"]["total"] for each in runs)

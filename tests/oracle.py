@@ -46,7 +46,7 @@ def read(text):
 
 def in_qiskit(circuit):
     """Through our OpenQASM 3, which keeps the global phase."""
-    return qasm3.loads(vr.dumps(circuit, format="qasm3"))
+    return qasm3.loads(vr.dumps(circuit, format="qasm3", dialect="qiskit"))
 
 
 def built(circuit):

@@ -60,7 +60,8 @@ def test_both_load_every_gate_set(optimize, basis):
 
 
 def test_braket_gets_parameters_idle_qubits_and_physical_ones(optimize):
-    source = "OPENQASM 3.0;\ninput float a;\nqubit[3] q;\nrx(a) q[0];\ncnot q[0], q[2];\nv q[1];\nvi q[1];"
+    source = "OPENQASM 3.0;\ninput float a;\nqubit[3] q;\n"
+    source += "rx(a) q[0];\ncnot q[0], q[2];\nv q[1];\nvi q[1];"
     text = vr.dumps(optimize(vr.loads(source)))
     assert Interpreter().build_circuit(text, {"a": 0.3}).qubit_set == {0, 1, 2}
     assert "cnot $" in vr.dumps(optimize(vr.loads(source), coupling="line:5").circuit)

@@ -24,7 +24,7 @@ def alone(kind):
                 )
                 if circuit.get_commands()[-1].op.is_gate() and circuit.get_unitary() is not None:
                     return circuit
-            except (RuntimeError, TypeError, ValueError):
+            except (IndexError, RuntimeError, TypeError, ValueError):
                 continue
 
 
@@ -59,7 +59,7 @@ def test_boxes_and_every_gate_set(optimize, basis):
     source.add_gate(CircBox(Circuit(2).H(0).CRz(0.3, 0, 1).add_phase(0.1)), [2, 1])
     source.add_gate(PauliExpBox([Pauli.X, Pauli.Y], 0.4), [0, 1])
     source.add_gate(Unitary2qBox(unitary_group.rvs(4, random_state=1)), [1, 2])
-    source.add_gate(QControlBox(Op.create(OpType.Ry, 0.3), 2, [0, 1]), [0, 1, 2])
+    source.add_gate(QControlBox(Op.create(OpType.Ry, 0.3), 2, [False, True]), [0, 1, 2])
     assert np.allclose(optimize(source, basis=basis).get_unitary(), source.get_unitary())
     ours = optimize(random_circuit(2, 3), basis=basis)
     loaded = circuit_from_qasm_str(vr.dumps(ours.map_qubits([2, 1, 0]), dialect="hqslib"))

@@ -121,21 +121,35 @@ def _rule(tree: Any, scope: Scope, place: Locator) -> Rule:
     return rule
 
 
-def _line(
+def _modifiers(heads: list[Any]) -> tuple[list[bool], int]:
+    """The value at which each control acts, and the power."""
+    values, power = list[bool](), 1
+    for word, given in heads:
+        number = given[0].radians if given else 1
+        is_whole = (
+            len(given) < 2 and number % 1 == 0 and (not given or given[0] == Angle(0, number))
+        )
+        if word == "inv" and not given:
+            power = -power
+        elif word == "pow" and given and is_whole:
+            power *= int(number)
+        elif word in ("ctrl", "negctrl") and is_whole and number >= 1:
+            limits.require(len(values) + int(number), limits.RULE_QUBITS, "controls in a rule file")
+            values += [word == "ctrl"] * int(number)
+        else:
+            raise InputError("the modifiers are inv, and ctrl, negctrl and pow with whole numbers")
+    limits.require(abs(power), limits.RULE_GATES, "repetitions of a gate")
+    return values, power
+
+
+def _lines(
     tree: Any, own: str, blanks: dict[str, str], qubits: dict[str, int], scope: Scope
-) -> Line:
+) -> list[Line]:
     *modifiers, (name, angles) = map(_head, tree.children[:-1])
     if name == own:
         raise InputError(f"the gate {own} is defined in terms of itself")
-    controls, is_inverted = 0, False
-    for word, given in modifiers:
-        count = given[0].radians if given and given[0] == Angle(0, given[0].radians) else not given
-        if word == "inv" and not given:
-            is_inverted = not is_inverted
-        elif word == "ctrl" and len(given) < 2 and count >= 1 and count % 1 == 0:
-            controls += int(count)
-        else:
-            raise InputError("the modifiers are 'inv @', 'ctrl @' and 'ctrl(n) @'")
+    values, power = _modifiers(modifiers)
+    controls = len(values)
     known = len(qubits)
     wires, (needed, width) = _wires(name, tree.children[-1], qubits), scope.shape(name)
     check_shape(name, (needed, width + controls), (len(angles), len(wires)))
@@ -148,7 +162,8 @@ def _line(
         Angle(each.pi, each.radians, tuple(sorted((blanks[n], c) for n, c in each.symbols)))
         for each in angles
     )
-    return Line(name, tuple(renamed), wires, controls, is_inverted)
+    flips = [Line("x", (), (wires[i],)) for i, value in enumerate(values) if not value]
+    return [*flips, *[Line(name, tuple(renamed), wires, controls, power < 0)] * abs(power), *flips]
 
 
 def _declare(tree: Any, scope: Scope, place: Locator) -> None:
@@ -162,7 +177,7 @@ def _declare(tree: Any, scope: Scope, place: Locator) -> None:
     blanks, lines = dict(zip(names[: -len(qubits)], BLANKS, strict=False)), []
     for line in filter(None, body):
         try:
-            lines.append(_line(line, name, blanks, qubits, scope))
+            lines += _lines(line, name, blanks, qubits, scope)
         except InputError as error:
             raise error.located(place(line.children[-2].children[0].start_pos)) from None
     definition = Definition(len(names) - len(qubits), len(qubits), tuple(lines))

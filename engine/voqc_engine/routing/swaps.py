@@ -5,7 +5,7 @@ from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.gate import CX, Gate, plain
 from cython.cimports.voqc_engine.circuit.gates import GateList
 
-from ..circuit.block import Block, moved
+from ..circuit.block import Block, Fence, moved
 from ..circuit.program import Program
 from ..contract import Call
 
@@ -54,9 +54,7 @@ def absorbed(circuit: Program) -> Program:
     start = list(range(circuit.num_qubits))
     places, block = list(start), Block()
     for part in circuit.block.parts():
-        block.add(
-            without_swaps(part, places) if isinstance(part, GateList) else moved(part, places)
-        )
+        block.add(moved(part, places) if isinstance(part, Fence) else without_swaps(part, places))
     if len(block.gates) == len(circuit.block.gates):
         return circuit
     first, last = circuit.header.layouts or (start, start)

@@ -124,7 +124,8 @@ def is_worth_tracing(tableau: Tableau, first: GateList, second: GateList) -> boo
     fewer, more = sorted(census(gates)[5] for gates in (first, second))
     if rotations > t_gates and more > 10 * fewer + _FEW:
         return False
-    return rotations <= _FEW or rotations < min(4 * t_gates, _MOST_ROTATIONS)
+    is_few = rotations <= _FEW and not tableau.moved  # else the rest is likely to be rounding too
+    return is_few or rotations < min(4 * t_gates, _MOST_ROTATIONS)
 
 
 def trace(

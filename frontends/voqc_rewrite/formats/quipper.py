@@ -121,7 +121,7 @@ def _spelt(parts: dict[str, str], wires: list[int]) -> Iterator[tuple[str, list[
     elif kind == "QGate" and name == "W":
         yield from (("cx", wires, []), ("ch", wires[::-1], []), ("cx", wires, []))
     else:
-        raise InputError(f"{kind} {shown(name)} is not known" if name else f"{kind} is not read")
+        raise InputError(f"{kind} {shown(name)} is not known")
 
 
 class _Expansion:
@@ -215,6 +215,8 @@ class _Expansion:
                 self.ancilla(kind, wires[0], scope, back, level)
             elif kind in ("QMeas", "QDiscard", "CDiscard") and is_lone and not (back or under):
                 self.ended(kind, wires[0], scope)
+            elif kind not in ("QGate", "QRot", "Gphase"):
+                raise InputError(f"{kind[:40]} is not read here")
             else:
                 sign = -1 if back != bool(parts["inverse"]) else 1
                 for name, on, angles in _spelt(parts, [self.live(each, scope) for each in wires]):

@@ -29,7 +29,7 @@ from voqc_engine.support.errors import InputError
 from ..job import Choices, Job
 from ..sdks import optimized
 from .exporting import Bridge
-from .targets import Score, device_of, gate_set_of
+from .targets import Score, device_of, gate_set_of, is_discrete
 
 _NAME = "voqc_rewrite"
 _ROUTED = "voqc_rewrite_routed"  # the property that holds the layout stage's circuit
@@ -42,12 +42,12 @@ class _Setup:
     def __init__(self, config: PassManagerConfig, level: int | None) -> None:
         self.device: Device | None = device_of(config.target, config.coupling_map)
         self.basis, self.seed = gate_set_of(config.target), config.seed_transpiler or 0
+        self.cost = "t" if is_discrete(config.target) else "cx" if self.basis == "nam" else None
         self.level = 2 if level is None else level
         self.routes = config.routing_method in (None, "default", _NAME)
 
     def run(self, dag: DAGCircuit, level: int, **options: Any) -> QuantumCircuit:
-        cost = "cx" if self.basis == "nam" else None
-        choices = Choices(_SCHEDULES[level], cost, self.seed, basis=self.basis, **options)
+        choices = Choices(_SCHEDULES[level], self.cost, self.seed, basis=self.basis, **options)
         try:
             return optimized(Bridge(dag_to_circuit(dag)), Job(choices), None)[0]
         except InputError as error:

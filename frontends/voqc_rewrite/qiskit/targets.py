@@ -23,6 +23,13 @@ _GATE_SETS = {
 _SYMMETRIC = "cz", "rzz", "rxx"
 
 
+def is_discrete(target: Target | None) -> bool:
+    """Whether it has gates, and none with an angle, as a Clifford+T target does."""
+    operations = [] if target is None else map(target.operation_from_name, target.operation_names)
+    gates = [each for each in operations if isinstance(each, Gate)]
+    return bool(gates) and not any(gate.params for gate in gates)
+
+
 def gate_set_of(target: Target | None) -> str:
     """For any other target, the one that Qiskit translates from best."""
     if target is None or not (names := set(target.operation_names)):
@@ -30,8 +37,7 @@ def gate_set_of(target: Target | None) -> str:
     for name, needed in _GATE_SETS.items():
         if names.issuperset(needed):
             return name
-    gates = (target.operation_from_name(name) for name in names)
-    return "u" if any(isinstance(gate, Gate) and gate.params for gate in gates) else "nam"
+    return "nam" if is_discrete(target) else "u"
 
 
 def _errors(target: Target, name: str, width: int) -> dict[tuple[int, ...], float | None]:

@@ -11,9 +11,11 @@ from qiskit.transpiler import (
     PassManager,
     PassManagerConfig,
     PropertySet,
+    StagedPassManager,
     Target,
     TransformationPass,
     TranspilerError,
+    generate_preset_pass_manager,
 )
 from qiskit.transpiler.passes import GateDirection
 from qiskit.transpiler.preset_passmanagers.common import generate_translation_passmanager
@@ -29,7 +31,7 @@ from voqc_engine.routing.route import better_parts
 from ..job import Choices, Job, Path
 from .exporting import export
 from .importing import Import
-from .targets import Score, device_of
+from .targets import Score, device_of, is_discrete
 
 
 def _optimized(
@@ -98,10 +100,20 @@ class _BetterOfBoth(TransformationPass):
         super().__init__()
         self.config, self.level = config, level
 
+    def discrete(self) -> StagedPassManager:
+        """Qiskit's stages for a Clifford+T target, which are not its "default" plugins."""
+        return generate_preset_pass_manager(
+            self.level,
+            target=self.config.target,
+            approximation_degree=self.config.approximation_degree,
+            seed_transpiler=self.config.seed_transpiler,
+        )
+
     def qiskit_stage(self, circuit: QuantumCircuit) -> tuple[DAGCircuit, PropertySet]:
         """The stage may choose a better layout, so each run has its own copy of the properties."""
         plugins = PassManagerStagePluginManager()
         stage = plugins.get_passmanager_stage("optimization", "default", self.config, self.level)
+        stage = self.discrete().optimization if is_discrete(self.config.target) else stage
         properties = type(self.property_set)(self.property_set)
         dag = circuit_to_dag(circuit)
         if stage is not None:
@@ -115,6 +127,7 @@ class _BetterOfBoth(TransformationPass):
         if target is None and not config.basis_gates:
             return circuit
         translation = generate_translation_passmanager(target, config.basis_gates)
+        translation = self.discrete().translation if is_discrete(target) else translation
         turning = PassManager([GateDirection(coupling, target)] if coupling else [])
         return translation.run(turning.run(translation.run(circuit)))
 

@@ -6,6 +6,7 @@ A parameter that is trainable, traced or batched stays a symbol, so gradients fl
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pennylane as qml
 from pennylane.operation import Operator
 from pennylane.ops import Adjoint, Conditional, Controlled
@@ -38,10 +39,18 @@ def _is_symbolic(value: Any) -> bool:
     return not is_number or qml.math.is_abstract(value) or bool(qml.math.requires_grad(value))
 
 
+def _is_plain(op: Operator) -> bool:
+    """Whether it has one matrix of plain numbers."""
+    return op.has_matrix and op.batch_size is None and not any(map(_is_symbolic, op.data))
+
+
+def _is_unitary(matrix: np.ndarray) -> bool:
+    return np.allclose(matrix @ matrix.conj().T, np.eye(len(matrix)))
+
+
 def _lacking(op: Operator, parts: Sequence[Operator]) -> Angle | None:
     """The phase that a decomposition lacks."""
-    is_plain = op.batch_size is None and not any(map(_is_symbolic, op.data))
-    if not (is_plain and op.has_matrix and 0 < len(op.wires) <= MOST_MATRIX_QUBITS):
+    if not (_is_plain(op) and 0 < len(op.wires) <= MOST_MATRIX_QUBITS):
         return None
     spelt = qml.tape.QuantumScript([qml.Identity(op.wires), *parts])
     return missing_phase(*(qml.matrix(each, wire_order=op.wires) for each in (op, spelt)))
@@ -102,9 +111,16 @@ class Bridge:
     def decomposed(
         self, into: Assembly, op: Operator, wires: dict[Hashable, int], depth: int
     ) -> bool:
-        if op.name in _MARKERS or not op.has_decomposition:
+        if op.name in _MARKERS:
             return False
-        parts = op.decomposition()
+        if op.has_decomposition:
+            parts = op.decomposition()
+        elif _is_plain(op) and len(op.wires) <= 3 and not isinstance(op, qml.QubitUnitary):
+            if not _is_unitary(matrix := op.matrix()):
+                return False
+            parts = [qml.QubitUnitary(matrix, op.wires)]
+        else:
+            return False
         if any(label not in wires for part in parts for label in part.wires):
             return False
         phase = _lacking(op, parts)

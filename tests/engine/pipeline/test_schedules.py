@@ -101,7 +101,7 @@ def test_the_result_never_costs_more_than_the_input():
         ("passes: {}\norder: [", "not valid YAML"),
         (
             "format: 4\npasses: {}\norder: []",
-            "s.yaml:1:9: this release reads schedules of format 1",
+            "s.yaml:1:9: this release reads schedules of formats 1 to 3",
         ),
         ("passes: {}\norder: " + "[" * 200 + "]" * 200, "levels of nesting"),
         ("passes: {}\norder: &a [*a]", "levels of nesting"),

@@ -114,7 +114,7 @@ def test_bad_rates_and_dead_ends_are_refused(keys, options, message):
     "before, after, final",
     [
         ("swap 0 1; h 0; measure 1 0", "h 1; measure 0 0", [1, 0, 2]),
-        ("cx 0 1; cx 1 0; t 0", "cx 0 1; t 1", [1, 0, 2]),
+        ("cx 0 1; cx 1 0; t 0", "cx 1 0; t 1", [1, 0, 2]),
         ("swap 0 1; cx 0 1; h 2; swap 1 2", "cx 1 0; h 2", [1, 2, 0]),
         ("cx 0 1; t 1; cx 1 0", "cx 0 1; t 1; cx 1 0", None),
         ("cx 0 1; cx 1 2; cx 1 0", "cx 0 1; cx 1 2; cx 1 0", None),

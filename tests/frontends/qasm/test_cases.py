@@ -77,7 +77,7 @@ def test_valid(name, schedule):
     result, report = vr.optimize(
         path, schedule=quick_default() if schedule == "default.yaml" else schedule, verify=True
     )
-    text = vr.dumps(result)
+    text = vr.dumps(result, dialect="qiskit" if "native_names" in name else None)
     assert report["verification"]["answer"] == "equal"
     assert vr.verify(path, vr.loads(text))
     if name != "v3_bit_expression":  # Qiskit's importer has no operators in conditions
@@ -111,7 +111,7 @@ def test_brakets_names_mean_the_standard_gates():
     standard = re.sub(r"(?m)^\w+", lambda word: names.get(word[0], word[0]), text).replace(
         "bit[3] b", 'include "stdgates.inc"; bit[3] b'
     )
-    assert same_program(read(standard), read(vr.dumps(vr.loads(text))))
+    assert same_program(read(standard), read(vr.dumps(vr.loads(text), dialect="qiskit")))
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from qiskit.transpiler import (
     TransformationPass,
     TranspilerError,
 )
-from qiskit.transpiler.passes import SetLayout
+from qiskit.transpiler.passes import RemoveIdentityEquivalent, SetLayout
 from qiskit.transpiler.preset_passmanagers.common import generate_embed_passmanager
 from qiskit.transpiler.preset_passmanagers.plugin import (
     PassManagerStagePlugin,
@@ -112,7 +112,10 @@ class InitPlugin(PassManagerStagePlugin):
     ) -> PassManager:
         config, setup = pass_manager_config, _Setup(pass_manager_config, optimization_level)
         if config.layout_method == _NAME and setup.device and setup.routes:
-            return PassManager()
+            trifles = RemoveIdentityEquivalent(  # as Qiskit's own stage does
+                approximation_degree=config.approximation_degree, target=config.target
+            )
+            return PassManager([trifles] if setup.level > 1 else [])
         usual = PassManagerStagePluginManager().get_passmanager_stage(
             "init", "default", config, setup.level
         )

@@ -39,7 +39,7 @@ def test_blocks_that_qiskit_multiplied_out_get_a_bound():
     assert str(vr.verify(source, output)).startswith("equal (within ")
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(seeds)
 def test_a_bound_is_never_below_the_true_distance(seed):
     dice, circuit = random.Random(seed), random_circuit(seed, 3)

@@ -1,10 +1,11 @@
-"""Damaged rule files, schedules, device files and circuits: a result or a clear error, and soon."""
+"""Damaged files of every kind that we read: a result or a clear error, and soon."""
 
 import os
 import random
 import re
 import signal
 import tempfile
+import warnings
 from functools import cache
 from pathlib import Path
 
@@ -39,7 +40,9 @@ _DEVICES = [
     b"[[0, 1], [1, 2], [2, 3]]",
     b'{"edges": [[0, 1], [2, 1]], "directed": true, "qubits": 4}',
     b"edges:\n  - [0, 1]\n  - [1, 2]\n",
+    (_ROOT / "tests" / "formats" / "3" / "device.yaml").read_bytes(),
 ]
+_OTHER_FORMATS = ".qc", ".quipper", ".real"
 
 
 @cache
@@ -48,6 +51,9 @@ def _samples() -> dict[str, list[bytes]]:
     paths = sorted(path for folder in folders for path in folder.rglob("*.*"))
     found = {end: [p.read_bytes() for p in paths if p.suffix == end] for end in (".yaml", ".qasm")}
     rules = [line for p in paths if p.suffix == ".rules" for line in p.read_bytes().split(b"\n\n")]
+    found[".gates"] = [p.read_bytes() for p in paths if p.suffix == ".gates"]
+    for ending in _OTHER_FORMATS:
+        found[ending] = [p.read_bytes() for p in (_ROOT / "examples").glob(f"*{ending}")]
     return found | {".rules": [each for each in rules if b"rule " in each], ".json": _DEVICES}
 
 
@@ -67,10 +73,15 @@ def _use(path: str) -> bool:
         return bool(vr.check(path))
     if path.endswith(".yaml"):
         return bool(load_schedule(path, find_pass))
+    if path.endswith(".gates"):
+        return bool(
+            vr.optimize(_ROOT / "examples" / "teleport.qasm", schedule="light.yaml", basis=path)
+        )
     if path.endswith(".json"):
         return bool(named_device(path))
     circuit = vr.load(path)
-    text = vr.dumps(circuit)
+    with warnings.catch_warnings(action="ignore"):
+        text = vr.dumps(circuit)
     try:
         vr.loads(text)
     except vr.Error as error:
@@ -84,7 +95,9 @@ def _hang(*_: object) -> None:
 
 def trial(seed: int) -> str:
     dice = random.Random(seed)
-    ending = dice.choice([".qasm"] * 5 + [".rules", ".rules", ".json", ".yaml"])
+    ending = dice.choice(
+        [".qasm"] * 5 + [".rules", ".rules", ".json", ".yaml", ".gates", *_OTHER_FORMATS]
+    )
     earlier = signal.signal(signal.SIGALRM, _hang)
     signal.alarm(_SECONDS)
     try:

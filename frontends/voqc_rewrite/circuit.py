@@ -177,9 +177,8 @@ class Circuit:
             elif isinstance(part, Measure | Reset | Opaque | Branch | Control):
                 raise InputError("only a circuit of gates and barriers has an inverse")
             block.add(part if isinstance(part, Loop | Barrier) else part.inverse())
-        return wrap(
-            Program(self._header._replace(named=Header().named, layouts=None, device=None), block)
-        )
+        header = self._header._replace(named=Header().named, layouts=None, device=None, lines=None)
+        return wrap(Program(header, block))
 
     def _resized(self, block: Block, sizes: tuple[int, int], other: "Circuit") -> "Circuit":
         header = self._header if sizes == self._sizes else Circuit(*sizes)._header
@@ -192,6 +191,7 @@ class Circuit:
             named=Header().named,
             layouts=None,
             device=None,
+            lines=None,
         )
         return wrap(Program(header, block))
 

@@ -118,7 +118,7 @@ class Angle:
         return float(self.pi) * math.pi + float(self.radians) + symbolic
 
     def reduced(self, values: Mapping[str, float] | None = None) -> float:
-        """The value modulo 2π, in which a huge angle loses no digits."""
+        """A value equal to it modulo 2π, though not the least. A huge angle loses no digits."""
         symbolic = Angle(0, 0, self.symbols).evaluate(values or {}) if self.symbols else 0
         radians = self.radians
         if not -7 <= radians <= 7:

@@ -31,7 +31,7 @@ class _Word(NamedTuple):
 def _split(angle: Angle) -> tuple[int, float]:
     """The nearest number of quarter turns, and the radians that are left."""
     quarters = round(angle.reduced() / (math.pi / 2))
-    return quarters, (angle - PI * quarters / 2).reduced()
+    return quarters, math.remainder((angle - PI * quarters / 2).reduced(), 2 * math.pi)
 
 
 def _size(angle: Angle) -> float:

@@ -48,7 +48,7 @@ def check_contents(contents: Contents) -> Findings:
 
 def check_text(text: str, file: str) -> Findings:
     found = check_contents(contents := parse_file(text, file))
-    if file.endswith(".gates") and not found.malformed:
+    if file.lower().endswith(".gates") and not found.malformed:
         from .gatesets import settings_data
 
         try:
@@ -72,7 +72,7 @@ def _warnings(rules: Sequence[Rule]) -> Iterator[str]:
     seen: dict[tuple[object, ...], Rule] = {}
     shadows: dict[tuple[str, tuple[Side, ...]], Rule] = {}
     for rule in map(Rule.as_matched, rules):
-        if rule.place.file.endswith(".gates"):  # whose steps may well repeat a rule
+        if rule.place.file.lower().endswith(".gates"):  # whose steps may well repeat a rule
             yield from _idle(rule)
             continue
         forms = [canonical(each.left, each.right) for each in rule.directions()]

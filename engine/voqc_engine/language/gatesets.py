@@ -98,7 +98,7 @@ def _gate_set(text: str, path: str) -> GateSet:
     steps: list[str | tuple[Rule, ...]] = []
     for (line, step), (end, _) in zip([(0, ""), *starts], [*starts, (1e9, "")], strict=True):
         steps += filter(None, (step, tuple(r for r in rules if line < r.place.line < end)))
-    name = os.path.basename(path).removesuffix(".gates")
+    name = os.path.splitext(os.path.basename(path))[0]
     return GateSet(name, Place(path, *place), costs, tuple(steps), goal, named, labels)
 
 
@@ -108,10 +108,11 @@ def bundled_names() -> list[str]:
 
 def load_gate_set(name: str) -> GateSet:
     """A bundled one by its name, or a file. Its rules are proved here."""
-    path = name if name.endswith(".gates") else f"{name}.gates"
-    if not (name.endswith(".gates") and os.path.exists(path)):
+    is_file = name.lower().endswith(".gates")
+    path = name if is_file else f"{name}.gates"
+    if not (is_file and os.path.exists(path)):
         path = os.path.join(bundled_folder(), path)
-    if not os.path.exists(path) and name.endswith(".gates"):
+    if not os.path.exists(path) and is_file:
         raise InputError(f"no such file: {name}")
     if not os.path.exists(path):
         advice = ". The name of a file must end in .gates" * os.path.exists(name)

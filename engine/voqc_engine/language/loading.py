@@ -32,7 +32,10 @@ def _rules(text: str, path: str) -> list[Rule]:
 
         return proved_rules(check_text(text, path))
 
-    key, declared = ("rules", text, path.endswith(".gates"), standard_text()), dict[str, Label]()
+    key, declared = (
+        ("rules", text, path.lower().endswith(".gates"), standard_text()),
+        dict[str, Label](),
+    )
     return [rule_from(data, path, declared) for data in cached(key, prove)]
 
 

@@ -208,7 +208,7 @@ def parse_file(text: str, file: str, is_bare: bool = False) -> Contents:
     """A file whose name ends in .gates is a gate set."""
     code, is_gate_set = (
         re.sub(r"(#|//).*", lambda each: " " * len(each[0]), text),
-        file.endswith(".gates"),
+        file.lower().endswith(".gates"),
     )
     pattern = re.compile(_START + _GATE_SET_START * is_gate_set, re.MULTILINE)
     starts = sorted({0, *(found.end() for found in pattern.finditer(code))})

@@ -34,7 +34,7 @@ class _Audit:
         return Effort(TOLERANCE, time.monotonic() + self.seconds)
 
     def compare(self, first: Program, second: Program, fault: str) -> Verdict:
-        if first.header.layouts == second.header.layouts:
+        if (first.header.layouts, first.num_qubits) == (second.header.layouts, second.num_qubits):
             first, second = unplaced(first), unplaced(second)
         verdict = compare(first, second, self.zero_state, self.effort())
         if fault and (verdict.answer == "different" or verdict.phase):

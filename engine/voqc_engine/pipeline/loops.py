@@ -50,12 +50,13 @@ def split_loops(block: Block, optimize: Optimizer, cost: Cost, named: bool) -> B
     return result
 
 
-def parts_agree(first: Block, second: Block) -> bool:
-    """Whether two versions of one repetition are proved equal for every count."""
+def parts_agree(first: Block, second: Block, tolerance: float) -> bool:
+    """Whether two versions of one repetition are shown to be equal part by part."""
     from ..verifier.effort import Effort
     from ..verifier.structure import compare_programs
 
-    return compare_programs(first, second, None, Effort()).is_equal is True
+    efforts = Effort(), *[Effort(tolerance)] * bool(tolerance)
+    return any(compare_programs(first, second, None, each).is_equal for each in efforts)
 
 
 def tidied(block: Block) -> Block:

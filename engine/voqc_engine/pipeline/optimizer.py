@@ -15,6 +15,7 @@ from ..circuit.usage import Usage
 from ..contract import Record, Settings
 from ..support import limits
 from ..support.errors import InputError
+from ..verifier.effort import TOLERANCE
 from .loops import parts_agree, split_loops, tidied
 from .runner import Runner, Version
 from .schedule import Best, Order, Schedule, stages
@@ -77,7 +78,13 @@ def _with_loops_split(runner: Runner, schedule: Schedule, start: Version) -> Ver
     block = split_loops(circuit.block, optimize, settings.cost, named)
     split = runner.after(version, circuit.with_block(block), "the splitting of loops")
     version = _followed(runner, schedule.order, split)
-    return version if not named or parts_agree(block, version.circuit.block) else split
+    tolerance = max(settings.epsilon, TOLERANCE) * (version.moved > split.moved)
+    if not named or parts_agree(block, version.circuit.block, tolerance):
+        return version
+    if settings.epsilon:  # rounding that a search then scattered cannot be bounded part by part
+        runner = Runner(settings._replace(epsilon=0), runner.record, runner.deadline)
+        return _with_loops_split(runner, schedule, start)
+    return split
 
 
 def _optimized(runner: Runner, schedule: Schedule, start: Version) -> Version:

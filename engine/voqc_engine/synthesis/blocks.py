@@ -131,7 +131,8 @@ def round_rotations(circuit: Program, call: Call) -> Program:
                 break
             new = GateList(gates.angles)
             new.add(RZ, (wire,), PI * quarters / 2)
-            new.add_phase(Angle.of((gates.angle_at(position) - PI * quarters / 2).reduced() / 2))
+            dropped = (gates.angle_at(position) - PI * quarters / 2).reduced()
+            new.add_phase(Angle.of(math.remainder(dropped, 2 * math.pi) / 2))
             changes.append((position, position + 1, new))
             moved += distance
         return _spliced(gates, changes, tiles), moved

@@ -80,6 +80,8 @@ def _parts(source: Source) -> dict[tuple[str, str], _Part]:
     key, part = ["", ""], None
     for line in source:
         word, _, rest = line.partition(":")
+        if line.startswith(("Comment[", "#")) or (part is None and word == "Controllable"):
+            continue
         if part is None and word in ("Subroutine", "Shape"):
             key[word == "Shape"] = rest.strip().removeprefix('"').removesuffix('"')
         elif part is None and word == "Inputs":
@@ -91,7 +93,7 @@ def _parts(source: Source) -> dict[tuple[str, str], _Part]:
             part = None
         elif part is not None and (found := _STATEMENT.fullmatch(line)):
             part.body.append(_Statement(found.groupdict(""), source.place))
-        elif not line.startswith(("Comment[", "#")) and (part or word != "Controllable"):
+        else:
             needed = "a gate or Outputs" if part else "Inputs or Subroutine"
             raise InputError(f"needed {needed}, got {shown(line)}")
     if part or ("", "") not in parts:

@@ -47,6 +47,9 @@ _BRAKETS_NAMES = {
 }
 _BRAKETS_OWN = "gpi gpi2 ms xy pswap cphaseshift00 cphaseshift01 cphaseshift10"
 _BRAKETS = {*_BRAKETS_NAMES.values(), *_BRAKETS_OWN.split()}
+_BRAKETS_START = re.compile(rb"OPENQASM 3\.0;\n(input float \w+;\n)*bit\[\d+\] b;\n(?!\n)")
+_SHARED = {"h", "x", "y", "z", "s", "t", "rx", "ry", "rz", "U", "gphase", "cy", "cz", "ecr"}
+_SHARED |= {"swap", "iswap", "cswap"}  # the gates that Braket calls what all others do
 
 PLAIN = Dialect("", (2, 3), _STANDARD, {"u": "U"})
 DIALECTS = {
@@ -115,5 +118,6 @@ def detected(data: bytes, version: int, includes: Set[str], gates: Set[str]) -> 
         return found[1].decode()
     if version == 3 and includes.isdisjoint(_INCLUDES.values()):
         has_pragma = b"pragma" in data and re.search(rb"(?m)^\s*#?pragma\s+braket\b", data)
-        return "braket" if has_pragma or not gates.isdisjoint(_BRAKETS) else ""
+        is_alike = _BRAKETS_START.match(head) and gates <= _SHARED
+        return "braket" if has_pragma or is_alike or not gates.isdisjoint(_BRAKETS) else ""
     return ""

@@ -88,7 +88,8 @@ def fitted(
     phase = written_phase(block.gates, header.named)
     is_lost = version == 2 or dialect.is_small or (phase.symbols and not dialect.has_symbolic_phase)
     if phase and is_lost and (header.has_phase or is_asked):
-        warn(f"the global phase was left out, as {tool} does not read it")
+        reason = "OpenQASM 2 has none" if version == 2 else f"{tool} does not read it"
+        warn(f"the global phase was left out, as {reason}")
     if dialect.is_small:
         registers = (each._replace(scalar=False) for each in header.registers if each.size)
         kinds = ((name, kind if "[" in kind else "float[64]") for name, kind in header.parameters)

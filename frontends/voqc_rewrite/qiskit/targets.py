@@ -113,11 +113,12 @@ class Score(NamedTuple):
     @staticmethod
     def of(circuit: QuantumCircuit, target: Target | None) -> "Score":
         steps = Counter(_steps(circuit, range(circuit.num_qubits)))
-        dead, losses = 0, []
+        device, dead, losses = device_of(target), 0, []
         for (name, on), count in steps.items():
             facts = target[name].get(on) if target is not None and name in target else None
             error = (facts and facts.error) or 0
-            dead += count * (error >= 1)
+            is_on_dead = device and name != "delay" and not device.dead.isdisjoint(on)
+            dead += count * bool(error >= 1 or is_on_dead)
             losses.append(count * loss(error) if error < 1 else 0)
         return Score(
             dead,

@@ -221,3 +221,12 @@ def test_a_repeated_product_formula_meets_nam_et_als_count(shared):
     path = shared / "corpus" / "Nam-benchmarks" / "PF" / "pf2_100.qasm"
     report = vr.optimize(path, schedule=quick_default(), repeat=1000).report
     assert report["repeat"]["centre"]["total"] <= 19 * 100
+
+
+@pytest.mark.parametrize("options", [{"basis": "u"}, {"epsilon": 0.01}, {"coupling": "line:8"}])
+def test_a_repeated_body_keeps_what_the_searches_found_when_the_run_rounds(options):
+    path = ROOT / "examples" / "molecule_step.qasm"
+    common = {"schedule": quick_default(), "cost": "cx", "coupling": options.get("coupling")}
+    once = vr.optimize(path, **common)
+    often = vr.optimize(path, **common | options, verify=True, repeat=20)
+    assert often.report["after"]["cx"] <= 25 * once.report["after"]["cx"]

@@ -174,3 +174,10 @@ def test_a_wide_clifford_is_finished_on_a_tree():
         report["verification"]["is_proof"]
         and report["after"]["cx"] < 0.6 * report["passes"][0]["after"]["cx"]
     )
+
+
+def test_routing_that_changes_only_the_width_after_a_swap_was_absorbed_is_verified():
+    steps = schedule("absorb-swaps", "route, coupling: 'line:5'")
+    assert vr.optimize(gates("h 0; swap 0 2", 3), schedule=steps, verify=True).report[
+        "verification"
+    ]

@@ -106,3 +106,11 @@ def test_clifford_and_t_stay_so():
     circuit = gates("cx 0 1; t 1; h 0; t 0; h 1; " * 9)
     result = run(circuit, "resynthesize-blocks", basis="clifford+t", epsilon=0.1).circuit
     assert distance(result, circuit) < 1e-12
+
+
+@pytest.mark.parametrize("angle", ["-4.7", "4.7", "pi-6.28", "-pi/2+6.27", "100.53"])
+def test_a_rounded_rotation_keeps_the_global_phase_however_its_angle_was_written(angle):
+    circuit = gates(f"rz({angle}) 0", 1)
+    result = vr.optimize(circuit, schedule=schedule("round-rotations"), epsilon=0.02)
+    assert 0 < result.report["bound"] < 0.02
+    assert np.allclose(matrix(result.circuit), matrix(circuit), atol=0.02)

@@ -12,7 +12,7 @@ from qiskit.circuit import library as named
 from qiskit.quantum_info import Operator
 
 import voqc_rewrite as vr
-from oracle import gates, in_qiskit, matrix, outcomes, random_circuit, same_up_to_phase, seeds
+from oracle import ROOT, gates, in_qiskit, matrix, outcomes, random_circuit, same_up_to_phase, seeds
 
 H, X, Y, Z = named.HGate(), named.XGate(), named.YGate(), named.ZGate()
 SWAP, V = named.SwapGate(), named.SXGate()
@@ -203,3 +203,10 @@ def test_the_fields_files_are_read_and_agree_with_each_other(shared):
     folder = shared / "corpus" / "formats"
     assert vr.verify(folder / "tof_3_before.quipper", folder / "tof_3_after_heavy.quipper")
     assert vr.verify(folder / "tof_3_before.quipper", folder / "tof_3.qc")
+
+
+def test_the_examples_are_one_circuit_in_three_formats():
+    for ending in "quipper", "real":
+        assert vr.verify(
+            ROOT / "examples" / "majority.qc", ROOT / "examples" / f"majority.{ending}"
+        )

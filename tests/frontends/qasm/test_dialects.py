@@ -42,6 +42,7 @@ def test_a_program_keeps_its_meaning_or_is_refused(dialect, seed):
     "text, shows",
     [
         (BRAKET, "cnot q[0],q[1];"),
+        ("OPENQASM 3.0;\nbit[2] b;\nqubit[2] q;\nh q[0];\nb[0] = measure q[0];", "i q[1];"),
         (
             "OPENQASM 3.0;\nqubit[2] q;\nCX q[0], q[1];\n#pragma braket result state_vector\n",
             "cnot",

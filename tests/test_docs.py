@@ -34,6 +34,8 @@ def shell(script):
 )
 def test_examples(page):
     """A `text` block holds lines that the `sh` block before it prints."""
+    if page.name == "sdks.md":
+        pytest.importorskip("cirq")
     shutil.copytree(ROOT / "examples", "examples")
     for language, code in re.findall(RUNNABLE, page.read_text()):
         if language == "sh":

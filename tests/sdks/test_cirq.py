@@ -68,7 +68,14 @@ def test_symbols_merge_and_stay(optimize, basis):
     result, values = optimize(source, basis=basis), {"s": 0.37, "t": -1.9}
     assert cirq.parameter_names(result) == {"s", "t"}
     wanted, got = (cirq.resolve_parameters(each, values).unitary() for each in (source, result))
-    assert np.allclose(got, wanted)
+    assert same_up_to_phase(got, wanted) and "s" in str(result)
+
+
+@pytest.mark.parametrize("gate", [cirq.rz(S), cirq.Z**S])
+def test_turns_of_one_kind_keep_their_phase(optimize, gate):
+    source = cirq.Circuit(gate(A), cirq.CX(A, B), gate(A))
+    pair = (cirq.resolve_parameters(each, {"s": 0.37}) for each in (source, optimize(source)))
+    assert np.allclose(*(each.unitary() for each in pair))
 
 
 def test_qubits_tags_noise_and_the_kind_of_circuit_stay(optimize):

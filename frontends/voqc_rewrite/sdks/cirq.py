@@ -11,12 +11,12 @@ from typing import Any
 
 import cirq
 import numpy as np
-import sympy
 
 from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import Control, Measure, Opaque, Reset
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.program import Header, Layouts, Program
+from voqc_engine.circuit.written import outside_kept
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
@@ -59,9 +59,18 @@ _FIXED = {
 _TURNED: dict[str, Callable[..., cirq.Gate]] = {
     **{name: _turn(kind) for kind, (_, name, shift) in _POWERS.items() if name and shift},
     "p": lambda turns: cirq.Z**turns,
+    "rz": _turn(cirq.ZPowGate),
     "cp": lambda turns: cirq.CZ**turns,
     "u": _u,
 }
+
+
+def _known(circuit: Program) -> dict[str, Any]:
+    """Turns about Z are powers of Z, unless that would leave symbols in the global phase."""
+    has_symbols = outside_kept(circuit.block.gates).phase().symbols
+    return {
+        name: each for name, each in (_FIXED | _TURNED).items() if name != "p" or not has_symbols
+    }
 
 
 def _lacking(operation: cirq.Operation, parts: list[cirq.Operation]) -> Angle | None:
@@ -203,7 +212,7 @@ class Bridge:
         return made.on(*(qubits[wire] for wire in gate.wires))
 
     def operations(self, circuit: Program, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
-        spelling, read = Spelling(_FIXED | _TURNED, circuit.header.named), {}
+        spelling, read = Spelling(_known(circuit), circuit.header.named), {}
         for step in spelling(circuit.block.unrolled()):
             if isinstance(step, Gate):
                 spelling.phases += [step.angles[0] / -2] if step.name == "u" else []
@@ -218,10 +227,8 @@ class Bridge:
             elif isinstance(step, Opaque) and isinstance(step.payload, Kept):
                 kept = step.payload.operation
                 yield kept.with_qubits(*[qubits[wire] for wire in step.qubits[: len(kept.qubits)]])
-        if phase := spelling.phase:
-            turns = self.turns.value(phase)
-            factor = sympy.exp(sympy.I * sympy.pi * turns) if phase.symbols else 1j ** (2 * turns)
-            yield cirq.global_phase_operation(factor)
+        if (phase := spelling.phase) and not phase.symbols:  # Cirq cannot draw a symbolic one
+            yield cirq.global_phase_operation(1j ** (2 * self.turns.value(phase)))
         places = iter([read[bit] for bit in sorted(read)])
         for each in self.readings:
             yield each.with_qubits(*islice(places, len(each.qubits)))

@@ -1,6 +1,7 @@
 """Whether two circuits mean the same: by proof, within a tolerance, or else by simulation."""
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count
@@ -123,7 +124,12 @@ def _compare(first: Program, second: Program, zero_state: bool, effort: Effort) 
         if one != other and not (physical and noun == "qubits"):
             return Verdict("different", True, f"one has {one} {noun} and the other has {other}")
     wants_phase = first.header.has_phase and second.header.has_phase
-    finding = _prove(mine, theirs, moves, zero_state, effort, wants_phase and not zero_state)
+    wants_phase, brief = wants_phase and not zero_state, effort._replace(put_off=[])
+    finding = _prove(mine, theirs, moves, zero_state, brief, wants_phase)
+    if finding.is_equal is None and brief.put_off:
+        patient = effort._replace(deadline=(time.monotonic() + effort.deadline) / 2)
+        with suppress(OutOfTime):  # the other half is for simulation
+            finding = _prove(mine, theirs, moves, zero_state, patient, wants_phase)
     if finding.is_equal:
         how = "but for rounding" if finding.bound else "exactly"
         return equal(

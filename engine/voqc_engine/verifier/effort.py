@@ -13,10 +13,14 @@ class OutOfTime(Exception):
 
 
 class Effort(NamedTuple):
-    """`deadline` is on the clock of time.monotonic."""
+    """`deadline` is on the clock of time.monotonic.
+
+    With a list in `put_off`, a long shot gets little time, and leaves a mark there if it runs out.
+    """
 
     tolerance: float = 0
     deadline: float = math.inf
+    put_off: list[bool] | None = None
 
     def check(self) -> None:
         if time.monotonic() > self.deadline:

@@ -25,6 +25,7 @@ from .tracing import Tracer
 _MOST_ROTATIONS = 1_000_000
 _FEW = 64  # rotations, which take no time
 _INPUTS = 2, 32  # tried in the search for a difference, before a proof is sought and after
+_GLANCE = 0.01  # of the time left
 _MOST_ENUMERATED = 10  # variables
 CLEAR = 0.01  # a gap between amplitudes that no rounding explains
 _STRAYS = Finding(False, "undoing one with the other does not give every basis state back")
@@ -139,11 +140,16 @@ def trace(
 
     It takes at most half of the time, and finds no difference unless it `refutes`.
     """
-    own = effort._replace(deadline=(time.monotonic() + effort.deadline) / 2)
+    (rotations, t_gates), now = tableau.tally(), time.monotonic()
+    marks = effort.put_off if rotations - t_gates > _FEW else None  # rounding is the likelier cause
+    share = 0.5 if marks is None else _GLANCE
+    own = effort._replace(deadline=now + share * (effort.deadline - now))
     try:
         traced = _Question(tableau, sources, own).answer(sum(2 << q for q in measured), refutes)
     except Vanishes:
         traced = Traced(_STRAYS)
-    except (TooMany, OutOfTime):
+    except (TooMany, OutOfTime) as error:
         traced = Traced(Finding(None))
+        if marks is not None and isinstance(error, OutOfTime):
+            marks.append(True)
     return traced if refutes or traced.finding.is_equal else Traced(Finding(None))

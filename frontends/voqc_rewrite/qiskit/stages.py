@@ -181,11 +181,17 @@ def transpile(circuits: Any, backend: Any = None, *arguments: Any, **options: An
             raise
         ours = usual
     results = [
-        theirs if _rank(score) < _rank(Score.of(mine, _target(options))) else mine
+        mine if _is_better(mine, score, _target(options)) else theirs
         for mine, theirs, score in zip(ours, usual, scores, strict=True)
     ]
     return results if isinstance(circuits, list) else results[0]
 
 
-def _rank(score: Score) -> tuple[float, ...]:
-    return score.dead, round(score.loss, 12), score.t, score.pairs, score.size
+def _is_better(circuit: QuantumCircuit, rival: Score, target: Target | None) -> bool:
+    """Or as good. T gates count only where there are no other rotations."""
+    counts_t = not any(step.is_standard_gate() and step.params for step in circuit.data)
+    mine, theirs = (
+        (each.dead, round(each.loss, 12), each.t * counts_t, each.pairs, each.size)
+        for each in (Score.of(circuit, target), rival)
+    )
+    return mine <= theirs

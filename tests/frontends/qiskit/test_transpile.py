@@ -181,3 +181,10 @@ def test_optimize_takes_a_target_and_reports_the_chance():
     report = vr.optimize(source, coupling=target, basis="cz", schedule="route.yaml").report
     assert sorted(report["initial_layout"]) == [2, 3]
     assert report["success"] == pytest.approx(0.98 * 0.99)
+
+
+def test_a_simulators_own_toffoli_is_not_traded_for_a_t_gate():
+    source = QuantumCircuit(3)
+    source.t(1)
+    source.ccx(1, 2, 0)
+    assert "ccx" in transpile(source, basis_gates=["u", "t", "cx", "ccx"]).count_ops()

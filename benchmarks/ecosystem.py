@@ -18,7 +18,6 @@ from . import peers
 from .common import Bench, heading, row, timed
 
 _TRIALS = 20
-_LEVEL_3 = {"optimization_level": 3, "seed_transpiler": 0}
 
 
 def _devices(qubits: int) -> dict[str, str]:
@@ -67,7 +66,7 @@ def routing(bench: Bench) -> Iterator[str]:
             edges = named_device(name).edges
             runs.append(ours := bench.ours(case.path, "--coupling", name))
             options = {"coupling_map": CouplingMap(sorted(edges)), "basis_gates": ["u", "cx"]}
-            theirs = transpile(circuit, **options, **_LEVEL_3).count_ops()["cx"]
+            theirs = transpile(circuit, **options, **peers.LEVEL_3).count_ops()["cx"]
             tket = peers.pytket_routed(bench.lowered(case), edges)
             ratios[kind].append((ours.after("cx") / theirs, ours.after("cx") / tket))
             cells.append(f"{ours.after('cx')} / {theirs} / {tket}")
@@ -107,7 +106,7 @@ def plugin(bench: Bench) -> Iterator[str]:
             size = device.size if coupling else max(circuit.num_qubits, 2)
             backend = GenericBackendV2(size, coupling_map=coupling, control_flow=True, seed=0)
             runs = [
-                timed(transpile, circuit, backend, optimization_method=m, **_LEVEL_3)
+                timed(transpile, circuit, backend, optimization_method=m, **peers.LEVEL_3)
                 for m in ("voqc_rewrite", None)
             ]
             ours, theirs = (max(_two_qubit_gates(result), 1) for result, _ in runs)

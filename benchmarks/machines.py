@@ -15,7 +15,6 @@ from voqc_rewrite.qiskit.targets import Score
 from . import peers
 from .common import Bench, Case, heading, row, timed
 
-_LEVEL_3 = {"optimization_level": 3, "seed_transpiler": 0}
 _GATE_SETS = {
     "cz": ["rz", "sx", "x", "cz"],
     "ecr": ["rz", "sx", "x", "ecr"],
@@ -44,7 +43,7 @@ def gate_sets(bench: Bench) -> Iterator[str]:
     for case in bench.applications():
         circuit, cells = peers.in_qiskit(case.path).decompose("swap"), []
         for name, gates in _GATE_SETS.items():
-            theirs = Score.of(qiskit.transpile(circuit, basis_gates=gates, **_LEVEL_3), None)
+            theirs = Score.of(qiskit.transpile(circuit, basis_gates=gates, **peers.LEVEL_3), None)
             report = vr.optimize(case.path, basis=name, epsilon=_epsilon(case), verify=True).report
             pairs, total = report["after"]["cx"], report["after"]["total"]
             ratios[name].append((pairs / theirs.pairs, total / theirs.size))
@@ -72,7 +71,7 @@ def heavy_hex(bench: Bench) -> Iterator[str]:
     for case in bench.applications():
         if (circuit := peers.in_qiskit(case.path)).num_qubits > 57:
             continue
-        theirs, took = timed(qiskit.transpile, circuit, **options, **_LEVEL_3)
+        theirs, took = timed(qiskit.transpile, circuit, **options, **peers.LEVEL_3)
         flags = ["--coupling", "heavy-hex:5", "--basis", "u"]
         flags += ["--epsilon", _epsilon(case)] if _epsilon(case) else []
         ours = bench.ours(case.path, *flags, epsilon=_epsilon(case) or 1e-6)
@@ -108,7 +107,7 @@ def backends(bench: Bench) -> Iterator[str]:
                 continue
             circuit.measure_all()
             runs = [
-                timed(qiskit.transpile, circuit, backend, **methods, **_LEVEL_3)
+                timed(qiskit.transpile, circuit, backend, **methods, **peers.LEVEL_3)
                 for methods in (stages, {})
             ]
             ours, theirs = (Score.of(result, backend.target) for result, _ in runs)
@@ -150,7 +149,9 @@ def noise(bench: Bench) -> Iterator[str]:
         circuit = peers.in_qiskit(case.path).remove_final_measurements(inplace=False)
         ideal = Statevector(circuit).probabilities_dict(decimals=12)
         circuit.measure_all()
-        results = [each(circuit, backend, **_LEVEL_3) for each in (transpile, qiskit.transpile)]
+        results = [
+            each(circuit, backend, **peers.LEVEL_3) for each in (transpile, qiskit.transpile)
+        ]
         scores = [Score.of(each, backend.target) for each in results]
         ours, theirs = (_closeness(each, simulator, ideal) for each in results)
         closer.append(ours > theirs)

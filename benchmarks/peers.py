@@ -13,6 +13,7 @@ from qiskit import qasm2, transpile
 
 from .common import measure, timed, tool
 
+LEVEL_3 = {"optimization_level": 3, "seed_transpiler": 0}
 _MOST_PEEPHOLE = 700  # CNOTs; it is slow past that
 
 

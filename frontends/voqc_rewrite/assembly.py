@@ -22,6 +22,7 @@ class Assembly:
     def __init__(self, lendable: int) -> None:
         self.block, self.lendable = Block(), lendable
         self.measured: set[int] = set()  # never borrowed, so that a last measurement stays last
+        self.has_phase = True  # until an SDK's decomposition leaves it in doubt
         self.expansions: dict[tuple[object, ...], GateList] = {}
 
     def fence(self, fence: Fence) -> None:
@@ -61,6 +62,15 @@ class Assembly:
         wires, _ = self._wires(targets, under)
         core = controls.controlled(gates.bare(), len(under), len(wires))
         self._append(controls.with_polarities(core, [value for _, value in under]), wires)
+
+    def add_lacking_phase(self, phase: Angle | None) -> None:
+        """That of a decomposition, or None if it could not be found."""
+        self.has_phase &= phase is not None
+        self.block.gates.add_phase(phase or Angle())
+
+    def sure_gates(self) -> GateList | None:
+        """If it holds gates alone and their phase is sure, so that they can be controlled."""
+        return self.block.gates if self.has_phase and not self.block.fences else None
 
     def finished(self) -> Block:
         self.block.gates.fold_phase()

@@ -73,7 +73,7 @@ COSTS = {
 }
 
 
-def _times(fence: Fence) -> int:
+def counted_turns(fence: Fence) -> int:
     return (fence.times or 1) if isinstance(fence, Loop | Control) else 1
 
 
@@ -82,7 +82,7 @@ def _lists(block: Block, times: int = 1) -> Iterator[tuple[int, GateList]]:
     yield times, block.gates
     for fence in block.fences:
         for body in filter(lambda each: each.gates, bodies(fence)):
-            yield from _lists(body, times * _times(fence))
+            yield from _lists(body, times * counted_turns(fence))
 
 
 def tally(block: Block) -> list[int]:
@@ -103,7 +103,7 @@ def written_tally(block: Block, only_kept: bool) -> Counter[Any]:
 def written_depth(block: Block, only_kept: bool, counted: str) -> int:
     depths = [
         max((written_depth(body, only_kept, counted) for body in bodies(fence)), default=0)
-        * _times(fence)
+        * counted_turns(fence)
         for fence in block.fences
     ]
     return written.depth(block.gates, only_kept, depths, counted)
@@ -132,7 +132,7 @@ def written_counts(block: Block, only_kept: bool) -> dict[str, int]:
 def block_depth(block: Block, only_cx: bool = False, only_t: bool = False) -> int:
     depths = [
         max((block_depth(body, only_cx, only_t) for body in bodies(fence)), default=0)
-        * _times(fence)
+        * counted_turns(fence)
         for fence in block.fences
     ]
     return depth(block.gates, depths, only_cx, only_t)

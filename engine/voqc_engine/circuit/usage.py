@@ -3,7 +3,8 @@
 import math
 from collections import Counter
 
-from .block import Block, Control, Loop, Measure, Opaque, Reset, bodies
+from .block import Block, Measure, Opaque, Reset, bodies
+from .cost import counted_turns
 from .device import Edge, Noise
 from .kinds import FENCE, RZ
 from .labels import Label
@@ -48,8 +49,7 @@ class Usage:
                 self._gate(fence.qubits, times)
                 self.busy.update(fence.qubits)
             for body in bodies(fence):
-                turns = (fence.times or 1) if isinstance(fence, Loop | Control) else 1
-                self._add(body, times * turns)
+                self._add(body, times * counted_turns(fence))
 
     def loss(self, noise: Noise) -> float:
         parts = [count * loss(noise.couplers.get(edge, 0)) for edge, count in self.couplers.items()]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..support.errors import InputError
-from ..support.files import read_text
+from ..support.files import names_gate_set, read_text
 from .binding import why_it_misses, why_never_fires
 from .parser import Contents, parse_file
 from .proof import derive_phase
@@ -48,7 +48,7 @@ def check_contents(contents: Contents) -> Findings:
 
 def check_text(text: str, file: str) -> Findings:
     found = check_contents(contents := parse_file(text, file))
-    if file.lower().endswith(".gates") and not found.malformed:
+    if names_gate_set(file) and not found.malformed:
         from .gatesets import settings_data
 
         try:
@@ -72,7 +72,7 @@ def _warnings(rules: Sequence[Rule]) -> Iterator[str]:
     seen: dict[tuple[object, ...], Rule] = {}
     shadows: dict[tuple[str, tuple[Side, ...]], Rule] = {}
     for rule in map(Rule.as_matched, rules):
-        if rule.place.file.lower().endswith(".gates"):  # whose steps may well repeat a rule
+        if names_gate_set(rule.place.file):  # whose steps may well repeat a rule
             yield from _idle(rule)
             continue
         forms = [canonical(each.left, each.right) for each in rule.directions()]

@@ -10,7 +10,7 @@ from ..circuit.kinds import RZ
 from ..circuit.labels import Label
 from ..support.cache import cached
 from ..support.errors import InputError, Place, unknown
-from ..support.files import bundled_files, bundled_folder, read_text
+from ..support.files import bundled_files, bundled_folder, names_gate_set, read_text
 from .loading import proved_rules
 from .rule import Rule, gate_data, gate_from, rule_from
 
@@ -108,7 +108,7 @@ def bundled_names() -> list[str]:
 
 def load_gate_set(name: str) -> GateSet:
     """A bundled one by its name, or a file. Its rules are proved here."""
-    is_file = name.lower().endswith(".gates")
+    is_file = names_gate_set(name)
     path = name if is_file else f"{name}.gates"
     if not (is_file and os.path.exists(path)):
         path = os.path.join(bundled_folder(), path)

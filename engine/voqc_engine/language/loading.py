@@ -7,7 +7,7 @@ from ..circuit.labels import Label
 from ..circuit.library import standard_text
 from ..support.cache import cached
 from ..support.errors import FalseRuleError, InputError
-from ..support.files import read_text
+from ..support.files import names_gate_set, read_text
 from .rule import Rule, rule_data, rule_from
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def _rules(text: str, path: str) -> list[Rule]:
         return proved_rules(check_text(text, path))
 
     key, declared = (
-        ("rules", text, path.lower().endswith(".gates"), standard_text()),
+        ("rules", text, names_gate_set(path), standard_text()),
         dict[str, Label](),
     )
     return [rule_from(data, path, declared) for data in cached(key, prove)]

@@ -13,6 +13,7 @@ from ..circuit.labels import BLANKS
 from ..circuit.library import check_shape
 from ..support import limits
 from ..support.errors import InputError, Place, unknown
+from ..support.files import names_gate_set
 from ..support.grammar import load_grammar, syntax_fault
 from .rule import Rule, Use, variables_of, wires_of
 from .scope import Scope, with_sides
@@ -208,7 +209,7 @@ def parse_file(text: str, file: str, is_bare: bool = False) -> Contents:
     """A file whose name ends in .gates is a gate set."""
     code, is_gate_set = (
         re.sub(r"(#|//).*", lambda each: " " * len(each[0]), text),
-        file.lower().endswith(".gates"),
+        names_gate_set(file),
     )
     pattern = re.compile(_START + _GATE_SET_START * is_gate_set, re.MULTILINE)
     starts = sorted({0, *(found.end() for found in pattern.finditer(code))})

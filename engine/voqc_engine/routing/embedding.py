@@ -12,9 +12,9 @@ _WIDTH = 6000
 _EFFORT = 100_000_000  # qubits in use, times those of the device, times the width
 
 
-def _order(usage: Usage, size: int, start_at_an_end: bool) -> list[int]:
+def _order(usage: Usage, partners: list[list[int]], start_at_an_end: bool) -> list[int]:
     """The qubits that meet others. The next is the one most tied to those before it."""
-    partners = Device(usage.couplers, size).neighbours
+    size = len(partners)
     weights = [
         sum(usage.couplers[min(q, other), max(q, other)] for other in partners[q])
         for q in range(size)
@@ -66,8 +66,10 @@ class _Search:
         steps: dict[int, int] = {}
         for step, qubit in enumerate(order):
             earlier = [other for other in self.partners[qubit] if other in steps]
-            options = np.tile(np.arange(self.size), (1 if earlier else len(totals), 1))
-            options = self.neighbours[places[:, steps[earlier[0]]]] if earlier else options
+            if earlier:
+                options = self.neighbours[places[:, steps[earlier[0]]]]
+            else:
+                options = np.tile(np.arange(self.size), (len(totals), 1))
             new = totals[:, None] + self.own_losses(qubit)[options]
             new[np.take_along_axis(taken, options, 1)] = np.inf
             for other in earlier:
@@ -101,7 +103,7 @@ def best_places(usage: Usage, device: Device) -> tuple[float, list[int]]:
     search, stay = _Search(usage, device), usage.loss(device.noise)
     degree = search.neighbours.shape[1]
     width = _EFFORT // (len(usage.busy) + 1) // max(device.size, 4 * degree * degree, 1)
-    orders = (_order(usage, device.size, each) for each in (False, True))
+    orders = (_order(usage, search.partners, each) for each in (False, True))
     runs = (search.run(order, max(min(width, _WIDTH), 1)) for order in orders)
     total, found = min(runs, key=lambda run: run[0])
     if not total < stay * (1 - 1e-9):

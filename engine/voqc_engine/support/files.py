@@ -126,3 +126,7 @@ def bundled_folder() -> str:
 def bundled_files(*endings: str) -> list[str]:
     names = sorted(name for name in os.listdir(bundled_folder()) if name.endswith(endings))
     return [os.path.join(bundled_folder(), name) for name in names]
+
+
+def names_gate_set(path: str) -> bool:
+    return path.lower().endswith(".gates")

@@ -146,7 +146,9 @@ class _Resynthesis:
             return gates
         result = GateList(gates.angles)
         result.extend(new, gates.wires())
-        result = turned(result, self.device) if self.device else result
+        if not self.device:
+            return result
+        result = turned(result, self.device)
         return result if self.cost.of_gates(result) < old else gates
 
     def size(self, gates: GateList) -> float:

@@ -196,13 +196,14 @@ def write_qc(circuit: Program, warn: Callable[[str], None]) -> Iterator[bytes]:
     for fence in (each for each in block.fences if not isinstance(each, Barrier)):
         kinds = {Measure: "measurements", Reset: "resets", Opaque: "opaque operations"}
         raise InputError(f".qc has no {kinds.get(type(fence), 'branches')}; write OpenQASM")
-    if symbols := set().union(*(angle.symbols for angle, _ in block.gates.rotations())):
+    angles = [angle for angle, _ in block.gates.rotations()]
+    if symbols := set().union(*(angle.symbols for angle in angles)):
         raise InputError(f".qc has no parameters such as '{min(symbols)[0]}'; write OpenQASM 3")
     if block.fences:
         warn(".qc has no barriers, so they were left out")
     if header.has_phase and block.gates.phase().wrapped():
         warn(".qc has no global phase, so it was left out")
-    if any(angle.eighths() is None for angle, _ in block.gates.rotations()):
+    if any(angle.eighths() is None for angle in angles):
         warn("some rotations are written as Rz, which not every reader of .qc knows")
     return _text(circuit.with_block(block))
 

@@ -29,7 +29,7 @@ _STATEMENT = re.compile(
     (?P<free>\s+with\s+nocontrol)?(?:\s+with\s+anchors=\[[0-9,\s]*\])?""",
     re.VERBOSE,
 )
-_GATES = {"not": "x", "X": "x", "Y": "y", "Z": "z", "H": "h", "S": "s", "T": "t", "swap": "swap"}
+_GATES = {"not": "x", "X": "x", "Y": "y", "Z": "z", "H": "h", "swap": "swap"}
 _ROTATIONS = {"exp(-i%X)": "rx", "exp(-i%Y)": "ry", "exp(-i%Z)": "rz"}
 
 Under = tuple[tuple[int, bool], ...]  # controls

@@ -28,6 +28,11 @@ def written_phase(gates: GateList, named: int) -> Angle:
     return (gates.phase() + gates.rotation_sum(named) / 2).wrapped()
 
 
+def keeps_phase(phase: Angle, dialect: Dialect, version: int) -> bool:
+    is_sayable = dialect.has_symbolic_phase or not phase.symbols
+    return version == 3 and not dialect.is_small and is_sayable
+
+
 def keeps_pragma(line: str, dialect: Dialect, version: int) -> bool:
     """Others become comments, unless they are gates."""
     words = line.replace("(", " ").split()
@@ -59,8 +64,9 @@ def _check(circuit: Program, dialect: Dialect) -> None:
             lacks = "measurement or reset under an 'if'" * is_guarded
         if lacks:
             raise InputError(f"{dialect.tool} reads no {lacks}")
-    symbols = set().union(*(block.gates.symbols() for block in circuit.block.nested()))
-    if symbols and not dialect.has_parameters:
+    if dialect.has_parameters:
+        return
+    if symbols := set().union(*(block.gates.symbols() for block in circuit.block.nested())):
         raise InputError(f"{dialect.tool} reads no parameters such as '{min(symbols)}'")
 
 
@@ -86,8 +92,7 @@ def fitted(
     if not all(keeps_pragma(line, dialect, version) for line in pragmas):
         warn(f"{tool} does not read the pragmas, so they became comments")
     phase = written_phase(block.gates, header.named)
-    is_lost = version == 2 or dialect.is_small or (phase.symbols and not dialect.has_symbolic_phase)
-    if phase and is_lost and (header.has_phase or is_asked):
+    if phase and not keeps_phase(phase, dialect, version) and (header.has_phase or is_asked):
         reason = "OpenQASM 2 has none" if version == 2 else f"{tool} does not read it"
         warn(f"the global phase was left out, as {reason}")
     if dialect.is_small:

@@ -26,7 +26,7 @@ from voqc_engine.support.errors import InputError
 
 from . import conditions
 from .dialects import DIALECTS, MARK, PLAIN, Dialect
-from .fitting import fitted, keeps_pragma, written_phase
+from .fitting import fitted, keeps_phase, keeps_pragma, written_phase
 from .names import Names, parameters_of
 from .printer import Printer
 from .syntax import APART
@@ -294,8 +294,7 @@ class _Writer3(_Writer):
 
     def block(self, block: Block, prefix: str) -> Iterator[bytes]:
         phase = written_phase(block.gates, self.named)
-        is_lost = self.dialect.is_small or (phase.symbols and not self.dialect.has_symbolic_phase)
-        if phase and not is_lost:
+        if phase and keeps_phase(phase, self.dialect, self.version):
             yield f"{prefix}gphase({self.names.angle(phase)});\n".encode()
         yield from super().block(block, prefix)
 

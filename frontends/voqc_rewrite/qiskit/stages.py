@@ -172,7 +172,8 @@ def transpile(circuits: Any, backend: Any = None, *arguments: Any, **options: An
     sources = circuits if isinstance(circuits, list) else [circuits]
     options = {"optimization_level": 3, **options, "circuits": sources}
     usual = qiskit.transpile(**{**options, "callback": None})
-    scores = [Score.of(each, _target(options)) for each in usual]
+    target = _target(options)
+    scores = [Score.of(each, target) for each in usual]
     stages = dict.fromkeys(("init_method", "layout_method", "routing_method"), _NAME)
     try:
         ours = qiskit.transpile(**stages | options)
@@ -181,7 +182,7 @@ def transpile(circuits: Any, backend: Any = None, *arguments: Any, **options: An
             raise
         ours = usual
     results = [
-        mine if _is_better(mine, score, _target(options)) else theirs
+        mine if _is_better(mine, score, target) else theirs
         for mine, theirs, score in zip(ours, usual, scores, strict=True)
     ]
     return results if isinstance(circuits, list) else results[0]

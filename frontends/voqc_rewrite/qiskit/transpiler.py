@@ -111,9 +111,12 @@ class _BetterOfBoth(TransformationPass):
 
     def qiskit_stage(self, circuit: QuantumCircuit) -> tuple[DAGCircuit, PropertySet]:
         """The stage may choose a better layout, so each run has its own copy of the properties."""
-        plugins = PassManagerStagePluginManager()
-        stage = plugins.get_passmanager_stage("optimization", "default", self.config, self.level)
-        stage = self.discrete().optimization if is_discrete(self.config.target) else stage
+        if is_discrete(self.config.target):
+            stage = self.discrete().optimization
+        else:
+            stage = PassManagerStagePluginManager().get_passmanager_stage(
+                "optimization", "default", self.config, self.level
+            )
         properties = type(self.property_set)(self.property_set)
         dag = circuit_to_dag(circuit)
         if stage is not None:
@@ -126,8 +129,10 @@ class _BetterOfBoth(TransformationPass):
         target: Target | None = config.target if config.target and len(config.target) else None
         if target is None and not config.basis_gates:
             return circuit
-        translation = generate_translation_passmanager(target, config.basis_gates)
-        translation = self.discrete().translation if is_discrete(target) else translation
+        if is_discrete(target):
+            translation = self.discrete().translation
+        else:
+            translation = generate_translation_passmanager(target, config.basis_gates)
         turning = PassManager([GateDirection(coupling, target)] if coupling else [])
         return translation.run(turning.run(translation.run(circuit)))
 

@@ -94,7 +94,6 @@ class Bridge:
         for qudit in (each for each in self.qubits if each.dimension != 2):
             raise InputError(f"{qudit} is not a qubit")
         self.wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
-        self.has_phase = True  # until a decomposition leaves it in doubt
         self.readings: list[cirq.Operation] = []
         assembly, body = Assembly(len(self.qubits)), self.without_readings()
         for operation in body if self.qubits else ():
@@ -103,7 +102,7 @@ class Bridge:
         for bit, wire in enumerate(read, 1):
             assembly.fence(Measure(wire, bit))
         header = Header.plain(len(self.qubits), len(read) + 1)
-        self.circuit = Program(header._replace(has_phase=self.has_phase), assembly.finished())
+        self.circuit = Program(header._replace(has_phase=assembly.has_phase), assembly.finished())
 
     def without_readings(self) -> list[cirq.Operation]:
         """Those are the measurements that nothing follows, on their qubits or their key."""
@@ -133,11 +132,10 @@ class Bridge:
         return True
 
     def alone(self, operation: cirq.Operation, depth: int) -> GateList | None:
-        """Its gates on wires 0, 1, ..., if it is gates alone and their phase is sure."""
-        was_sure, self.has_phase, inner = self.has_phase, True, Assembly(0)
+        """Its sure gates, on wires 0, 1, ..."""
+        inner = Assembly(0)
         self.add(inner, operation, {qubit: i for i, qubit in enumerate(operation.qubits)}, depth)
-        is_sure, self.has_phase = self.has_phase, was_sure
-        return inner.block.gates if is_sure and not inner.block.fences else None
+        return inner.sure_gates()
 
     def controlled(self, into: Assembly, gate: cirq.Gate, on: list[int], depth: int) -> bool:
         if not isinstance(gate, cirq.ControlledGate):
@@ -159,9 +157,7 @@ class Bridge:
         if parts is None or any(set(part.qubits) - set(operation.qubits) for part in parts):
             return False
         if not isinstance(operation, cirq.CircuitOperation):
-            phase = _lacking(operation, parts)
-            self.has_phase &= phase is not None
-            into.block.gates.add_phase(phase or Angle())
+            into.add_lacking_phase(_lacking(operation, parts))
         for part in parts:
             self.add(into, part, wires, depth)
         return True

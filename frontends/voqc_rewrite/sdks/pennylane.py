@@ -61,16 +61,16 @@ class Bridge:
         self.source, self.labels = source, list(source.wires)
         self.values: dict[str, Any] = {}  # of our symbols
         self.names: dict[int, str] = {}  # by the identity of a value
-        self.has_phase = True  # until a decomposition leaves it in doubt
         self.pinned = ""
         assembly = Assembly(len(self.labels))
+        wires = {label: i for i, label in enumerate(self.labels)}
         with qml.QueuingManager.stop_recording():
             for op in source.operations if self.labels else ():
-                self.add(assembly, op, {label: i for i, label in enumerate(self.labels)}, 0)
+                self.add(assembly, op, wires, 0)
         if not all(each.wires for each in source.measurements):
             self.pinned = "a measurement of the tape names no wires"
         header = Header.plain(len(self.labels), 1)
-        header = header._replace(has_phase=self.has_phase, pinned=self.pinned)
+        header = header._replace(has_phase=assembly.has_phase, pinned=self.pinned)
         self.circuit = Program(header, assembly.finished())
 
     def angle(self, value: Any) -> Angle:
@@ -86,11 +86,10 @@ class Bridge:
         return total([*terms, *[constant] * bool(constant or not terms)])
 
     def alone(self, op: Operator, depth: int) -> GateList | None:
-        """Its gates on wires 0, 1, ..., if it is gates alone and their phase is sure."""
-        was_sure, self.has_phase, inner = self.has_phase, True, Assembly(0)
+        """Its sure gates, on wires 0, 1, ..."""
+        inner = Assembly(0)
         self.add(inner, op, {label: i for i, label in enumerate(op.wires)}, depth)
-        is_sure, self.has_phase = self.has_phase, was_sure
-        return inner.block.gates if is_sure and not inner.block.fences else None
+        return inner.sure_gates()
 
     def modified(
         self, into: Assembly, op: Operator, wires: dict[Hashable, int], depth: int
@@ -123,9 +122,7 @@ class Bridge:
             return False
         if any(label not in wires for part in parts for label in part.wires):
             return False
-        phase = _lacking(op, parts)
-        self.has_phase &= phase is not None
-        into.block.gates.add_phase(phase or Angle())
+        into.add_lacking_phase(_lacking(op, parts))
         for part in parts:
             self.add(into, part, wires, depth)
         return True

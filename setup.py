@@ -1,7 +1,8 @@
-"""Compile the kernels: every source module that imports cython."""
+"""Compile the kernels: each module that imports cython, or has directives for it."""
 
 import os
 import platform
+import re
 import sys
 from pathlib import Path
 
@@ -28,7 +29,7 @@ def kernels() -> list[Extension]:
         source
         for root in ROOTS
         for source in Path(root).rglob("*.py")
-        if "import cython" in source.read_text("utf-8").splitlines()
+        if re.search(r"(?m)^import cython$|^# cython:", source.read_text("utf-8"))
     ]
     return [
         Extension(".".join(path.with_suffix("").parts[1:]), [str(path)], extra_compile_args=FLAGS)

@@ -37,7 +37,7 @@ passes:
 
 # The first order is nam.yaml's, so the result is never worse than that. The second keeps
 # the shape of the input, which suits a gate set with rotations on two qubits. Blocks come last, as a
-# circuit whose rounded blocks were scattered could not be verified from its file alone.
+# circuit whose rounded blocks were scattered could not be verified without a certificate.
 order:
   - best:
       - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]

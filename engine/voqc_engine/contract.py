@@ -9,15 +9,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from .circuit.block import Block
 from .circuit.cost import Cost
+from .circuit.evidence import Evidence
 from .circuit.gates import GateList
 from .circuit.program import Program
-from .circuit.tiling import Tiling
 from .language.gatesets import APPROXIMATE, GateSet
 from .language.rule import Rule
 from .support.errors import Place
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from .verifier.chain import Step
 
 T = TypeVar("T")
 Options = Mapping[str, Any]  # a step's options; its pass's table gives each one's kind
@@ -64,6 +66,7 @@ class Record:
         self.warnings: dict[str, None] = {}  # a set, in order
         self.ordered: Block | None = None  # the latest block to be put in order for depth
         self.linked: dict[GateList, object] = {}  # the graphs of the present circuit's lists
+        self.proof: list[Step] = []  # the input and the versions by which the run was verified
 
     def enlist(self, rules: Sequence[Rule]) -> None:
         """So that those that never fire are reported too."""
@@ -89,8 +92,8 @@ class Record:
 class Call:
     """One use of a pass. It sets `stopped` to say why it stopped, and may add to `facts`.
 
-    A pass that rounds may move the circuit by `allowance`. It says in `moved` how far it did, and
-    leaves in `tiling` which stretches it replaced, for the verifier to check.
+    A pass that rounds may move the circuit by `allowance`. It says in `moved` how far it did. In a
+    run that is verified, a pass whose work the tableau cannot follow leaves `evidence` of it.
     """
 
     def __init__(
@@ -107,7 +110,7 @@ class Call:
         self.stopped = "finished"
         self.facts: dict[str, int] = {}
         self.moved = 0.0
-        self.tiling: Tiling | None = None
+        self.evidence: Evidence | None = None
 
     def time_left(self) -> float:
         return self.record.time_left(self.deadline)

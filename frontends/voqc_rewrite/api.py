@@ -5,18 +5,18 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from time import monotonic
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from voqc_engine.circuit.program import Program
+from voqc_engine.contract import Record
 from voqc_engine.pipeline.options import find_file
 from voqc_engine.support.files import as_utf8, bundled_files, write_whole
-from voqc_engine.verifier.effort import SECONDS, TOLERANCE, Effort
+from voqc_engine.verifier.effort import SECONDS, TOLERANCE
 from voqc_engine.verifier.verdict import Verdict
 
 from . import formats, sdks
 from .circuit import Circuit, unwrap, wrap
-from .job import Choices, Coupling, Job, Layout, Path, check_choices
+from .job import Choices, Coupling, Job, Layout, Path
 from .plugins import register
 
 if TYPE_CHECKING:
@@ -94,15 +94,23 @@ def optimize(
     verify: bool = False,
     explain: bool = False,
     epsilon: float | None = None,
+    certificate: Path | None = None,
 ) -> Result:
     """Optimize a circuit. The arguments are the command's options; docs/api.md has the details."""
+    verify = verify or certificate is not None
     given = locals()
     job = Job(Choices(**{name: given[name] for name in Choices._fields}))
-    deadline = job.deadline()
-    if not isinstance(source, str | os.PathLike | Circuit):
-        return Result(*sdks.optimized(sdks.bridge(source), job, deadline))
-    circuit, report = job.run(_circuit(source), deadline)
-    return Result(wrap(circuit.with_block(circuit.block.copy())), report)  # it may be appended to
+    deadline, record = job.deadline(), Record()
+    if isinstance(source, str | os.PathLike | Circuit):
+        program, report = job.run(_circuit(source), deadline, record)
+        circuit = wrap(program.with_block(program.block.copy()))  # it may be appended to
+    else:
+        circuit, report = sdks.optimized(sdks.bridge(source), job, deadline, record)
+    if certificate is not None and record.proof:
+        from .certificates.writing import certificate_of
+
+        write_whole({os.fspath(certificate): certificate_of(record.proof, [None, None])})
+    return Result(circuit, report)
 
 
 def verify(
@@ -112,13 +120,15 @@ def verify(
     zero_state: bool = False,
     epsilon: float = TOLERANCE,
     time: float = SECONDS,
+    repeat: int | None = None,
+    certificate: Path | None = None,
 ) -> Verdict:
     """Whether two circuits mean the same, up to a global phase and to within `epsilon`."""
-    from voqc_engine.verifier.compare import compare
+    from .comparing import verdict_on
 
-    check_choices(Choices(time=time, epsilon=epsilon))
-    circuits = _circuit(first), _circuit(second)
-    return compare(*circuits, zero_state, Effort(epsilon, monotonic() + time))
+    choices = Choices(time=time, epsilon=epsilon, zero_state=zero_state, repeat=repeat)
+    path = None if certificate is None else os.fspath(certificate)
+    return verdict_on((first, second), choices, path)
 
 
 def check(*paths: Path) -> CheckResult:

@@ -73,7 +73,7 @@ class Control(NamedTuple):
 
 Fence = Measure | Reset | Barrier | Opaque | Branch | Loop | Control
 EXITS = "break_loop", "continue_loop"  # opaque operations, which span their loop's qubits and bits
-_ENDLESS = 1000  # the turns that a loop with no set end counts as, in a bound on rounding
+ENDLESS = 1000  # the turns that a loop with no set end counts as, in a bound on rounding
 
 
 def bodies(fence: Fence) -> tuple["Block", ...]:
@@ -88,7 +88,7 @@ def turns(fence: Fence) -> int:
     """How often its bodies may run."""
     if not isinstance(fence, Loop | Control):
         return 1
-    return _ENDLESS if fence.times is None else max(fence.times, 1)
+    return ENDLESS if fence.times is None else max(fence.times, 1)
 
 
 def with_bodies(fence: Fence, change: Callable[["Block"], "Block"]) -> Fence:

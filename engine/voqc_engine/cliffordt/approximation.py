@@ -2,25 +2,30 @@
 
 A rotation within ε takes about 3·log2(1/ε) T gates, so equal shares of the allowance are best. A
 library finds the gates, once for each angle, and each answer is multiplied out here.
+
+If the time runs out, each angle that is left is written in base 16, and gets the gates of its
+digits. Those are few, so this is quick, but it takes several times the T gates.
 """
 
 import cmath
 import math
 from collections import Counter
+from functools import cache
 from typing import NamedTuple
 
 from ..circuit.angle import PI, Angle
 from ..circuit.block import Block, bodies, turns
+from ..circuit.evidence import Rounded, Tile, in_tiles
 from ..circuit.gates import GateList
 from ..circuit.kinds import RZ, H
-from ..circuit.tiling import Rounded, Tile, in_tiles
-from ..contract import Synthesizer
+from ..contract import Record, Synthesizer
 from ..support import limits
 from ..support.errors import InputError
 
 _NOISE = 1e-15  # of floating point, for each gate
 _FINEST, _COARSEST = 1e-12, 0.25  # that the library is asked for
 _BOLDNESS = 1.35  # answers use about three quarters of what they are allowed
+_BASE = 16
 
 
 class _Word(NamedTuple):
@@ -57,15 +62,61 @@ def _aligned(gates: GateList, radians: float) -> _Word:
     return _Word(result, gap + _NOISE * (len(gates) + 4))
 
 
-def _found(size: float, most: float, synthesize: Synthesizer) -> _Word:
-    """The library is asked a second time only if it missed."""
-    if (nothing := _aligned(GateList(), size)).distance <= most:
-        return nothing
-    for asked in most - 500 * _NOISE, most / 4:
-        word = _aligned(synthesize(size, min(asked, _COARSEST)), size)
-        if word.distance <= most:
-            return word
-    raise InputError(f"no Clifford+T gates were found within {most:.2g} of rz({size})")
+class Maker:
+    """Finds the gates for rotations, by the `deadline` if there is one."""
+
+    def __init__(self, synthesize: Synthesizer, record: Record, deadline: float | None) -> None:
+        self.synthesize, self.record, self.deadline = synthesize, record, deadline
+
+    def found(self, size: float, most: float) -> _Word:
+        """The library is asked a second time only if it missed."""
+        if (nothing := _aligned(GateList(), size)).distance <= most:
+            return nothing
+        for asked in most - 500 * _NOISE, most / 4:
+            word = _aligned(self.synthesize(size, min(asked, _COARSEST)), size)
+            if word.distance <= most:
+                return word
+        raise InputError(f"no Clifford+T gates were found within {most:.2g} of rz({size})")
+
+    def by_digits(self, sizes: list[float], most: float) -> dict[float, _Word]:
+        """Half of `most` is for the last digit's rounding, and half for the digits' gates."""
+        unit = 2 * most * 0.999
+        places = max(math.ceil(math.log(2 / unit, _BASE)), 1)
+        digit = cache(lambda value: self.found(value * unit, most / 2 / places))
+        inverse = cache(lambda value: digit(value).gates.inverse())
+        words = {}
+        for size in sizes:
+            gates, left = GateList(), round(size / unit)
+            rest = size - left * unit
+            distance = abs(rest) / 2 + _NOISE
+            for place in (_BASE**power for power in range(places)):
+                if value := (left + place * _BASE // 2) % (place * _BASE) - place * _BASE // 2:
+                    gates.extend(digit(value).gates if value > 0 else inverse(-value))
+                    distance, left = distance + digit(abs(value)).distance, left - value
+            gates.add_phase(Angle.of(rest / 2))
+            words[size] = _Word(gates, distance)
+        return words
+
+    def words(self, sizes: Counter[float], allowance: float) -> dict[float, _Word]:
+        """The commonest first. What one leaves of its share goes to the rest."""
+        words, left = dict[float, _Word](), sizes.total()
+        if left and allowance / left < 4 * _FINEST:
+            cause = f"{left:,} rotations would each have to be within {allowance / left:.2g}"
+            raise InputError(f"--epsilon is too small: {cause}, and the limit is {4 * _FINEST:g}")
+        for size, count in sizes.most_common():
+            share, waiting = allowance / left, len(sizes) - len(words)
+            is_late = not self.record.time_left(self.deadline)
+            if is_late and waiting > 8 * _BASE and share > 200 * _FINEST:
+                cause = f"the time ran out before {waiting:,} angles were approximated"
+                self.record.warnings[
+                    f"warning: {cause}, so they take more T gates than they need"
+                ] = None
+                return words | self.by_digits([s for s in sizes if s not in words], share)
+            left -= count
+            most = share * (1 + min(_BOLDNESS - 1, left / count / 2)) * (1 - 1e-6)
+            words[size] = self.found(size, most)
+            allowance -= count * words[size].distance
+        return words
 
 
 def _count(block: Block, times: int, sizes: Counter[float], can_round: bool) -> None:
@@ -83,20 +134,6 @@ def _count(block: Block, times: int, sizes: Counter[float], can_round: bool) -> 
             _count(body, times * turns(fence), sizes, can_round)
 
 
-def _words(sizes: Counter[float], allowance: float, synthesize: Synthesizer) -> dict[float, _Word]:
-    """The commonest first. What one leaves of its share goes to the rest."""
-    words, left = {}, sizes.total()
-    if left and allowance / left < 4 * _FINEST:
-        cause = f"{left:,} rotations would each have to be within {allowance / left:.2g}"
-        raise InputError(f"--epsilon is too small: {cause}, and the limit is {4 * _FINEST:g}")
-    for size, count in sizes.most_common():
-        share, left = allowance / left, left - count
-        most = share * (1 + min(_BOLDNESS - 1, left / count / 2)) * (1 - 1e-6)
-        words[size] = _found(size, most, synthesize)
-        allowance -= count * words[size].distance
-    return words
-
-
 def _spelt(angle: Angle, words: dict[float, _Word]) -> _Word:
     gates = GateList()
     (quarters, rest), word = _split(angle), words[_size(angle)]
@@ -106,11 +143,11 @@ def _spelt(angle: Angle, words: dict[float, _Word]) -> _Word:
 
 
 def in_clifford_t(
-    block: Block, allowance: float, synthesize: Synthesizer | None, keeps_tiles: bool
+    block: Block, allowance: float, maker: Maker | None, keeps_tiles: bool
 ) -> Rounded:
     sizes: Counter[float] = Counter()
-    _count(block, 1, sizes, synthesize is not None)
-    words = _words(sizes, allowance, synthesize) if synthesize else {}
+    _count(block, 1, sizes, maker is not None)
+    words = maker.words(sizes, allowance) if maker else {}
 
     def replace(gates: GateList, _: float, tiles: list[Tile] | None) -> tuple[GateList, float]:
         counted = [each for each in gates.rotations() if each[0].eighths() is None]

@@ -17,6 +17,9 @@ STEPS_A_SECOND = 1_000_000_000
 _MOST_ORDERED = 3000  # rotations in a stretch, unless they all commute
 _STALE = 12, 400  # trials with no gain that end a search: in steps, and timed
 
+# What a sweep left, and where it made each exchange: the old rotations, and the new ones.
+Trail = list[Rotation | list[list[Rotation]]]
+
 
 class Stretch(NamedTuple):
     rotations: list[Rotation]
@@ -29,11 +32,15 @@ class Task(NamedTuple):
     seed: int
     steps: int | None
     seconds: float = math.inf
+    keeps_trails: bool = False
 
 
 class Outcome(NamedTuple):
+    """`trails` are of the sweeps that led, one after another, to these rotations."""
+
     rotations: list[Rotation]
-    steps: int
+    trails: list[Trail]
+    steps: int = 0
 
 
 def stretches(rotations: list[Rotation], half: int) -> Iterator[Stretch]:
@@ -62,7 +69,7 @@ class _Order:
 
 
 def _lowered(
-    front: list[Rotation], half: int, search: Search, most: float = math.inf
+    front: list[Rotation], half: int, search: Search, trail: Trail, most: float = math.inf
 ) -> list[Rotation]:
     """`front` itself, unless it can do with fewer T gates, and with at most so many."""
     strings = [rotation.string for rotation in front if rotation.eighths & 1]
@@ -76,7 +83,8 @@ def _lowered(
     kept, old = list[Rotation](), list[Rotation]()
     for rotation in front:
         (old if rotation.eighths & 1 and wanted.pop(rotation.string, 1) else kept).append(rotation)
-    return kept + exchanged(old, list(wanted), half)
+    trail.append([old, new := exchanged(old, list(wanted), half)])
+    return kept + new
 
 
 def _closure(clashes: int, blocked: list[int]) -> int:
@@ -88,15 +96,13 @@ def _closure(clashes: int, blocked: list[int]) -> int:
     return total
 
 
-def _swept(
-    rotations: list[Rotation], half: int, search: Search, eagerness: float
-) -> list[Rotation]:
+def _swept(rotations: list[Rotation], half: int, search: Search, eagerness: float) -> Trail:
     """At each stop, the front makes way for each rotation behind it with chance `eagerness`."""
     order, blocked = _Order(rotations, half), [0] * len(rotations)  # all that must come later
     for number in reversed(range(len(rotations))):
         blocked[number] = _closure(order.clashes(rotations[number]) >> number << number, blocked)
     search.steps += 20_000 * len(rotations)
-    waiting, front, done = (1 << len(rotations)) - 1, list[Rotation](), list[Rotation]()
+    waiting, front, done = (1 << len(rotations)) - 1, list[Rotation](), Trail()
 
     def leaders(among: int) -> Iterator[int]:
         while among:
@@ -110,7 +116,7 @@ def _swept(
         for number in list(leaders(waiting & ~_closure(held & waiting, blocked))):
             front.append(rotations[number])
             waiting ^= 1 << number
-        front = _lowered(front, half, search)
+        front = _lowered(front, half, search, done)
         behind = list(leaders(waiting))
         chosen = sum(1 << number for number in behind if search.dice.random() < eagerness)
         chosen = chosen or (behind and 1 << search.dice.choice(behind)) or 0
@@ -120,16 +126,19 @@ def _swept(
     return [*done, *front, *(rotations[number] for number in bits(waiting))]
 
 
-def _trial(
-    stretch: Stretch, best: list[Rotation], search: Search, is_reversed: bool
-) -> list[Rotation]:
+def _trial(stretch: Stretch, best: Outcome, search: Search, is_reversed: bool) -> Outcome:
     """From the stretch as it was given, or now and then from the best so far."""
-    rotations = best if search.trial and search.dice.random() < 0.3 else stretch.rotations
+    is_further = search.trial and search.dice.random() < 0.3
+    rotations, trails = best[:2] if is_further else (stretch.rotations, [])
     if stretch.is_layer:
-        return _lowered(rotations, stretch.half, search, t_count(best) - 1)
-    step = -1 if is_reversed else 1
-    eagerness = search.dice.choice([1, 0.5, 0.2, 0]) if search.trial > 1 else 1
-    return _swept(rotations[::step], stretch.half, search, eagerness)[::step]
+        front = _lowered(rotations, stretch.half, search, trail := Trail(), t_count(best[0]) - 1)
+        trail += front
+    else:
+        step = -1 if is_reversed else 1
+        eagerness = search.dice.choice([1, 0.5, 0.2, 0]) if search.trial > 1 else 1
+        trail = _swept(rotations[::step], stretch.half, search, eagerness)[::step]
+    left = [each for each in trail if isinstance(each, Rotation)]
+    return Outcome(left, [*trails, trail] if len(left) < len(trail) else trails)
 
 
 def rank(rotations: list[Rotation]) -> tuple[int, int]:
@@ -141,13 +150,13 @@ def run_task(task: Task, is_stopped: Callable[[], bool] = lambda: False) -> Outc
     end = time.monotonic() + task.seconds
     steps = 4 * task.seconds * STEPS_A_SECOND if task.steps is None else task.steps
     search = Search(task.seed, steps, lambda: time.monotonic() >= end or is_stopped())
-    best, gained = task.stretch.rotations, 0
+    best, gained = Outcome(task.stretch.rotations, []), 0
     while not search.is_over() and search.trial - gained < _STALE[task.steps is None]:
         found = _trial(task.stretch, best, search, bool((search.trial + task.seed) & 1))
-        gained = search.trial if t_count(found) < t_count(best) else gained
-        best = min(best, found, key=rank)
+        gained = search.trial if t_count(found.rotations) < t_count(best.rotations) else gained
+        best = min(best, found, key=lambda each: rank(each.rotations))
         search.trial += 1
-    return Outcome(best, search.steps)
+    return Outcome(best.rotations, best.trails * task.keeps_trails, search.steps)
 
 
 def places(rotations: list[Rotation], stretch: Stretch) -> list[int]:

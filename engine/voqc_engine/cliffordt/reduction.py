@@ -1,21 +1,26 @@
 """The pass `reduce-t`: the gates between fences as stretches of rotations, searched in parallel."""
 
+import itertools
 import math
 import random
 import time
+from collections.abc import Iterator
 
 from ..circuit.block import Block, with_bodies
 from ..circuit.census import census
+from ..circuit.evidence import EXCHANGES, Exchange, with_hints
 from ..circuit.final import with_measurements_last
 from ..circuit.gates import GateList
+from ..circuit.kinds import FENCE
 from ..circuit.program import Program
 from ..contract import Call
 from ..search.budget import Budget
 from ..search.workers import run_tasks
-from .layers import Stretch, Task, places, rank, run_task, stretches
+from .layers import Outcome, Stretch, Task, places, rank, run_task, stretches
 from .points import FEWEST
 from .rotations import Rotation, t_count
 from .weaving import rotations_of, woven
+from .words import words_of
 
 _PIECE = 1_000_000, 2000  # gates and qubits
 _BRIEF = 20_000_000  # steps
@@ -33,7 +38,7 @@ class _Reduction:
         self.steps += call.options["steps-per-gate"]
         call.facts["steps"] = 0
 
-    def searched(self, batch: list[Stretch]) -> list[list[Rotation]]:
+    def searched(self, batch: list[Stretch]) -> list[Outcome]:
         """One stretch for each worker; or fewer, which several then try."""
         counts, is_timed = [t_count(each.rotations) for each in batch], self.budget.is_timed
         seconds = self.call.time_left()
@@ -47,6 +52,7 @@ class _Reduction:
                 seed=2 * self.dice.getrandbits(62) + copy % 2,
                 steps=None if is_timed else int(self.steps * count),
                 seconds=seconds,
+                keeps_trails=self.call.settings.verify,
             )
             for stretch, count in zip(batch, counts, strict=True)
             for copy in range(copies)
@@ -54,41 +60,65 @@ class _Reduction:
         outcomes = run_tasks(run_task, tasks, self.call, self.steps * sum(counts) < _BRIEF)
         self.call.facts["steps"] += sum(outcome.steps for outcome in outcomes)
         groups = (outcomes[i : i + copies] for i in range(0, len(outcomes), copies))
-        return [min((each.rotations for each in group), key=rank) for group in groups]
+        return [min(group, key=lambda each: rank(each.rotations)) for group in groups]
 
-    def piece(self, gates: GateList) -> GateList:
+    def piece(self, gates: GateList, start: int, hints: list[Exchange]) -> GateList:
+        """Of gates with no fence, which stand at `start` in their list."""
         if (before := census(gates)[5]) < FEWEST or not self.call.time_left():
             self.left -= before
             return gates
+        result = GateList(gates.angles)
         if len(gates) > _PIECE[0] or len(gates.wires()) > _PIECE[1]:
             count = max(math.ceil(len(gates) / _PIECE[0]), 2)
-            result = GateList(gates.angles)
             for i in range(count):
-                ends = (len(gates) * end // count for end in (i, i + 1))
-                result.extend(self.piece(gates.cut(*ends)))
+                low, high = (len(gates) * end // count for end in (i, i + 1))
+                result.extend(self.piece(gates.cut(low, high), start + low, hints))
             return result
         parts = list(stretches(*rotations_of(packed := gates.packed())))
-        rotations, homes = list[Rotation](), list[int]()
-        for start in range(0, len(parts), self.budget.workers):
-            batch = parts[start : start + self.budget.workers]
-            for stretch, found in zip(batch, self.searched(batch), strict=True):
-                rotations += found
-                homes += places(found, stretch)
+        outcomes, rotations, homes = list[Outcome](), list[Rotation](), list[int]()
+        for first in range(0, len(parts), self.budget.workers):
+            outcomes += self.searched(parts[first : first + self.budget.workers])
+        for stretch, found in zip(parts, outcomes, strict=True):
+            rotations += found.rotations
+            homes += places(found.rotations, stretch)
         if t_count(rotations) >= before:
             return gates
-        result = GateList(gates.angles)
         result.extend(woven(packed, rotations, homes), gates.wires())
-        return result if self.call.options["always"] else min(gates, result, key=self.cost.of_gates)
-
-    def block(self, block: Block) -> Block:
-        result = Block()
-        result.gates.take_phase(block.gates)
-        for part in block.parts(with_phase=False):
-            if isinstance(part, GateList):
-                result.add(self.piece(part))
-            else:
-                result.add(with_bodies(part, self.block))
+        if not self.call.options["always"] and self.cost.of_gates(result) >= self.cost.of_gates(
+            gates
+        ):
+            return gates
+        if self.call.settings.verify:
+            words = words_of(outcomes, packed, parts[0].half)
+            hints.append(Exchange(start, start + len(gates), len(result), words))
         return result
+
+    def gates(self, gates: GateList, hints: list[Exchange]) -> GateList:
+        result, start = GateList(gates.angles), 0
+        result.take_phase(gates)
+        for low, high in _between_fences(gates):
+            result.append_range(gates, start, low)
+            result.extend(self.piece(gates.cut(low, high), low, hints))
+            start = high
+        result.append_range(gates, start, len(gates))
+        return result
+
+
+def _between_fences(gates: GateList) -> Iterator[tuple[int, int]]:
+    if not gates.holds(FENCE):
+        yield 0, len(gates)
+        return
+    marks = [position for position, entry in enumerate(gates.numeric()) if entry[0] == FENCE]
+    pairs = itertools.pairwise([-1, *marks, len(gates)])
+    yield from ((low + 1, high) for low, high in pairs if high > low + 1)
+
+
+def _with_whole_fences(block: Block) -> Block:
+    """With no gate between the entries of one fence."""
+    result = Block()
+    for part in block.parts():
+        result.add(part if isinstance(part, GateList) else with_bodies(part, _with_whole_fences))
+    return result
 
 
 def reduce_t(circuit: Program, call: Call) -> Program:
@@ -97,6 +127,8 @@ def reduce_t(circuit: Program, call: Call) -> Program:
         call.stopped = "routed already" if circuit.header.device else "T gates are not the cost"
         return circuit
     search = _Reduction(circuit, call)
-    block = search.block(with_measurements_last(circuit.block))
+    before = _with_whole_fences(with_measurements_last(circuit.block))
+    block, evidence = with_hints(EXCHANGES, before, search.gates)
+    call.evidence = evidence if any(evidence.hints) else None
     call.stopped = search.budget.why_stopped()
     return circuit.with_block(block)

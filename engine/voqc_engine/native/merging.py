@@ -17,6 +17,9 @@ from cython.cimports.voqc_engine.native.parity import Tag, combined, new_tag, sa
 from cython.cimports.voqc_engine.native.values import Values
 
 from ..circuit.census import census
+from ..circuit.evidence import FOLDS, Merge, with_hints
+from ..circuit.program import Program
+from ..contract import Call
 
 # `opener` is one more than the control of the cx that last changed the wire, and `holder` is the
 # rotation since then, if any. That is wedged if the same cx follows it.
@@ -30,9 +33,18 @@ def merge_rotations(gates: GateList) -> GateList:
     return merged(gates, None)
 
 
-def fold_rotations(gates: GateList) -> GateList:
+def folded(gates: GateList, hints: list | None = None) -> GateList:
     """A product takes four T gates to make."""
-    return merged(gates, Values(gates)) if census(gates)[5] >= 4 else gates
+    return merged(gates, Values(gates, hints)) if census(gates)[5] >= 4 else gates
+
+
+def fold_rotations(circuit: Program, call: Call) -> Program:
+    if not call.settings.verify:
+        return circuit.with_block(circuit.block.map_gates(folded))
+    block, evidence = with_hints(FOLDS, circuit.block, folded)
+    if Merge in {type(hint) for hints in evidence.hints for hint in hints}:
+        call.evidence = evidence
+    return circuit.with_block(block)
 
 
 @cython.cfunc
@@ -54,6 +66,8 @@ def merged(gates: GateList, values: Values | None) -> GateList:
     for i in range(result.size):
         gate: cython.pointer[Gate] = result.items + i
         wire: cython.pointer[Wire] = wires + gate.a
+        if values is not None:
+            values.position = i
         if values is not None and values.follow(gate):
             wire.tag = values.tag_of(cython.address(values.wires[gate.a].form))
             wire.negated = values.wires[gate.a].form.negated
@@ -75,7 +89,9 @@ def merged(gates: GateList, values: Values | None) -> GateList:
                 slot = slot + 1 if slot + 1 < slots else 0
             new: Holder = Holder(wire.tag, wire.negated, i, False)
             if table[slot]:
-                absorb(result, holders + table[slot], new)
+                gone: cython.int = absorb(result, holders + table[slot], new)
+                if values is not None and values.hints is not None:
+                    values.hints.append(Merge(holders[table[slot]].position, gone))
             else:
                 used += 1
                 table[slot], holders[used] = used, new
@@ -88,7 +104,10 @@ def merged(gates: GateList, values: Values | None) -> GateList:
 @cython.cfunc
 @cython.exceptval(-1)
 def absorb(gates: GateList, holder: cython.pointer[Holder], new: Holder) -> cython.int:
-    """Add two rotations in the earlier one's place, unless it is wedged there."""
+    """Add two rotations in the earlier one's place, unless it is wedged there.
+
+    Returns the position of the other.
+    """
     if holder.is_wedged:
         earlier: Holder = holder[0]
         holder[0] = new
@@ -99,4 +118,4 @@ def absorb(gates: GateList, holder: cython.pointer[Holder], new: Holder) -> cyth
         negate(gone)
     add_angle(gates.angles, gates.items + holder.position, gone.turn, gone.rest)
     gone.turn = gone.rest = 0
-    return 0
+    return new.position

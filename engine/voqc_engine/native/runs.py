@@ -10,7 +10,11 @@ from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.circuit.notes import Operation, advance, copy_operation, wire_of
 from cython.cimports.voqc_engine.native.euler import Form
 
-from ..circuit.tiling import Tile
+from ..circuit.evidence import Tile
+
+NOISE = cython.declare(
+    cython.double, 5e-16
+)  # of floating point, for each gate that is multiplied out
 
 # A list of gates, linked by `following`. Positions count from 1, so that 0 is none.
 Run: Any = cython.struct(first=cython.int, last=cython.int, is_diagonal=cython.bint)
@@ -102,7 +106,11 @@ def gathered(gates: GateList) -> GateList:
 
 
 def merged(
-    gates: GateList, fewest: cython.int, tiles: list | None, about_x: cython.bint = False
+    gates: GateList,
+    fewest: cython.int,
+    tiles: list | None,
+    about_x: cython.bint = False,
+    may_round: cython.bint = True,
 ) -> tuple[GateList, float]:
     """Each run of `gathered` gates as rz·h·rz·h·rz or less, and how far rounding moved them.
 
@@ -138,10 +146,10 @@ def merged(
         hadamard: Gate = plain(H, wire, wire)
         for i in range(start - about_x, at.start + about_x):
             form.add(gates.items + i if start <= i < at.start else cython.address(hadamard))
-        moved += form.shorten()
+        moved += form.shorten() if may_round else 0
         for i in range(1 - about_x, 2 + about_x):
             form.write_plain() if i == 1 else result.push(cython.address(hadamard))
         if tiles is not None:
             tiles.append(Tile(start, at.start, result.size - size))
     result.fold_phase()
-    return result, moved
+    return result, moved and moved + NOISE * (gates.size + result.size)

@@ -19,6 +19,7 @@ cdef struct Variable:
     int state
     int wires           # how many hold it
     int terms           # the first link of its list, or 0
+    int origin          # the position of the gate at which it was made
 
 cdef struct Form:       # a sum of variables, in rising order
     int size
@@ -41,6 +42,8 @@ cdef class Values:
     cdef int seen_size
     cdef int* products
     cdef int mask
+    cdef int position, latest_product
+    cdef list hints
     cdef int fresh(self, Tag tag, int degree, int state) except -1
     cdef Holding* wire(self, int number) except NULL
     cdef Tag tag_of(self, Form* form) noexcept

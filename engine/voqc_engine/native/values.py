@@ -27,6 +27,8 @@ from cython.cimports.voqc_engine.native.values import (
     Variable,
 )
 
+from ..circuit.evidence import Summation
+
 _MOST_POOL = 1 << 23
 
 
@@ -74,9 +76,12 @@ def insert(form: cython.pointer[Form], number: cython.int) -> cython.int:
 class Values:
     """In `pool`, a term is its eighths, its size and its variables; a link is a term and the next
     link. When that is full it is emptied, and the variables before `oldest` count as FIXED.
+
+    `hints` gets each summation, at the `position` that the caller keeps up to date.
     """
 
-    def __init__(self, gates: GateList) -> None:
+    def __init__(self, gates: GateList, hints: list | None) -> None:
+        self.hints, self.position = hints, 0
         self.arena, self.seed, self.count, self.room, self.oldest = Arena(), 0, 1, 64, 0
         block: cython.p_void = self.arena.take(gates.width, cython.sizeof(Holding))
         self.wires = cython.cast(cython.pointer[Holding], block)
@@ -95,7 +100,9 @@ class Values:
                 self.variables, self.room, cython.sizeof(Variable)
             )
             self.variables = cython.cast(cython.pointer[Variable], block)
-        self.variables[self.count] = Variable(tag, Tag(0, 0), -1, degree, state, 0, 0)
+        self.variables[self.count] = Variable(
+            tag, Tag(0, 0), -1, degree, state, 0, 0, self.position
+        )
         self.count += 1
         return self.count - 1
 
@@ -244,6 +251,7 @@ class Values:
         product = -1 if total & 3 else self.product(summed)
         if product > 0:
             insert(result, product)
+        self.latest_product = self.variables[product].origin if product > 0 else -1
         return product >= 0 and result.size > 0
 
     def settle(self, wire: cython.pointer[Holding]) -> cython.int:
@@ -256,7 +264,9 @@ class Values:
             summed = wire.form.variables[i]
             is_alone: cython.bint = self.is_open(summed) and self.variables[summed].wires == 1
             if is_alone and self.solve(summed, cython.address(new)):
-                self.variables[summed].state = GONE
+                self.variables[summed].state, opened = GONE, self.variables[summed].origin
+                if self.hints is not None:
+                    self.hints.append(Summation(self.position, opened, self.latest_product))
                 break
         else:
             new.variables[0] = self.fresh(new_tag(cython.address(self.seed)), 1, OPEN)

@@ -2,10 +2,10 @@
 
 from ..circuit.block import Block
 from ..circuit.cost import written_depth, written_name, written_tally
+from ..circuit.evidence import Rounded, Tile, in_tiles
 from ..circuit.final import with_measurements_last
 from ..circuit.gates import GateList
 from ..circuit.program import Program
-from ..circuit.tiling import Rounded, in_tiles
 from ..circuit.written import operations
 from ..language.gatesets import APPROXIMATE, MERGE_ABOUT_X, GateSet
 from ..language.rule import Rule, Use
@@ -23,24 +23,34 @@ class _Translation:
 
     def rounded(self, version: Version, result: Rounded) -> Version:
         circuit = version.circuit.with_block(result.block)
-        return self.runner.after(version, circuit, _MADE_BY, result.moved, result.tiling)
+        return self.runner.after(version, circuit, _MADE_BY, result.moved, result.evidence)
 
     def merged(self, version: Version, fewest: int, about_x: bool = False) -> Version:
+        """Gates that run so often that their rounding would add up to too much stay exact."""
+        left = self.runner.allowance(version, is_last=True)
+
+        def merge(
+            gates: GateList, times: float, tiles: list[Tile] | None
+        ) -> tuple[GateList, float]:
+            nonlocal left
+            result, moved = merged(gates, fewest, tiles, about_x)
+            if times * moved > left:
+                return merged(gates, fewest, None, about_x, may_round=False)
+            left -= times * moved
+            return result, moved
+
         before = version.circuit.block.map_gates(gathered)
-        result = in_tiles(
-            before, lambda g, _, tiles: merged(g, fewest, tiles, about_x), self.settings.verify
-        )
-        return self.rounded(version, result)
+        return self.rounded(version, in_tiles(before, merge, self.settings.verify))
 
     def approximated(self, version: Version) -> Version:
-        from ..cliffordt.approximation import in_clifford_t
+        from ..cliffordt.approximation import Maker, in_clifford_t
 
         synthesize = self.settings.synthesize if self.settings.epsilon else None
         version = self.merged(version, FEWEST_ROTATIONS) if synthesize else version
-        block, allowance = version.circuit.block, self.runner.allowance(version)
-        return self.rounded(
-            version, in_clifford_t(block, allowance, synthesize, self.settings.verify)
-        )
+        runner, block = self.runner, version.circuit.block
+        maker = synthesize and Maker(synthesize, runner.record, runner.deadline)
+        result = in_clifford_t(block, runner.allowance(version), maker, self.settings.verify)
+        return self.rounded(version, result)
 
     def rewritten(self, version: Version, rules: tuple[Rule, ...], is_counted: bool) -> Version:
         circuit, engine = version.circuit, engine_of(rules)

@@ -1,62 +1,55 @@
 """Nam et al.'s LCR method: a repeated body as a left part, a repeated centre and a right part.
 
-If the optimized body is L·R, then N of them are L·(R·L)^(N-1)·R. The centre C is R·L optimized,
-where the end of one repetition meets the start of the next. C = R·L is proved once, for every N.
+If the optimized body is L·R, then N of them are L·(R·L)^(N-1)·R. In the centre R·L, the end of one
+repetition meets the start of the next, and the passes that follow can cancel them.
 """
 
 from collections.abc import Callable
 
 from ..circuit.block import Block, Loop, bodies, with_bodies
-from ..circuit.cost import Cost
+from ..circuit.evidence import LOOPS, Evidence, Split
 from ..circuit.gates import GateList
 
-Optimizer = Callable[[GateList], GateList]
 
-
-def _halves(body: GateList) -> tuple[GateList, GateList]:
-    middle = len(body) // 2
+def _parts(loop: Loop, middle: int) -> list[Loop]:
+    body = loop.body.gates
     left, right = body.cut(0, middle), body.cut(middle, len(body))
     left.add_phase(body.phase())
-    return left, right
+    centre = right.copy()
+    centre.extend(left)
+    turns = Loop(loop.times - 1, Block(centre))
+    return [Loop(1, Block(left), "left"), turns, Loop(1, Block(right), "right")]
 
 
-def split_loop(loop: Loop, optimize: Optimizer, cost: Cost) -> list[Loop]:
-    """The three parts, or the loop alone if there is no centre that is cheaper and proved."""
-    from ..verifier.paulis import proves_equal
+def split_loops(
+    before: Block, pays: Callable[[Block, Block], bool], named: bool
+) -> tuple[Block, Evidence]:
+    """A loop is split if it `pays` to have the second body for the first.
 
-    if loop.times < 2:
-        return [loop]
-    left, right = _halves(loop.body.gates)
-    turned = right.copy()
-    turned.extend(left)
-    centre = optimize(turned)
-    if cost.of(Block(centre)) >= cost.of(loop.body) or not proves_equal(turned, centre):
-        return [loop]
-    middle = Loop(loop.times - 1, Block(centre))
-    return [Loop(1, Block(left), "left"), middle, Loop(1, Block(right), "right")]
+    Unless they are `named`, the left and right parts join the gates around the loop.
+    """
+    hints: list[list[Split]] = []
 
-
-def split_loops(block: Block, optimize: Optimizer, cost: Cost, named: bool) -> Block:
-    """Unless they are `named`, the left and right parts join the gates around the loop."""
-    result = Block()
-    for part in block.parts():
-        if isinstance(part, GateList):
+    def visit(block: Block) -> Block:
+        hints.append(own := [])
+        result, numbers = Block(), iter(range(len(block.fences)))
+        for part in block.parts():
+            if isinstance(part, GateList):
+                result.add(part)
+                continue
+            number, part = next(numbers), with_bodies(part, visit)
+            if isinstance(part, Loop) and part.times > 1:
+                pieces = _parts(part, middle := len(part.body.gates) // 2)
+                if pays(part.body, pieces[1].body):
+                    own.append(Split(number, middle))
+                    for piece in pieces:
+                        result.add(piece if named or piece.name == "centre" else piece.body.gates)
+                    continue
             result.add(part)
-        elif isinstance(part, Loop):
-            for piece in split_loop(part, optimize, cost):
-                result.add(piece if named or piece.name == "centre" else piece.body.gates)
-        else:
-            result.add(with_bodies(part, lambda body: split_loops(body, optimize, cost, named)))
-    return result
+        return result
 
-
-def parts_agree(first: Block, second: Block, tolerance: float) -> bool:
-    """Whether two versions of one repetition are shown to be equal part by part."""
-    from ..verifier.effort import Effort
-    from ..verifier.structure import compare_programs
-
-    efforts = Effort(), *[Effort(tolerance)] * bool(tolerance)
-    return any(compare_programs(first, second, None, each).is_equal for each in efforts)
+    after = visit(before)
+    return after if any(hints) else before, Evidence(LOOPS, before, hints)
 
 
 def tidied(block: Block) -> Block:

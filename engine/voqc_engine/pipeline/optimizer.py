@@ -9,21 +9,19 @@ from .. import VERSION
 from ..circuit.block import Block, Loop
 from ..circuit.cost import counts, written_counts, written_name, written_tally
 from ..circuit.final import with_measurements_last
-from ..circuit.gates import GateList
 from ..circuit.program import Header, Layouts, Program
 from ..circuit.usage import Usage
 from ..contract import Record, Settings
 from ..support import limits
 from ..support.errors import InputError
-from ..verifier.effort import TOLERANCE
-from .loops import parts_agree, split_loops, tidied
+from .loops import split_loops, tidied
 from .runner import Runner, Version
 from .schedule import Best, Order, Schedule, stages
 
 Report = dict[str, Any]  # JSON
 
 
-def _repeated(circuit: Program, times: int) -> Program:
+def repeated(circuit: Program, times: int) -> Program:
     limits.require(times, limits.REPETITIONS, "repetitions")
     body = circuit.block.unrolled()
     if body.fences:
@@ -69,22 +67,18 @@ def _with_loops_split(runner: Runner, schedule: Schedule, start: Version) -> Ver
     gentle = Runner(settings, runner.record, runner.deadline, is_gentle=True)
     version = _followed(gentle, _choose_order(schedule, settings, start), start)
     circuit = version.circuit
-    inner = Runner(settings._replace(zero_state=False), runner.record, runner.deadline, True)
+    alone = settings._replace(zero_state=False, verify=False)
+    inner = Runner(alone, runner.record, runner.deadline, is_gentle=True)
 
-    def optimize(gates: GateList) -> GateList:
-        body = Version(circuit.with_block(Block(gates)))
-        return _followed(inner, schedule.order, body).circuit.block.gates
+    def pays(body: Block, centre: Block) -> bool:
+        optimized = _followed(inner, schedule.order, Version(circuit.with_block(centre)))
+        return settings.cost.of(optimized.circuit.block) < settings.cost.of(body)
 
-    block = split_loops(circuit.block, optimize, settings.cost, named)
-    split = runner.after(version, circuit.with_block(block), "the splitting of loops")
-    version = _followed(runner, schedule.order, split)
-    tolerance = max(settings.epsilon, TOLERANCE) * (version.moved > split.moved)
-    if not named or parts_agree(block, version.circuit.block, tolerance):
-        return version
-    if settings.epsilon:  # rounding that a search then scattered cannot be bounded part by part
-        runner = Runner(settings._replace(epsilon=0), runner.record, runner.deadline)
-        return _with_loops_split(runner, schedule, start)
-    return split
+    block, evidence = split_loops(circuit.block, pays, named)
+    split = runner.after(version, circuit.with_block(block), "the splitting of loops", 0, evidence)
+    if split is not version:
+        split = _followed(gentle, schedule.order, split)
+    return _followed(runner, schedule.order, split)
 
 
 def _optimized(runner: Runner, schedule: Schedule, start: Version) -> Version:
@@ -137,13 +131,18 @@ def _report(runner: Runner, source: Version, result: Program, started: float) ->
     return report | ({"explanation": record.explanation} if settings.explain else {})
 
 
-def _with_earlier_layouts(result: Program, earlier: Layouts | None) -> Program:
+def with_earlier_layouts(result: Program, earlier: Layouts | None) -> Program:
     """The layouts of an input that was routed already lead on to the qubits before that."""
     if earlier is None:
         return result
     if later := result.header.layouts:
         earlier = tuple(later[0][q] for q in earlier[0]), tuple(later[1][q] for q in earlier[1])
     return Program(result.header._replace(layouts=earlier), result.block)
+
+
+def _end_of_search(settings: Settings, deadline: float | None) -> float | None:
+    """Approximating rotations comes after the searches, and gets half of the time."""
+    return (time.monotonic() + deadline) / 2 if deadline and settings.approximates else deadline
 
 
 def optimize_circuit(
@@ -153,18 +152,19 @@ def optimize_circuit(
     header = circuit.header._replace(named=Header().named, layouts=None, device=None)
     source = Program(header, circuit.block)
     if settings.repeat is not None:
-        source = _repeated(source, settings.repeat)
+        source = repeated(source, settings.repeat)
     order = schedule.routed if settings.routing else []
     for stage in stages([*schedule.order, *order]):
         for rules in stage.options.get("rules"), stage.options.get("commute"):
             if stage.action.options and rules:
                 record.enlist(rules)
-    runner, start = Runner(settings, record, deadline), Version(source)
+    runner, start = Runner(settings, record, _end_of_search(settings, deadline)), Version(source)
     runner.guarded = start if settings.is_guarded else None
     version = _optimized(runner, schedule, start)
     if settings.gate_set:
         from .basis import in_basis
 
+        runner.deadline = deadline
         version = in_basis(runner, settings.gate_set, version, start)
     result = version.circuit
     report = {"schedule": schedule.path} | _report(runner, start, result, started)
@@ -175,5 +175,7 @@ def optimize_circuit(
 
         check_coupling(result)
         if settings.verify:
-            report["verification"] = audit(source, version, settings)
-    return _with_earlier_layouts(result, circuit.header.layouts), report
+            verdict = audit(version, settings, record, deadline)
+            bound = {"bound": verdict.bound} if verdict.bound else {}
+            report["verification"] = verdict._asdict() | bound
+    return with_earlier_layouts(result, circuit.header.layouts), report

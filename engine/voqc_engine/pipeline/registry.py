@@ -95,7 +95,7 @@ PASSES: dict[str, Pass] = {
     "lower": Pass(lambda circuit, _: circuit, {}),
     "cancel-toffolis": _on_gates("native.toffolis:cancel_toffolis", takes_toffolis=True),
     "merge-rotations": _on_gates("native.merging:merge_rotations"),
-    "fold-rotations": _on_gates("native.merging:fold_rotations"),
+    "fold-rotations": _pass("native.merging:fold_rotations"),
     "merge-paulis": _pass("native.paulis:merge_paulis", {"gates": Option("count")}),
     "float-rotations": _pass("native.rotations:float_rotations"),
     "choose-toffolis": _pass("native.rotations:choose_toffolis"),

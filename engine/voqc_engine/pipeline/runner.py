@@ -4,16 +4,17 @@ import time
 from functools import cached_property
 
 from ..circuit.cost import counts
+from ..circuit.evidence import Evidence
 from ..circuit.program import Program
-from ..circuit.tiling import Tiling
 from ..circuit.usage import Usage
 from ..contract import Call, Record, Settings
 from ..native.lowering import lower
 from ..support.errors import InputError
+from ..verifier.effort import TOLERANCE
 from .guard import Ceiling
 from .schedule import Best, Order, Repeat, Stage, stages
 
-_SPENDABLE = 0.999  # of epsilon; the rest is for the rounding of the last change of basis
+_SPENDABLE = 0.999, 0.9999  # of epsilon: by the passes, and with the last change of basis
 
 
 def lowered(circuit: Program) -> Program:
@@ -32,10 +33,10 @@ class Version:
         made_by: str = "",
         parent: "Version | None" = None,
         moved: float = 0,
-        tiling: Tiling | None = None,
+        evidence: Evidence | None = None,
     ) -> None:
         self.circuit, self.made_by, self.parent = circuit, made_by, parent
-        self.moved, self.tiling = moved, tiling
+        self.moved, self.evidence = moved, evidence
 
     @cached_property
     def lowered(self) -> Program:
@@ -77,13 +78,13 @@ class Runner:
         circuit: Program,
         made_by: str,
         moved: float = 0,
-        tiling: Tiling | None = None,
+        evidence: Evidence | None = None,
     ) -> Version:
         if circuit is version.circuit:
             return version
         if not self.settings.verify:
             return Version(circuit, made_by, None, version.moved + moved)
-        return Version(circuit, made_by, version, version.moved + moved, tiling)
+        return Version(circuit, made_by, version, version.moved + moved, evidence)
 
     def rank(self, version: Version) -> tuple[bool, bool, tuple[float, int]]:
         """Lower is better. A routed circuit beats one that is not, and a harmless one the rest."""
@@ -99,8 +100,9 @@ class Runner:
             (price * version.loss_a_cx if cost.is_mostly_cx else price, count),
         )
 
-    def allowance(self, version: Version) -> float:
-        return max(_SPENDABLE * self.settings.epsilon - version.moved, 0)
+    def allowance(self, version: Version, is_last: bool = False) -> float:
+        """How much further it may move. Without epsilon, that is for floating-point noise."""
+        return max(_SPENDABLE[is_last] * (self.settings.epsilon or TOLERANCE) - version.moved, 0)
 
     def stage(self, stage: Stage, version: Version) -> Version:
         started = time.perf_counter()
@@ -119,7 +121,7 @@ class Runner:
         if circuit is not given:
             self.record.linked.clear()
         seconds = round(time.perf_counter() - started, 6)
-        result = self.after(version, circuit, label, call.moved, call.tiling)
+        result = self.after(version, circuit, label, call.moved, call.evidence)
         sizes = {"before": version.counts, "after": result.counts}
         outcome = {"seconds": seconds, "stopped": call.stopped, **call.facts}
         self.record.passes.append({"name": stage.name, "run": stage.run, **sizes, **outcome})

@@ -4,6 +4,7 @@ from .errors import InputError
 
 CIRCUIT_FILE_BYTES = 2_000_000_000
 SMALL_FILE_BYTES = 4_000_000  # rule files, schedules and devices
+CERTIFICATE_BYTES = 500_000_000
 CACHE_BYTES = 100_000_000
 STATEMENT_BYTES = 16_000_000
 GATES = 30_000_000
@@ -33,8 +34,7 @@ SCHEDULE_STEPS = 10_000
 DRAWN_CELLS = 20_000_000
 DEVICE_QUBITS = 10_000
 TABLEAU_QUBITS = 30_000
-PROOF_BYTES = 3_200_000_000  # for the verifier's pending rotations
-PROOF_GATES = 200_000_000  # gates times branches
+PROOF_BYTES = 1_500_000_000  # that the verifier may add to the process
 SIMULATION_WORK = 4_000_000_000  # gates times amplitudes
 STATE_QUBITS = 20
 MATRIX_QUBITS = 12

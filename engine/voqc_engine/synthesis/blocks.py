@@ -9,10 +9,10 @@ from ..circuit.angle import PI, Angle
 from ..circuit.block import Block
 from ..circuit.census import census
 from ..circuit.cost import tally
+from ..circuit.evidence import Replace, Tile, in_tiles
 from ..circuit.gates import GateList
 from ..circuit.kinds import RZ
 from ..circuit.program import Program
-from ..circuit.tiling import Replace, Tile, in_tiles
 from ..contract import Call
 from .pairs import Pair, gathered, near_cliffords
 
@@ -42,7 +42,8 @@ class _Budget:
     """Without `--epsilon`, only what is right but for floating-point noise is taken."""
 
     def __init__(self, call: Call) -> None:
-        self.left = call.allowance * call.options["spend"] if call.settings.epsilon else _ALL_NOISE
+        epsilon, allowance = call.settings.epsilon, call.allowance
+        self.left = allowance * call.options["spend"] if epsilon else min(allowance, _ALL_NOISE)
         self.most = math.inf if call.settings.epsilon else NOISE
 
     def reach(self, times: float) -> float:
@@ -56,7 +57,7 @@ class _Budget:
 
 
 def _finish(circuit: Program, call: Call, before: Block, replace: Replace) -> Program:
-    block, call.moved, call.tiling = in_tiles(before, replace, call.settings.verify)
+    block, call.moved, call.evidence = in_tiles(before, replace, call.settings.verify)
     return circuit.with_block(block)
 
 

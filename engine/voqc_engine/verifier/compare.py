@@ -1,19 +1,16 @@
 """Whether two circuits mean the same: by proof, within a tolerance, or else by simulation."""
 
-import math
-import time
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import count
 
-from ..circuit.block import Barrier, Block, Control, Opaque
+from ..circuit.block import ENDLESS, Barrier, Block, Control, Opaque
 from ..circuit.program import Program
 from ..support.errors import InputError
-from .effort import TOLERANCE, Effort, Finding, OutOfTime
+from .effort import Effort, Finding, GivenUp, OutOfTime
 from .known import simplified
-from .paths import CLEAR
 from .structure import Moves, compare_programs
-from .verdict import Verdict
+from .verdict import Verdict, equal, undecided
 
 _ROUNDING = 1e-3  # a difference below this may be a rounding of angles, so it is called no proof
 
@@ -58,64 +55,104 @@ def _forms(
 def _prove(
     first: Block, second: Block, moves: Moves, zero_state: bool, effort: Effort, wants_phase: bool
 ) -> Finding:
-    """Every form exactly first, as that is quick."""
-    plain, forms = Finding(None), None
-    for each in [effort._replace(tolerance=0), effort] if effort.tolerance else [effort]:
-        found = compare_programs(first, second, moves, each, wants_phase)
-        plain = plain if found.is_equal is None and each.tolerance < CLEAR / 4 else found
-        if plain.is_equal:
-            return plain
-        forms = list(_forms(first, second, zero_state, effort)) if forms is None else forms
-        for mine, theirs in forms:
-            if (finding := compare_programs(mine, theirs, moves, each)).is_equal:
-                return finding
-    return Finding(None) if zero_state else plain
+    """Every form by the quickest means first. A finding that does not settle it is dropped."""
+    forms = None
+    for traces in dict.fromkeys([False, effort.traces]):
+        patient = effort.share(0.5) if traces else effort  # the other half is for simulation
+        for tolerance in dict.fromkeys([0, effort.tolerance]):
+            each = patient._replace(tolerance=tolerance, traces=traces)
+            with suppress(*[OutOfTime] * traces):
+                found = compare_programs(first, second, moves, each, wants_phase)
+                if found.is_equal or (found.settles(effort.tolerance) and not zero_state):
+                    return found
+                forms = list(_forms(first, second, zero_state, effort)) if forms is None else forms
+                for mine, theirs in forms:
+                    if (found := compare_programs(mine, theirs, moves, each)).is_equal:
+                        return found
+    return Finding(None)
 
 
-def _simulate(
-    first: Block, second: Block, moves: Moves, inputs: set[int], effort: Effort
-) -> Verdict:
-    from .trial import run_trial
-
-    fences = [*first.all_fences(), *second.all_fences()]
-    if any(isinstance(f, Control) or (isinstance(f, Opaque) and f.payload) for f in fences):
-        cause = "no proof was found, and there are operations that cannot be simulated"
-        return Verdict("undecided", False, cause)
-    blocks = [*first.nested(), *second.nested()]
-    symbols = sorted(set().union(*(block.gates.symbols() for block in blocks)))
-    try:
-        finding = run_trial(first, second, moves, symbols, inputs, effort)
-    except InputError as error:
-        return Verdict("undecided", False, f"no proof was found, and there are {error.cause}")
-    if finding.is_equal and finding.bound > TOLERANCE:
-        cause = f"no bound was found; on the states tried they are {finding.bound:.2g} apart"
-        return Verdict("undecided", False, cause)
-    if finding.is_equal:
-        agreement = 1e-9 if finding.bound <= 1e-9 else TOLERANCE
-        return Verdict("equal", False, f"simulation agrees to within {agreement:g}")
-    if any(isinstance(f, Opaque) for f in fences) or any("(" in symbol for symbol in symbols):
-        reason = "the answer depends on what opaque gates or non-linear expressions mean"
-        return Verdict("undecided", False, reason)
-    return Verdict("different", False, finding.witness)
+def endless_note(*blocks: Block) -> str:
+    """What a bound for these programs takes for granted."""
+    loops = (f for block in blocks for f in block.all_fences() if isinstance(f, Control))
+    is_endless = any(loop.times is None for loop in loops)
+    return f", if no while loop runs more than {ENDLESS:,} times" * is_endless
 
 
-def equal(finding: Finding, how: str) -> Verdict:
-    phase, words = finding.phase, "up to global phase"
-    if phase is not None:
-        phase = math.remainder(phase, 2 * math.pi) if not math.isnan(phase) else phase
-        phase = 0.0 if abs(phase) <= 4 * finding.bound + 1e-12 * bool(finding.bound) else phase
-        amount = "an amount that depends on the parameters" if math.isnan(phase) else f"{phase:.6g}"
-        words = (
-            f"except that the global phase differs by {amount}"
-            if phase
-            else "global phase included"
+class _Comparison:
+    """Of two circuits with as many logical qubits and bits."""
+
+    def __init__(self, first: Program, second: Program, zero_state: bool, effort: Effort) -> None:
+        self.mine, self.theirs, self.moves = _aligned(first, second)
+        self.zero_state, self.effort = zero_state, effort
+        self.wants_phase = first.header.has_phase and second.header.has_phase and not zero_state
+        self.starts = second.header.layouts[0] if second.header.layouts else None
+
+    def equal(self, finding: Finding, how: str) -> Verdict:
+        how += ", {}" + ", under the two layouts" * bool(self.moves)
+        how += endless_note(self.mine, self.theirs) if finding.bound else ""
+        return equal(finding, how, self.effort.tolerance)
+
+    def simulated(self, only_witness: bool = False) -> Verdict:
+        from .trial import Trial
+
+        mine, theirs = self.mine, self.theirs
+        fences = [*mine.all_fences(), *theirs.all_fences()]
+        if any(isinstance(f, Control) or (isinstance(f, Opaque) and f.payload) for f in fences):
+            return undecided(
+                "no proof was found, and there are operations that cannot be simulated"
+            )
+        inputs = (
+            [*mine.gates.wires(), *theirs.gates.wires()] if self.starts is None else self.starts
         )
-    verdict = Verdict("equal", not finding.bound, how.format(words))
-    return verdict.with_facts(finding.bound or None, phase)
+        try:
+            trial = Trial(
+                mine, theirs, self.moves, set(() if self.zero_state else inputs), self.effort
+            )
+            finding = trial.witness() if only_witness else trial.finding()
+        except InputError as error:
+            return undecided(f"no proof was found, and there are {error.cause}")
+        if finding.is_equal and finding.bound:
+            has_phase = self.wants_phase and all(isinstance(f, Barrier) for f in fences)
+            finding = finding._replace(phase=finding.phase if has_phase else None)
+            return self.equal(finding, "they do the same to every input but for rounding")
+        if finding.is_equal:
+            return Verdict("equal", False, "simulation shows no difference")
+        if any(isinstance(f, Opaque) for f in fences) or any("(" in name for name in trial.values):
+            return undecided(
+                "the answer depends on what opaque gates or non-linear expressions mean"
+            )
+        if finding.is_equal is None:
+            return undecided(
+                f"no bound was found; on the states tried they are {finding.bound:.2g} apart"
+            )
+        return Verdict("different", False, finding.witness)
+
+    def refuted(self, finding: Finding, simulates: bool) -> Verdict:
+        if finding.bound <= _ROUNDING:
+            cause = f"they are about {finding.bound:.2g} apart, and the tolerance is"
+            return Verdict(
+                "different", False, f"{cause} {self.effort.tolerance:g}: {finding.witness}"
+            )
+        with suppress(OutOfTime):
+            if simulates and (shown := self.simulated(only_witness=True)).answer == "different":
+                return Verdict("different", True, shown.detail)
+        return Verdict("different", True, finding.witness)
+
+    def verdict(self) -> Verdict:
+        effort = self.effort
+        finding = _prove(
+            self.mine, self.theirs, self.moves, self.zero_state, effort, self.wants_phase
+        )
+        if finding.is_equal:
+            how = "but for rounding" if finding.bound else "exactly"
+            return self.equal(finding, f"each undoes the other {how}")
+        if finding.is_equal is False:
+            return self.refuted(finding, effort.traces)
+        return self.simulated() if effort.traces else undecided("no proof was found")
 
 
 def _compare(first: Program, second: Program, zero_state: bool, effort: Effort) -> Verdict:
-    mine, theirs, moves = _aligned(first, second)
     sizes = [
         (each.num_qubits * (not second.header.layouts), each.num_bits) for each in (first, second)
     ]
@@ -123,38 +160,10 @@ def _compare(first: Program, second: Program, zero_state: bool, effort: Effort) 
     for noun, one, other in zip(("qubits", "bits"), *sizes, strict=True):
         if one != other and not (physical and noun == "qubits"):
             return Verdict("different", True, f"one has {one} {noun} and the other has {other}")
-    wants_phase = first.header.has_phase and second.header.has_phase
-    wants_phase, brief = wants_phase and not zero_state, effort._replace(put_off=[])
-    finding = _prove(mine, theirs, moves, zero_state, brief, wants_phase)
-    if finding.is_equal is None and brief.put_off:
-        patient = effort._replace(deadline=(time.monotonic() + effort.deadline) / 2)
-        with suppress(OutOfTime):  # the other half is for simulation
-            finding = _prove(mine, theirs, moves, zero_state, patient, wants_phase)
-    if finding.is_equal:
-        how = "but for rounding" if finding.bound else "exactly"
-        return equal(
-            finding, f"each undoes the other {how}, {{}}" + ", under the two layouts" * bool(moves)
-        )
-    starts = (
-        second.header.layouts[0]
-        if second.header.layouts
-        else [*mine.gates.wires(), *theirs.gates.wires()]
-    )
-    inputs = set(() if zero_state else starts)
-    if finding.is_equal is None:
-        return _simulate(mine, theirs, moves, inputs, effort)
-    near = compare_programs(mine, theirs, moves, effort._replace(tolerance=_ROUNDING))
-    if near.is_equal:
-        cause = f"they are about {near.bound:.2g} apart, and the tolerance is {effort.tolerance:g}"
-        return Verdict("different", False, f"{cause}: {finding.witness}")
-    with suppress(OutOfTime):
-        verdict = _simulate(mine, theirs, moves, inputs, effort)
-        if verdict.answer == "different":
-            return Verdict("different", True, verdict.detail)
-    return Verdict("different", True, finding.witness)
+    return _Comparison(first, second, zero_state, effort).verdict()
 
 
-def _logical_qubits(circuit: Program) -> int:
+def logical_qubits(circuit: Program) -> int:
     return len(circuit.header.layouts[0]) if circuit.header.layouts else circuit.num_qubits
 
 
@@ -171,28 +180,30 @@ def _under_layouts(first: Program, second: Program, zero_state: bool, effort: Ef
     is_twin = layouts and first.header.layouts == layouts
     if is_twin and (bare := _compare(unplaced(first), unplaced(second), zero_state, effort)):
         return bare
-    sizes = _logical_qubits(first), _logical_qubits(second)
+    sizes = logical_qubits(first), logical_qubits(second)
     if not layouts or sizes[0] == sizes[1]:
         verdict = _compare(first, second, zero_state, effort)
     else:
         cause = f"one has {sizes[0]} qubits, and the other's layouts place {sizes[1]}"
         verdict = Verdict("different", True, cause)
-    if verdict or is_twin or not layouts:
+    if verdict or is_twin or not layouts or not effort.traces:
         return verdict
     bare = _compare(unplaced(first), unplaced(second), zero_state, effort)
     if bare and not first.header.layouts and layouts[0] == layouts[1] and sizes[0] != sizes[1]:
         return bare
     if bare:
-        cause = "the gates are equal as they stand, but not under the layouts"
-        return Verdict("undecided", False, cause)
+        return undecided("the gates are equal as they stand, but not under the layouts")
     return verdict
 
 
 def compare(first: Program, second: Program, zero_state: bool, effort: Effort) -> Verdict:
-    """Equality is up to a global phase, and under the layouts of a routed circuit."""
+    """Equality is up to a global phase, and under the layouts of a routed circuit.
+
+    Unless the effort `traces`, there is no sum over paths and no simulation.
+    """
     try:
         return _under_layouts(first, second, zero_state, effort)
-    except OutOfTime:
-        return Verdict("undecided", False, "the time ran out")
+    except GivenUp as cause:
+        return undecided(str(cause))
     except MemoryError:
-        return Verdict("undecided", False, "the memory ran out")
+        return undecided("the memory ran out")

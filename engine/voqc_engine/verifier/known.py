@@ -56,6 +56,7 @@ class _Knowledge:
 
     def gates(self, gates: GateList) -> None:
         for kind, wires, angle in gates:
+            self.effort.check()
             values, last = [self.value(wire) for wire in wires], wires[-1]
             if (kind == RZ and last in self.copies) or 0 in values[: None if kind == CCZ else -1]:
                 continue

@@ -1,3 +1,4 @@
+# cython: annotation_typing=False, boundscheck=True, wraparound=True, cdivision=False
 """The matrices of a few gates on one or two qubits. The first wire is the low bit."""
 
 import cmath

@@ -1,3 +1,4 @@
+# cython: annotation_typing=False, boundscheck=True, wraparound=True, cdivision=False
 """A sum over paths whose phase is a Clifford part and rotations about parities.
 
 A direction in the space of summed variables can be summed over if no wire changes along it, and the
@@ -12,7 +13,8 @@ from itertools import chain
 
 from ..circuit.angle import ZERO, Angle
 from .effort import Effort
-from .phases import CliffordSum, members
+from .phases import CliffordSum
+from .sets import members
 
 _FIRST_WINDOW = 96  # variables
 _HASH_BITS = 256  # more than a window has variables

@@ -7,7 +7,6 @@ phase for all inputs, the circuit is the identity.
 import cmath
 import math
 import random
-import time
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -17,19 +16,17 @@ from ..circuit.census import census
 from ..circuit.gates import GateList
 from .effort import Effort, Finding, OutOfTime
 from .parities import ParitySum, Vanishes
-from .phases import members
 from .polynomials import PolynomialSum, TooMany
+from .sets import members
 from .tableau import Tableau
 from .tracing import Tracer
 
 _MOST_ROTATIONS = 1_000_000
 _FEW = 64  # rotations, which take no time
 _INPUTS = 2, 32  # tried in the search for a difference, before a proof is sought and after
-_GLANCE = 0.01  # of the time left
 _MOST_ENUMERATED = 10  # variables
-CLEAR = 0.01  # a gap between amplitudes that no rounding explains
-_STRAYS = Finding(False, "undoing one with the other does not give every basis state back")
-_DEPHASES = Finding(False, "undoing one with the other leaves a phase that depends on the input")
+_CLEAR = 0.01  # a gap between amplitudes that no rounding explains
+_NOISE = 1e-9  # in an amplitude
 
 
 class Traced(NamedTuple):
@@ -43,6 +40,18 @@ class Traced(NamedTuple):
     phase: Angle = Angle()
 
 
+def _strays(amplitude: float) -> Finding:
+    """Some basis state comes back with an amplitude of at most that size."""
+    witness = "undoing one with the other does not give every basis state back"
+    return Finding(False, witness, math.sqrt(2 - 2 * amplitude - _NOISE))
+
+
+def _dephases(gap: float) -> Finding:
+    """Two amplitudes are that far apart, so one is half as far from any global phase."""
+    witness = "undoing one with the other leaves a phase that depends on the input"
+    return Finding(False, witness, gap / 2 - _NOISE)
+
+
 def _total(paths: PolynomialSum) -> complex | None:
     """Of a sum with no inputs."""
     angles = [paths.phase, *paths.turns.values()]
@@ -53,6 +62,7 @@ def _total(paths: PolynomialSum) -> complex | None:
         states += [state | 1 << variable for state in states]
     turns = [(boolean, angle.reduced()) for boolean, angle in paths.turns.items()]
     for state in states:
+        paths.effort.check()
         eighths = sum(each for monomial, each in paths.terms.items() if not monomial & ~state)
         radians = sum(a for boolean, a in turns if sum(not m & ~state for m in boolean) & 1)
         total += cmath.rect(1, eighths * math.pi / 4 + radians)
@@ -96,10 +106,10 @@ class _Question:
             if amplitude is None and not self.amplitudes:
                 break
             self.amplitudes += [] if amplitude is None else [amplitude]
-            if abs(self.amplitudes[-1]) < 1 - CLEAR:
-                return _STRAYS
-            if abs(self.amplitudes[-1] - self.amplitudes[0]) > CLEAR:
-                return _DEPHASES
+            if (size := abs(self.amplitudes[-1])) < 1 - _CLEAR:
+                return _strays(size)
+            if (gap := abs(self.amplitudes[-1] - self.amplitudes[0])) > _CLEAR:
+                return _dephases(gap)
         return Finding(None)
 
     def answer(self, hidden: int, refutes: bool) -> Traced:
@@ -113,7 +123,9 @@ class _Question:
             if not (paths.summed or paths.scale or seen):
                 return Traced(Finding(True), gates, paths.phase + PI * paths.terms.get(0, 0) / 4)
             if not paths.summed and (paths.scale or not paths.turns):
-                return Traced(_STRAYS if paths.scale else _DEPHASES)
+                return Traced(
+                    _strays(0.5**0.5) if paths.scale else _dephases(2 * math.sin(math.pi / 8))
+                )
         return Traced(self.difference(_INPUTS[1] * refutes))
 
 
@@ -140,16 +152,11 @@ def trace(
 
     It takes at most half of the time, and finds no difference unless it `refutes`.
     """
-    (rotations, t_gates), now = tableau.tally(), time.monotonic()
-    marks = effort.put_off if rotations - t_gates > _FEW else None  # rounding is the likelier cause
-    share = 0.5 if marks is None else _GLANCE
-    own = effort._replace(deadline=now + share * (effort.deadline - now))
     try:
-        traced = _Question(tableau, sources, own).answer(sum(2 << q for q in measured), refutes)
+        question = _Question(tableau, sources, effort.share(0.5))
+        traced = question.answer(sum(2 << qubit for qubit in measured), refutes)
     except Vanishes:
-        traced = Traced(_STRAYS)
-    except (TooMany, OutOfTime) as error:
+        traced = Traced(_strays(0))
+    except (TooMany, OutOfTime):
         traced = Traced(Finding(None))
-        if marks is not None and isinstance(error, OutOfTime):
-            marks.append(True)
     return traced if refutes or traced.finding.is_equal else Traced(Finding(None))

@@ -1,90 +1,48 @@
 """Comparing two lists of gates, by what is left when one undoes the other."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..circuit.angle import PI
+from ..circuit.angle import PI, Angle
 from ..circuit.census import census
 from ..circuit.gates import GateList
 from ..support import limits
 from .effort import Effort, Finding, OutOfTime
+from .layers import as_clifford
+from .leftovers import Ends, difference, is_idle, sources_of
 from .paths import Traced, is_worth_tracing, trace
 from .phases import eighths_of
 from .tableau import Tableau, TooLarge
 from .toffolis import without_toffolis
 
-_MOST_LEFTOVERS = 100_000
-
-
-class Ends(NamedTuple):
-    """What becomes of the first list's wires.
-
-    With `moves`, the second leaves qubit q on `moves[q]`, and may permute the other qubits. A phase
-    that depends on `measured` wires cannot be seen, nor can anything on `discarded` ones.
-    """
-
-    moves: Mapping[int, int] | None = None
-    measured: frozenset[int] = frozenset()
-    discarded: frozenset[int] = frozenset()
-
-
-def _pauli(positions: list[int], wires: list[int]) -> str:
-    letters: dict[int, str] = {}
-    for position in positions:
-        letters[position // 2] = "Y" if position // 2 in letters else "XZ"[position % 2]
-    shown = [f"{letter}{wires[qubit]}" for qubit, letter in letters.items()]
-    return " ".join(shown[:12]) + " ..." * (len(shown) > 12)
-
-
-def _judge(tableau: Tableau, wires: list[int], ends: Ends) -> Finding:
-    """Qubit q must end up as `ends.moves[q]` was, or as some spare qubit if it has no source."""
-    sources, measured, discarded = ends.moves or {}, ends.measured, ends.discarded
-    is_hidden = bool(measured or discarded)
-    leftovers = tableau.leftovers(_MOST_LEFTOVERS if is_hidden else 2)
-    if len(leftovers) == 1 and not is_hidden and not leftovers[0][2].symbols:
-        string, _, angle = leftovers[0]
-        rotation = f"a rotation by ±({angle}) about {_pauli(string, wires)}"
-        return Finding(False, f"undoing one with the other leaves {rotation}")
-    letters = {divmod(position, 2) for axis, *_ in leftovers for position in axis}
-    if any(not (q in discarded or (is_z and q in measured)) for q, is_z in letters):
-        return Finding(None)
-    if len(leftovers) == _MOST_LEFTOVERS:
-        return Finding(None)
-    for qubit in range(len(wires)):
-        source = sources.get(qubit, tableau.row(2 * qubit + 1)[0][0] // 2)
-        if source in discarded and qubit not in sources:
-            return Finding(None)
-        for axis in () if source in discarded else (1,) if source in measured else (1, 0):
-            positions, sign = tableau.row(2 * qubit + axis)
-            if (positions, sign) != ([2 * source + axis], 0):
-                minus = "-" * ((sign - _pauli(positions, wires).count("Y")) % 4 == 2)
-                mine, theirs = _pauli([2 * qubit + axis], wires), minus + _pauli(positions, wires)
-                witness = (
-                    f"measuring {mine} after one is the same as measuring {theirs} after the other"
-                )
-                return Finding(None) if is_hidden else Finding(False, witness)
-    return Finding(True)
+_WIDE, _MOST_BITS = (
+    24,
+    1 << 30,
+)  # qubits, and qubits times rotations, for a tableau that goes by rows
 
 
 class _Attempt(NamedTuple):
-    """`done` after the inverse of `undone`. `lead` is 1 if `done` is the second list, else -1."""
+    """`done` after the inverse of `undone`. `lead` is 1 if `done` is the second list, else -1.
+
+    What is left shows a difference if it `refutes`: all of it can be seen, and spare qubits are 0.
+    """
 
     undone: GateList
     done: GateList
     ends: Ends
     lead: int
+    refutes: bool
 
 
 def _streamed(
     attempt: _Attempt, method: str, qubits: int, effort: Effort, wants_phase: bool
 ) -> Tableau:
-    room = (
-        len(attempt.undone)
-        + len(attempt.done) * (1 if method in ("exact", "slight") else 7)
-        + 3 * qubits
-    )
-    tableau = Tableau(qubits, room, wants_phase, effort.check)
+    room = census(attempt.undone)[3] + census(attempt.done)[3]
+    room += 0 if method in ("exact", "slight") else 7 * len(attempt.done) + 3 * qubits
+    tableau = Tableau(qubits, room, wants_phase or effort.traces, effort.check)
+    if method == "exact" and qubits >= _WIDE and room <= min(64 * qubits, _MOST_BITS // qubits):
+        tableau.by_rows()
     tableau.slight = 0 if method == "exact" else 2 * effort.tolerance
     if method == "words":  # a small rotation may have been approximated, and not dropped
         tableau.slight /= max(census(attempt.undone)[3] / 8, 1)
@@ -101,27 +59,52 @@ def _streamed(
     return tableau
 
 
-def _by_paths(tableau: Tableau, ends: Ends, qubits: int, effort: Effort) -> Traced:
+def _without_layer(tableau: Tableau, qubits: int, effort: Effort, keeps_log: bool) -> Tableau:
+    """The same with nothing pending, if that was a layer of T gates that add up to a Clifford."""
+    rotations, t_gates = tableau.tally()
+    if not 0 < rotations == t_gates:
+        return tableau
+    turns, phase = tableau.pending_turns()
+    if (found := as_clifford(turns, qubits, effort.check)) is None:
+        return tableau
+    result = Tableau(qubits, 0, keeps_log, effort.check)
+    result.moved, result.drift = tableau.moved, tableau.drift
+    result.stream_turns(found[0])
+    result.stream(tableau.log)
+    result.log.add_phase(tableau.log.phase() + phase + found[1])
+    return result
+
+
+def _by_paths(tableau: Tableau, attempt: _Attempt, qubits: int, effort: Effort) -> Traced:
     """Spare qubits are guessed to go where the tableau has them, so no difference is then shown."""
-    given = ends.moves or {}
-    sources = [given.get(q, tableau.row(2 * q + 1)[0][0] // 2) for q in range(qubits)]
-    refutes = len(given) == qubits and not (ends.measured or ends.discarded or tableau.moved)
-    if len(set(sources)) < qubits or any(
-        sources[q] in ends.discarded for q in range(qubits) if q not in given
-    ):
+    moves, measured, discarded = attempt.ends
+    if (sources := sources_of(tableau, qubits, attempt.ends)) is None:
         return Traced(Finding(None))
-    return trace(tableau, sources, ends.measured | ends.discarded, refutes, effort)
+    refutes = attempt.refutes and len(moves or ()) == qubits
+    traced = trace(tableau, sources, measured | discarded, refutes, effort)
+    if traced.finding.is_equal is False:
+        return Traced(traced.finding._replace(bound=traced.finding.bound - tableau.moved))
+    return traced
+
+
+def lead_of(tableau: Tableau, cliffords: GateList, known: Angle, effort: Effort) -> float | None:
+    """The phase of Clifford gates that do nothing else, with the tableau's and a `known` one.
+
+    NaN if it depends on the parameters, and None if the time ran out.
+    """
+    try:
+        exact = known + tableau.log.phase() + PI * eighths_of(cliffords, effort) / 4
+    except OutOfTime:
+        return None
+    return math.nan if exact.symbols else math.remainder(exact.reduced() + tableau.drift, math.tau)
 
 
 def _phase(tableau: Tableau, traced: Traced, attempt: _Attempt, effort: Effort) -> float | None:
-    """NaN if it depends on the parameters."""
-    exact = tableau.log.phase() + attempt.done.phase() - attempt.undone.phase() + traced.phase
     cliffords = traced.gates.inverse()
     cliffords.extend(tableau.log)
-    exact += PI * eighths_of(cliffords, effort) / 4
-    if exact.symbols:
-        return math.nan
-    return attempt.lead * math.remainder(exact.reduced() + tableau.drift, 2 * math.pi)
+    known = attempt.done.phase() - attempt.undone.phase() + traced.phase
+    lead = lead_of(tableau, cliffords, known, effort)
+    return lead and attempt.lead * lead
 
 
 def _attempts(first: GateList, second: GateList, ends: Ends, wires: list[int]) -> list[_Attempt]:
@@ -135,52 +118,57 @@ def _attempts(first: GateList, second: GateList, ends: Ends, wires: list[int]) -
     hidden = [frozenset(index[wire] for wire in each) for each in ends[1:]]
     there = [frozenset(ahead[qubit] for qubit in each) for each in hidden]
     back = {target: source for source, target in ahead.items()}
+    is_seen, has_spares = not any(hidden), len(ahead) < len(wires)
+    keeps_zeros = not has_spares or ahead.keys() >= {*mine.wires()}
     return [
-        _Attempt(theirs, mine, Ends(ahead, *there), -1),
-        _Attempt(mine, theirs, Ends(back, *hidden), 1),
+        _Attempt(mine, theirs, Ends(back, *hidden), 1, is_seen and keeps_zeros),
+        _Attempt(theirs, mine, Ends(ahead, *there), -1, is_seen and not has_spares),
     ]
+
+
+def _plan(attempts: list[_Attempt], effort: Effort) -> Iterator[tuple[str, _Attempt]]:
+    """Without hidden wires, exact merging leaves as much in one direction as in the other."""
+    is_hidden = bool(attempts[0].ends.measured or attempts[0].ends.discarded)
+    yield from (("exact", each) for each in attempts[: 1 + (is_hidden or effort.traces)])
+    counts = {each.lead: census(each.undone) for each in attempts}
+    if effort.tolerance and any(each[3] > each[5] for each in counts.values()):
+        yield from (("words", a) for a in attempts if counts[-a.lead][5] > counts[a.lead][3])
+        yield from ((method, a) for a in attempts for method in ("slight", "seam", "unmerged"))
 
 
 def compare_gates(
     first: GateList, second: GateList, ends: Ends, effort: Effort, wants_phase: bool = False
 ) -> Finding:
-    """Exactly if that can be shown, and else within the tolerance. False is about exactness."""
+    """Exactly if that can be shown, and else within the tolerance. Failing both, the largest
+    difference that was shown, which may be less than the tolerance.
+    """
     moves = ends.moves or {}
     wires = sorted(
         {*first.wires(), *second.wires(), *ends.measured, *ends.discarded, *moves, *moves.values()}
     )
-    if len(wires) > limits.TABLEAU_QUBITS:
+    if (qubits := len(wires)) > limits.TABLEAU_QUBITS:
         return Finding(None)
-    attempts, exact = _attempts(first, second, ends, wires), Finding(None)
-    plan = [("exact", each) for each in attempts]
-    if effort.tolerance:
-        plan += [
-            ("words", each) for each in attempts if census(each.done)[5] > census(each.undone)[3]
-        ]
-        plan += [(m, each) for each in attempts[::-1] for m in ("slight", "seam", "unmerged")]
-    for method, attempt in plan:
-        if exact.is_equal is False and method != "slight":
-            continue
+    best = Finding(None)
+    for method, attempt in _plan(_attempts(first, second, ends, wires), effort):
+        effort.check()
         try:
-            tableau = _streamed(attempt, method, len(wires), effort, wants_phase)
+            tableau = _streamed(attempt, method, qubits, effort, wants_phase)
         except TooLarge:
             break
-        traced = Traced(_judge(tableau, wires, attempt.ends))
-        is_new = (
-            not effort.tolerance if method == "exact" else 0 < tableau.moved <= effort.tolerance
-        )
-        if traced.finding.is_equal is None and is_new and is_worth_tracing(tableau, first, second):
-            traced = _by_paths(tableau, attempt.ends, len(wires), effort)
-        finding = traced.finding
-        if finding.is_equal and tableau.moved <= effort.tolerance:
-            try:
-                phase = _phase(tableau, traced, attempt, effort) if wants_phase else None
-            except OutOfTime:
-                phase = None
+        is_close = tableau.moved <= effort.tolerance
+        traces = effort.traces and is_close and bool(tableau.moved or method == "exact")
+        tableau = _without_layer(tableau, qubits, effort, wants_phase) if traces else tableau
+        traced = Traced(Finding(is_idle(tableau, qubits, attempt.ends) or None))
+        if attempt.refutes and not traced.finding.is_equal:
+            traced = Traced(difference(tableau, wires, attempt.ends.moves or {}))
+        is_open = traced.finding.is_equal is None and tableau.tally()[0]
+        if traces and is_open and is_worth_tracing(tableau, first, second):
+            traced = _by_paths(tableau, attempt, qubits, effort)
+        if traced.finding.is_equal and is_close:
+            phase = _phase(tableau, traced, attempt, effort) if wants_phase else None
             return Finding(True, "", tableau.moved, phase)
-        exact = finding if method == "exact" else exact
-    return exact
-
-
-def proves_equal(first: GateList, second: GateList) -> bool:
-    return compare_gates(first, second, Ends(), Effort()).is_equal is True
+        if traced.finding.is_equal is False and traced.finding.bound > best.bound:
+            best = traced.finding
+        if best.bound > effort.tolerance:
+            break
+    return best

@@ -1,3 +1,4 @@
+# cython: annotation_typing=False, boundscheck=True, wraparound=True, cdivision=False
 """The global phase of a Clifford circuit that takes |0...0> to itself, as a sum over paths.
 
 The state is the sum over bits y of i^Q(y) |rows(y)>. A row is a set of variables to add modulo 2,
@@ -6,17 +7,11 @@ and adds 2 for each pair of neighbours that are both 1.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 from ..circuit.gates import GateList
 from ..circuit.kinds import CX, RZ, H
 from .effort import Effort
-
-
-def members(variables: int) -> Iterator[int]:
-    while variables:
-        yield (low := variables & -variables).bit_length() - 1
-        variables ^= low
+from .sets import members
 
 
 class CliffordSum:

@@ -1,3 +1,4 @@
+# cython: annotation_typing=False, boundscheck=True, wraparound=True, cdivision=False
 """A sum over paths whose phase is any polynomial, reduced by the rules of Amy (QPL 2018).
 
 A monomial is a set of variables, as the bits of an integer. A `Boolean` is an exclusive or of
@@ -13,7 +14,7 @@ from typing import Self
 
 from ..circuit.angle import Angle
 from .parities import ParitySum, Vanishes
-from .phases import members
+from .sets import members
 
 Boolean = frozenset[int]
 _MOST_GROWTH = 200_000  # terms, from one step
@@ -57,6 +58,7 @@ class PolynomialSum:
         if sum(map(int.bit_count, thirds.values())) > 5 * _MOST_GROWTH:
             raise TooMany
         for pair, others in thirds.items():
+            self.effort.check()
             for other in members(others):
                 self.add(pair | 1 << other, 4)
         for parity, angle in paths.turns.items():
@@ -74,7 +76,9 @@ class PolynomialSum:
     def add_product(self, monomial: int, boolean: Collection[int], eighths: int) -> None:
         """As a number, a ⊕ b ⊕ c is a + b + c - 2(ab + ac + bc) + 4abc."""
         for size in range(1, _POWERS[eighths & 7] + 1):
-            for factors in combinations(boolean, size):
+            for number, factors in enumerate(combinations(boolean, size)):
+                if number & 0xFFF == 0xFFF:
+                    self.effort.check()
                 product = monomial
                 for factor in factors:
                     product |= factor

@@ -1,3 +1,4 @@
+# cython: annotation_typing=False, boundscheck=True, wraparound=True, cdivision=False
 """Streaming a circuit whose one- and two-qubit blocks were multiplied out and rounded.
 
 The tableau holds the other circuit's inverse. What has been read of this one is in the tableau too,
@@ -9,7 +10,7 @@ it is, but for errors that add to `moved`; so a poor choice can lose the answer,
 import cmath
 import itertools
 import math
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -38,8 +39,10 @@ _CLEAN = 1e-9  # an error that is surely rounding
 _FEWEST_T, _FARTHEST = 6, 0.02  # of an approximation in Clifford+T
 
 
-def _rows(letters: int, wires: tuple[int, ...]) -> tuple[int, ...]:
-    return tuple(2 * wires[i >> 1] + (i & 1) for i in range(2 * len(wires)) if letters >> i & 1)
+@lru_cache(maxsize=4096)
+def _string(letters: int, wires: tuple[int, ...]) -> list[list[int]]:
+    """The wires with an X, and those with a Z."""
+    return [[wire for i, wire in enumerate(wires) if letters >> 2 * i & axis] for axis in (1, 2)]
 
 
 def _parts(radians: float, is_negated: bool) -> tuple[complex, complex]:
@@ -189,8 +192,9 @@ class Seam:
         if wire not in self.carried and wire not in self.unread:
             return True
         matrices, soaked = [self.matrix(wire)], list[int]()
+        strings = [(axis, _string(axis, (wire,))) for axis in (1, 2, 3)]
         while len(soaked) < _MOST_SUBSETS:
-            found = [(i, f) for i in (1, 2, 3) if (f := self.tableau.free(_rows(i, (wire,))))]
+            found = [(i, f) for i, string in strings if (f := self.tableau.free(*string))]
             if not found:
                 break
             axis, (index, radians, is_negated) = found[0]
@@ -222,12 +226,12 @@ class Seam:
         self, wires: tuple[int, int], start: np.ndarray
     ) -> list[tuple[list[int], np.ndarray]]:
         """Sets of rotations on the pair that can be soaked up, each with the matrix then."""
-        rows = [_rows(letters, wires) for letters in range(16)]
-        found, seen = [([], start)], set()  # type: list[tuple[list[int], np.ndarray]], set
+        strings = [_string(letters, wires) for letters in range(16)]
+        found, seen = [(list[int](), start)], set[frozenset[int]]()
 
         def explore(taken: list[int], matrix: np.ndarray) -> None:
             for letters in range(1, 16):
-                free = self.tableau.free(rows[letters])
+                free = self.tableau.free(*strings[letters])
                 if not free or (key := frozenset([*taken, free[0]])) in seen:
                     continue
                 if len(found) > _MOST_SUBSETS:
@@ -294,5 +298,6 @@ class Seam:
                 self.flush(b)
                 self.tableau.stream(self.gates, position, position + 1)
         for wire in {*self.carried, *self.unread}:
+            self.effort.check()
             self.settle(wire, 2)
             self.flush(wire)

@@ -55,7 +55,14 @@ def apply_gates(
     return result * np.exp(1j * gates.phase().reduced(values))
 
 
-def _merged(parts: list[tuple[int, np.ndarray]]) -> Outcomes:
+def afford_factoring(matrix: np.ndarray, effort: Effort) -> None:
+    """The library's routines cannot be stopped, so none may take longer than a second or two."""
+    effort.check()
+    work = matrix.size * min(matrix.shape)
+    limits.require(work, limits.SIMULATION_WORK // 2, "steps in factoring a mixed state")
+
+
+def _merged(parts: list[tuple[int, np.ndarray]], effort: Effort | None) -> Outcomes:
     grouped: dict[int, list[np.ndarray]] = {}
     for bits, states in parts:
         if (kept := states[:, (abs(states) ** 2).sum(axis=0) > _NEGLIGIBLE]).size:
@@ -63,6 +70,8 @@ def _merged(parts: list[tuple[int, np.ndarray]]) -> Outcomes:
     outcomes = {bits: np.hstack(group) for bits, group in grouped.items()}
     for bits, states in outcomes.items():
         if states.shape[1] > states.shape[0]:  # fewer columns have the same sum of projectors
+            if effort:
+                afford_factoring(states, effort)
             outcomes[bits] = np.conj(np.linalg.qr(states.conj().T, mode="r")).T
     limits.require(sum(s.size for s in outcomes.values()), limits.AMPLITUDES, "amplitudes")
     return outcomes
@@ -76,7 +85,7 @@ class Simulator:
     def __init__(
         self, qubits: int, values: Mapping[str, float], effort: Effort | None = None
     ) -> None:
-        self.qubits, self.values, self.stand_ins = qubits, values, effort is not None
+        self.qubits, self.values, self.bounds = qubits, values, effort
         self.work, self.effort = 0, effort or _AT_LEISURE
 
     def spend(self, work: int) -> None:
@@ -99,15 +108,16 @@ class Simulator:
         is_one = (rows >> fence.qubit & 1)[:, None]
         parts = []
         for bits, states in outcomes.items():
+            self.effort.check()
             zero, one = states * (1 - is_one), states * is_one
             if isinstance(fence, Reset):
                 parts += [(bits, zero), (bits, one[rows ^ 1 << fence.qubit])]
             else:
                 parts += [(bits & ~(1 << fence.bit), zero), (bits | 1 << fence.bit, one)]
-        return _merged(parts)
+        return _merged(parts, self.bounds)
 
     def opaque(self, fence: Opaque, states: np.ndarray) -> np.ndarray:
-        if not self.stand_ins:
+        if self.bounds is None:
             raise InputError(f"the opaque gate {fence.name} has no matrix")
         count = len(fence.qubits)
         limits.require(count, _OPAQUE_QUBITS, "qubits under a simulated opaque gate")
@@ -139,7 +149,7 @@ class Simulator:
         for bits, states in outcomes.items():
             arms[bool(evaluate(fence.condition, {i: bits >> i & 1 for i in read}))][bits] = states
         results = self.run(fence.otherwise, arms[0]), self.run(fence.then, arms[1])
-        return _merged([item for result in results for item in result.items()])
+        return _merged([item for result in results for item in result.items()], self.bounds)
 
     def run(self, block: Block, outcomes: Outcomes) -> Outcomes:
         for part in block.parts():

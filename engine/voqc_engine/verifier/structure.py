@@ -27,8 +27,9 @@ from ..support import limits
 from ..support.errors import InputError
 from .cutting import compare_cut
 from .effort import Effort, Finding
-from .paulis import Ends, compare_gates, proves_equal
-from .programs import compare_symbolically
+from .leftovers import Ends
+from .loops import compare_loops
+from .paulis import compare_gates
 from .tableau import Tableau
 from .toffolis import without_toffolis
 
@@ -36,7 +37,13 @@ Moves = Mapping[int, int] | None
 _MOST_UNROLLED = 5_000_000  # gates
 
 
-def _tidied(block: Block) -> Block:
+def _is_idle(block: Block, effort: Effort) -> bool:
+    if block.fences or not block.gates:
+        return not block.fences
+    return bool(compare_gates(block.gates, GateList(), Ends(), effort.exact).is_equal)
+
+
+def _tidied(block: Block, effort: Effort) -> Block:
     """Without barriers, loops of one turn, and branches and loops that provably do nothing."""
     if not any(bodies(fence) or isinstance(fence, Barrier) for fence in block.fences):
         return block
@@ -47,9 +54,9 @@ def _tidied(block: Block) -> Block:
         elif isinstance(part, Loop) and part.times == 1:
             result.add(part.body.gates)
         elif not isinstance(part, Barrier):
-            inner = bodies(part := with_bodies(part, _tidied))
-            is_idle = all(not b.fences and proves_equal(b.gates, GateList()) for b in inner)
-            if not (isinstance(part, Branch | Loop) and is_idle):
+            effort.check()
+            inner = bodies(part := with_bodies(part, lambda body: _tidied(body, effort)))
+            if not (isinstance(part, Branch | Loop) and all(_is_idle(b, effort) for b in inner)):
                 result.add(part)
     return result
 
@@ -72,6 +79,7 @@ def _contents(
     tableau, places = Tableau(room, 15 * len(block.gates), False, effort.check), list(range(width))
     seen: Counter[object] = Counter()
     for part in block.parts(with_phase=False):
+        effort.check()
         if isinstance(part, GateList):
             placed = GateList()
             placed.extend(part.packed(), [places[wire] for wire in part.wires()])
@@ -156,8 +164,11 @@ def _compare_by_parts(first: Block, second: Block, moves: Moves, effort: Effort)
     finding = _compare_flat(
         first, second, moves, effort._replace(tolerance=max(effort.tolerance - bound, 0))
     )
+    bound += finding.bound
     return (
-        Finding(None) if bound > effort.tolerance else finding._replace(bound=bound + finding.bound)
+        Finding(True, "", bound)
+        if finding.is_equal and bound <= effort.tolerance
+        else Finding(None)
     )
 
 
@@ -184,15 +195,10 @@ def _compare_flat(first: Block, second: Block, moves: Moves, effort: Effort) -> 
             [_up_to_exit(each, count, aside) for each in (first, second)]
             for count in range(exits + 1)
         )
-        findings = [_compare_flat(one, other, moves, effort) for one, other in pairs]
+        findings = [compare_cut(one, other, moves, effort) for one, other in pairs]
         is_equal = all(each.is_equal for each in findings) or None
-        return Finding(is_equal, "", max(each.bound for each in findings))
-    finding = compare_symbolically(first, second, moves, effort._replace(tolerance=0))
-    if not finding.is_equal:
-        finding = compare_cut(first, second, moves, effort)
-    if not finding.is_equal and effort.tolerance:
-        finding = compare_symbolically(first, second, moves, effort)
-    return finding
+        return Finding(is_equal, "", sum(each.bound for each in findings))
+    return compare_cut(first, second, moves, effort)
 
 
 def compare_programs(
@@ -200,18 +206,17 @@ def compare_programs(
 ) -> Finding:
     """As `compare_gates`. Only circuits of gates alone can be proved different, or have a phase."""
     wants_phase &= all(isinstance(f, Barrier) for block in (first, second) for f in block.fences)
-    first, second = _tidied(first), _tidied(second)
+    first, second = _tidied(first, effort), _tidied(second, effort)
     if not (first.fences or second.fences):
         return compare_gates(first.gates, second.gates, Ends(moves), effort, wants_phase)
     with suppress(InputError):
         if (finding := _compare_by_parts(first, second, moves, effort)).is_equal:
             return finding
     loops = [f for block in (first, second) for f in block.all_fences() if isinstance(f, Loop)]
+    if loops and (finding := compare_loops(first, second, moves, effort)).is_equal:
+        return finding
     if loops and sum(loop.times * len(loop.body.gates) for loop in loops) <= _MOST_UNROLLED:
         with suppress(InputError):
             unrolled = first.unrolled(), second.unrolled()
-            if (finding := compare_programs(*unrolled, moves, effort)).is_equal is not None:
-                return finding
-    if not any(map(bodies, first.fences)):
-        return Finding(None)
-    return compare_symbolically(first, second, moves, effort)
+            return compare_programs(*unrolled, moves, effort)
+    return Finding(None)

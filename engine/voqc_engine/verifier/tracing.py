@@ -1,3 +1,4 @@
+# cython: annotation_typing=False, boundscheck=True, wraparound=True, cdivision=False
 """Pauli rotations and a Clifford as a sum over paths, with as few Hadamards as they allow."""
 
 from collections.abc import Sequence
@@ -6,7 +7,7 @@ from ..circuit.angle import PI, Angle
 from ..circuit.gates import GateList
 from ..circuit.kinds import CX, RZ, H, X
 from .parities import ParitySum
-from .phases import members
+from .sets import members
 
 Pauli = tuple[Sequence[int], int]  # bit positions and a power of i, as the tableau has them
 _QUARTERS = [PI * quarters / 2 for quarters in range(4)]
@@ -86,6 +87,7 @@ class Tracer:
     def reach(self, rows: Sequence[Pauli]) -> None:
         """Add gates until all of them together have this tableau."""
         for pauli in rows[1::2]:
+            self.paths.effort.check()
             self._diagonal(pauli)
         for qubit, pauli in enumerate(rows[1::2]):
             self.paths.effort.check()
@@ -100,6 +102,7 @@ class Tracer:
                 self.paths.rows[qubit] ^= 1
                 self.gates.add(X, (qubit,))
         for qubit, (positions, sign) in enumerate(rows[::2]):
+            self.paths.effort.check()
             for wire in self._letters(positions)[1]:
                 self._turn(qubit, 1) if wire == qubit else self._cz(qubit, wire)
             self._turn(qubit, (sign - self.signs[2 * qubit]) & 2)

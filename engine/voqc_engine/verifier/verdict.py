@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple, Self
 
+from .effort import Finding
+
 
 def rounded_up(bound: float) -> str:
     """To two digits, and still a bound."""
@@ -38,3 +40,23 @@ class Verdict(_Fields):
         if self.bound:
             kind = f"within {rounded_up(self.bound)}"
         return f"{self.answer}{f' ({kind})' * (self.answer != 'undecided')}: {self.detail}"
+
+
+def undecided(cause: str) -> Verdict:
+    return Verdict("undecided", False, cause)
+
+
+def equal(finding: Finding, how: str, tolerance: float) -> Verdict:
+    """`how` has a blank for the words on the phase. A lead that rounding explains is called none,
+    and counts in the bound.
+    """
+    bound, phase, words = finding.bound, finding.phase, "up to global phase"
+    if phase is not None and not math.isnan(phase):
+        phase = math.remainder(phase, math.tau)
+        if abs(phase) <= min(4 * bound + 1e-12 * bool(bound), tolerance - bound):
+            bound, phase = bound + abs(phase), 0.0
+    if phase is not None:
+        amount = "an amount that depends on the parameters" if math.isnan(phase) else f"{phase:.6g}"
+        differs = f"except that the global phase differs by {amount}"
+        words = differs if phase else "global phase included"
+    return Verdict("equal", not bound, how.format(words)).with_facts(bound or None, phase)

@@ -2,14 +2,14 @@
 
 import sys
 from argparse import Namespace
+from functools import partial
 
 from voqc_engine.circuit.drawing import circuit_items, draw_svg, draw_text
 from voqc_engine.circuit.program import Program
 from voqc_engine.support.files import write_whole
 
-from .. import api
-from ..circuit import wrap
 from ..formats import read_file
+from ..job import Choices
 
 
 def _read(path: str) -> Program:
@@ -20,13 +20,11 @@ def _read(path: str) -> Program:
 
 
 def verify(options: Namespace) -> int:
-    verdict = api.verify(
-        wrap(_read(options.first)),
-        wrap(_read(options.second)),
-        zero_state=options.zero_state,
-        epsilon=options.epsilon,
-        time=options.time,
-    )
+    from ..comparing import verdict_on
+
+    choices = Choices(**{k: v for k, v in vars(options).items() if k in Choices._fields})
+    warn = partial(print, file=sys.stderr)
+    verdict = verdict_on((options.first, options.second), choices, options.certificate, warn)
     print(verdict)
     return {"equal": 0, "different": 1, "undecided": 3}[verdict.answer]
 

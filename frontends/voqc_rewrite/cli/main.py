@@ -48,6 +48,7 @@ def _optimize_arguments(parser: argparse.ArgumentParser) -> None:
     add("--schedule", metavar="S", help="default.yaml unless given, or deep.yaml with --time")
     add("--report", metavar="R.json", help="write counts, passes and firings as JSON")
     add("--verify", action="store_true", help="compare the output with the input before writing")
+    add("--certificate", metavar="FILE", help="verify, and write the proof for others to check")
     add("--explain", action="store_true", help="show each rewrite, and the firings of each rule")
     add("--format", choices=FORMATS, help="the output's format; the input's unless given")
     add("--dialect", choices=DIALECTS, help="write the OpenQASM that this tool loads")
@@ -128,6 +129,8 @@ def _parser(command: str) -> argparse.ArgumentParser:
             help="when to give up (%(default)g)",
         )
         add("--zero-state", action="store_true", help=_ZERO_STATE)
+        add("--repeat", type=int, metavar="N", help="compare B with N repetitions of A")
+        add("--certificate", metavar="FILE", help="check the proof that the run from A to B wrote")
     elif command == "discover":
         _discover_arguments(parser)
     elif command == "init":

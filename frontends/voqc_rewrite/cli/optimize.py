@@ -6,6 +6,7 @@ import time
 from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import ExitStack
+from typing import NamedTuple
 
 from voqc_engine.circuit.program import Program
 from voqc_engine.contract import Record
@@ -27,10 +28,25 @@ def _json(report: object) -> list[bytes]:
     return [json.dumps(report, indent=2).encode(), b"\n"]
 
 
-def _optimized(job: Job, path: str, options: Namespace, spent: float) -> tuple[Program, Report]:
+def _fingerprint(data: bytes) -> str:
+    from ..certificates.sealing import fingerprint
+
+    return fingerprint(data)
+
+
+class _Run(NamedTuple):
+    circuit: Program
+    report: Report
+    record: Record
+    fingerprint: str | None  # of the input, for a certificate
+
+
+def _optimized(job: Job, path: str, options: Namespace, spent: float) -> _Run:
     record, deadline = Record(), job.deadline(spent)
     started = time.monotonic()
-    circuit = formats.read_file(path)
+    data, name = formats.text_of(path)
+    circuit, fingerprint = formats.read_data(data, name), options.certificate and _fingerprint(data)
+    del data
     if deadline is not None:  # leave time to write, and to verify
         deadline -= (time.monotonic() - started) * (4 if options.verify else 1)
     with watched(record, job, shows_bar=not options.quiet):
@@ -39,7 +55,7 @@ def _optimized(job: Job, path: str, options: Namespace, spent: float) -> tuple[P
         print(warning, file=sys.stderr)
     if options.explain:
         print(tables.explanation(report), file=sys.stderr)
-    return result, {"input": path} | report
+    return _Run(result, {"input": path} | report, record, fingerprint)
 
 
 def _text(circuit: Program, report: Report, options: Namespace, target: str) -> Iterable[bytes]:
@@ -55,9 +71,18 @@ def _verdict_code(report: Report) -> int:
 
 
 def _one(job: Job, options: Namespace, spent: float) -> int:
-    result, report = _optimized(job, options.circuits[0], options, spent)
+    result, report, record, fingerprint = _optimized(job, options.circuits[0], options, spent)
     text = _text(result, report, options, options.output or "")
     files: dict[str, Iterable[bytes]] = {options.report: _json(report)} if options.report else {}
+    if options.certificate and record.proof:
+        from ..certificates.writing import certificate_of
+
+        text = [whole := b"".join(text)]
+        files[options.certificate] = certificate_of(
+            record.proof, [fingerprint, _fingerprint(whole)]
+        )
+    elif options.certificate:
+        print("warning: there is no proof, so no certificate was written", file=sys.stderr)
     if options.output in (None, "-"):
         chunks = list(text)
         write_whole(files)
@@ -86,7 +111,7 @@ def _many(job: Job, options: Namespace) -> int:
                 raise InputError(f"{target} is taken by the output of {sources[target]}")
             if os.path.realpath(target) in inputs:
                 raise InputError(f"the output {target} would replace an input")
-            result, report = _optimized(job, path, options, 0)
+            result, report, *_ = _optimized(job, path, options, 0)
             write_whole({target: _text(result, report, options, target)})
             reports.append(report)
             codes.append(_verdict_code(report))
@@ -105,11 +130,13 @@ def _many(job: Job, options: Namespace) -> int:
 
 def _check_paths(options: Namespace) -> None:
     """Before the work, which may be long."""
-    if options.report and os.path.realpath(options.report) in {
-        os.path.realpath(path) for path in (options.output, *options.circuits) if path
-    }:
-        raise InputError(f"the report {options.report} would replace a circuit")
-    for path in options.report, None if _is_batch(options) else options.output:
+    if options.certificate and _is_batch(options):
+        raise InputError("a certificate is for one circuit and one output file")
+    taken = {os.path.realpath(p): "a circuit" for p in (options.output, *options.circuits) if p}
+    for what, path in ("the report", options.report), ("the certificate", options.certificate):
+        if path and (other := taken.setdefault(os.path.realpath(path), what)) != what:
+            raise InputError(f"{what} {path} would replace {other}")
+    for path in options.report, options.certificate, None if _is_batch(options) else options.output:
         folder = os.path.dirname(path or "") or "."
         if not os.path.isdir(folder) and os.path.normpath(folder) != os.path.normpath(
             options.output or "."
@@ -125,6 +152,7 @@ def _is_batch(options: Namespace) -> bool:
 def optimize(options: Namespace) -> int:
     started = time.monotonic() - min(time.process_time(), 0.2)
     _check_paths(options)
+    options.verify |= options.certificate is not None
     formats.check_form(options.format, options.dialect)
     choices = Choices(**{k: v for k, v in vars(options).items() if k in Choices._fields})
     with ExitStack() as stack:

@@ -11,7 +11,8 @@ from voqc_engine.support.errors import InputError, unknown
 from voqc_engine.support.files import read_utf8
 
 from ..qasm.dialects import DIALECTS
-from ..qasm.reader import read_circuit, with_layouts
+from ..qasm.layouts import with_layouts
+from ..qasm.reader import read_circuit
 from ..qasm.writer import write_circuit
 
 FORMATS = {"qasm2": 2, "qasm3": 3, "qc": None}
@@ -40,10 +41,13 @@ def read_data(data: bytes, name: str) -> Program:
     return read_circuit(data, name)
 
 
+def text_of(path: str) -> tuple[bytes, str]:
+    """And its name in messages. '-' is standard input."""
+    return read_utf8(path, limits.CIRCUIT_FILE_BYTES), "<stdin>" if path == "-" else path
+
+
 def read_file(path: str) -> Program:
-    """'-' is standard input."""
-    data = read_utf8(path, limits.CIRCUIT_FILE_BYTES)
-    return read_data(data, "<stdin>" if path == "-" else path)
+    return read_data(*text_of(path))
 
 
 def check_form(format: str | None, dialect: str | None) -> None:

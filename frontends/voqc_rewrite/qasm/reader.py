@@ -18,6 +18,7 @@ from voqc_engine.support.files import read_utf8
 from .builder import Builder
 from .definitions import Call, Definition
 from .dialects import HQSLIB, HQSLIB_FILES, detected
+from .layouts import with_layouts
 from .scanner import Meaning, Scanner, next_statement
 from .syntax import (
     APART,
@@ -31,7 +32,6 @@ from .syntax import (
 from .values import Value
 
 _BUILT_IN_INCLUDES = ("qelib1.inc", "stdgates.inc")
-_LAYOUT = rb"(?://|#) (initial|final)_layout: \[([\d, ]*)\]"
 
 
 def _place(name: str, data: bytes, start: int, text: str, offset: int) -> Place:
@@ -179,22 +179,3 @@ def read_circuit(data: bytes, name: str, shortcuts: bool = True) -> Program:
     header, block = reader.builder.circuit()
     dialect = detected(data, header.version, reader.included, reader.builder.definitions.used)
     return with_layouts(Program(header._replace(dialect=dialect), block), data, name)
-
-
-def with_layouts(circuit: Program, data: bytes, name: str) -> Program:
-    """From the two comments that routing writes."""
-    if data.find(b"_layout: [", 0, 1 << 20) < 0:
-        return circuit
-    found = {
-        which: tuple(int(number[:12]) for number in re.findall(rb"\d+", places))
-        for which, places in re.findall(_LAYOUT, data[: 1 << 21])
-    }
-    layouts = found.get(b"initial", ()), found.get(b"final", ())
-    sizes = {len(part) for part in layouts}
-    sizes.update(len({q for q in part if q < circuit.num_qubits}) for part in layouts)
-    if len(found) == 2 and len(sizes) == 1:
-        return Program(circuit.header._replace(layouts=layouts), circuit.block)
-    warning = f"{name}: warning: the layout comments do not fit the circuit, and are ignored"
-    return Program(
-        circuit.header._replace(warnings=(*circuit.header.warnings, warning)), circuit.block
-    )

@@ -35,7 +35,7 @@ _STANDARD = get_standard_gate_name_mapping()
 _RADIANS = {step: expand(name).numeric()[0][3] for step, name in ROTATION_NAMES.items()}
 
 
-def _with_identifiers(target: QuantumCircuit, source: QuantumCircuit) -> QuantumCircuit:
+def with_identifiers(target: QuantumCircuit, source: QuantumCircuit) -> QuantumCircuit:
     for each in source.iter_input_vars():
         target.add_input(each)
     for each in source.iter_captures():
@@ -66,7 +66,7 @@ class _Export:
         )
         registers = [each for each in self.top.cregs if each in named and inside.issuperset(each)]
         body = QuantumCircuit(qubits, bits, *registers)
-        return self.fill(body if model is None else _with_identifiers(body, model), block)
+        return self.fill(body if model is None else with_identifiers(body, model), block)
 
     def control(
         self, fence: Control, qubits: list[qiskit.Qubit], bits: list[qiskit.Clbit]
@@ -182,7 +182,7 @@ def _on_device(source: QuantumCircuit, circuit: Program, layouts: Layouts) -> Qu
         count,
         list(top.qubits),
     )
-    return _with_identifiers(top, source)
+    return with_identifiers(top, source)
 
 
 def export(circuit: Program, imported: Import, layouts: Layouts | None = None) -> QuantumCircuit:

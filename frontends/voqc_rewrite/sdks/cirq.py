@@ -13,7 +13,7 @@ import cirq
 import numpy as np
 
 from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import Control, Measure, Opaque, Reset
+from voqc_engine.circuit.block import Control, Fence, Measure, Opaque, Reset
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.program import Header, Layouts, Program
 from voqc_engine.circuit.written import outside_kept
@@ -21,6 +21,7 @@ from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
 from ..assembly import Assembly
+from . import Pair, unnumbered
 from .halfturns import HalfTurns
 from .numbers import radians
 from .translating import MOST_MATRIX_QUBITS, Gate, Kept, Spelling, guard, keep, missing_phase
@@ -88,9 +89,14 @@ def _lacking(operation: cirq.Operation, parts: list[cirq.Operation]) -> Angle | 
 
 
 class Bridge:
-    def __init__(self, source: cirq.AbstractCircuit) -> None:
-        self.source, self.turns = source, HalfTurns()
-        self.qubits = sorted(source.all_qubits())
+    def __init__(
+        self,
+        source: cirq.AbstractCircuit,
+        qubits: Sequence[cirq.Qid] | None = None,
+        turns: HalfTurns | None = None,
+    ) -> None:
+        self.source, self.turns = source, turns or HalfTurns()
+        self.qubits = sorted(source.all_qubits()) if qubits is None else qubits
         for qudit in (each for each in self.qubits if each.dimension != 2):
             raise InputError(f"{qudit} is not a qubit")
         self.wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
@@ -98,11 +104,39 @@ class Bridge:
         assembly, body = Assembly(len(self.qubits)), self.without_readings()
         for operation in body if self.qubits else ():
             self.add(assembly, operation, self.wires, 0)
+        self.body, self.has_phase = assembly.finished(), assembly.has_phase
         read = [self.wires[qubit] for each in self.readings for qubit in each.qubits]
-        for bit, wire in enumerate(read, 1):
-            assembly.fence(Measure(wire, bit))
-        header = Header.plain(len(self.qubits), len(read) + 1)
-        self.circuit = Program(header._replace(has_phase=assembly.has_phase), assembly.finished())
+        self.circuit = self.ended(
+            [Measure(wire, bit) for bit, wire in enumerate(read, 1)], len(read)
+        )
+
+    def ended(self, steps: Sequence[Fence | GateList], bits: int) -> Program:
+        block = self.body.copy()
+        for step in steps:
+            block.add(step)
+        header = Header.plain(len(self.qubits), bits + 1)
+        return Program(header._replace(has_phase=self.has_phase), block)
+
+    def slots(self) -> list[tuple[str, int]]:
+        """The key and the place of each result of the terminal measurements."""
+        return [(str(op.gate.mkey), i) for op in self.readings for i in range(len(op.qubits))]
+
+    def as_recorded(self, slots: list[tuple[str, int]]) -> Program:
+        """With each result in the bit for its slot, inverted if it is recorded so."""
+        assembly = Assembly(0)
+        bits = {slot: bit for bit, slot in enumerate(slots, 1)}
+        for each in self.readings:
+            on = [self.wires[qubit] for qubit in each.qubits]
+            if each.gate.confusion_map:
+                keep(assembly, each.untagged, "measure", on, [0])
+                continue
+            for place, (wire, is_inverted) in enumerate(
+                zip(on, each.gate.full_invert_mask(), strict=True)
+            ):
+                assembly.gate("x" if is_inverted else "id", [wire])
+                assembly.fence(Measure(wire, bits[str(each.gate.mkey), place]))
+                assembly.gate("x" if is_inverted else "id", [wire])
+        return self.ended([*assembly.block.bare().parts()], len(slots))
 
     def without_readings(self) -> list[cirq.Operation]:
         """Those are the measurements that nothing follows, on their qubits or their key."""
@@ -240,6 +274,24 @@ class Bridge:
         result = cirq.Circuit([cirq.I(qubit) for qubit in held if qubit not in used], steps)
         result = result.with_tags(*tags) if (tags := getattr(self.source, "tags", ())) else result
         return result.freeze() if isinstance(self.source, cirq.FrozenCircuit) else result
+
+
+def paired(first: cirq.AbstractCircuit, second: cirq.AbstractCircuit) -> Pair:
+    qubits, turns = sorted(first.all_qubits() | second.all_qubits()), HalfTurns()
+    mine, theirs = (Bridge(each, qubits, turns) for each in (first, second))
+    slots = sorted({*mine.slots(), *theirs.slots()})
+    return Pair(mine.as_recorded(slots), theirs.as_recorded(slots))
+
+
+def numbered(source: cirq.AbstractCircuit, _: object) -> Program:
+    if not all(isinstance(each, cirq.LineQubit) and each.x >= 0 for each in source.all_qubits()):
+        raise unnumbered("qubits other than LineQubits")
+    if any(map(_keys, source.all_operations())):
+        raise unnumbered("the keys of measurements")
+    size = max((each.x + 1 for each in source.all_qubits()), default=0)
+    limits.require(size, limits.QUBITS, "qubits")
+    bridge = Bridge(source, cirq.LineQubit.range(size), HalfTurns(in_radians=True))
+    return bridge.ended([], -1)
 
 
 def _keys(operation: cirq.Operation) -> frozenset[cirq.MeasurementKey]:

@@ -14,15 +14,20 @@ from .numbers import as_float, radians
 
 
 class HalfTurns:
-    """Each of our symbols is π times one term of a sum, such as `a` or `a*b/pi`."""
+    """Each of our symbols is π times one term of a sum, such as `a` or `a*b/pi`.
 
-    def __init__(self) -> None:
+    If they are `in_radians`, a symbol has a plain name only if it is that many radians.
+    """
+
+    def __init__(self, in_radians: bool = False) -> None:
+        self.in_radians = in_radians
         self.terms: dict[str, sympy.Expr] = {}
         self.names: dict[sympy.Expr, str] = {}
 
     def symbol(self, term: sympy.Expr) -> Angle:
         if term not in self.names:
-            self.names[term] = free_name(f"({term})" if term.args else str(term), self.terms)
+            shown = term * sympy.pi if self.in_radians else term
+            self.names[term] = free_name(f"({shown})" if shown.args else str(shown), self.terms)
             self.terms[self.names[term]] = term
         return Angle.symbol(self.names[term])
 

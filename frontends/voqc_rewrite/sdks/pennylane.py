@@ -4,6 +4,7 @@ A parameter that is trainable, traced or batched stays a symbol, so gradients fl
 """
 
 from collections.abc import Hashable, Iterator, Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,10 @@ from voqc_engine.circuit.block import Control, Opaque
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.program import Header, Layouts, Program
 from voqc_engine.support import limits
+from voqc_engine.support.errors import InputError
 
 from ..assembly import Assembly
+from . import Pair, unnumbered
 from .numbers import as_float, radians, total
 from .translating import MOST_MATRIX_QUBITS, Gate, Kept, Spelling, guard, keep, missing_phase
 
@@ -48,6 +51,14 @@ def _is_unitary(matrix: np.ndarray) -> bool:
     return np.allclose(matrix @ matrix.conj().T, np.eye(len(matrix)))
 
 
+def _same(first: Any, second: Any) -> bool:
+    options = {"check_interface": False, "check_trainability": False, "rtol": 0, "atol": 0}
+    try:
+        return qml.equal(first, second, **options)
+    except (NotImplementedError, TypeError, ValueError):
+        return False
+
+
 def _lacking(op: Operator, parts: Sequence[Operator]) -> Angle | None:
     """The phase that a decomposition lacks."""
     if not (_is_plain(op) and 0 < len(op.wires) <= MOST_MATRIX_QUBITS):
@@ -57,8 +68,10 @@ def _lacking(op: Operator, parts: Sequence[Operator]) -> Angle | None:
 
 
 class Bridge:
-    def __init__(self, source: qml.tape.QuantumScript) -> None:
-        self.source, self.labels = source, list(source.wires)
+    def __init__(
+        self, source: qml.tape.QuantumScript, labels: Sequence[Hashable] | None = None
+    ) -> None:
+        self.source, self.labels = source, list(source.wires if labels is None else labels)
         self.values: dict[str, Any] = {}  # of our symbols
         self.names: dict[int, str] = {}  # by the identity of a value
         self.pinned = ""
@@ -137,7 +150,7 @@ class Bridge:
         elif isinstance(op, Conditional):
             self.add(inner := Assembly(0), op.base, wires, depth + 1)
             if inner.block.fences:
-                keep(into, op, op.name, on, [0])
+                keep(into, op, op.name, on, [0], same=_same)
             else:
                 guard(into, inner.block.gates, op.meas_val, str(id(op.meas_val)), [0])
         elif not (
@@ -147,7 +160,7 @@ class Bridge:
         ):
             if "Measure" in op.name:  # what depends on it would lose track of it
                 self.pinned = "the tape measures in the middle"
-            keep(into, op, op.name, on or [*wires.values()], [0], op.name in _MARKERS)
+            keep(into, op, op.name, on or [*wires.values()], [0], op.name in _MARKERS, _same)
 
     def operation(self, gate: Gate, labels: Sequence[Hashable]) -> Operator:
         wires = [labels[wire] for wire in gate.wires]
@@ -190,3 +203,41 @@ class Bridge:
             if trainable := [i for i, value in enumerate(values) if _is_symbolic(value)]:
                 result.trainable_params = trainable
         return result
+
+
+class _Valued(Bridge):
+    """For the verifier: an angle is its value, trainable or not. One that has none, or a batch of
+    them, is a symbol with brackets, of which nothing is known but that it equals itself.
+    """
+
+    def angle(self, value: Any) -> Angle:
+        if qml.math.is_abstract(value) or hasattr(value, "free_symbols"):
+            self.values[name := f"({id(value)})"] = value
+            return Angle.symbol(name)
+        numbers = np.asarray(qml.math.unwrap([value])[0])
+        return Angle.symbol(f"({numbers.tolist()})") if numbers.ndim else radians(numbers)
+
+
+def paired(first: qml.tape.QuantumScript, second: qml.tape.QuantumScript) -> Pair:
+    labels = list(dict.fromkeys([*first.wires, *second.wires]))
+    mine, theirs = (_Valued(each, labels) for each in (first, second))
+    readings = first.measurements, second.measurements
+    is_same = len(readings[0]) == len(readings[1]) and all(map(_same, *readings))
+    if not all(each.wires for each in readings[0]):  # it reads them all, in their order
+        is_same &= first.wires == second.wires or {*first.wires} == {*second.wires} == {
+            *range(len(labels))
+        }
+    return Pair(
+        mine.circuit, theirs.circuit, "the tapes end in different measurements" * (not is_same)
+    )
+
+
+def numbered(source: qml.tape.QuantumScript, _: object) -> Program:
+    if not all(isinstance(label, Integral) and int(label) >= 0 for label in source.wires):
+        raise unnumbered("wires with other labels than 0, 1, 2, ...")
+    size = max(source.wires, default=-1) + 1
+    limits.require(size, limits.QUBITS, "qubits")
+    header, block = _Valued(source, range(size)).circuit
+    if block.fences:
+        raise InputError("only a tape of gates can be compared with a circuit of another kind")
+    return Program(header._replace(registers=Header.plain(size, 0).registers), block)

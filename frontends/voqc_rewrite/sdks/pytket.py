@@ -7,11 +7,12 @@ from pytket import Circuit, OpType
 from pytket.circuit import Node, Op, Qubit, UnitID
 from pytket.passes import AutoRebase, DecomposeBoxes
 
-from voqc_engine.circuit.block import Barrier, Control, Fence, Measure, Opaque, Reset
+from voqc_engine.circuit.block import Barrier, Block, Control, Fence, Measure, Opaque, Reset
 from voqc_engine.circuit.program import Header, Layouts, Program
 from voqc_engine.support import limits
 
 from ..assembly import Assembly
+from . import Pair, unnumbered
 from .halfturns import HalfTurns
 from .translating import Gate, Kept, Spelling, guard, keep
 
@@ -42,14 +43,34 @@ def _simpler(op: Op) -> Circuit | None:
 
 
 class Bridge:
-    def __init__(self, source: Circuit) -> None:
-        self.source, self.turns = source, HalfTurns()
-        self.qubits, self.bits = source.qubits, source.bits
+    def __init__(
+        self,
+        source: Circuit,
+        units: Sequence[Sequence[UnitID]] | None = None,
+        turns: HalfTurns | None = None,
+    ) -> None:
+        """`units` are the qubits and the bits in order, if there are others than the source's."""
+        self.source, self.turns = source, turns or HalfTurns()
+        self.qubits: Sequence[UnitID] = units[0] if units else source.qubits
+        self.bits: Sequence[UnitID] = units[1] if units else source.bits
+        self.wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
+        numbers = {bit: number for number, bit in enumerate(self.bits)}
         assembly = Assembly(len(self.qubits))
         if self.qubits:
-            self.inline(assembly, source, range(len(self.qubits)), range(len(self.bits)), 0)
+            on = [self.wires[qubit] for qubit in source.qubits]
+            self.inline(assembly, source, on, [numbers[bit] for bit in source.bits], 0)
         header = Header.plain(len(self.qubits), len(self.bits))
         self.circuit = Program(header, assembly.finished())
+
+    def with_lifetimes(self) -> Program:
+        """With a reset for each qubit that is created, and for each that is discarded."""
+        block = Block()
+        for qubit in self.source.created_qubits:
+            block.add(Reset(self.wires[qubit]))
+        block.extend(self.circuit.block)
+        for qubit in self.source.discarded_qubits:
+            block.add(Reset(self.wires[qubit]))
+        return self.circuit.with_block(block)
 
     def inline(
         self, into: Assembly, inner: Circuit, on: Sequence[int], bits: Sequence[int], depth: int
@@ -143,3 +164,25 @@ class Bridge:
             if source.qubit_is_discarded(qubit):
                 result.qubit_discard(qubits[end])
         return result.add_phase(self.turns.value(spelling.phase))
+
+
+def paired(first: Circuit, second: Circuit) -> Pair:
+    units = [sorted({*first.qubits, *second.qubits}), sorted({*first.bits, *second.bits})]
+    turns = HalfTurns()
+    mine, theirs = (Bridge(each, units, turns).with_lifetimes() for each in (first, second))
+    return Pair(mine, theirs)
+
+
+def _in_order(units: Sequence[UnitID], names: list[str]) -> list[UnitID]:
+    """As the other circuit has the same names, or else as one register numbers them."""
+    by_name = {str(unit): unit for unit in units}
+    if sorted(by_name) == sorted(names):
+        return [by_name[name] for name in names]
+    if [str(unit) for unit in units] != [f"{units[0].reg_name}[{i}]" for i in range(len(units))]:
+        raise unnumbered("registers that it lacks")
+    return list(units)
+
+
+def numbered(source: Circuit, names: list[list[str]]) -> Program:
+    units = [*map(_in_order, (source.qubits, source.bits), names)]
+    return Bridge(source, units, HalfTurns(in_radians=True)).with_lifetimes()

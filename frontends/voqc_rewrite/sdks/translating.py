@@ -1,7 +1,8 @@
 """What the bridges share: the way in, by an SDK's own decompositions, and the way out."""
 
 import cmath
-from collections.abc import Iterator, Mapping, Sequence
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,13 +22,21 @@ MOST_MATRIX_QUBITS = 6  # of a gate whose decomposition is checked for its phase
 
 
 class Kept(NamedTuple):
-    """The payload of an operation that stays as it is. Equal ones have the same `key`."""
+    """The payload of an operation that stays as it is. The `key` is its text, which may leave out
+    digits or whole entries, so its SDK must also say that two are the `same`.
+    """
 
     key: str
     operation: Any
+    same: Callable[[Any, Any], bool]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Kept) and self.key == other.key
+        if not isinstance(other, Kept) or (self.key, self.same) != (other.key, other.same):
+            return False
+        return self.operation is other.operation or bool(self.same(self.operation, other.operation))
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
 
     def __hash__(self) -> int:
         return hash(self.key)
@@ -40,9 +49,10 @@ def keep(
     wires: Sequence[int],
     bits: Sequence[int] = (),
     is_local: bool = False,
+    same: Callable[[Any, Any], bool] = operator.eq,
 ) -> None:
     """One that `is_local` acts qubit by qubit, or on none, and so needs no edge of a device."""
-    payload = Kept(repr(operation), operation)
+    payload = Kept(repr(operation), operation, same)
     into.fence(Opaque(name, (), tuple(wires) or (0,), payload, tuple(bits), not is_local))
 
 

@@ -1,0 +1,138 @@
+"""What a pass tells the verifier about why its output is right. The verifier trusts none of it."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from .angle import Angle
+from .block import Block, turns, with_bodies
+from .gates import GateList
+
+TILES, FOLDS, EXCHANGES, LOOPS = "tiles", "folds", "exchanges", "loops"
+
+
+class Tile(NamedTuple):
+    """The old gates from `start` to `stop`, on two wires at most, became `size` new ones."""
+
+    start: int
+    stop: int
+    size: int
+
+
+class Summation(NamedTuple):
+    """The Hadamard that gate number `at` carries out ends the paths that the one at `opened` began.
+
+    Its wire then holds the product that was first made `at` the gate `product`, or none if it is
+    -1.
+    """
+
+    at: int
+    opened: int
+    product: int
+
+
+class Merge(NamedTuple):
+    """The rotation at position `gone` was added to the one at `kept`."""
+
+    kept: int
+    gone: int
+
+
+class Turn(NamedTuple):
+    """A rotation about the Pauli string with X on the bits of `xs`, Z on `zs`, and Y on both."""
+
+    xs: int
+    zs: int
+    angle: Angle
+
+
+Word = list[Turn | list[Turn]]  # each inner list is a layer of turns that adds up to nothing
+
+
+class Exchange(NamedTuple):
+    """The old gates from `start` to `stop` became `size` new ones with other T gates.
+
+    The first word is their rotations, reordered and with idle layers put in. Without those layers,
+    each word is in the same way the next one, and the last is the new gates' rotations. The strings
+    are seen from `start`, and bit i is the ith of the wires that the old gates use.
+    """
+
+    start: int
+    stop: int
+    size: int
+    words: list[Word]
+
+
+class Split(NamedTuple):
+    """The loop that is fence `number` was turned: its body now begins with gate `middle`."""
+
+    number: int
+    middle: int
+
+
+class Evidence(NamedTuple):
+    """`before` is the pass's input, or differs from it only as the verifier can see unaided.
+
+    `hints` lead from there to the output. There is a list of them for each of `before.nested()`.
+    """
+
+    kind: str
+    before: Block
+    hints: list[list[Any]]
+
+
+def with_hints(
+    kind: str, before: Block, change: Callable[[GateList, list[Any]], GateList]
+) -> tuple[Block, Evidence]:
+    """`change` gets each list of gates, and a list to put its hints in."""
+    hints: list[list[Any]] = []
+
+    def visit(block: Block) -> Block:
+        hints.append([])
+        gates = change(block.gates, hints[-1])
+        return Block(gates, [with_bodies(fence, visit) for fence in block.fences])
+
+    return visit(before), Evidence(kind, before, hints)
+
+
+class Rounded(NamedTuple):
+    block: Block
+    moved: float  # a bound on the distance, in operator norm
+    evidence: Evidence | None
+
+
+Replace = Callable[[GateList, float, list[Tile] | None], tuple[GateList, float]]
+
+
+def in_tiles(given: Block, replace: Replace, keeps_tiles: bool) -> Rounded:
+    """`replace` gets each list of gates, how often it may run, and a list to note its tiles in.
+    It also says how far it moved the gates. A list that did not move needs no tiles.
+    """
+    tiles: list[list[Tile]] = []
+    moved = 0.0
+
+    def visit(block: Block, times: float, olds: list[Block]) -> Block:
+        nonlocal moved
+        tiles.append(own := list[Tile]())
+        gates, distance = replace(block.gates, times, own if keeps_tiles else None)
+        moved += times * distance
+        if not distance:
+            own.clear()
+        fences, old_fences = [], []
+        for fence in block.fences:
+            inner: list[Block] = []
+            fences.append(
+                with_bodies(fence, partial(visit, times=times * turns(fence), olds=inner))
+            )
+            old_fences.append(with_bodies(fence, partial(_next_of, inner[::-1])))
+        olds.append(Block(block.gates if distance else gates, old_fences))
+        return Block(gates, fences)
+
+    result = visit(given, 1, before := list[Block]())
+    return Rounded(
+        result, moved, Evidence(TILES, before[0], tiles) if keeps_tiles and moved else None
+    )
+
+
+def _next_of(stack: list[Block], _: Block) -> Block:
+    return stack.pop()

@@ -1,0 +1,60 @@
+"""Deciding two circuits by a certificate. It only names the way: each step is checked."""
+
+from collections.abc import Sequence
+
+from voqc_engine.circuit.program import Program
+from voqc_engine.pipeline.optimizer import with_earlier_layouts
+from voqc_engine.support.errors import InputError, Place
+from voqc_engine.verifier.chain import Chain, Step, together
+from voqc_engine.verifier.compare import logical_qubits, unplaced
+from voqc_engine.verifier.effort import Effort
+from voqc_engine.verifier.verdict import Verdict, rounded_up, undecided
+
+from .reading import read_certificate
+
+
+def _with(circuit: Program, **changes: object) -> Program:
+    return Program(circuit.header._replace(**changes), circuit.block)  # type: ignore[arg-type]
+
+
+def certified(
+    first: Program,
+    second: Program,
+    path: str,
+    fingerprints: Sequence[str | None],
+    zero_state: bool,
+    effort: Effort,
+) -> Verdict:
+    """Never "different": a proof that fails shows nothing. A run starts from its input's wires, so
+    the versions' layouts lead back to those, and the input's own layouts are added at the end.
+    """
+    steps, recorded = read_certificate(path)
+    for which, wanted, given in zip(("first", "second"), recorded, fingerprints, strict=True):
+        if wanted and given and wanted != given:
+            raise InputError(
+                f"the certificate was written for another {which} circuit", Place(path)
+            )
+    last = steps[-1].circuit
+    if any(logical_qubits(step.circuit) != first.num_qubits for step in steps):
+        return undecided("the certificate is for another number of qubits")
+    if with_earlier_layouts(last, first.header.layouts).header.layouts != second.header.layouts:
+        return undecided("the certificate leads to other layouts")
+    has_phase = first.header.has_phase and second.header.has_phase
+    end = _with(second, layouts=last.header.layouts)
+    steps = [Step(unplaced(first)), *steps, Step(end)]
+    steps = [step._replace(circuit=_with(step.circuit, has_phase=has_phase)) for step in steps]
+    links = Chain(steps, zero_state, effort).checked(is_strict=True)
+    for number, (_, verdict) in enumerate(links):
+        if not (verdict and (verdict.is_proof or verdict.bound)):
+            ends = {0: "the first circuit", len(steps) - 2: "the second circuit"}
+            where = ends.get(number, f"version {number}")
+            cause = verdict.detail if verdict.answer == "undecided" else "it does not follow"
+            advice = "A run with --repeat or --zero-state needs that option here too"
+            return undecided(f"the certificate fails at {where}: {cause}. {advice}")
+    verdict = together(links, "by the certificate")
+    if verdict.bound and verdict.bound > effort.tolerance:
+        bound = rounded_up(verdict.bound)
+        return undecided(
+            f"the certificate has them within {bound}, and --epsilon is {effort.tolerance:g}"
+        )
+    return verdict

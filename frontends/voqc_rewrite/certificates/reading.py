@@ -1,0 +1,200 @@
+"""A certificate's versions and hints. Whatever the file holds, they come out well formed."""
+
+import json
+from collections import defaultdict
+from fractions import Fraction
+from typing import Any
+
+from voqc_engine.circuit import evidence
+from voqc_engine.circuit.angle import Angle
+from voqc_engine.circuit.block import (
+    Barrier,
+    Block,
+    Branch,
+    Fence,
+    Loop,
+    Measure,
+    Opaque,
+    Reset,
+    fence_qubits,
+)
+from voqc_engine.circuit.conditions import OPERATORS, Condition
+from voqc_engine.circuit.kinds import FENCE
+from voqc_engine.circuit.listing import from_listing
+from voqc_engine.circuit.program import Header, Program
+from voqc_engine.support import limits
+from voqc_engine.support.errors import InputError, Place
+from voqc_engine.support.files import read_utf8
+from voqc_engine.verifier.chain import Step
+
+from ..qasm.verbatim import Pragma
+from .sealing import FORMAT, KIND, digest
+
+_POSITIONS = 1 << 31
+_HINTS = {  # by the kind of evidence, and the number of fields
+    (evidence.TILES, 3): evidence.Tile,
+    (evidence.FOLDS, 3): evidence.Summation,
+    (evidence.FOLDS, 2): evidence.Merge,
+    (evidence.LOOPS, 2): evidence.Split,
+}
+
+
+def _of(kind: type, value: Any) -> Any:
+    if type(value) is not kind:
+        raise ValueError(f"{json.dumps(value)[:40]} stands where a {kind.__name__} belongs")
+    return value
+
+
+def _below(end: int, value: Any, start: int = 0) -> int:
+    if not start <= _of(int, value) < end:
+        raise ValueError(f"the number {str(value)[:40]} is out of range")
+    return value
+
+
+def _distinct(end: int, values: Any) -> tuple[int, ...]:
+    found = tuple(_below(end, value) for value in _of(list, values))
+    if len(set(found)) < len(found):
+        raise ValueError("a qubit or a bit is named twice")
+    return found
+
+
+def _angle(parts: Any) -> Angle:
+    """Multiples of π, of a radian, and of each symbol."""
+    most, terms = 1 << 4 * limits.NUMBER_BITS, []
+    for name, top, bottom in _of(list, parts):
+        terms.append((_of(str, name), Fraction(_below(most, top, -most), _below(most, bottom, 1))))
+    (_, pi), (_, radians), *symbols = terms
+    return Angle.total([Angle(pi, radians), *(Angle.symbol(name) * c for name, c in symbols)])
+
+
+class _Reader:
+    def __init__(self, angles: Any) -> None:
+        self.angles = [*map(_angle, _of(list, angles))]
+        self.qubits = self.bits = 0
+
+    def angle(self, number: Any) -> Angle:
+        return self.angles[_below(len(self.angles), number)]
+
+    def condition(self, node: Any) -> Condition:
+        match _of(list, node):
+            case ["int", value]:
+                return "int", _of(int, value)
+            case ["bit", index]:
+                return "bit", _below(self.bits, index)
+            case ["bits", first, count]:
+                return "bits", _below(self.bits + 1, first), _below(self.bits - first + 1, count)
+            case [name, *operands] if name in OPERATORS and len(operands) == 2 - (name == "!"):
+                return name, *map(self.condition, operands)
+        raise ValueError("a condition is of no known form")
+
+    def fence(self, fields: Any, depth: int) -> Fence:
+        match _of(list, fields):
+            case ["measure", qubit, bit]:
+                return Measure(_below(self.qubits, qubit), _below(self.bits, bit))
+            case ["reset", qubit]:
+                return Reset(_below(self.qubits, qubit))
+            case ["barrier", qubits]:
+                return Barrier(_distinct(self.qubits, qubits))
+            case ["if", condition, then, otherwise]:
+                arms = (self.block(arm, depth + 1) for arm in (then, otherwise))
+                return Branch(self.condition(condition), *arms)
+            case ["for", times, body] if not (inner := self.block(body, depth + 1)).fences:
+                return Loop(_below(limits.REPETITIONS + 1, times, 1), inner)
+            case ["pragma", line, qubits, bits]:
+                on, read = _distinct(self.qubits, qubits), _distinct(self.bits, bits)
+                return Opaque("pragma", (), on, Pragma(_of(str, line)), read, needs_edges=False)
+            case ["opaque", name, angles, qubits]:
+                values = tuple(map(self.angle, _of(list, angles)))
+                return Opaque(_of(str, name), values, _distinct(self.qubits, qubits))
+        raise ValueError("an operation is of no known form")
+
+    def block(self, fields: Any, depth: int = 0) -> Block:
+        """Each fence must happen once, in its order, and have an entry on each of its qubits."""
+        limits.require(depth, limits.NESTING, "levels of blocks")
+        numbers = _of(list, _of(dict, fields)["gates"])
+        limits.require(len(numbers) // 4, limits.GATES, "gates")
+        gates = from_listing(numbers, self.angles, self.qubits)
+        gates.add_phase(self.angle(fields["phase"]))
+        fences = [self.fence(each, depth) for each in _of(list, fields["others"])]
+        entries = defaultdict(set)
+        for at in range(0, len(numbers), 4) if gates.holds(FENCE) else ():
+            if numbers[at] == FENCE:
+                entries[_below(len(fences), numbers[at + 2])].add(numbers[at + 1])
+        if [number for _, number in gates.fence_positions()] != [*range(len(fences))] or any(
+            not entries[number].issuperset(fence_qubits(f)) for number, f in enumerate(fences)
+        ):
+            raise ValueError("the other operations do not match their places among the gates")
+        return Block(gates, fences)
+
+    def turn(self, fields: Any) -> evidence.Turn:
+        xs, zs, angle = _of(list, fields)
+        strings = (abs(int(_of(str, each), 16)) for each in (xs, zs))
+        return evidence.Turn(next(strings), next(strings), self.angle(angle))
+
+    def word(self, items: Any) -> evidence.Word:
+        return [
+            [*map(self.turn, _of(list, item["idle"]))] if type(item) is dict else self.turn(item)
+            for item in _of(list, items)
+        ]
+
+    def hint(self, kind: str, fields: Any) -> Any:
+        numbers = [_below(_POSITIONS, each, -1) for each in _of(list, fields)[:3]]
+        if kind == evidence.EXCHANGES and len(fields) == 4:
+            return evidence.Exchange._make([*numbers, [*map(self.word, _of(list, fields[3]))]])
+        if (kind, len(fields)) not in _HINTS:
+            raise ValueError("a hint is of no known form")
+        return _HINTS[kind, len(fields)](*numbers)
+
+    def version(self, fields: Any) -> Step:
+        self.qubits = _below(limits.QUBITS + 1, _of(dict, fields)["qubits"])
+        self.bits = _below(limits.BITS + 1, fields["bits"])
+        header = Header.plain(self.qubits, self.bits)
+        if fields["layouts"] is not None:
+            starts, ends = (_distinct(self.qubits, each) for each in _of(list, fields["layouts"]))
+            if len(starts) != len(ends):
+                raise ValueError("two layouts place different numbers of qubits")
+            header = header._replace(layouts=(starts, ends))
+        step = Step(Program(header, self.block(fields["block"])), _of(str, fields["pass"]))
+        if (kind := fields.get("evidence")) is None:
+            return step
+        if kind not in (evidence.TILES, evidence.FOLDS, evidence.EXCHANGES, evidence.LOOPS):
+            raise ValueError("some evidence is of no known kind")
+        lists = _of(list, fields["hints"])
+        return step._replace(
+            kind=kind, hints=[[self.hint(kind, h) for h in _of(list, e)] for e in lists]
+        )
+
+
+def _content(path: str) -> dict[str, Any]:
+    text = read_utf8(path, limits.CERTIFICATE_BYTES).decode()
+    try:
+        content = json.loads(text)
+    except json.JSONDecodeError as error:
+        cause = f"this is no certificate, or it is damaged or cut short: {error.msg}"
+        raise InputError(cause, Place.at(path, text, error.pos)) from None
+    if not isinstance(content, dict) or content.get("kind") != KIND:
+        raise InputError("this is no certificate of voqc-rewrite")
+    if content.get("format") != FORMAT:
+        raise InputError(f"this release reads certificates of format {FORMAT} only")
+    if content.get("digest") != digest(content):
+        raise InputError("the certificate is damaged: its digest does not match its content")
+    return content
+
+
+def read_certificate(path: str) -> tuple[list[Step], list[Any]]:
+    """Its versions, and the fingerprints of the two files that it is for."""
+    try:
+        content = _content(path)
+        reader, (first, second) = _Reader(content["angles"]), _of(list, content["files"])
+        steps = [*map(reader.version, _of(list, content["versions"]))]
+        if not steps or steps[0].kind:
+            raise ValueError("it must begin with the input")
+        return steps, [first, second]
+    except InputError as error:
+        raise error.located(
+            None if error.cause.startswith("cannot read") else Place(path)
+        ) from None
+    except KeyError as error:
+        raise InputError(f"the certificate is damaged: it lacks {error}", Place(path)) from None
+    except (ValueError, TypeError, IndexError, OverflowError, RecursionError) as error:
+        raise InputError(f"the certificate is damaged: {error}", Place(path)) from None

@@ -1,0 +1,48 @@
+"""Two circuits of any kind, read so that the verifier compares what belongs together."""
+
+import os
+from collections.abc import Callable
+from time import monotonic
+from typing import Any
+
+from voqc_engine.circuit.program import Program
+from voqc_engine.pipeline.optimizer import repeated
+from voqc_engine.verifier.compare import compare
+from voqc_engine.verifier.effort import Effort, Watch
+from voqc_engine.verifier.verdict import Verdict, undecided
+
+from . import formats, sdks
+from .certificates.sealing import fingerprint
+from .circuit import Circuit, unwrap
+from .job import Choices, check_choices
+
+
+def verdict_on(
+    sources: tuple[Any, Any],
+    choices: Choices,
+    certificate: str | None,
+    warn: Callable[[str], None] = lambda _: None,
+) -> Verdict:
+    """`choices` has the time, epsilon, `zero_state`, and how often to `repeat` the first."""
+    check_choices(choices)
+    read: list[Any] = []
+    fingerprints: list[str | None] = [None, None]
+    for side, source in enumerate(sources):
+        if isinstance(source, str | os.PathLike):
+            data, name = formats.text_of(os.fspath(source))
+            read.append(formats.read_data(data, name))
+            fingerprints[side] = certificate and fingerprint(data)
+        else:
+            read.append(unwrap(source) if isinstance(source, Circuit) else source)
+        for warning in read[-1].header.warnings if isinstance(read[-1], Program) else ():
+            warn(warning)
+    first, second, doubt = sdks.paired(*read)
+    if doubt:
+        return undecided(doubt)
+    first = first if choices.repeat is None else repeated(first, choices.repeat)
+    effort = Effort(choices.epsilon or 0, monotonic() + (choices.time or 0), Watch(), traces=True)
+    if certificate is None:
+        return compare(first, second, choices.zero_state, effort)
+    from .certificates.checking import certified
+
+    return certified(first, second, certificate, fingerprints, choices.zero_state, effort)

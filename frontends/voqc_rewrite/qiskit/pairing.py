@@ -1,0 +1,45 @@
+"""Two Qiskit circuits for the verifier, with the qubits and bits that they share lined up."""
+
+from qiskit.circuit import QuantumCircuit, Qubit
+
+from voqc_engine.circuit.program import Program
+
+from ..sdks import Pair
+from .exporting import with_identifiers
+from .importing import Import
+
+
+def _virtual(circuit: QuantumCircuit) -> list[Qubit]:
+    """The qubits as they were before any layout."""
+    if not (layout := circuit.layout):
+        return list(circuit.qubits)
+    numbers = layout.input_qubit_mapping
+    return sorted(numbers, key=numbers.get)[: len(layout.final_index_layout())]
+
+
+def paired(first: QuantumCircuit, second: QuantumCircuit) -> Pair:
+    """Circuits that have different qubits, or bits, have nothing to go by but Qiskit's numbers."""
+    mine, theirs = _virtual(first), _virtual(second)
+    names = mine if {*mine} == {*theirs} else theirs
+    qubits = list(second.qubits) if second.layout else names
+    bits = list((first if {*first.clbits} == {*second.clbits} else second).clbits)
+    if (qubits, bits) != (list(second.qubits), list(second.clbits)):
+        ordered = QuantumCircuit(qubits, bits, *second.cregs, global_phase=second.global_phase)
+        with_identifiers(ordered, second)._layout = second.layout
+        for step in second.data:
+            ordered._append(step)
+        second = ordered
+    header, block = Import(second).circuit
+    if header.layouts:
+        starts, ends = (dict(zip(theirs, each, strict=True)) for each in header.layouts)
+        layouts = tuple(starts[name] for name in names), tuple(ends[name] for name in names)
+        header = header._replace(layouts=layouts)
+    return Pair(Import(first).circuit, Program(header, block))
+
+
+def names_of(circuit: QuantumCircuit) -> list[list[str]]:
+    """Of the qubits and the bits, as OpenQASM has them."""
+    places = (
+        [circuit.find_bit(b).registers for b in bits] for bits in (circuit.qubits, circuit.clbits)
+    )
+    return [[f"{on[0][0].name}[{on[0][1]}]" if on else "" for on in each] for each in places]

@@ -7,7 +7,17 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
-from . import applications, counts, ecosystem, faults, faulttolerant, machines, search, speed
+from . import (
+    applications,
+    counts,
+    ecosystem,
+    faults,
+    faulttolerant,
+    machines,
+    proofs,
+    search,
+    speed,
+)
 from .common import Bench
 
 SUITES = {
@@ -27,6 +37,7 @@ SUITES = {
     "speed": speed.speed,
     "scaling": speed.scaling,
     "verify": speed.verify,
+    "proofs": proofs.proofs,
     "growth": speed.growth,
     "fuzz": faults.fuzz,
     "routing": ecosystem.routing,

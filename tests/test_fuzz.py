@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.fuzz import flows, mutants, programs
+from benchmarks.fuzz import flows, mutants, pairs, programs
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -10,7 +10,17 @@ from benchmarks.fuzz import flows, mutants, programs
     "generator, cases, expected",
     [
         (programs, 300, {"version 2", "version 3"}),
-        (mutants, 2000, {".qasm read", ".rules read", ".yaml refused", ".json refused"}),
+        (
+            mutants,
+            2000,
+            {
+                ".qasm read",
+                ".rules read",
+                ".yaml refused",
+                ".json refused",
+                "certificate undecided",
+            },
+        ),
         (flows, 300, {"proved", "bounded"}),
     ],
     ids=["programs", "mutants", "flows"],
@@ -18,3 +28,16 @@ from benchmarks.fuzz import flows, mutants, programs
 def test_no_generated_case_shows_a_fault(generator, cases, expected):
     found = {generator.trial(seed) for seed in range(cases)}
     assert found >= expected and "undecided" not in found
+
+
+@pytest.mark.parametrize("first", [0, 1500])
+def test_no_verdict_on_a_pair_is_false(first):
+    found = {pairs.trial(seed) for seed in range(first, first + 1500)}
+    kinds = (
+        "equal (proof)",
+        "equal (bound)",
+        "equal (test)",
+        "different (proof)",
+        "different (test)",
+    )
+    assert found >= {*kinds}

@@ -1,5 +1,6 @@
 """Damaged files of every kind that we read: a result or a clear error, and soon."""
 
+import json
 import os
 import random
 import re
@@ -8,10 +9,12 @@ import tempfile
 import warnings
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import voqc_rewrite as vr
 from voqc_engine.pipeline.schedule import load_schedule
 from voqc_engine.routing.devices import named_device
+from voqc_rewrite.certificates.sealing import digest
 from voqc_rewrite.plugins import find_pass
 
 _ROOT = Path(__file__).resolve().parents[2]
@@ -43,6 +46,8 @@ _DEVICES = [
     (_ROOT / "tests" / "formats" / "3" / "device.yaml").read_bytes(),
 ]
 _OTHER_FORMATS = ".qc", ".quipper", ".real"
+_PROOFS = _ROOT / "tests" / "formats" / "4"
+_CERTIFIED = {"exact": {}, "rounded": {"epsilon": 0.01}, "program": {}}
 
 
 @cache
@@ -89,6 +94,46 @@ def _use(path: str) -> bool:
     return True
 
 
+def _altered(node: Any, dice: random.Random) -> Any:
+    """JSON data with one part changed, most often a number by a little."""
+    if isinstance(node, list | dict) and node and dice.random() < 0.93:
+        keys = list(node) if isinstance(node, dict) else range(len(node))
+        key = dice.choices(keys, [1 + len(str(node[each])) ** 0.5 for each in keys])[0]
+        node[key] = _altered(node[key], dice)
+        return node
+    if isinstance(node, int) and dice.random() < 0.8:
+        return node + dice.choice([-2, -1, 1, 2])
+    shorter = (
+        [node[1:], node[:-1], node[::-1], node * 2] * 2 if isinstance(node, list | str) else []
+    )
+    return dice.choice([None, -1, 1 << 40, 0.5, "", [], {}, True, *shorter])
+
+
+def _use_certificate(path: str, dice: random.Random) -> str:
+    """A damaged one proves nothing. Nor does a forged one, with a new digest, for an output with
+    one gate more; its last version gets that gate, so that a step before must fail.
+    """
+    name = dice.choice([*_CERTIFIED])
+    first, second = (vr.load(_PROOFS / f"{name}{end}.qasm") for end in ("", ".out"))
+    text = (_PROOFS / f"{name}.json").read_bytes()
+    if is_forged := dice.random() < 0.7:
+        content = json.loads(text)
+        second.gate("h", 0)
+        for version in content["versions"][-dice.randint(1, len(content["versions"])) :]:
+            version["block"]["gates"] += [0, 0, 0, 0]
+        content = _altered(content, dice)
+        if isinstance(content, dict):
+            content["digest"] = digest(content)
+        data = json.dumps(content).encode()
+    else:
+        data = _mutated(text, dice)
+    Path(path).write_bytes(data)
+    verdict = vr.verify(first, second, certificate=path, time=_SECONDS / 2, **_CERTIFIED[name])
+    is_whole = not is_forged and json.loads(data) == json.loads(text)
+    assert verdict.answer == ("equal" if is_whole else "undecided"), verdict
+    return "certificate " + ("read" if is_whole else "undecided")
+
+
 def _hang(*_: object) -> None:
     raise TimeoutError(f"no answer in {_SECONDS} s")
 
@@ -96,13 +141,16 @@ def _hang(*_: object) -> None:
 def trial(seed: int) -> str:
     dice = random.Random(seed)
     ending = dice.choice(
-        [".qasm"] * 5 + [".rules", ".rules", ".json", ".yaml", ".gates", *_OTHER_FORMATS]
+        [".qasm"] * 5
+        + [".rules", ".rules", ".json", ".yaml", ".gates", "certificate", *_OTHER_FORMATS]
     )
     earlier = signal.signal(signal.SIGALRM, _hang)
     signal.alarm(_SECONDS)
     try:
         with tempfile.TemporaryDirectory() as folder:
             path = os.path.join(folder, f"mutant{ending}")
+            if ending == "certificate":
+                return _use_certificate(path, dice)
             Path(path).write_bytes(_mutated(dice.choice(_samples()[ending]), dice))
             return f"{ending} {'read' if _use(path) else 'refused'}"
     except vr.Error as error:

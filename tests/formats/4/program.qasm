@@ -1,0 +1,13 @@
+// By default: a loop that is split, a parameter, and the operations that are no gates.
+OPENQASM 3.0;
+include "stdgates.inc";
+input float a;
+qubit[3] q;
+bit[2] c;
+for int i in [1:1000] { h q[0]; cx q[0], q[1]; t q[1]; rz(a / 2) q[2]; cx q[0], q[1]; h q[0]; }
+t q[1];
+c[0] = measure q[1];
+barrier q[0], q[1];
+pragma kept as it is
+if (c[0] && !(c == 2)) { t q[2]; t q[2]; } else { x q[0]; }
+reset q[1];

@@ -9,7 +9,13 @@ from importlib import import_module
 
 from .common import Bench, heading, row
 
-_CASES = {"programs": 100_000, "mutants": 100_000, "flows": 10_000, "pairs": 1_000_000}
+_CASES = {
+    "programs": 100_000,
+    "mutants": 100_000,
+    "flows": 10_000,
+    "targets": 5_000,
+    "pairs": 1_000_000,
+}
 _BATCH = 500
 
 

@@ -1,5 +1,6 @@
 """What the tests trust: Qiskit's readers and matrices, and plain numpy. And random inputs."""
 
+import math
 import random
 import re
 from pathlib import Path
@@ -8,6 +9,7 @@ import numpy as np
 from hypothesis import strategies
 from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.circuit import Clbit
+from qiskit.circuit.library import XXPlusYYGate
 from qiskit.quantum_info import DensityMatrix, Operator, random_density_matrix
 
 import voqc_rewrite as vr
@@ -53,7 +55,9 @@ def built(circuit):
     """One of our circuits of gates in Qiskit, with its phase, without our reader or writer."""
     result = QuantumCircuit(circuit.num_qubits, global_phase=float(circuit.global_phase))
     for name, qubits, angles, _ in circuit:
-        if name != "barrier":
+        if name == "sqrt_iswap":
+            result.append(XXPlusYYGate(-math.pi / 2), qubits)
+        elif name != "barrier":
             getattr(result, name)(*map(float, angles), *qubits)
     return result
 
@@ -251,4 +255,4 @@ def routed_matrix(result, qubits):
     return whole[np.ix_(ends, starts)]
 
 
-BASES = ["nam", "u", "ibm", "cz", "ecr", "rzz", "ms"]
+BASES = ["nam", "u", "ibm", "cz", "ecr", "rzz", "ms", "fractional", "iswap", "sqrt-iswap"]

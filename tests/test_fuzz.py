@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.fuzz import flows, mutants, pairs, programs
+from benchmarks.fuzz import flows, mutants, pairs, programs, targets
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -22,8 +22,9 @@ from benchmarks.fuzz import flows, mutants, pairs, programs
             },
         ),
         (flows, 300, {"proved", "bounded"}),
+        (targets, 100, {"right", "refused by both"}),
     ],
-    ids=["programs", "mutants", "flows"],
+    ids=["programs", "mutants", "flows", "targets"],
 )
 def test_no_generated_case_shows_a_fault(generator, cases, expected):
     found = {generator.trial(seed) for seed in range(cases)}

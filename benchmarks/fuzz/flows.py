@@ -23,7 +23,7 @@ _OPERATIONS = "gate " * 12 + "measure measure reset marker abstract subcircuit s
 _FLOWS = "branch branch own_branch counted repeated switch box"
 
 
-class _Drawing:
+class Drawing:
     def __init__(self, dice: random.Random, qubits: int, is_clifford_t: bool) -> None:
         self.dice, self.is_clifford_t = dice, is_clifford_t
         self.bits = ClassicalRegister(2, "c")
@@ -170,7 +170,7 @@ def _strays(circuit: Any, wires: list[int], options: dict[str, Any]) -> list[str
 def trial(seed: int) -> str:
     dice = random.Random(seed)
     options = _options(dice, qubits := dice.choice([3, 3, 4]))
-    drawing = _Drawing(dice, qubits, options["basis"] == "clifford+t")
+    drawing = Drawing(dice, qubits, options["basis"] == "clifford+t")
     source = drawing.circuit
     drawing.body(2, [drawing.parameter], False, most=9)
     with warnings.catch_warnings():

@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 Options = Mapping[str, Any]  # a step's options; its pass's table gives each one's kind
-Synthesizer = Callable[[float, float], GateList]  # Clifford+T gates for radians, within a distance
 
 
 class Settings(NamedTuple):
@@ -41,7 +40,6 @@ class Settings(NamedTuple):
     verify: bool = False
     epsilon: float = 0  # how far the circuit may move, in operator norm
     is_guarded: bool = False  # no cost was named, so the result may not be worse in any main count
-    synthesize: Synthesizer | None = None
 
     @property
     def may_round(self) -> bool:

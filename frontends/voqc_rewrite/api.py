@@ -18,6 +18,7 @@ from . import formats, sdks
 from .circuit import Circuit, unwrap, wrap
 from .job import Choices, Coupling, Job, Layout, Path
 from .plugins import register
+from .result import Result, result_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -26,13 +27,6 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 Source = Path | Circuit | Any  # or a circuit of one of the SDKs
-
-
-class Result(NamedTuple):
-    """`circuit` is an SDK's if one of those went in. `report` is what `--report` writes."""
-
-    circuit: Any
-    report: dict[str, Any]
 
 
 class CheckResult(NamedTuple):
@@ -57,14 +51,14 @@ def loads(text: str) -> Circuit:
 
 
 def dump(
-    circuit: Circuit, path: Path, *, format: str | None = None, dialect: str | None = None
+    circuit: Circuit, path: Path, format: str | None = None, dialect: str | None = None
 ) -> None:
     """Write a file, whole or not at all: "qasm2", "qasm3", "qc", or as the circuit was read."""
     name = os.fspath(path)
     write_whole({name: formats.write(unwrap(circuit), format, dialect, warnings.warn, name)})
 
 
-def dumps(circuit: Circuit, *, format: str | None = None, dialect: str | None = None) -> str:
+def dumps(circuit: Circuit, format: str | None = None, dialect: str | None = None) -> str:
     """The text that `dump` writes."""
     return b"".join(formats.write(unwrap(circuit), format, dialect, warnings.warn)).decode()
 
@@ -100,17 +94,29 @@ def optimize(
     verify = verify or certificate is not None
     given = locals()
     job = Job(Choices(**{name: given[name] for name in Choices._fields}))
-    deadline, record = job.deadline(), Record()
-    if isinstance(source, str | os.PathLike | Circuit):
-        program, report = job.run(_circuit(source), deadline, record)
-        circuit = wrap(program.with_block(program.block.copy()))  # it may be appended to
-    else:
-        circuit, report = sdks.optimized(sdks.bridge(source), job, deadline, record)
-    if certificate is not None and record.proof:
-        from .certificates.writing import certificate_of
+    memory: dict[Any, Any] | None = {} if sdks.is_qnode(source) else None
 
-        write_whole({os.fspath(certificate): certificate_of(record.proof, [None, None])})
-    return Result(circuit, report)
+    def run(source: Source) -> Result:
+        deadline, record = job.deadline(), Record()
+        if isinstance(source, str | os.PathLike | Circuit):
+            program, report = job.run(_circuit(source), deadline, record)
+            circuit = wrap(program.with_block(program.block.copy()))  # it may be appended to
+        else:
+            bridge = sdks.bridge(source)
+            circuit, report, program = sdks.optimized(bridge, job, deadline, record, memory)
+        if certificate is not None and record.proof:
+            from .certificates.writing import certificate_of
+
+            write_whole({os.fspath(certificate): certificate_of(record.proof, [None, None])})
+        if device := job.settings.routing.get("coupling"):  # the run may have kept to a part of it
+            program = program._replace(header=program.header._replace(device=device))
+        return result_of(circuit, report, program, job.names)
+
+    if memory is None:
+        return run(source)
+    from .sdks.pennylane import transformed
+
+    return Result(*transformed(source, run))
 
 
 def verify(

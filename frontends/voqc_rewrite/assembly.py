@@ -1,11 +1,12 @@
 """Building a block from gates by name, for the readers that are not OpenQASM's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 
 from voqc_engine.circuit import controls, library
 from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import Block, Fence, Measure
+from voqc_engine.circuit.block import Block, Fence, Loop, Measure
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.labels import Label
 from voqc_engine.circuit.written import noted
@@ -14,6 +15,7 @@ from voqc_engine.support.errors import InputError
 
 Controls = Sequence[tuple[int, bool]]  # each wire, and the value at which the gate acts
 _REMEMBERED = 10_000
+_FEW_GATES = 2000  # a repetition of no more is written out, as it is optimized better so
 
 
 class Assembly:
@@ -22,6 +24,7 @@ class Assembly:
     def __init__(self, lendable: int) -> None:
         self.block, self.lendable = Block(), lendable
         self.measured: set[int] = set()  # never borrowed, so that a last measurement stays last
+        self.looped = 0  # gates in the bodies of loops
         self.has_phase = True  # until an SDK's decomposition leaves it in doubt
         self.expansions: dict[tuple[object, ...], GateList] = {}
 
@@ -62,6 +65,33 @@ class Assembly:
         wires, _ = self._wires(targets, under)
         core = controls.controlled(gates.bare(), len(under), len(wires))
         self._append(controls.with_polarities(core, [value for _, value in under]), wires)
+
+    @contextmanager
+    def repeated(self, times: int) -> Iterator[None]:
+        """The gates and repetitions that are added meanwhile become a loop."""
+        outer, self.block = self.block, Block()
+        yield
+        body, self.block = self.block, outer
+        parts = [part for part in body.parts() if part]
+        if len(parts) == 1 and isinstance(parts[0], Loop):
+            outer.gates.add_phase(body.gates.phase() * times)
+            body, times = parts[0].body, times * parts[0].times
+        limits.require(times, limits.REPETITIONS, "repetitions")
+        loops = [each for each in body.fences if isinstance(each, Loop)]
+        once = len(body.gates) + sum(len(each.body.gates) for each in loops)
+        flat = len(body.gates) + sum(len(each.body.gates) * each.times for each in loops)
+        if not flat or not times:
+            outer.gates.add_phase(body.gates.phase() * times)
+        elif times == 1 or times * flat <= _FEW_GATES or times * once < flat:  # loops do not nest
+            self.looped += (times - 1) * (once - len(body.gates))
+            limits.require(
+                self.looped + len(outer.gates) + times * len(body.gates), limits.GATES, "gates"
+            )
+            outer.repeat(body, times)
+        else:
+            self.looped += flat
+            limits.require(self.looped + len(outer.gates), limits.GATES, "gates")
+            self.fence(Loop(times, body.unrolled()))
 
     def add_lacking_phase(self, phase: Angle | None) -> None:
         """That of a decomposition, or None if it could not be found."""

@@ -1,7 +1,7 @@
 """The circuit type that users hold and build. It wraps the engine's `Program`."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from voqc_engine.circuit import library
 from voqc_engine.circuit.angle import Angle, Rational
@@ -62,6 +62,21 @@ class Circuit:
 
     def __repr__(self) -> str:
         return f"<Circuit on {plural(self.num_qubits, 'qubit')}, {plural(self.num_bits, 'bit')}>"
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        from .notebook import circuit_text
+
+        printer.text(circuit_text(unwrap(self)) or repr(self))
+
+    def _repr_html_(self) -> str:
+        from .notebook import circuit_html
+
+        return circuit_html(unwrap(self))
+
+    def _repr_svg_(self) -> str:
+        from .notebook import circuit_svg
+
+        return circuit_svg(unwrap(self))
 
     def __iter__(self) -> Iterator[Operation]:
         """The gates, as h, x, p, cx, ccx and ccz or as a gate set's, and whatever is no gate."""

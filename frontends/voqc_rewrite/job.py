@@ -1,13 +1,13 @@
 """A user's choices, checked and turned into what the engine needs to optimize any circuit."""
 
+import copy
 import os
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from voqc_engine.circuit.cost import COSTS
 from voqc_engine.circuit.device import Device
-from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.kinds import CX, RZ, H, X
 from voqc_engine.circuit.program import Header, Program
 from voqc_engine.contract import Options, Record, Settings
@@ -24,10 +24,12 @@ from .plugins import find_pass
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from .sdks.devices import Names
+
 _MOST_JOBS = 1024
 
 Path = str | os.PathLike[str]
-Coupling = Path | Iterable[Sequence[int]] | Any  # or Qiskit's backend or target
+Coupling = Path | Iterable[Sequence[int]] | Any  # or a device of an SDK's
 Layout = Sequence[int] | Callable[[Circuit, list[tuple[int, int]]], Sequence[int]]
 
 
@@ -70,43 +72,46 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _device(coupling: Any) -> Device:
+def _device(coupling: Any) -> "tuple[Device, Names]":
     if isinstance(coupling, str | os.PathLike):
         from voqc_engine.routing.devices import named_device
 
-        return named_device(os.fspath(coupling))
+        return named_device(os.fspath(coupling)), {}
+    from .sdks import devices
+
+    if found := devices.named_device(coupling):
+        return found
     target = getattr(coupling, "target", coupling)  # of a Qiskit backend
     if hasattr(target, "build_coupling_map"):
         from .qiskit.targets import device_of
 
         if (device := device_of(target)) is None:
             raise InputError("the target joins all its qubits, so there is nothing to route to")
-        return device
-    return coupling if isinstance(coupling, Device) else Device(coupling)
+        return device, {}
+    if not isinstance(coupling, Device | Iterable):
+        raise InputError(
+            f"a coupling is a name, a file, edges or an SDK's device, not {coupling!r}"
+        )
+    return coupling if isinstance(coupling, Device) else Device(coupling), {}
 
 
-def _routing(choices: Choices) -> Options:
-    device = None if choices.coupling is None else _device(choices.coupling)
+def _routing(choices: Choices) -> "tuple[Options, Names]":
+    device, names = (None, {}) if choices.coupling is None else _device(choices.coupling)
     method = choices.router or (choices.find_path and "shortest-path")
-    chosen = choices.layout
-    layout = (lambda program, edges: chosen(wrap(program), edges)) if callable(chosen) else chosen
-    given = {"coupling": device, "layout": layout, "method": method}
-    return {k: v for k, v in (given | {"find_path": choices.find_path}).items() if v is not None}
+    layout: Any = (chosen := choices.layout)
+    if callable(chosen):
+        layout = lambda program, edges: chosen(wrap(program), edges)  # noqa: E731
+    elif chosen is not None and names:
+        numbers = {qubit: number for number, qubit in names.items()}
+        layout = [numbers.get(place, place) for place in chosen]
+    given = {"coupling": device, "layout": layout, "method": method, "find_path": choices.find_path}
+    return {key: value for key, value in given.items() if value is not None}, names
 
 
 def _is_lowered(gate_set: GateSet) -> bool:
     """Whether it is the engine's own gates, which need no translation."""
     is_whole = gate_set.costs.keys() >= {H, X, CX, (RZ, 0)} and gate_set.named == Header().named
     return is_whole and bool(gate_set.goal) and not gate_set.steps
-
-
-def _synthesize(radians: float, epsilon: float) -> GateList:
-    try:
-        from .qiskit.rotations import synthesize
-    except ImportError:
-        cause = "approximating rotations needs Qiskit 2.3 or later"
-        raise InputError(f'{cause}: install voqc-rewrite with the extra "[clifford-t]"') from None
-    return synthesize(radians, epsilon)
 
 
 class Job:
@@ -119,7 +124,7 @@ class Job:
             name = os.path.join(bundled_folder(), "deep.yaml" if choices.time else "default.yaml")
         self.schedule = load_schedule(os.fspath(name), find_pass)
         self.seconds = choices.time or self.schedule.seconds
-        routing = _routing(choices)
+        routing, self.names = _routing(choices)
         routes = routing or any(stage.action.routes for stage in stages(self.schedule.order))
         named = COSTS[choices.cost] if choices.cost else self.schedule.cost
         gate_set = load_gate_set(os.fspath(choices.basis))
@@ -144,8 +149,20 @@ class Job:
             is_guarded=self.schedule.is_guarded
             and goal in ("gates", "cx")
             and not (named or routes),
-            synthesize=_synthesize,
         )
+
+    def placed(self, qubits: Sequence[Hashable], circuit: Program) -> "Job":
+        """With the layout that keeps an SDK's qubits where they are, if they are the device's."""
+        routing = self.settings.routing
+        if not qubits or "coupling" not in routing or "layout" in routing:
+            return self
+        from .sdks.devices import places_of
+
+        if not (places := places_of(qubits, circuit, routing["coupling"], self.names)):
+            return self
+        job = copy.copy(self)
+        job.settings = self.settings._replace(routing={**routing, "layout": places})
+        return job
 
     def deadline(self, spent: float = 0) -> float | None:
         """For a run whose clock started `spent` seconds ago."""

@@ -126,6 +126,12 @@ class Angle:
             radians -= round(radians / turn) * turn
         return float((self.pi + 1) % 2 - 1) * math.pi + float(radians) + symbolic
 
+    def as_decimal(self) -> str:
+        """Its radians, to 30 places."""
+        units = round((self.pi * _full_turn(192) / 2 + self.radians) * 10**30)
+        whole, part = divmod(abs(units), 10**30)
+        return f"{'-' * (units < 0)}{whole}.{f'{part:030}'.rstrip('0') or 0}"
+
     def wrapped(self) -> "Angle":
         """The same rotation, with its multiple of π in (-1, 1]."""
         return Angle(1 - (1 - self.pi) % 2, self.radians, self.symbols)

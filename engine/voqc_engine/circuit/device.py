@@ -25,7 +25,8 @@ class Noise(NamedTuple):
 class Device:
     """`edges` holds each allowed (control, target), so an undirected edge is there both ways.
 
-    Dead couplers are not among them, and neither are those of the qubits in `dead`.
+    Dead couplers are not among them, and neither are those of the qubits in `dead`. `wiring`
+    has them all, for pictures.
     """
 
     def __init__(
@@ -39,7 +40,7 @@ class Device:
         given = {checked_edge(edge) for edge in edges}
         self.size = max(size, *(max(edge) + 1 for edge in given), 0)
         limits.require(self.size, limits.DEVICE_QUBITS, "qubits in a device")
-        self.noise, self.dead = noise, set(dead)
+        self.noise, self.dead, self.wiring = noise, set(dead), given
         if noise:
             self.dead |= {q for q in range(self.size) if max(noise.gates[q], noise.readout[q]) >= 1}
             given = {edge for edge in given if noise.between(*edge) < 1}

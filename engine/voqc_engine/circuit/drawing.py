@@ -56,10 +56,11 @@ def _fence_label(fence: Fence, bits: Sequence[str]) -> str:
     return fence.name + f"({_angles(fence.angles)})" * bool(fence.angles)
 
 
-def circuit_items(circuit: Program) -> tuple[list[Item], list[str]]:
+def circuit_items(circuit: Program, is_limited: bool = True) -> tuple[list[Item], list[str]]:
     """The operations and the names of the wires. A branch or a loop is one box."""
     block, bits = circuit.block, circuit.wire_names(quantum=False)
-    limits.require(len(block.gates) * circuit.num_qubits, limits.DRAWN_CELLS, "gates times qubits")
+    cells = len(block.gates) * circuit.num_qubits * is_limited
+    limits.require(cells, limits.DRAWN_CELLS, "gates times qubits")
     items = []
     for kind, wires, detail in operations(block.gates, only_kept=False):
         if kind != FENCE:

@@ -1,7 +1,7 @@
 # cython: infer_types=True
 """A list of gates as it was written, or as it will be: with named gates in one piece."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import Any
 
 import cython
@@ -9,9 +9,10 @@ from cython.cimports.libc.math import isnan
 from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.gate import FENCE, HAPPENS, NOTE, RZ, Gate, eighths
 from cython.cimports.voqc_engine.circuit.gates import GateList
-from cython.cimports.voqc_engine.circuit.notes import Operation, advance, wire_of
+from cython.cimports.voqc_engine.circuit.notes import Operation, advance, copy_operation, wire_of
 
 from .angle import Angle
+from .evidence import Tile
 from .labels import Label
 
 Written = tuple[Any, tuple[int, ...], Any]  # a kind or a label, its wires, and its angles
@@ -76,6 +77,33 @@ def operations(gates: GateList, only_kept: bool, as_floats: bool = False) -> lis
         elif gate.kind != FENCE or gate.turn == HAPPENS:
             found.append((gate.kind, tuple(wires), gate.rest if gate.kind == FENCE else ()))
     return found
+
+
+def with_replaced(
+    gates: GateList, names: Container[str], replace: Callable, tiles: list | None
+) -> GateList:
+    """`replace` has the label and angles of each kept gate of those names, and may give gates."""
+    result: GateList = GateList(gates.angles)
+    result.take_phase(gates)
+    is_whole, at = wholes(gates, True), Operation(0, 0, 0, 0)
+    while advance(gates, cython.address(at), is_whole):
+        new, note = None, gates.notes + at.note
+        if at.note >= 0 and (label := gates.labels[note.rest]).name in names:
+            angles: list = []
+            for scale in label.scales:
+                angles.append(value(gates, note + 2 + len(angles), scale, False))
+            new = replace(label, tuple(angles))
+        if new is None:
+            copy_operation(result, gates, cython.address(at))
+            continue
+        wires: list = []
+        while (wire := wire_of(gates, cython.address(at), len(wires))) >= 0:
+            wires.append(wire)
+        result.shift_phase(0 - note[1].turn, -note[1].rest)
+        result.extend(new, wires)
+        if tiles is not None:
+            tiles.append(Tile(at.start, at.stop, len(new)))
+    return result
 
 
 def outside_kept(gates: GateList) -> GateList:

@@ -1,7 +1,7 @@
 """Approximating the rotations of a lowered circuit by Clifford+T gates, within an allowance.
 
-A rotation within ε takes about 3·log2(1/ε) T gates, so equal shares of the allowance are best. A
-library finds the gates, once for each angle, and each answer is multiplied out here.
+A rotation within ε takes about 3·log2(1/ε) T gates, so equal shares of the allowance are best.
+grid.py finds the gates, once for each angle, and each answer is multiplied out here.
 
 If the time runs out, each angle that is left is written in base 16, and gets the gates of its
 digits. Those are few, so this is quick, but it takes several times the T gates.
@@ -18,12 +18,13 @@ from ..circuit.block import Block, bodies, turns
 from ..circuit.evidence import Rounded, Tile, in_tiles
 from ..circuit.gates import GateList
 from ..circuit.kinds import RZ, H
-from ..contract import Record, Synthesizer
+from ..contract import Record
 from ..support import limits
 from ..support.errors import InputError
+from . import grid
 
 _NOISE = 1e-15  # of floating point, for each gate
-_FINEST, _COARSEST = 1e-12, 0.25  # that the library is asked for
+_FINEST, _COARSEST = 1e-12, 0.25  # that the search is asked for
 _BOLDNESS = 1.35  # answers use about three quarters of what they are allowed
 _BASE = 16
 
@@ -65,15 +66,15 @@ def _aligned(gates: GateList, radians: float) -> _Word:
 class Maker:
     """Finds the gates for rotations, by the `deadline` if there is one."""
 
-    def __init__(self, synthesize: Synthesizer, record: Record, deadline: float | None) -> None:
-        self.synthesize, self.record, self.deadline = synthesize, record, deadline
+    def __init__(self, record: Record, deadline: float | None) -> None:
+        self.record, self.deadline = record, deadline
 
     def found(self, size: float, most: float) -> _Word:
-        """The library is asked a second time only if it missed."""
+        """A second search is made only if floating point made the first miss."""
         if (nothing := _aligned(GateList(), size)).distance <= most:
             return nothing
         for asked in most - 500 * _NOISE, most / 4:
-            word = _aligned(self.synthesize(size, min(asked, _COARSEST)), size)
+            word = _aligned(grid.synthesize(size, min(asked, _COARSEST)), size)
             if word.distance <= most:
                 return word
         raise InputError(f"no Clifford+T gates were found within {most:.2g} of rz({size})")
@@ -137,9 +138,9 @@ def _count(block: Block, times: int, sizes: Counter[float], can_round: bool) -> 
 def _spelt(angle: Angle, words: dict[float, _Word]) -> _Word:
     gates = GateList()
     (quarters, rest), word = _split(angle), words[_size(angle)]
-    gates.add(RZ, (0,), PI * quarters / 2)
-    gates.extend(word.gates if rest > 0 else word.gates.inverse())
-    return _Word(gates, word.distance)
+    gates.add(RZ, (0,), PI * (quarters if rest > 0 else -quarters) / 2)  # beside the word's own
+    gates.extend(word.gates)
+    return _Word(gates if rest > 0 else gates.inverse(), word.distance)
 
 
 def in_clifford_t(

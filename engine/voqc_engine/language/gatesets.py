@@ -5,11 +5,12 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..circuit import library
+from ..circuit.angle import Angle
 from ..circuit.cost import COSTS
 from ..circuit.kinds import RZ
 from ..circuit.labels import Label
 from ..support.cache import cached
-from ..support.errors import InputError, Place, unknown
+from ..support.errors import InputError, Place, plural, unknown
 from ..support.files import bundled_files, bundled_folder, names_gate_set, read_text
 from .loading import proved_rules
 from .rule import Rule, gate_data, gate_from, rule_from
@@ -18,8 +19,18 @@ if TYPE_CHECKING:
     from .parser import Contents
 
 # The steps that are not rules.
-MERGE, MERGE_ABOUT_X, APPROXIMATE = NATIVE_STEPS = "merge-runs", "merge-runs-x", "approximate"
+MERGE, MERGE_ABOUT_X, MERGE_BLOCKS = "merge-runs", "merge-runs-x", "merge-blocks"
+APPROXIMATE, FIT = "approximate", "fit-angles"
+NATIVE_STEPS = MERGE, MERGE_ABOUT_X, MERGE_BLOCKS, APPROXIMATE, FIT
 _MOST_COST = 1e6
+
+Bounds = tuple[tuple[float, float], ...]  # the least and the most, for each of a gate's angles
+
+
+class Fitting(NamedTuple):
+    """The step `fit-angles`, whose rules apply only to gates that are out of bounds."""
+
+    rules: tuple[Rule, ...]
 
 
 class GateSet(NamedTuple):
@@ -31,13 +42,30 @@ class GateSet(NamedTuple):
     name: str
     place: Place
     costs: dict[Any, float]
-    steps: tuple[str | tuple[Rule, ...], ...]
+    steps: tuple[str | Fitting | tuple[Rule, ...], ...]
     goal: str | None
     named: int  # bit k is set if a rotation by kπ/4 is written by its name
     labels: dict[str, Label]
+    bounds: dict[str, Bounds]
 
     def rules(self) -> list[Rule]:
-        return [rule for step in self.steps if not isinstance(step, str) for rule in step]
+        steps = (step.rules if isinstance(step, Fitting) else step for step in self.steps)
+        return [rule for step in steps if not isinstance(step, str) for rule in step]
+
+    def has(self, name: str) -> bool:
+        """Whether a standard gate is among its own, at any angle and but for a phase."""
+        kinds = {own: kind for kind, own in library.KIND_NAMES.items()} | {"rz": (RZ, 0)}
+        kinds |= {own: (RZ, eighths) for eighths, own in library.ROTATION_NAMES.items()}
+        return kinds.get("rz" if library.usual_name(name) == "p" else name, name) in self.costs
+
+    def exchange(self) -> Label:
+        """The gate that `merge-blocks` writes."""
+        from ..synthesis.exchanges import size_of
+
+        if found := next(filter(size_of, self.labels.values()), None):
+            return found
+        cause = "merge-blocks needs a gate in the basis that is iswap or its square root"
+        raise InputError(f"{cause}, but for gates on one qubit", self.place)
 
 
 def settings_data(contents: "Contents", file: str) -> tuple[Any, ...]:
@@ -57,7 +85,7 @@ def settings_data(contents: "Contents", file: str) -> tuple[Any, ...]:
                     unknown("step" if word == "then" else "cost", value, filter(None, known)), place
                 )
     prices = []
-    for name, cost, place in by_word["basis"][0].value:
+    for name, bounds, cost, place in by_word["basis"][0].value:
         try:
             angles, qubits = contents.scope.shape(name)
             if not qubits or cost > _MOST_COST:
@@ -65,12 +93,29 @@ def settings_data(contents: "Contents", file: str) -> tuple[Any, ...]:
             if library.usual_name(name) == "p":
                 raise InputError(f"write rz for {name}, which differs from it by a phase alone")
             use = contents.scope.use(name, (), ())
+            if bounds and not (isinstance(use.gate, Label) and angles):
+                raise InputError(f"{name} can have no bounds")
+            if bounds and len(bounds) != angles:
+                raise InputError(f"{name} needs bounds, or 'any', for {plural(angles, 'angle')}")
         except InputError as error:
             raise error.located(place) from None
-        prices.append((gate_data(use.gate), use.angles[0].eighths() if use.angles else 0, cost))
+        eighths = use.angles[0].eighths() if use.angles else 0
+        prices.append((gate_data(use.gate), eighths, cost, tuple(bounds or ())))
     steps = [(each.place.line, each.value) for each in by_word["then"]]
     goal = by_word["minimize"][0].value if by_word["minimize"] else None
     return prices, by_word["basis"][0].place[1:], steps, goal
+
+
+def _fitting(rules: tuple[Rule, ...], bounded: dict[str, Bounds]) -> Fitting:
+    for rule in rules:
+        left = rule.written().left
+        gate, _, angles = left[0] if len(left) == 1 else (None, (), ())
+        is_free = {*angles} == {Angle.symbol(name) for each in angles for name, _ in each.symbols}
+        is_bounded = isinstance(gate, Label) and gate.name in bounded
+        if rule.is_equation or not (is_bounded and is_free and len({*angles}) == len(angles)):
+            cause = "a rule of fit-angles rewrites one bounded gate, with a variable for each angle"
+            raise InputError(cause, rule.place)
+    return Fitting(rules)
 
 
 @lru_cache(maxsize=32)
@@ -86,20 +131,25 @@ def _gate_set(text: str, path: str) -> GateSet:
     declared: dict[str, Label] = {}
     rules = [rule_from(data, path, declared) for data in found]
     costs: dict[Any, float] = {}
-    labels, named = {}, 0
-    for data, eighths, cost in prices:
+    labels, named, bounded = {}, 0, dict[str, Bounds]()
+    for data, eighths, cost, bounds in prices:
         if isinstance(gate := gate_from(data, declared), Label):
             costs[gate.name], labels[gate.name] = cost, gate
+            bounded |= {gate.name: bounds} if bounds else {}
         elif gate == RZ and not eighths:
             costs = {(RZ, step): cost for step in range(8)} | costs
         else:
             costs[(RZ, eighths) if gate == RZ else gate] = cost
             named |= bool(eighths) << eighths
-    steps: list[str | tuple[Rule, ...]] = []
+    steps: list[str | Fitting | tuple[Rule, ...]] = []
     for (line, step), (end, _) in zip([(0, ""), *starts], [*starts, (1e9, "")], strict=True):
-        steps += filter(None, (step, tuple(r for r in rules if line < r.place.line < end)))
+        own = tuple(rule for rule in rules if line < rule.place.line < end)
+        steps += [_fitting(own, bounded)] if step == FIT else filter(None, (step, own))
     name = os.path.splitext(os.path.basename(path))[0]
-    return GateSet(name, Place(path, *place), costs, tuple(steps), goal, named, labels)
+    result = GateSet(name, Place(path, *place), costs, tuple(steps), goal, named, labels, bounded)
+    if MERGE_BLOCKS in steps:
+        result.exchange()
+    return result
 
 
 def bundled_names() -> list[str]:

@@ -1,5 +1,6 @@
 """Rule files to rules. Each statement is parsed alone, so that one run finds every fault."""
 
+import math
 import os
 import re
 from collections.abc import Callable
@@ -185,10 +186,23 @@ def _declare(tree: Any, scope: Scope, place: Locator) -> None:
     scope.declare(str(name), definition, place(0))
 
 
+def _bound(tree: Any) -> tuple[float, float]:
+    ends = [*map(_angle, tree.children)]
+    if any(end.symbols or not -1000 <= min(end.pi, end.radians) <= max(end.pi, end.radians) <= 1000 for end in ends):
+        raise InputError("a bound is a number from -1000 to 1000, or such a multiple of pi")
+    low, high = map(float, ends) if ends else (-math.inf, math.inf)
+    if low > high:
+        raise InputError("the lower bound comes first")
+    return low, high
+
+
 def _setting(tree: Any, place: Locator) -> Setting:
     if tree.data == "basis":
-        pairs = (price.children for price in tree.children)
-        prices = [(str(name), float(cost or 1), place(name.start_pos)) for name, cost in pairs]
+        prices = [
+            (str(name), bounds and [*map(_bound, bounds.children)], float(cost or 1), where)
+            for name, bounds, cost in (price.children for price in tree.children)
+            for where in [place(name.start_pos)]
+        ]
         return Setting("basis", prices, place(0))
     return Setting(
         "then" if tree.data == "step" else "minimize", str(tree.children[0] or ""), place(0)

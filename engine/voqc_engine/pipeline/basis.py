@@ -5,10 +5,13 @@ from ..circuit.cost import written_depth, written_name, written_tally
 from ..circuit.evidence import Rounded, Tile, in_tiles
 from ..circuit.final import with_measurements_last
 from ..circuit.gates import GateList
+from ..circuit.labels import Label
 from ..circuit.program import Program
 from ..circuit.written import operations
-from ..language.gatesets import APPROXIMATE, MERGE_ABOUT_X, GateSet
+from ..language.gatesets import APPROXIMATE, MERGE_ABOUT_X, MERGE_BLOCKS, Fitting, GateSet
 from ..language.rule import Rule, Use
+from ..named.bounds import Fitter, is_within
+from ..native.lowering import lower
 from ..native.runs import gathered, merged
 from ..support.errors import InputError
 from .runner import Runner, Version
@@ -45,12 +48,49 @@ class _Translation:
     def approximated(self, version: Version) -> Version:
         from ..cliffordt.approximation import Maker, in_clifford_t
 
-        synthesize = self.settings.synthesize if self.settings.epsilon else None
-        version = self.merged(version, FEWEST_ROTATIONS) if synthesize else version
-        runner, block = self.runner, version.circuit.block
-        maker = synthesize and Maker(synthesize, runner.record, runner.deadline)
+        runner, epsilon = self.runner, self.settings.epsilon
+        version = self.merged(version, FEWEST_ROTATIONS) if epsilon else version
+        maker, block = (
+            Maker(runner.record, runner.deadline) if epsilon else None,
+            version.circuit.block,
+        )
         result = in_clifford_t(block, runner.allowance(version), maker, self.settings.verify)
         return self.rounded(version, result)
+
+    def exchanged(self, version: Version) -> Version:
+        from ..synthesis import exchanges, pairs
+
+        exchanger, spans = exchanges.Exchanger(self.gate_set.exchange()), {}
+        left = self.runner.allowance(version, is_last=True) / 2
+
+        def gather(gates: GateList) -> GateList:
+            result, found = pairs.gathered(lower(gates))
+            spans[id(result)] = found
+            return result
+
+        def merge(
+            gates: GateList, times: float, tiles: list[Tile] | None
+        ) -> tuple[GateList, float]:
+            nonlocal left
+            result, moved = exchanger.merged(gates, spans[id(gates)], left / times, tiles)
+            left -= times * moved
+            return result, moved
+
+        before = version.circuit.block.map_gates(gather)
+        return self.rounded(version, in_tiles(before, merge, self.settings.verify))
+
+    def fitted(self, version: Version, rules: tuple[Rule, ...], is_counted: bool) -> Version:
+        fitter = Fitter(self.gate_set.bounds, rules)
+        reduced = in_tiles(
+            version.circuit.block,
+            lambda gates, _, tiles: fitter.reduced(gates, tiles),
+            self.settings.verify,
+        )
+        version = self.rounded(version, reduced) if reduced.moved else version
+        block = version.circuit.block.map_gates(fitter.rewritten)
+        if is_counted:
+            self.runner.record.count(rules, fitter.firings)
+        return self.runner.after(version, version.circuit.with_block(block), _MADE_BY)
 
     def rewritten(self, version: Version, rules: tuple[Rule, ...], is_counted: bool) -> Version:
         circuit, engine = version.circuit, engine_of(rules)
@@ -73,15 +113,35 @@ class _Translation:
                     advice = "its rules leave that gate, which is not in its basis"
                     raise InputError(f"{cause}: {advice}", self.gate_set.place)
 
+    def check_bounds(self, block: Block) -> None:
+        name, bounds = self.gate_set.name, self.gate_set.bounds
+        for inner in block.nested() if bounds else ():
+            for gate, wires, angles in operations(inner.gates, True):
+                if not (isinstance(gate, Label) and gate.name in bounds):
+                    continue
+                if any(angle.symbols for angle in angles):
+                    cause = (
+                        f"{gate.name} has a parameter, whose values must keep it within the bounds"
+                    )
+                    self.runner.record.warnings[f"warning: {cause} of the gate set {name}"] = None
+                elif not is_within(bounds[gate.name], [*map(float, angles)]):
+                    cause = f"the gate set {name} cannot express {Use(gate, wires, angles).head()}"
+                    advice = "no rules of a step fit-angles bring it within its bounds"
+                    raise InputError(f"{cause}: {advice}", self.gate_set.place)
+
     def translated(self, version: Version, is_counted: bool = True) -> Version:
         header, block = version.lowered
         circuit = Program(header._replace(named=self.gate_set.named), with_measurements_last(block))
         version = self.runner.after(version, circuit, _MADE_BY)
         for step in self.gate_set.steps:
-            if not isinstance(step, str):
+            if isinstance(step, Fitting):
+                version = self.fitted(version, step.rules, is_counted)
+            elif not isinstance(step, str):
                 version = self.rewritten(version, step, is_counted)
             elif step == APPROXIMATE:
                 version = self.approximated(version)
+            elif step == MERGE_BLOCKS:
+                version = self.exchanged(version)
             else:
                 version = self.merged(version, 0, step == MERGE_ABOUT_X)
         return version
@@ -105,4 +165,5 @@ def in_basis(runner: Runner, gate_set: GateSet, version: Version, start: Version
     if cost.merges_runs and not (has_gained or version.circuit.header.layouts):
         result = min(result, translation.translated(start, False), key=translation.rank)
     translation.check(result.circuit.block)
+    translation.check_bounds(result.circuit.block)
     return result

@@ -1,7 +1,8 @@
 """A gate set's steps on one list of gates, and so what the list would cost in that gate set."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from ..circuit import library
@@ -11,7 +12,7 @@ from ..circuit.cost import COSTS, Cost, is_pair
 from ..circuit.gates import GateList
 from ..circuit.labels import Label
 from ..circuit.written import tally
-from ..language.gatesets import APPROXIMATE, MERGE, MERGE_ABOUT_X, GateSet
+from ..language.gatesets import APPROXIMATE, MERGE, MERGE_ABOUT_X, MERGE_BLOCKS, Fitting, GateSet
 from ..language.rule import Rule
 from ..named.engine import Engine, engine_for
 from ..native.lowering import lower
@@ -53,20 +54,29 @@ def priced(gate_set: GateSet, found: Mapping[Any, int], goal: str) -> tuple[floa
     return total, sum(found.values())
 
 
+def _with_runs_merged(about_x: bool, gates: GateList) -> GateList:
+    return merged(gathered(gates), 0, None, about_x)[0]
+
+
 class _Price:
     def __init__(self, gate_set: GateSet, goal: str) -> None:
         self.gate_set, self.goal = gate_set, goal
-        steps = [step for step in gate_set.steps if step != APPROXIMATE]
-        self.steps = [step if isinstance(step, str) else engine_of(step) for step in steps]
+        self.steps: list[Callable[[GateList], GateList]] = []
+        for step in gate_set.steps:
+            if step == MERGE_BLOCKS:
+                from ..synthesis.exchanges import Exchanger
+
+                self.steps.append(Exchanger(gate_set.exchange()).sketched)
+            elif step in (MERGE, MERGE_ABOUT_X):
+                self.steps.append(partial(_with_runs_merged, step == MERGE_ABOUT_X))
+            elif not isinstance(step, str | Fitting):
+                self.steps.append(engine_of(step).rewritten)
 
     def __call__(self, gates: GateList) -> tuple[float, int]:
         gates = lower(gates)
         gates = gates.cut(0, len(gates))  # the angles that it makes stay its own
         for step in self.steps:
-            if isinstance(step, Engine):
-                gates = step.rewritten(gates)
-            else:
-                gates, _ = merged(gathered(gates), 0, None, step == MERGE_ABOUT_X)
+            gates = step(gates)
         return priced(self.gate_set, tally(gates, True), self.goal)
 
 

@@ -23,7 +23,7 @@ _ROTATIONS_A_BLOCK = 7  # about what is left of a new block with three cx gates
 Change = tuple[int, int, GateList]
 
 
-def _spliced(gates: GateList, changes: list[Change], tiles: list[Tile] | None) -> GateList:
+def spliced(gates: GateList, changes: list[Change], tiles: list[Tile] | None) -> GateList:
     if not changes:
         return gates
     result, end = GateList(gates.angles), 0
@@ -107,7 +107,7 @@ def resynthesize_blocks(circuit: Program, call: Call) -> Program:
             if pays and budget.spend(max(distance - spent, 0), times):
                 chosen[start] = fewer, distance, (start, stop, new)
         changes = [change for _, _, change in chosen.values()]
-        return _spliced(gates, changes, tiles), sum(spent for _, spent, _ in chosen.values())
+        return spliced(gates, changes, tiles), sum(spent for _, spent, _ in chosen.values())
 
     return _finish(circuit, call, circuit.block.map_gates(gather), replace)
 
@@ -136,6 +136,6 @@ def round_rotations(circuit: Program, call: Call) -> Program:
             new.add_phase(Angle.of(math.remainder(dropped, 2 * math.pi) / 2))
             changes.append((position, position + 1, new))
             moved += distance
-        return _spliced(gates, changes, tiles), moved
+        return spliced(gates, changes, tiles), moved
 
     return _finish(circuit, call, circuit.block, replace)

@@ -111,6 +111,20 @@ def multiply_out(
     return True
 
 
+@cython.cfunc
+@cython.exceptval(-1)
+def put(gates: GateList, gate: Gate) -> cython.int:
+    return gates.push(cython.address(gate))
+
+
+@cython.ccall
+def rotate(gates: GateList, wire: cython.int, radians: cython.double, about_x: cython.bint) -> None:
+    gate: Gate = plain(RZ, wire, wire)
+    gates.angles.approximate(cython.address(gate), radians, SNAP)
+    for step in range(1 - about_x, 2 + about_x):
+        put(gates, gate if step == 1 else plain(H, wire, wire))
+
+
 @cython.final
 @cython.cclass
 class Pair:
@@ -127,9 +141,11 @@ class Pair:
     def __init__(self, gates: GateList) -> None:
         self.gates = gates
 
-    def load(self, start: cython.int, stop: cython.int) -> tuple[float, float, float] | None:
+    def load(
+        self, start: cython.int, stop: cython.int, *wires: int
+    ) -> tuple[float, float, float] | None:
         """About how far the block is from one with no cx, with one and with two."""
-        self.control, self.target = self.gates.items[start].a, self.gates.items[start].b
+        self.control, self.target = wires or (self.gates.items[start].a, self.gates.items[start].b)
         self.length = stop - start
         if not multiply_out(self.gates, start, stop, self.control, self.matrix):
             return None
@@ -139,51 +155,42 @@ class Pair:
         a, b, c = self.sizes[0], self.sizes[1], self.sizes[2]
         return a + b + c, PI / 4 - a + b + c, c
 
-    @cython.cfunc
-    @cython.exceptval(-1)
-    def put(self, gates: GateList, gate: Gate) -> cython.int:
-        return gates.push(cython.address(gate))
+    def wires(self) -> tuple[int, int]:
+        return self.control, self.target
 
-    @cython.cfunc
-    @cython.exceptval(-1)
-    def turn(self, gates: GateList, wire: cython.int, radians: cython.double) -> cython.int:
-        gate: Gate = plain(RZ, wire, wire)
-        gates.angles.approximate(cython.address(gate), radians, SNAP)
-        return self.put(gates, gate)
+    def coordinates(self) -> tuple[float, float, float]:
+        return self.sizes[0], self.sizes[1], self.sizes[2]
 
     @cython.cfunc
     def core(self, count: cython.int, sign: cython.int) -> GateList:
         """Gates that differ from the block by one-qubit gates, for one of the two signs."""
         gates: GateList = GateList(self.gates.angles)
-        control, target = self.control, self.target
         for step in range(count):
             if step == 1:  # the first two give the terms in XX and ZZ
-                self.put(gates, plain(H, control, control))
-                self.turn(gates, control, 2 * self.sizes[0])
-                self.put(gates, plain(H, control, control))
-                self.turn(gates, target, 2 * self.sizes[1])
-            if step == 1 and count == 3:  # a cz, with the term in XZ behind it
-                self.put(gates, plain(H, target, target))
+                rotate(gates, 0, 2 * self.sizes[0], True)
+                rotate(gates, 1, 2 * self.sizes[1], False)
+            if step and count == 3:  # a cz, with the term in XZ behind it
+                put(gates, plain(H, 1, 1))
             if step == 2:
-                self.put(gates, plain(H, target, target))
-                self.put(gates, plain(H, control, control))
-                self.turn(gates, control, 2 * sign * self.sizes[2])
-                self.put(gates, plain(H, control, control))
-                self.put(gates, quarter_turns(1, target))
-            self.put(gates, plain(CX, control, target))
+                rotate(gates, 0, 2 * sign * self.sizes[2], True)
+                put(gates, quarter_turns(1, 1))
+            put(gates, plain(CX, 0, 1))
         return gates
 
     def written(self, count: cython.int) -> tuple[GateList, float]:
         """The block with so many cx gates, and a bound on how far off that is."""
+        return self.around([self.core(count, 1 - 2 * side) for side in range(1 + (count == 3))])
+
+    def around(self, cores: list) -> tuple[GateList, float]:
+        """The same, from the better of one or two cores on the wires 0 and 1."""
         got = cython.declare(Complex[16])
         outer = cython.declare(Complex[16])
         order = cython.declare(cython.int[4])
         spectra = cython.declare(Spectrum[2])
         gaps = cython.declare(cython.double[2], [9, 9])
-        cores = [self.core(count, 1 - 2 * side) for side in range(1 + (count == 3))]
         i: cython.int
         for i in range(len(cores)):
-            multiply_out(cores[i], 0, len(cores[i]), self.control, got)
+            multiply_out(cores[i], 0, len(cores[i]), 0, got)
             analyse(got, spectra + i)
             gaps[i] = mismatch(cython.address(self.spectrum), spectra + i, order)
         chosen: cython.int = gaps[1] < gaps[0]
@@ -192,7 +199,7 @@ class Pair:
         form: Form = Form(result)
         for i in range(4):
             if i == 2:
-                result.extend(cores[chosen])
+                result.extend(cores[chosen], self.wires())
             form.start(self.target if i & 1 else self.control)
             form.approximate(outer + 4 * i)
             form.write_plain()

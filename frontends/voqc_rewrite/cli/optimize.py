@@ -13,12 +13,11 @@ from voqc_engine.contract import Record
 from voqc_engine.support.errors import Error, InputError
 from voqc_engine.support.files import make_folder, write_whole
 
-from .. import formats
+from .. import formats, tables
 from ..job import Choices, Job
-from . import tables
+from ..tables import Report
 from .main import exit_code
 from .streams import write_out
-from .tables import Report
 from .watching import watched
 
 

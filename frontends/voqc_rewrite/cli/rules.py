@@ -13,7 +13,7 @@ from voqc_engine.pipeline.options import find_file
 from voqc_engine.support.errors import InputError, plural
 from voqc_engine.support.files import bundled_files, make_folder, read_text, write_whole
 
-from .tables import table
+from ..tables import table
 
 _ENDINGS = ".rules", ".gates"
 

@@ -2,13 +2,15 @@
 
 import re
 from collections import ChainMap
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from fractions import Fraction
 from typing import NamedTuple
 
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import Barrier, Measure, Opaque, Reset
-from voqc_engine.circuit.kinds import CCX, CCZ, CX, FENCE, RZ, H, X
+from voqc_engine.circuit.angle import PI, Angle
+from voqc_engine.circuit.block import Barrier, Loop, Measure, Opaque, Reset, fence_qubits
+from voqc_engine.circuit.gates import GateList
+from voqc_engine.circuit.kinds import CCX, CCZ, CX, RZ, H, X
 from voqc_engine.circuit.program import Lines, Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, plural
@@ -22,8 +24,11 @@ _GATES = {
     **dict.fromkeys(("z", "zd", "z*", "cz", "ccz"), "z"),
     **dict.fromkeys(("swap", "f", "fredkin"), "swap"),
     **{"h": "h", "y": "y", "s": "s", "p": "s", "s*": "sdg", "p*": "sdg", "t": "t", "t*": "tdg"},
-    **{"rz": "p", "rx": "rx", "ry": "ry"},
+    **{"rz": "p", "r": "p", "rx": "rx", "ry": "ry"},
 }
+_COUNTED = {"t": "x", "f": "swap"}  # as in t3 and f3
+_ORDER = 8  # so many of any gate without an angle do nothing
+_MOST_UNROLLED = 100_000  # gates, for a circuit from OpenQASM: not every tool reads subcircuits
 _UNCONTROLLED = "t", "tdg", "p", "rx", "ry"  # tools disagree on what controls would mean
 _STATEMENT = re.compile(r"([^\s(^]+)(?:\(([^()]*)\))?(?:\s*\^\s*([0-9]+))?(?:\s+(.*))?")
 _OF_PI = re.compile(r"([0-9]*)\*?pi(?:/([0-9]+)(?:\^([0-9]{1,3}))?)?")
@@ -62,6 +67,19 @@ def _angle(text: str) -> Angle:
     raise InputError(f"the angle {shown(text)} is neither a decimal nor a part of pi, as 3pi/2^4")
 
 
+def _in_half_turns(gate: _Statement) -> Angle | None:
+    """QCViewer writes RZ(0.25) for T. Feynman writes Rz, and radians."""
+    top, slash, bottom = "".join((gate.angle or "").lower().split()).partition("/")
+    numbers = [top[top.startswith(("-", "+")) :], *[bottom] * bool(slash)]
+    if gate.name not in ("R", "RZ", "RX", "RY") or not all(map(_DECIMAL.fullmatch, numbers)):
+        return None
+    if gate.name in ("RX", "RY"):
+        cause = f"QCViewer's {gate.name} is no rotation"
+        raise InputError(f"{cause}: write {gate.name.title()} for one by radians")
+    sizes = [Angle.from_decimal(each).radians for each in (*numbers, "1")]
+    return PI * sizes[0] / sizes[1] * (-1 if top.startswith("-") else 1) if sizes[1] else None
+
+
 class _Reader:
     def __init__(self, source: Source) -> None:
         self.source, self.heads = source, dict[str, tuple[list[str], Place]]()
@@ -89,7 +107,7 @@ class _Reader:
             raise InputError(f"needed {needed}, got {shown(word)}")
 
     def size(self, name: str, parents: tuple[str, ...]) -> tuple[int, int]:
-        """The statements that a part runs, and its levels of subcircuits."""
+        """The statements that a part runs, a repeated one once, and its levels of subcircuits."""
         limits.require(len(parents), limits.DEFINITION_NESTING, "levels of subcircuits")
         if name not in self.sizes:
             total = levels = 0
@@ -100,7 +118,7 @@ class _Reader:
                 inner = (
                     self.size(each.name, (*parents, name)) if each.name in self.parts else (0, 0)
                 )
-                total, levels = total + each.times * (1 + inner[0]), max(levels, inner[1] + 1)
+                total, levels = total + 1 + inner[0], max(levels, inner[1] + 1)
                 self.source.place, extra = each.place, total - len(self.parts[name].body)
                 limits.require(extra, limits.UNROLLED_STATEMENTS, "unrolled statements")
                 limits.require(levels, limits.DEFINITION_NESTING, "levels of subcircuits")
@@ -109,13 +127,14 @@ class _Reader:
 
     def gate(self, each: _Statement, numbers: Mapping[str, int]) -> None:
         word = each.name.lower()
-        name = "x" if re.fullmatch(r"t[0-9]+", word) else _GATES.get(word)
+        name = _GATES.get(word) if not re.fullmatch("[tf][0-9]+", word) else _COUNTED[word[0]]
         if name is None:
             raise InputError(f"the gate {shown(each.name)} is not known")
         count = len(each.wires) - 1 - (name == "swap")
         if count < 0 or (word[1:].isdigit() and word[1:] != str(len(each.wires))):
             raise InputError(f"{each.name[:40]} cannot be on {plural(len(each.wires), 'wire')}")
-        if count and name in _UNCONTROLLED:
+        angle = None if each.angle is None else _in_half_turns(each)
+        if count and name in _UNCONTROLLED and angle is None:
             raise InputError(f"{each.name} takes one wire and no control")
         under = [
             (numbers[text], True)
@@ -124,20 +143,25 @@ class _Reader:
             for text in each.wires[:count]
         ]
         targets = [wire(text, numbers) for text in each.wires[count:]]
-        self.assembly.gate(name, targets, [] if each.angle is None else [_angle(each.angle)], under)
+        angles = [] if each.angle is None else [_angle(each.angle) if angle is None else angle]
+        if angles:
+            self.assembly.gate(name, targets, [angles[0] * each.times], under)
+        for _ in range(0 if angles else each.times % _ORDER):
+            self.assembly.gate(name, targets, (), under)
 
     def run(self, part: _Part, numbers: Mapping[str, int]) -> None:
         for each in part.body:
-            for _ in range(each.times):
-                self.source.place = each.place
-                if (inner := self.parts.get(each.name)) is None:
-                    self.gate(each, numbers)
-                    continue
-                if len(each.wires) != len(inner.wires) or each.angle is not None:
-                    raise InputError(f"{each.name} needs {plural(len(inner.wires), 'wire')}")
-                given = [wire(text, numbers) for text in each.wires]
-                own = dict(zip(inner.wires, given, strict=True))
+            self.source.place = each.place
+            if (inner := self.parts.get(each.name)) is None:
+                self.gate(each, numbers)
+                continue
+            if len(each.wires) != len(inner.wires) or each.angle is not None:
+                raise InputError(f"{each.name} needs {plural(len(inner.wires), 'wire')}")
+            given = [wire(text, numbers) for text in each.wires]
+            own = dict(zip(inner.wires, given, strict=True))
+            with nullcontext() if each.times == 1 else self.assembly.repeated(each.times):
                 self.run(inner, ChainMap(own, self.numbers))
+                self.source.place = each.place
 
     def listed(self, key: str) -> tuple[int, ...] | None:
         if key not in self.heads:
@@ -182,30 +206,43 @@ def _lines(circuit: Program) -> Lines:
     return Lines(plain, (*range(count),), None)
 
 
-def _turn(angle: Angle) -> list[str]:
+def _turn(angle: Angle, is_in_loop: bool) -> list[str]:
+    """A loop multiplies what is rounded away, so it gets more digits than a float has."""
     if (eighths := angle.eighths()) is not None:
         return _TURNS[eighths]
     top, bottom = angle.pi.numerator, angle.pi.denominator
     if angle.radians or bottom & (bottom - 1):
-        return [f"Rz({angle.reduced()!r})"]
+        return [f"Rz({angle.as_decimal() if is_in_loop else repr(angle.reduced())})"]
     return [f"Rz({top}pi/2^{bottom.bit_length() - 1})"]
 
 
 def write_qc(circuit: Program, warn: Callable[[str], None]) -> Iterator[bytes]:
-    block, header = circuit.block.unrolled().bare(), circuit.header
-    for fence in (each for each in block.fences if not isinstance(each, Barrier)):
+    block, header = circuit.block.bare(), circuit.header
+    loops = [each for each in block.fences if isinstance(each, Loop)]
+    if (
+        not header.lines
+        and sum(each.times * len(each.body.gates) for each in loops) <= _MOST_UNROLLED
+    ):
+        block = block.unrolled()
+    for fence in (each for each in block.fences if not isinstance(each, Barrier | Loop)):
         kinds = {Measure: "measurements", Reset: "resets", Opaque: "opaque operations"}
         raise InputError(f".qc has no {kinds.get(type(fence), 'branches')}; write OpenQASM")
-    angles = [angle for angle, _ in block.gates.rotations()]
+    angles = [angle for inner in block.nested() for angle, _ in inner.gates.rotations()]
     if symbols := set().union(*(angle.symbols for angle in angles)):
         raise InputError(f".qc has no parameters such as '{min(symbols)[0]}'; write OpenQASM 3")
-    if block.fences:
+    if any(isinstance(each, Barrier) for each in block.fences):
         warn(".qc has no barriers, so they were left out")
-    if header.has_phase and block.gates.phase().wrapped():
+    if header.has_phase and any(inner.gates.phase().wrapped() for inner in block.nested()):
         warn(".qc has no global phase, so it was left out")
     if any(angle.eighths() is None for angle in angles):
         warn("some rotations are written as Rz, which not every reader of .qc knows")
     return _text(circuit.with_block(block))
+
+
+def _gates(gates: GateList, names: Sequence[str], is_in_loop: bool) -> Iterator[bytes]:
+    for kind, on, detail in gates:
+        for head in _turn(detail, is_in_loop) if kind == RZ else [_HEADS[kind]]:
+            yield f"{head} {' '.join([names[each] for each in on])}\n".encode()
 
 
 def _text(circuit: Program) -> Iterator[bytes]:
@@ -214,8 +251,20 @@ def _text(circuit: Program) -> Iterator[bytes]:
     lines = [f"# {which}_layout: {list(layout)}" for which, layout in layouts]
     for key, wires in (".v", range(len(names))), (".i", inputs), (".o", outputs):
         lines += [] if wires is None else [" ".join([key, *(names[each] for each in wires)])]
-    yield "\n".join([*lines, "", "BEGIN", ""]).encode()
-    for kind, on, detail in circuit.block.gates:
-        for head in _turn(detail) if kind == RZ else () if kind == FENCE else [_HEADS[kind]]:
-            yield f"{head} {' '.join([names[each] for each in on])}\n".encode()
+    yield "\n".join([*lines, "", ""]).encode()
+    parts = [each for each in circuit.block.parts() if not isinstance(each, Barrier)]
+    calls: dict[int, bytes] = {}
+    for number, part in enumerate(parts):
+        if isinstance(part, Loop) and part.times > 1 and len(part.body.gates):
+            name, on = f"step{len(calls) + 1}", " ".join(names[q] for q in fence_qubits(part))
+            calls[number] = f"{name}^{part.times} {on}\n".encode()
+            yield f"BEGIN {name}({on})\n".encode()
+            yield from _gates(part.body.gates, names, True)
+            yield f"END {name}\n\n".encode()
+    yield b"BEGIN\n"
+    for number, part in enumerate(parts):
+        if number in calls:
+            yield calls[number]
+        elif isinstance(part, GateList) or isinstance(part, Loop) and part.times:
+            yield from _gates(part.body.gates if isinstance(part, Loop) else part, names, False)
     yield b"END\n"

@@ -25,11 +25,13 @@ _STATEMENT = re.compile(
     rf"""(?P<kind>[A-Za-z]+[01]?)(?:\(x(?P<times>[0-9]+)\))?
     (?:\["(?P<name>[^"]*)"(?:,\s*(?:(?P<angle>{_NUMBER})|shape\s*"(?P<shape>.*)"))?\])?
     (?P<inverse>\*?)\s*\((?P<wires>[0-9,\s]*)\)(?:\s*->\s*\((?P<ends>[0-9,\s]*)\))?
-    (?:\s+with\s+t=(?P<turn>{_NUMBER}))?(?:\s+with\s+controls=\[(?P<controls>[-+0-9,\s]*)\])?
-    (?P<free>\s+with\s+nocontrol)?(?:\s+with\s+anchors=\[[0-9,\s]*\])?""",
+    (?:\s+with\s+t=(?P<turn>{_NUMBER}))?(?:\s+with\s+controls=\[(?P<controls>[-+0-9c,\s]*)\])?
+    (?P<free>\s+with\s+nocontrol)?(?:\s+with\s+anchors=\[[0-9c,\s]*\])?""",
     re.VERBOSE,
 )
 _GATES = {"not": "x", "X": "x", "Y": "y", "Z": "z", "H": "h", "swap": "swap"}
+_PHASES = "GPhase", "Gphase"
+_FEW_TURNS = 64  # of a subroutine that permutes its wires: more become a loop with swaps
 _ROTATIONS = {"exp(-i%X)": "rx", "exp(-i%Y)": "ry", "exp(-i%Z)": "rz"}
 
 Under = tuple[tuple[int, bool], ...]  # controls
@@ -54,6 +56,20 @@ class _Gate(NamedTuple):
     angles: tuple[Angle, ...]
     under: Under  # a bit is there as its complement
     place: Place
+
+
+class _Repetition(NamedTuple):
+    times: int
+    steps: "list[_Step]"
+    place: Place
+
+
+_Step = _Gate | _Repetition | Fence
+
+
+def _is_unitary(step: _Step) -> bool:
+    is_gate = isinstance(step, _Gate) and all(wire >= 0 for wire, _ in step.under)
+    return is_gate or isinstance(step, _Repetition)
 
 
 def _numbers(text: str) -> list[int]:
@@ -104,7 +120,7 @@ def _parts(source: Source) -> dict[tuple[str, str], _Part]:
 def _spelt(parts: dict[str, str], wires: list[int]) -> Iterator[tuple[str, list[int], list[Angle]]]:
     """As standard gates, with the global phase that shows under a control."""
     kind, name = parts["kind"], parts["name"]
-    if kind == "Gphase" and parts["turn"] and not wires:
+    if kind in _PHASES and parts["turn"] and not wires:
         yield "gphase", [], [PI * Fraction(parts["turn"])]
     elif kind == "QRot" and name in _ROTATIONS and parts["angle"]:
         yield _ROTATIONS[name], wires, [_angle(parts["angle"]) * 2]
@@ -118,6 +134,8 @@ def _spelt(parts: dict[str, str], wires: list[int]) -> Iterator[tuple[str, list[
         yield from (("x", [each], []) for each in wires)
     elif kind == "QGate" and name == "iX":
         yield "rx", wires, [-PI]
+    elif kind == "QGate" and name == "V":  # Quipper's own decompositions have H, S*, H
+        yield "sxdg", wires, []
     elif kind == "QGate" and name == "omega":
         yield "gphase", [], [PI / 4]
     elif kind == "QGate" and name == "W":
@@ -127,7 +145,9 @@ def _spelt(parts: dict[str, str], wires: list[int]) -> Iterator[tuple[str, list[
 
 
 class _Expansion:
-    """Flattens the subroutines. A scope has each live wire's qubit, or its bit's complement."""
+    """Flattens the subroutines, but for repetitions. A scope has each live wire's qubit, or its
+    bit's complement.
+    """
 
     def __init__(self, source: Source, parts: dict[tuple[str, str], _Part]) -> None:
         self.source, self.parts, self.main = source, parts, parts["", ""]
@@ -135,7 +155,7 @@ class _Expansion:
         self.qubits, self.bits, self.extra = len(self.own), 0, 0
         self.spare: list[int] = []
         self.dirty: set[int] = set()
-        self.steps: list[_Gate | Fence] = []
+        self.steps: list[_Step] = []
 
     def live(self, wire: int, scope: dict[int, int], as_qubit: bool = True) -> int:
         if wire not in scope or (as_qubit and scope[wire] < 0):
@@ -189,19 +209,42 @@ class _Expansion:
         sizes = [len(set(before)), len(before), len(set(after)), len(after)]
         if sizes != [len(first)] * 2 + [len(last)] * 2 or (times != 1 and len(first) != len(last)):
             raise InputError(f"the wires do not fit the subroutine {shown(parts['name'])}")
-        self.extra += times * (len(inner.body) + 1)
-        limits.require(self.extra, limits.UNROLLED_STATEMENTS, "unrolled statements")
         held, place = [self.live(wire, scope, False) for wire in before], self.source.place
         for wire in before:
             del scope[wire]
-        for _ in range(times):
+        for left in range(times, 0, -1):
+            self.extra += len(inner.body) + 1
+            expected = self.extra + (left - 1) * (len(inner.body) + 1) * (times - left > 1)
+            limits.require(expected, limits.UNROLLED_STATEMENTS, "unrolled statements")
+            start, given, dirty = len(self.steps), held, len(self.dirty)
             inside = dict(zip(first, held, strict=True))
             self.run(inner, inside, way < 0, under, level + 1)
             self.source.place = place
             held = [self.live(wire, inside, False) for wire in last]
+            if left > 1 and dirty == len(self.dirty) and self.looped(left, start, given, held):
+                held = given
+                break
         if not scope.keys().isdisjoint(after):
             raise InputError("a wire that the subroutine gives back is in use already")
         scope.update(zip(after, held, strict=True))
+
+    def looped(self, times: int, start: int, given: list[int], held: list[int]) -> bool:
+        """Repeat the steps from `start` on, if they are gates and can end where they began."""
+        steps, place = self.steps[start:], self.source.place
+        moved = [pair for pair in zip(given, held, strict=True) if pair[0] != pair[1]]
+        if not all(map(_is_unitary, steps)) or (
+            moved and (times <= _FEW_TURNS or min(min(moved)) < 0)
+        ):
+            return False
+        places = dict(moved)  # where each qubit's wire is now; an ancilla's is 0, as a spare one's
+        for home, _ in moved:
+            if (there := places.pop(home)) != home:
+                steps.append(_Gate("swap", [there, home], (), (), place))
+                places = {wire: there if at == home else at for wire, at in places.items()}
+        self.spare = [qubit for qubit in self.spare if qubit not in given]
+        self.spare += [qubit for qubit in held if qubit not in given]
+        self.steps[start:] = [_Repetition(times, steps, place)]
+        return True
 
     def run(self, part: _Part, scope: dict[int, int], back: bool, outer: Under, level: int) -> None:
         for parts, self.source.place in part.body[:: -1 if back else 1]:
@@ -217,12 +260,13 @@ class _Expansion:
                 self.ancilla(kind, wires[0], scope, back, level)
             elif kind in ("QMeas", "QDiscard", "CDiscard") and is_lone and not (back or under):
                 self.ended(kind, wires[0], scope)
-            elif kind not in ("QGate", "QRot", "Gphase"):
+            elif kind not in ("QGate", "QRot", *_PHASES):
                 raise InputError(f"{kind[:40]} is not read here")
             else:
                 sign = -1 if back != bool(parts["inverse"]) else 1
                 for name, on, angles in _spelt(parts, [self.live(each, scope) for each in wires]):
                     turned = tuple(angle * sign for angle in angles)
+                    name = "sx" if name == "sxdg" and sign < 0 else name
                     self.steps.append(_Gate(name, on, turned, under, self.source.place))
 
     def settled(self, scope: dict[int, int]) -> None:
@@ -253,18 +297,26 @@ def _add(assembly: Assembly, gate: _Gate) -> None:
         assembly.fence(Branch(condition, inner.finished(), Block()))
 
 
+def _assemble(assembly: Assembly, steps: list[_Step], source: Source) -> None:
+    for step in steps:
+        if isinstance(step, _Gate):
+            source.place = step.place
+            _add(assembly, step)
+        elif isinstance(step, _Repetition):
+            with assembly.repeated(step.times):
+                _assemble(assembly, step.steps, source)
+                source.place = step.place
+        else:
+            assembly.fence(step)
+
+
 def read(text: str, name: str) -> Program:
     with (source := Source(text, name, "Quipper ASCII")).blaming():
         flat = _Expansion(source, _parts(source))
         flat.run(flat.main, scope := dict(flat.own), False, (), 0)
         flat.settled(scope)
         assembly = Assembly(flat.qubits)
-        for step in flat.steps:
-            if isinstance(step, _Gate):
-                source.place = step.place
-                _add(assembly, step)
-            else:
-                assembly.fence(step)
+        _assemble(assembly, flat.steps, source)
     names = tuple(f"q{number}" for number in range(flat.qubits))
     outputs = tuple(sorted(scope[wire] for wire in flat.main.outputs if scope[wire] >= 0))
     lines = Lines(names, (*range(len(flat.main.inputs)),), outputs)

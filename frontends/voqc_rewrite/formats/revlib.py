@@ -1,15 +1,24 @@
-"""RevLib's .real format: Toffoli, Fredkin, Peres and V gates, with any controls."""
+"""RevLib's .real format: Toffoli, Fredkin, Peres and V gates, and MQT's further ones."""
 
 import re
 
+from voqc_engine.circuit.angle import PI, Angle
 from voqc_engine.circuit.program import Lines, Program
 from voqc_engine.support.errors import InputError, plural
 
 from ..assembly import Assembly
 from .lines import Source, count_of, numbered, program, shown, wire
 
-_GATE = re.compile(r"(t|f|pi|p\+|p|v\+|v)([0-9]*)")
-_SIMPLE = {"t": "x", "f": "swap", "v": "sx", "v+": "sxdg"}
+_GATE = re.compile(
+    r"(r[xyz]|id|[psv][i+]|[0a-z])([0-9]*)(?::([-+]?)([0-9]+\.?[0-9]*(?:e[-+]?[0-9]{1,3})?))?"
+)
+_SIMPLE = {
+    **dict.fromkeys("tncx", "x"),
+    **{"f": "swap", "v": "sx", "v+": "sxdg", "vi": "sxdg", "0": "id", "id": "id"},
+    **{"h": "h", "y": "y", "z": "z", "s": "s", "s+": "sdg", "si": "sdg"},
+}
+_TURNED = {"rx": "rx", "ry": "ry", "rz": "rz", "q": "p"}  # by π over the number after the colon
+_PERES = "p", "pi", "p+"
 # They say nothing of what the gates do.
 _LABELS = ".version", ".mode", ".inputs", ".outputs", ".inputbus", ".outputbus", ".state"
 
@@ -45,11 +54,18 @@ class _Reader:
 
 
 def _gate(assembly: Assembly, word: str, names: list[str], numbers: dict[str, int]) -> None:
-    if not (found := _GATE.fullmatch(word)):
-        raise InputError(f"the gate {shown(word)} is not known; t, f, p, pi, v and v+ are")
-    kind = found[1]
-    count = len(names) - (1 if kind in ("t", "v", "v+") else 2)
-    if count < (kind not in _SIMPLE) or (found[2] and count_of(found[2]) != len(names)):
+    if not (found := _GATE.fullmatch(word)) or (kind := found[1]) not in (
+        *_SIMPLE,
+        *_TURNED,
+        *_PERES,
+    ):
+        raise InputError(f"the gate {shown(word)} is not known")
+    divisor = Angle.from_decimal(found[4] or "0").radians * (-1 if found[3] == "-" else 1)
+    if (kind in _TURNED) != bool(divisor) or (found[4] and not divisor):
+        needed = "needs a divisor of pi, as in rz1:8" if kind in _TURNED else "takes no angle"
+        raise InputError(f"{shown(word)} {needed}")
+    count = len(names) - (2 if kind in ("f", *_PERES) else 1)
+    if count < (kind in _PERES) or (found[2] and count_of(found[2]) != len(names)):
         raise InputError(f"{word} cannot be on {plural(len(names), 'wire')}")
     under = [
         (numbers[name], True) if name in numbers else (wire(name.removeprefix("-"), numbers), False)
@@ -58,6 +74,12 @@ def _gate(assembly: Assembly, word: str, names: list[str], numbers: dict[str, in
     targets = [wire(name, numbers) for name in names[count:]]
     if kind in _SIMPLE:
         assembly.gate(_SIMPLE[kind], targets, under=under)
+        return
+    if (
+        kind in _TURNED
+    ):  # MQT reads these three sizes of rz as Z, S and T, which shows under a control
+        name = "p" if kind == "rz" and abs(divisor) in (1, 2, 4) else _TURNED[kind]
+        assembly.gate(name, targets, [PI / divisor], under)
         return
     steps = [(targets[1], [*under, (targets[0], True)]), (targets[0], under)]
     for target, controls in steps if kind == "p" else steps[::-1]:

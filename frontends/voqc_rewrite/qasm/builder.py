@@ -22,7 +22,7 @@ from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 
 from .branching import condition as read_condition
-from .definitions import Definitions, append, check_distinct
+from .definitions import Call, Definitions, append, check_distinct
 from .scope import Scope, broadcast
 from .syntax import TYPES, Expression, Statement, Type, mentions, unsupported
 from .values import Duration, Turned, cast
@@ -61,6 +61,7 @@ class Builder:
         self.pending: Branch | None = None
         self.place: Callable[[int], Place]
         self.unrolled = 0
+        self.looping: tuple[object, ...] | None = None  # what `_go_on` added last, and where
         self.pragmas: list[str] = []
         self.warnings: dict[str, None] = {}
         self.pinned = ""
@@ -183,6 +184,14 @@ class Builder:
             statement = self._as_pennylane_means(statement)
         call = self.definitions.call(statement)
         targets = broadcast([self.scope.operand(operand) for operand in statement[4]])
+        if (found := self.definitions.as_loop(call)) and len(targets := list(targets)) == 1:
+            check_distinct(statement[2], targets[0])
+            self._go_on(
+                self.definitions.expand(found[0], self.scope.values).moved(targets[0]),
+                found,
+                (*targets[0],),
+            )
+            return
         wanted, parts = self.definitions.borrows(call), dict[int, Block]()
         for wires in targets:
             check_distinct(statement[2], wires)
@@ -194,6 +203,31 @@ class Builder:
                 size = len(self.block.gates) + len(part.gates) * len(targets)
                 limits.require(size, limits.GATES, "gates")
             append(self.settled(), parts[len(lent)], [*wires, *lent])
+
+    def _go_on(self, body: Block, repeated: tuple[Call, int], wires: tuple[int, ...]) -> None:
+        """Turns that follow a loop of the same gate are added to it."""
+        block, (call, times) = self.settled(), repeated
+        if block.fences and self.looping == (
+            call.gate,
+            wires,
+            len(block.gates),
+            id(block.fences[-1]),
+        ):
+            loop = block.fences[-1]
+            assert isinstance(loop, Loop)
+            limits.require(loop.times + times, limits.REPETITIONS, "repetitions")
+            block.fences[-1] = loop._replace(times=loop.times + times)
+        else:
+            self._repeat(body, times)
+        is_loop = (
+            block.fences
+            and len(body.gates)
+            and not body.fences
+            and isinstance(block.fences[-1], Loop)
+        )
+        self.looping = (
+            (call.gate, wires, len(block.gates), id(block.fences[-1])) if is_loop else None
+        )
 
     def _measure(self, source: Expression, target: Expression | None) -> None:
         if target is None:

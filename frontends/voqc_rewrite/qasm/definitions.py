@@ -62,6 +62,8 @@ class Definitions:
         self.expansions: dict[tuple[object, ...], Block] = {}
         self.labels: dict[tuple[str, int, int], Label] = {}
         self.remembered = self.turns = 0
+        self.doublings: dict[str, tuple[Definition, int]] = {}
+        self.long: set[str] = set()
         self.used: set[str] = set()  # of the standard gates
 
     def find(self, name: str) -> Definition:
@@ -124,6 +126,39 @@ class Definitions:
         )
         limits.require(gate.depth, limits.DEFINITION_NESTING, "levels of gate definitions")
         self.own[name] = gate
+        self._note_doubling(gate)
+
+    def _note_doubling(self, gate: Definition) -> None:
+        """OpenQASM 2 has no loops, so we write one as `step`, `step_x2`, `step_x4` and so on."""
+        if gate.angles or len(gate.body or ()) != 2:
+            return
+        first, second = gate.body or ()
+        is_plain = not (first.modifiers or first.arguments) and first.wires == (
+            *range(gate.qubits),
+        )
+        if (
+            first.gate
+            and first.gate.body
+            and is_plain
+            and first.gate is second.gate
+            and first[1:] == second[1:]
+        ):
+            base, times = self.doublings.get(first.gate.name, (first.gate, 1))
+            if gate.name == f"{base.name}_x{2 * times}":
+                self.doublings[gate.name] = base, 2 * times
+                self.long.update([base.name] * (2 * gate.size > limits.GATES))
+
+    def as_loop(self, call: Call) -> tuple[Call, int] | None:
+        """The gate that it repeats and how often, if that is doubled too often to
+        be written out.
+        """
+        assert call.gate
+        base, times = self.doublings.get(call.gate.name, (call.gate, 1))
+        return (
+            (call._replace(gate=base), times)
+            if base.name in self.long and not call.modifiers
+            else None
+        )
 
     def _unrolled(
         self, body: Sequence[Statement], place: Callable[[int], Place]

@@ -65,7 +65,7 @@ class _Reader:
         if name.rstrip() not in self.builder.definitions.own and name.rstrip() not in library.GATES:
             return None
         gate = self.builder.definitions.find(name.rstrip())
-        if gate.borrows or not gate.qubits:
+        if gate.borrows or not gate.qubits or self.builder.definitions.as_loop(Call(gate, (), ())):
             return None
         try:
             gates = self.expansion(gate, inside[:-1])

@@ -1,6 +1,6 @@
 """voqc-rewrite inside Qiskit's transpiler. This needs the extra `voqc-rewrite[qiskit]`."""
 
-from .stages import transpile
+from .dropin import transpile
 from .transpiler import OptimizationPlugin, VoqcRewritePass
 
 __all__ = ["OptimizationPlugin", "VoqcRewritePass", "transpile"]

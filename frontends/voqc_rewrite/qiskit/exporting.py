@@ -1,11 +1,11 @@
 """One of our circuits as a Qiskit circuit, on the registers of the circuit that was imported."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 from qiskit import circuit as qiskit
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, QuantumRegister
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.circuit.library import RZGate, get_standard_gate_name_mapping
 from qiskit.transpiler import Layout, TranspileLayout
 
 from voqc_engine.circuit.angle import Angle
@@ -29,6 +29,7 @@ from voqc_engine.circuit.library import KIND_NAMES, ROTATION_NAMES, expand
 from voqc_engine.circuit.program import Header, Layouts, Program, free_name
 from voqc_engine.circuit.written import operations, outside_kept
 
+from ..sdks import Stay
 from .importing import Carried, Flow, Import
 
 _STANDARD = get_standard_gate_name_mapping()
@@ -88,7 +89,7 @@ class _Export:
         return operation
 
     def fence(self, result: QuantumCircuit, fence: Fence) -> None:
-        qubits = [self.qubits[qubit] for qubit in fence_qubits(fence)]
+        qubits = [self.qubits[qubit] for qubit in fence_qubits(fence) if result.num_qubits]
         bits = [self.bits[bit] for bit in sorted(bits_used(fence))]
         if isinstance(fence, Measure | Reset):
             result.append(_STANDARD["measure" if bits else "reset"], qubits, bits)
@@ -107,6 +108,8 @@ class _Export:
             body = self.inner(fence.body, qubits, [])
             result.for_loop(range(fence.times), None, body, qubits, [])
         elif isinstance(fence, Control):
+            assert isinstance(fence.payload, Flow)
+            qubits = qubits if fence.payload.operation.num_qubits else []
             result.append(self.control(fence, qubits, bits), qubits, bits)
         elif isinstance(fence, Opaque):
             assert isinstance(fence.payload, Carried)
@@ -185,6 +188,34 @@ def _on_device(source: QuantumCircuit, circuit: Program, layouts: Layouts) -> Qu
     return with_identifiers(top, source)
 
 
+def _outside_gates(circuit: QuantumCircuit, source: QuantumCircuit) -> list[qiskit.Parameter]:
+    phase, circuit.global_phase = circuit.global_phase, 0
+    inside = set(circuit.parameters)
+    circuit.global_phase = phase
+    return [each for each in source.parameters if each not in inside]
+
+
+def _keep_parameters(top: QuantumCircuit, source: QuantumCircuit, may_add_rz: bool) -> None:
+    """Those that have cancelled stay, times 0, so that they can be bound. IBM's Estimator wants
+    them in a gate. Qiskit's arithmetic may drop such a term, so a gate of its own is the surest.
+    """
+    if not (lost := _outside_gates(top, source)):
+        return
+    if may_add_rz:
+        qubit = top.qubits[top.layout.initial_index_layout()[0] if top.layout else 0]
+        top.data = [*(CircuitInstruction(RZGate(_nothing(p)), [qubit]) for p in lost), *top.data]
+        return
+    nothing = sum(map(_nothing, lost[1:]), _nothing(lost[0]))
+    for number, step in enumerate(top.data):
+        if step.is_standard_gate() and step.params:
+            angle = step.params[0] + nothing
+            if angle.parameters.issuperset(lost):
+                top.data[number] = step.replace(params=[angle, *step.params[1:]])
+                return
+    for parameter in set(lost) - set(top.parameters):
+        top.global_phase += _nothing(parameter)
+
+
 def export(circuit: Program, imported: Import, layouts: Layouts | None = None) -> QuantumCircuit:
     """With `layouts`, the run has put the imported circuit's qubits on a device."""
     source = imported.source
@@ -194,11 +225,17 @@ def export(circuit: Program, imported: Import, layouts: Layouts | None = None) -
             top.add_register(register)
     top.global_phase = 0
     _Export(imported, top, circuit.header.named).fill(top, circuit.block)
-    for parameter in set(source.parameters) - set(top.parameters):
-        top.global_phase += _nothing(parameter)
+    if source.num_parameters:
+        _keep_parameters(top, source, imported.handling.may_add_rz)
     return top
 
 
 class Bridge(Import):
-    def export(self, circuit: Program, layouts: Layouts | None) -> QuantumCircuit:
+    qubits: Sequence[Hashable] = ()
+
+    @property
+    def stays(self) -> list[Stay]:
+        return []
+
+    def export(self, circuit: Program, layouts: Layouts | None, _: object = None) -> QuantumCircuit:
         return export(circuit, self, layouts) if circuit.num_qubits else self.source.copy()

@@ -1,6 +1,7 @@
 """A Qiskit circuit as one of ours. What has no meaning that we can find is carried along."""
 
-from collections.abc import Mapping, Sequence
+import cmath
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
@@ -56,6 +57,28 @@ class Flow(NamedTuple):
     test: Test | None
 
 
+class Handling(NamedTuple):
+    """What it `keeps` is carried as it is, and needs an edge unless its name is in `anywhere`.
+
+    A gate whose average infidelity to the identity is below `least` is dropped.
+    """
+
+    keeps: Callable[[qiskit.CircuitInstruction], bool] | None = None
+    anywhere: frozenset[str] = frozenset()
+    least: float = 0
+    may_add_rz: bool = False  # to hold a parameter that has cancelled
+
+
+_USUALLY = Handling()
+
+
+def _phase_if_idle(step: qiskit.CircuitInstruction, least: float) -> float | None:
+    if not step.params or step.is_parameterized():
+        return None
+    trace, size = step.matrix.trace(), 1 << len(step.qubits)
+    return cmath.phase(trace) if 1 - (abs(trace) ** 2 / size + 1) / (size + 1) < least else None
+
+
 @cache
 def _template(name: str) -> Template:
     blanks = BLANKS[: library.GATES[name].angles]
@@ -82,17 +105,16 @@ def _meaning(operation: qiskit.Operation) -> qiskit.QuantumCircuit | None:
 
 
 class Import:
-    """If it `is_placed`, opaque operations are taken to fit the device. If it `keeps_custom_gates`,
-    those are opaque too.
-    """
+    """If it `is_placed`, opaque operations are taken to fit the device."""
 
     def __init__(
         self,
         source: qiskit.QuantumCircuit,
         is_placed: bool = False,
-        keeps_custom_gates: bool = False,
+        handling: Handling = _USUALLY,
     ) -> None:
-        self.source, self.is_placed, self.keeps_custom_gates = source, is_placed, keeps_custom_gates
+        self.source, self.is_placed, self.handling = source, is_placed, handling
+        self.has_kept = False  # an operation that has no label
         self.symbols, self.classical = Symbols(), Classical(source)
         self.conditions: dict[Condition, Test] = {}
         self.expansions: dict[tuple[object, ...], GateList] = {}
@@ -127,10 +149,16 @@ class Import:
         block.gates.add_phase(self.symbols.angle(source.global_phase))
         places = dict(zip([*source.qubits, *source.clbits], [*qubits, *bits], strict=True))
         place, names = places.__getitem__, library.GATES
+        keeps, least = self.handling.keeps, self.handling.least
         for step in source.data:
             on, name = tuple(map(place, step.qubits)), step.name
             if name in names and step.is_standard_gate() and name not in library.CONTROLLED:
-                self.standard(block.gates, name, step.params, on)
+                if keeps and on and keeps(step):
+                    self.carry(block, step, on, ())
+                elif least and (phase := _phase_if_idle(step, least)) is not None:
+                    block.gates.add_phase(self.symbols.angle(phase))
+                else:
+                    self.standard(block.gates, name, step.params, on)
             else:
                 on = on if step.is_standard_gate() else on or tuple(qubits[:1]) or (0,)
                 self.other(block, step, on, tuple(map(place, step.clbits)), places, depth + 1)
@@ -168,20 +196,24 @@ class Import:
             block.add(Opaque("store", (), on, carried, tuple(sorted(bits)), False))
         elif isinstance(operation, qiskit.ControlFlowOp):
             self.flow(block, operation, on, into, places, depth)
+        elif own and self.handling.keeps and self.handling.keeps(step):
+            self.carry(block, step, on, into)
         elif (gates := self.controlled(operation, own, depth)) is not None:
             block.add(gates)
-        elif (step.is_standard_gate() or not self.keeps_custom_gates) and (
-            inner := _meaning(operation)
-        ) is not None:
+        elif (inner := _meaning(operation)) is not None:
             block.extend(self.block(inner, own, into, depth))
         else:
-            needs_edges = not (self.is_placed or getattr(operation, "_directive", False))
-            carried = Carried(operation, into, (step.name, operation))
-            block.add(Opaque(step.name, (), on, carried, into, needs_edges))
+            self.carry(block, step, on, into)
+
+    def carry(self, block: Block, step: qiskit.CircuitInstruction, on: Wires, into: Wires) -> None:
+        is_free = self.is_placed or step.is_directive() or step.name in self.handling.anywhere
+        carried = Carried(step.operation, into, (step.name, step.operation))
+        block.add(Opaque(step.name, (), on, carried, into, not is_free))
+        self.has_kept |= step.label is None
 
     def controlled(self, operation: qiskit.Operation, on: Wires, depth: int) -> GateList | None:
         """The gates of an operation with many controls, if its base is gates alone."""
-        if self.keeps_custom_gates or not (gate := many_controls(operation)):
+        if not (gate := many_controls(operation)):
             return None
         (base, polarities, is_inverted), count = gate, len(gate.polarities)
         lendable, self.lendable = self.lendable, 0
@@ -228,7 +260,7 @@ class Import:
         test = self.classical.outermost(test, places)
         key = self.classical.described(test, bits)
         if isinstance(operation, qiskit.IfElseOp):
-            if is_plain and (condition := self.classical.condition(test)):
+            if is_plain and own and (condition := self.classical.condition(test)):
                 self.conditions[condition] = test
                 block.add(Branch(condition, *(*arms, Block())[:2]))
                 return

@@ -1,39 +1,34 @@
-"""Plugins for Qiskit's init, layout and routing stages, and the `transpile` that uses them all."""
+"""Plugins for Qiskit's init, layout and routing stages."""
 
-import inspect
+import copy
 from typing import Any
 
-import qiskit
 from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
+from qiskit.passmanager import ConditionalController
 from qiskit.transpiler import (
     AnalysisPass,
     Layout,
     PassManager,
     PassManagerConfig,
-    Target,
     TransformationPass,
-    TranspilerError,
 )
-from qiskit.transpiler.passes import RemoveIdentityEquivalent, SetLayout
+from qiskit.transpiler.passes import CheckMap, ElidePermutations, SetLayout
 from qiskit.transpiler.preset_passmanagers.common import generate_embed_passmanager
-from qiskit.transpiler.preset_passmanagers.plugin import (
-    PassManagerStagePlugin,
-    PassManagerStagePluginManager,
-)
+from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
 from voqc_engine.circuit.device import Device
-from voqc_engine.support.errors import InputError
 
-from ..job import Choices, Job
-from ..sdks import optimized
-from .exporting import Bridge
-from .targets import Score, device_of, gate_set_of, is_discrete
+from . import usual
+from .attempts import Attempts
+from .targets import device_of, living
 
-_NAME = "voqc_rewrite"
+NAME = "voqc_rewrite"
 _ROUTED = "voqc_rewrite_routed"  # the property that holds the layout stage's circuit
+_FITS, _IS_CUT_OFF = "voqc_rewrite_fits", "voqc_rewrite_is_cut_off"
 _SCHEDULES = "route.yaml", "quick.yaml", "default.yaml", "default.yaml"  # by optimization level
+_LEAST_INFIDELITY = 1e-12  # Qiskit's, at an approximation degree of 1
 
 
 class _Setup:
@@ -41,17 +36,15 @@ class _Setup:
 
     def __init__(self, config: PassManagerConfig, level: int | None) -> None:
         self.device: Device | None = device_of(config.target, config.coupling_map)
-        self.basis, self.seed = gate_set_of(config.target), config.seed_transpiler or 0
-        self.cost = "t" if is_discrete(config.target) else "cx" if self.basis == "nam" else None
         self.level = 2 if level is None else level
-        self.routes = config.routing_method in (None, "default", _NAME)
+        self.routes = config.routing_method in (None, "default", NAME)
+        degree = 1.0 if config.approximation_degree is None else config.approximation_degree
+        drops = config.init_method == NAME and self.level > 1  # as Qiskit's init stage would
+        self.attempts = Attempts(config, drops * max(1 - degree, _LEAST_INFIDELITY))
 
-    def run(self, dag: DAGCircuit, level: int, **options: Any) -> QuantumCircuit:
-        choices = Choices(_SCHEDULES[level], self.cost, self.seed, basis=self.basis, **options)
-        try:
-            return optimized(Bridge(dag_to_circuit(dag)), Job(choices), None)[0]
-        except InputError as error:
-            raise TranspilerError(f"voqc-rewrite: {error}") from error
+    def run(self, dag: DAGCircuit, optimizes: bool = True, **options: Any) -> QuantumCircuit:
+        schedule = _SCHEDULES[self.level * optimizes]
+        return self.attempts.best(dag_to_circuit(dag), schedule, **options)
 
 
 class _Optimize(TransformationPass):
@@ -60,7 +53,7 @@ class _Optimize(TransformationPass):
         self.setup = setup
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        return circuit_to_dag(self.setup.run(dag, self.setup.level))
+        return circuit_to_dag(self.setup.run(dag))
 
 
 class _ChooseLayout(AnalysisPass):
@@ -75,7 +68,7 @@ class _ChooseLayout(AnalysisPass):
         if given and not setup.routes:
             return
         places = [given[qubit] for qubit in dag.qubits] if given else None
-        routed = setup.run(dag, setup.level * setup.routes, coupling=setup.device, layout=places)
+        routed = setup.run(dag, setup.routes, coupling=setup.device, layout=places)
         starts = routed.layout.initial_index_layout(filter_ancillas=True) if dag.qubits else []
         if not given:
             self.property_set["layout"] = Layout(dict(zip(dag.qubits, starts, strict=True)))
@@ -97,11 +90,45 @@ class _Route(TransformationPass):
             return dag
         if routed is None:
             places = range(dag.num_qubits())
-            routed = setup.run(dag, setup.level, coupling=setup.device, layout=places)
+            routed = setup.run(dag, coupling=setup.device, layout=places)
         moves = Layout(dict(zip(routed.qubits, routed.layout.routing_permutation(), strict=True)))
         earlier = self.property_set["final_layout"]
         self.property_set["final_layout"] = earlier.compose(moves, dag.qubits) if earlier else moves
         return circuit_to_dag(routed)
+
+
+class _CheckReach(AnalysisPass):
+    """Whether the qubits in use lie in several parts of the device, once its dead
+    edges are gone.
+    """
+
+    def __init__(self, device: Device) -> None:
+        super().__init__()
+        self.islands = [set(each) for each in device.islands]
+
+    def run(self, dag: DAGCircuit) -> None:
+        idle = set(dag.idle_wires())
+        used = {place for place, qubit in enumerate(dag.qubits) if qubit not in idle}
+        self.property_set[_IS_CUT_OFF] = not any(used <= each for each in self.islands)
+
+
+def _routing_alone(config: PassManagerConfig, device: Device) -> PassManager:
+    """Level 0 changes no gate, so this is Qiskit's router. It goes round dead edges if it can."""
+    around = copy.copy(config)
+    around.target = living(config.target)
+    if around.target is config.target:
+        return usual.stage("routing", config, 0)
+    around.coupling_map = around.target.build_coupling_map()
+    detour = usual.stage("routing", around, 0).to_flow_controller()
+    direct = usual.stage("routing", config, 0).to_flow_controller()
+    return PassManager(
+        [
+            CheckMap(config.target, _FITS),
+            _CheckReach(device),
+            ConditionalController(detour, lambda found: not (found[_FITS] or found[_IS_CUT_OFF])),
+            direct,
+        ]
+    )
 
 
 class InitPlugin(PassManagerStagePlugin):
@@ -111,16 +138,13 @@ class InitPlugin(PassManagerStagePlugin):
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
         config, setup = pass_manager_config, _Setup(pass_manager_config, optimization_level)
-        if config.layout_method == _NAME and setup.device and setup.routes:
-            trifles = RemoveIdentityEquivalent(  # as Qiskit's own stage does
-                approximation_degree=config.approximation_degree, target=config.target
-            )
-            return PassManager([trifles] if setup.level > 1 else [])
-        usual = PassManagerStagePluginManager().get_passmanager_stage(
-            "init", "default", config, setup.level
-        )
-        ours = PassManager([_Optimize(setup)] if setup.level else [])
-        return ours if usual is None else ours + usual
+        if setup.level and config.layout_method == NAME and setup.device and setup.routes:
+            return PassManager()
+        may_move = config.routing_method != "none"
+        ours = PassManager([ElidePermutations()] if setup.level > 1 and may_move else [])
+        if setup.level and (may_move or not setup.device):  # it may join new pairs of qubits
+            ours.append(_Optimize(setup))
+        return ours + usual.stage("init", config, setup.level)
 
 
 class LayoutPlugin(PassManagerStagePlugin):
@@ -130,9 +154,8 @@ class LayoutPlugin(PassManagerStagePlugin):
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
         config, setup = pass_manager_config, _Setup(pass_manager_config, optimization_level)
-        if setup.device is None:
-            plugins = PassManagerStagePluginManager()
-            return plugins.get_passmanager_stage("layout", "trivial", config, setup.level)
+        if setup.device is None or not setup.level:
+            return usual.stage("layout", config, 0)
         stage = PassManager([SetLayout(config.initial_layout), _ChooseLayout(setup)])
         stage += generate_embed_passmanager(_whole(config))
         stage.append(_Route(setup, is_routing_stage=False))
@@ -150,49 +173,6 @@ class RoutingPlugin(PassManagerStagePlugin):
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
         setup = _Setup(pass_manager_config, optimization_level)
+        if setup.device and not setup.level:
+            return _routing_alone(pass_manager_config, setup.device)
         return PassManager([_Route(setup, is_routing_stage=True)] if setup.device else [])
-
-
-def _target(options: dict[str, Any]) -> Target | None:
-    """If nothing overrides it, so that its error rates hold."""
-    backend = options.get("backend")
-    is_overridden = any(options.get(key) is not None for key in ("basis_gates", "coupling_map"))
-    if options.get("target") is not None or backend is None or is_overridden:
-        return options.get("target")
-    return backend if isinstance(backend, Target) else backend.target
-
-
-def transpile(circuits: Any, backend: Any = None, *arguments: Any, **options: Any) -> Any:
-    """`qiskit.transpile`, with our stages wherever no method is named, at level 3 unless given.
-
-    Qiskit's own stages run too. Their result is given if it is the more likely to succeed.
-    """
-    given = inspect.signature(qiskit.transpile).bind(circuits, backend, *arguments, **options)
-    options = {key: value for key, value in given.arguments.items() if value is not None}
-    sources = circuits if isinstance(circuits, list) else [circuits]
-    options = {"optimization_level": 3, **options, "circuits": sources}
-    usual = qiskit.transpile(**{**options, "callback": None})
-    target = _target(options)
-    scores = [Score.of(each, target) for each in usual]
-    stages = dict.fromkeys(("init_method", "layout_method", "routing_method"), _NAME)
-    try:
-        ours = qiskit.transpile(**stages | options)
-    except TranspilerError:
-        if any(score.dead for score in scores):
-            raise
-        ours = usual
-    results = [
-        mine if _is_better(mine, score, target) else theirs
-        for mine, theirs, score in zip(ours, usual, scores, strict=True)
-    ]
-    return results if isinstance(circuits, list) else results[0]
-
-
-def _is_better(circuit: QuantumCircuit, rival: Score, target: Target | None) -> bool:
-    """Or as good. T gates count only where there are no other rotations."""
-    counts_t = not any(step.is_standard_gate() and step.params for step in circuit.data)
-    mine, theirs = (
-        (each.dead, round(each.loss, 12), each.t * counts_t, each.pairs, each.size)
-        for each in (Score.of(circuit, target), rival)
-    )
-    return mine <= theirs

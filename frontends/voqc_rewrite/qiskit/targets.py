@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterator, Sequence
+from statistics import median
+from typing import Any, NamedTuple
 
 from qiskit.circuit import Gate, QuantumCircuit
 from qiskit.transpiler import CouplingMap, Target
@@ -13,14 +14,18 @@ from voqc_engine.circuit.usage import loss
 from voqc_engine.routing.devices import filled
 
 # Our gate sets, each with the gates that a target must have. The first is on two qubits.
-_GATE_SETS = {
+_ANY_ANGLE = {
+    "fractional": ("cz", "rzz", "rz"),
+    "rzz": ("rzz", "rz"),
+    "ms": ("rxx", "rx", "ry", "rz"),
+}
+_FIXED = {
     "cz": ("cz", "rz", "sx", "x"),
     "ecr": ("ecr", "rz", "sx", "x"),
     "ibm": ("cx", "rz", "sx", "x"),
-    "rzz": ("rzz", "rz", "rx"),
-    "ms": ("rxx", "rx", "ry", "rz"),
 }
-_SYMMETRIC = "cz", "rzz", "rxx"
+_SYMMETRIC = "cz", "rzz", "rxx", "iswap"
+_WORSE = 1.5  # the ratio of error rates from which a gate of any angle may not pay
 
 
 def is_discrete(target: Target | None) -> bool:
@@ -30,14 +35,61 @@ def is_discrete(target: Target | None) -> bool:
     return bool(gates) and not any(gate.params for gate in gates)
 
 
-def gate_set_of(target: Target | None) -> str:
-    """For any other target, the one that Qiskit translates from best."""
-    if target is None or not (names := set(target.operation_names)):
-        return "nam"
-    for name, needed in _GATE_SETS.items():
-        if names.issuperset(needed):
-            return name
-    return "nam" if is_discrete(target) else "u"
+def gates_of(gate_set: str) -> Collection[str]:
+    """The gates on two qubits that it writes, or that are one of those with little more."""
+    return {*(_ANY_ANGLE | _FIXED).get(gate_set, ())[:2], gate_set, "cx", "cz", "ecr"}
+
+
+def gate_sets_of(target: Target | None) -> list[str]:
+    """Those that are worth a run. `u` is the one that Qiskit translates from best."""
+    if target is None or not (names := set(target.operation_names)) or is_discrete(target):
+        return ["nam"]
+    free, fixed = (
+        next((name for name, needed in table.items() if names.issuperset(needed)), None)
+        for table in (_ANY_ANGLE, _FIXED)
+    )
+    plain = fixed if fixed and names.isdisjoint({"rx", "ry", "u"}) else "u"
+    plain = "iswap" if "iswap" in names and names.isdisjoint({"cx", "cz", "ecr"}) else plain
+    if free is None:
+        return [plain]
+    own = "rxx" if free == "ms" else "rzz"
+    rates = {name: _errors(target, name, 2) for name in _gates(target, 2)}
+    edges = {frozenset(on) for errors in rates.values() for on in errors}
+    middle = {
+        name: median([e or 0 for e in errors.values()] or [0]) for name, errors in rates.items()
+    }
+    is_everywhere = not rates[own] or 2 * len({*map(frozenset, rates[own])}) > len(edges)
+    return (
+        [free] if is_everywhere and middle[own] <= _WORSE * min(middle.values()) else [free, plain]
+    )
+
+
+def _rebuilt(target: Target, places: Callable[[str], dict[Any, Any] | None]) -> Target:
+    """With each operation on these places, or on any for None."""
+    result = Target(num_qubits=target.num_qubits, dt=target.dt)
+    for name in target.operation_names:
+        operation = target.operation_from_name(name)
+        found = None if isinstance(operation, type) else places(name)
+        if found != {}:
+            result.add_instruction(operation, found, name)
+    return result
+
+
+def on_any_qubits(target: Target | None) -> Target | None:
+    return target if target is None or target.qargs is None else _rebuilt(target, lambda _: None)
+
+
+def living(target: Target | None) -> Target | None:
+    """Without the gates on two qubits that always fail. It is the same object if it has none."""
+    if target is None:
+        return None
+    errors = ((name, _errors(target, name, 2)) for name in _gates(target, 2))
+    dead = {(name, on) for name, each in errors for on, error in each.items() if (error or 0) >= 1}
+    if not dead:
+        return target
+    return _rebuilt(
+        target, lambda name: {on: x for on, x in target[name].items() if (name, on) not in dead}
+    )
 
 
 def _errors(target: Target, name: str, width: int) -> dict[tuple[int, ...], float | None]:
@@ -53,16 +105,16 @@ def _gates(target: Target, width: int) -> list[str]:
 
 
 def _coupler_errors(target: Target) -> dict[Edge, float | None]:
-    """Of the gate set's own gate, and where an edge lacks that, of the worst other."""
-    errors: dict[Edge, float | None] = {}
-    own = _GATE_SETS.get(gate_set_of(target), ("",))[0]
+    """Of the gate set's own gate, and where an edge lacks that or it is dead, of the best other."""
+    own = (_ANY_ANGLE | _FIXED).get(gate_sets_of(target)[0], ("",))[0]
+    found: dict[Edge, list[tuple[bool, bool, float, float | None]]] = {}
     for name in _gates(target, 2):
-        for (a, b), error in _errors(target, name, 2).items():
-            errors[a, b] = max(errors.get((a, b)) or 0, error) if error is not None else None
-    errors |= {(a, b): error for (a, b), error in _errors(target, own, 2).items()}
-    if own in _SYMMETRIC:
-        errors = {edge[::-1]: error for edge, error in errors.items()} | errors
-    return errors
+        errors = _errors(target, name, 2)
+        if name in _SYMMETRIC:
+            errors = {edge[::-1]: error for edge, error in errors.items()} | errors
+        for (a, b), error in errors.items():
+            found.setdefault((a, b), []).append(((error or 0) >= 1, name != own, error or 0, error))
+    return {edge: min(each, key=lambda gate: gate[:3])[3] for edge, each in found.items()}
 
 
 def device_of(target: Target | None, coupling: CouplingMap | None = None) -> Device | None:
@@ -72,7 +124,7 @@ def device_of(target: Target | None, coupling: CouplingMap | None = None) -> Dev
         return None
     size = max(coupling.size(), (target is not None and target.num_qubits) or 0)
     if target is None or not len(target):
-        return Device(coupling.get_edges(), size)
+        return Device(coupling.get_edges(), size, directed=True)
     errors = _coupler_errors(target) or dict.fromkeys(coupling.get_edges())
     edges = [edge for edge, error in errors.items() if (error or 0) < 1]
     known: dict[Edge, float] = {}
@@ -85,7 +137,9 @@ def device_of(target: Target | None, coupling: CouplingMap | None = None) -> Dev
     noise = Noise(filled(edges, known), gates, [readout.get((q,)) or 0 for q in range(size)])
     absent = (q for q in range(size) if all(tables) and not any((q,) in each for each in tables))
     is_noisy = any([*known.values(), *noise.gates, *noise.readout])
-    return Device(edges, size, True, noise if is_noisy else None, absent if tables else ())
+    device = Device(edges, size, True, noise if is_noisy else None, absent if tables else ())
+    device.wiring = set(errors)
+    return device
 
 
 def _steps(circuit: QuantumCircuit, wires: Sequence[int]) -> Iterator[tuple[str, tuple[int, ...]]]:
@@ -104,18 +158,20 @@ class Score(NamedTuple):
 
     dead: int
     loss: float
-    pairs: int
+    pairs: int  # gates on several qubits
     t: int
-    layers: int  # of gates on two qubits
+    layers: int  # of those
     depth: int
     size: int
+    is_discrete: bool  # no gate has an angle
 
     @staticmethod
     def of(circuit: QuantumCircuit, target: Target | None) -> "Score":
         steps = Counter(_steps(circuit, range(circuit.num_qubits)))
         device, dead, losses = device_of(target), 0, []
         for (name, on), count in steps.items():
-            facts = target[name].get(on) if target is not None and name in target else None
+            places = target[name] if target is not None and name in target else {}
+            facts = places.get(on) or places.get(None)
             error = (facts and facts.error) or 0
             is_on_dead = device and name != "delay" and not device.dead.isdisjoint(on)
             dead += count * bool(error >= 1 or is_on_dead)
@@ -123,12 +179,19 @@ class Score(NamedTuple):
         return Score(
             dead,
             math.fsum(losses),
-            pairs=sum(count for (_, on), count in steps.items() if len(on) == 2),
+            pairs=sum(count for (_, on), count in steps.items() if len(on) > 1),
             t=sum(count for (name, _), count in steps.items() if name in ("t", "tdg")),
-            layers=circuit.depth(lambda step: len(step.qubits) == 2 and not step.is_directive()),
+            layers=circuit.depth(lambda step: len(step.qubits) > 1 and not step.is_directive()),
             depth=circuit.depth(),
             size=steps.total(),
+            is_discrete=not any(step.is_standard_gate() and step.params for step in circuit.data),
         )
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """The lower the better. T gates count only where there are no other rotations."""
+        t = self.t * self.is_discrete
+        return self.dead, round(self.loss, 12), t, self.pairs, self.layers, self.size
 
     def beats(self, other: "Score") -> bool:
         """It is no worse in dead parts, gates on two qubits or T gates, nor deeper for nothing."""

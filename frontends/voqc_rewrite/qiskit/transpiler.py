@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction, QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import PassManagerState, WorkflowStatus
@@ -11,17 +11,12 @@ from qiskit.transpiler import (
     PassManager,
     PassManagerConfig,
     PropertySet,
-    StagedPassManager,
-    Target,
     TransformationPass,
     TranspilerError,
-    generate_preset_pass_manager,
 )
 from qiskit.transpiler.passes import GateDirection
-from qiskit.transpiler.preset_passmanagers.common import generate_translation_passmanager
 from qiskit.transpiler.preset_passmanagers.plugin import (
     PassManagerStagePlugin,
-    PassManagerStagePluginManager,
 )
 
 from voqc_engine.circuit.device import Device
@@ -29,9 +24,14 @@ from voqc_engine.pipeline.runner import lowered
 from voqc_engine.routing.route import better_parts
 
 from ..job import Choices, Job, Path
+from . import usual
 from .exporting import export
-from .importing import Import
-from .targets import Score, device_of, is_discrete
+from .importing import Handling, Import
+from .targets import Score, device_of
+
+
+def _is_special(step: CircuitInstruction) -> bool:
+    return step.label is not None or not step.is_standard_gate()
 
 
 def _optimized(
@@ -43,7 +43,8 @@ def _optimized(
     """
     if not circuit.num_qubits:
         return circuit
-    imported, job = Import(circuit, is_placed=True, keeps_custom_gates=is_stage), Job(choices)
+    handling = Handling(_is_special if is_stage else None)
+    imported, job = Import(circuit, True, handling), Job(choices)
     if device is not None:
         good = [device, *better_parts(device)][-1].edges
         edges = {edge for edge in good if max(edge) < circuit.num_qubits}
@@ -100,40 +101,19 @@ class _BetterOfBoth(TransformationPass):
         super().__init__()
         self.config, self.level = config, level
 
-    def discrete(self) -> StagedPassManager:
-        """Qiskit's stages for a Clifford+T target, which are not its "default" plugins."""
-        return generate_preset_pass_manager(
-            self.level,
-            target=self.config.target,
-            approximation_degree=self.config.approximation_degree,
-            seed_transpiler=self.config.seed_transpiler,
-        )
-
     def qiskit_stage(self, circuit: QuantumCircuit) -> tuple[DAGCircuit, PropertySet]:
         """The stage may choose a better layout, so each run has its own copy of the properties."""
-        if is_discrete(self.config.target):
-            stage = self.discrete().optimization
-        else:
-            stage = PassManagerStagePluginManager().get_passmanager_stage(
-                "optimization", "default", self.config, self.level
-            )
+        stage = usual.stage("optimization", self.config, self.level).to_flow_controller()
         properties = type(self.property_set)(self.property_set)
-        dag = circuit_to_dag(circuit)
-        if stage is not None:
-            state = PassManagerState(WorkflowStatus(), properties)
-            dag, state = stage.to_flow_controller().execute(dag, state)
-        return dag, properties
+        state = PassManagerState(WorkflowStatus(), properties)
+        return stage.execute(circuit_to_dag(circuit), state)[0], properties
 
     def translated(self, circuit: QuantumCircuit, coupling: CouplingMap | None) -> QuantumCircuit:
         config = self.config
-        target: Target | None = config.target if config.target and len(config.target) else None
-        if target is None and not config.basis_gates:
+        if not (config.target and len(config.target) or config.basis_gates):
             return circuit
-        if is_discrete(target):
-            translation = self.discrete().translation
-        else:
-            translation = generate_translation_passmanager(target, config.basis_gates)
-        turning = PassManager([GateDirection(coupling, target)] if coupling else [])
+        translation = usual.stage("translation", config, self.level)
+        turning = PassManager([GateDirection(coupling, config.target)] if coupling else [])
         return translation.run(turning.run(translation.run(circuit)))
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
@@ -157,4 +137,6 @@ class OptimizationPlugin(PassManagerStagePlugin):
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
         level = 2 if optimization_level is None else optimization_level
+        if not level:
+            return usual.stage("optimization", pass_manager_config, level)
         return PassManager([_BetterOfBoth(pass_manager_config, level)])

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from voqc_engine.circuit.program import Header, Layouts, Program
-from voqc_engine.support.errors import InputError
+from voqc_engine.support.errors import Error, InputError
 
 if TYPE_CHECKING:
     from voqc_engine.contract import Record
+    from voqc_engine.language.gatesets import GateSet
     from voqc_engine.pipeline.optimizer import Report
 
     from ..job import Job
+    from .devices import Names
 
+_REMEMBERED = 16
 _QISKIT = "..qiskit.exporting"
 _BRIDGES = {  # by the package and the name of a base class
     ("qiskit", "QuantumCircuit"): _QISKIT,
@@ -26,9 +31,21 @@ _BRIDGES = {  # by the package and the name of a base class
 
 class Bridge(Protocol):
     circuit: Program
+    qubits: Sequence[Hashable]  # as the SDK has them, if they might be a device's
 
-    def export(self, circuit: Program, layouts: Layouts | None) -> Any:
-        """With `layouts`, the run has put the qubits on a device."""
+    @property
+    def stays(self) -> list[Stay]: ...
+
+    def export(self, circuit: Program, layouts: Layouts | None, names: Names) -> Any:
+        """With `layouts`, the run has put the qubits on a device, which may have `names`."""
+
+
+class Stay(NamedTuple):
+    """A gate that is left as it is: its text, its standard name if it has one, and the reason."""
+
+    text: str
+    name: str | None
+    reason: str
 
 
 class Pair(NamedTuple):
@@ -43,26 +60,73 @@ def _module_name(source: object) -> str:
     for kind in type(source).__mro__:
         if module := _BRIDGES.get((kind.__module__.partition(".")[0], kind.__name__)):
             return module
-    needed = "a path, a Circuit, a Qiskit, Cirq or pytket circuit, or a PennyLane tape"
+    needed = "a path, a Circuit, a Qiskit, Cirq or pytket circuit, or a PennyLane tape or QNode"
     raise TypeError(f"needed {needed}, got {type(source).__name__}")
+
+
+def is_qnode(source: object) -> bool:
+    kinds = type(source).__mro__
+    return any(k.__name__ == "QNode" and k.__module__.startswith("pennylane.") for k in kinds)
 
 
 def _module(source: object) -> ModuleType:
     return import_module(_module_name(source), __name__)
 
 
+@contextmanager
+def _spoken_to(doing: str) -> Iterator[None]:
+    try:
+        yield
+    except (Error, MemoryError, Warning):
+        raise
+    except Exception as error:
+        raise InputError(f"cannot {doing}: {type(error).__name__}: {error}") from error
+
+
 def bridge(source: object) -> Bridge:
-    return _module(source).Bridge(source)
+    module = _module(source)
+    with _spoken_to("read the circuit"):
+        return module.Bridge(source)
+
+
+def _check_stays(stays: list[Stay], gate_set: GateSet) -> None:
+    for text, name, reason in stays:
+        if not (name and gate_set.has(name)):
+            cause = f"{text} stays as it is, as {reason}"
+            raise InputError(f"cannot give the gate set {gate_set.name}: {cause}")
 
 
 def optimized(
-    source: Bridge, job: Job, deadline: float | None, record: Record | None = None
-) -> tuple[Any, Report]:
-    circuit, report = job.run(source.circuit, deadline, record)
+    source: Bridge,
+    job: Job,
+    deadline: float | None,
+    record: Record | None = None,
+    memory: dict[Hashable, tuple[Program, Report]] | None = None,
+) -> tuple[Any, Report, Program]:
+    """The result as the SDK's circuit, the report, and the result as ours.
+
+    A `memory` saves the run for a circuit of the same gates, whose symbols have other values.
+    """
+    given, job = source.circuit, job.placed(source.qubits, source.circuit)
+    if job.settings.gate_set:
+        _check_stays(source.stays, job.settings.gate_set)
+    if memory is None or given.block.fences:
+        circuit, report = job.run(given, deadline, record)
+    else:
+        key = (
+            (*source.qubits,),
+            (*given.block.gates,),
+            given.block.gates.phase(),
+            given.header.pinned,
+        )
+        memory[key] = circuit, report = memory.pop(key) if key in memory else job.run(given, deadline, record)
+        if len(memory) > _REMEMBERED:
+            del memory[next(iter(memory))]
     layouts = None
     if "initial_layout" in report:
         layouts = tuple(report["initial_layout"]), tuple(report["final_layout"])
-    return source.export(circuit, layouts), report
+    with _spoken_to("give the circuit back"):
+        return source.export(circuit, layouts, job.names), report, circuit
 
 
 def unnumbered(what: str) -> InputError:
@@ -83,7 +147,9 @@ def _numbered(source: Any, other: Any) -> tuple[Program, bool]:
         return source, True
     if (name := _module_name(source)) == _QISKIT:
         return bridge(source).circuit, True
-    return _module(source).numbered(source, _names(other)), name == ".pytket"
+    module, names = _module(source), _names(other)
+    with _spoken_to("read the circuit"):
+        return module.numbered(source, names), name == ".pytket"
 
 
 def paired(first: Any, second: Any) -> Pair:
@@ -91,7 +157,8 @@ def paired(first: Any, second: Any) -> Pair:
     kinds = {"" if isinstance(each, Program) else _module_name(each) for each in (first, second)}
     if len(kinds) == 1 and (kind := kinds.pop()):
         module = import_module("..qiskit.pairing" if kind == _QISKIT else kind, __name__)
-        return module.paired(first, second)
+        with _spoken_to("read the circuits"):
+            return module.paired(first, second)
     sides = [_numbered(first, second), _numbered(second, first)]
     layouts = [program.header.layouts for program, _ in sides]
     qubits = max(

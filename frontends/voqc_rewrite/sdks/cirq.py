@@ -6,6 +6,7 @@ Bit 0 stands for all keys in what is kept as it is. A terminal measurement has a
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -21,7 +22,8 @@ from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
 from ..assembly import Assembly
-from . import Pair, unnumbered
+from . import Pair, Stay, unnumbered
+from .devices import Names
 from .halfturns import HalfTurns
 from .numbers import radians
 from .translating import MOST_MATRIX_QUBITS, Gate, Kept, Spelling, guard, keep, missing_phase
@@ -66,6 +68,13 @@ _TURNED: dict[str, Callable[..., cirq.Gate]] = {
 }
 
 
+@lru_cache(maxsize=256)
+def _own_gate(gate: Gate) -> cirq.Gate:
+    if gate.is_root_of_iswap():
+        return cirq.SQRT_ISWAP
+    return cirq.MatrixGate(gate.matrix("Cirq"), name=gate.name)
+
+
 def _known(circuit: Program) -> dict[str, Any]:
     """Turns about Z are powers of Z, unless that would leave symbols in the global phase."""
     has_symbols = outside_kept(circuit.block.gates).phase().symbols
@@ -79,7 +88,11 @@ def _lacking(operation: cirq.Operation, parts: list[cirq.Operation]) -> Angle | 
     names = sorted(cirq.parameter_names(operation))
     values = dict(zip(names, np.random.default_rng(0).uniform(0.1, 0.9, len(names)), strict=True))
     whole, spelt = (cirq.resolve_parameters(cirq.Circuit(x), values) for x in (operation, parts))
-    if len(operation.qubits) > MOST_MATRIX_QUBITS or not cirq.has_unitary(whole):
+    if (
+        len(operation.qubits) > MOST_MATRIX_QUBITS
+        or _keys(operation)
+        or not cirq.has_unitary(whole)
+    ):
         return None
     on = operation.qubits
     phase = missing_phase(
@@ -101,6 +114,7 @@ class Bridge:
             raise InputError(f"{qudit} is not a qubit")
         self.wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
         self.readings: list[cirq.Operation] = []
+        self.stays: list[Stay] = []
         assembly, body = Assembly(len(self.qubits)), self.without_readings()
         for operation in body if self.qubits else ():
             self.add(assembly, operation, self.wires, 0)
@@ -186,12 +200,12 @@ class Bridge:
     ) -> bool:
         try:
             parts = cirq.decompose_once(operation, None)
-        except ValueError:  # a loop that runs until a measurement says so
+            if parts is None or any(set(part.qubits) - set(operation.qubits) for part in parts):
+                return False
+            if not isinstance(operation, cirq.CircuitOperation):
+                into.add_lacking_phase(_lacking(operation, parts))
+        except Exception:  # such as for a loop that runs until a measurement says so
             return False
-        if parts is None or any(set(part.qubits) - set(operation.qubits) for part in parts):
-            return False
-        if not isinstance(operation, cirq.CircuitOperation):
-            into.add_lacking_phase(_lacking(operation, parts))
         for part in parts:
             self.add(into, part, wires, depth)
         return True
@@ -204,7 +218,7 @@ class Bridge:
         is_measured = isinstance(gate, cirq.MeasurementGate)
         is_local = is_measured or isinstance(gate, cirq.WaitGate)
         if operation.tags or is_local:
-            keep(into, operation, str(gate), on, [0] * bool(_keys(operation)), is_local)
+            self.keep(into, operation, on, "it has a tag", is_local)
         elif isinstance(operation, cirq.ClassicallyControlledOperation):
             inner, tests = Assembly(0), tuple(operation.classical_controls)
             self.add(inner, operation.without_classical_controls(), wires, depth + 1)
@@ -225,7 +239,25 @@ class Bridge:
             or self.decomposed(into, operation, wires, depth + 1)
             or self.by_matrix(into, operation, wires, depth + 1)
         ):
-            keep(into, operation, str(gate), on, [0] * bool(_keys(operation)))
+            self.keep(into, operation, on, "it cannot be expanded")
+
+    def keep(
+        self,
+        into: Assembly,
+        operation: cirq.Operation,
+        on: list[int],
+        why: str,
+        is_local: bool = False,
+    ) -> None:
+        gate, has_keys = operation.gate, bool(_keys(operation))
+        keep(into, operation, str(gate), on, [0] * has_keys, is_local)
+        is_gate = cirq.has_unitary(operation) or cirq.is_parameterized(operation)
+        if on and is_gate and not (is_local or has_keys or isinstance(gate, cirq.IdentityGate)):
+            names = [name for name, each in _FIXED.items() if each == gate]
+            names += [
+                name for kind, (_, name, _) in _POWERS.items() if name and isinstance(gate, kind)
+            ]
+            self.stays.append(Stay(str(operation), next(iter(names), None), why))
 
     def by_matrix(
         self, into: Assembly, operation: cirq.Operation, wires: dict[cirq.Qid, int], depth: int
@@ -238,14 +270,19 @@ class Bridge:
 
     def operation(self, gate: Gate, qubits: Sequence[cirq.Qid]) -> cirq.Operation:
         values = map(self.turns.value, gate.angles)
-        made = _TURNED[gate.name](*values) if gate.angles else _FIXED[gate.name]
+        if not gate.own:
+            made = _TURNED[gate.name](*values) if gate.angles else _FIXED[gate.name]
+        else:
+            made = _own_gate(gate._replace(wires=tuple(range(len(gate.wires)))))
         return made.on(*(qubits[wire] for wire in gate.wires))
 
     def operations(self, circuit: Program, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
         spelling, read = Spelling(_known(circuit), circuit.header.named), {}
         for step in spelling(circuit.block.unrolled()):
             if isinstance(step, Gate):
-                spelling.phases += [step.angles[0] / -2] if step.name == "u" else []
+                spelling.phases += (
+                    [step.angles[0] / -2] if step.name == "u" and not step.own else []
+                )
                 yield self.operation(step, qubits)
             elif isinstance(step, Measure):
                 read[step.bit] = qubits[step.qubit]
@@ -263,11 +300,15 @@ class Bridge:
         for each in self.readings:
             yield each.with_qubits(*islice(places, len(each.qubits)))
 
-    def export(self, circuit: Program, layouts: Layouts | None) -> cirq.AbstractCircuit:
+    def export(
+        self, circuit: Program, layouts: Layouts | None, names: Names
+    ) -> cirq.AbstractCircuit:
         if not self.qubits:
             return self.source.copy() if isinstance(self.source, cirq.Circuit) else self.source
         is_routed = circuit.header.device is not None
         qubits = cirq.LineQubit.range(circuit.num_qubits) if is_routed else self.qubits
+        if names and all(isinstance(each, cirq.Qid) for each in names.values()):
+            qubits = [names.get(place, other) for place, other in enumerate(qubits)]
         steps = list(self.operations(circuit, qubits))
         used = {qubit for each in steps for qubit in each.qubits}
         held = [qubits[place] for place in layouts[1]] if layouts else qubits

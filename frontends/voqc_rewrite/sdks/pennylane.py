@@ -1,9 +1,11 @@
 """PennyLane's tapes. This needs the extra `voqc-rewrite[pennylane]`.
 
-A parameter that is trainable, traced or batched stays a symbol, so gradients flow through.
+A parameter that is trainable, traced or batched stays a symbol, so gradients flow through. A plain
+number that the tape marks as trainable keeps its gate, as the gradient goes by its position.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+import operator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -20,7 +22,8 @@ from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
 from ..assembly import Assembly
-from . import Pair, unnumbered
+from . import Pair, Stay, unnumbered
+from .gradients import is_affine, is_symbolic, marks_of
 from .numbers import as_float, radians, total
 from .translating import MOST_MATRIX_QUBITS, Gate, Kept, Spelling, guard, keep, missing_phase
 
@@ -37,14 +40,9 @@ _MAKERS: dict[str, Any] = {ours: kind for kind, ours in _NAMES.items() if ours !
 _MARKERS = "Barrier", "Snapshot", "WireCut"
 
 
-def _is_symbolic(value: Any) -> bool:
-    is_number = qml.math.get_interface(value) != "sympy" and not hasattr(value, "free_symbols")
-    return not is_number or qml.math.is_abstract(value) or bool(qml.math.requires_grad(value))
-
-
 def _is_plain(op: Operator) -> bool:
     """Whether it has one matrix of plain numbers."""
-    return op.has_matrix and op.batch_size is None and not any(map(_is_symbolic, op.data))
+    return op.has_matrix and op.batch_size is None and not any(map(is_symbolic, op.data))
 
 
 def _is_unitary(matrix: np.ndarray) -> bool:
@@ -67,30 +65,61 @@ def _lacking(op: Operator, parts: Sequence[Operator]) -> Angle | None:
     return missing_phase(*(qml.matrix(each, wire_order=op.wires) for each in (op, spelt)))
 
 
+def _parts(op: Operator) -> Sequence[Operator] | None:
+    if op.has_decomposition:
+        parts = op.decomposition()
+        is_fixed = op.batch_size is None and not any(map(is_symbolic, op.data))
+        return parts if is_fixed or is_affine(op, parts) else None
+    if _is_plain(op) and len(op.wires) <= 3 and not isinstance(op, qml.QubitUnitary):
+        return [qml.QubitUnitary(matrix, op.wires)] if _is_unitary(matrix := op.matrix()) else None
+    return None
+
+
+def _moved(reading: Any, ends: dict[Hashable, Hashable]) -> Any:
+    result = reading.map_wires(ends)
+    if isinstance(reading, qml.measurements.ShadowExpvalMP):  # its own method leaves H where it is
+        given = reading.H
+        is_one = isinstance(given, Operator)
+        result.H = given.map_wires(ends) if is_one else [each.map_wires(ends) for each in given]
+    if {*result.wires} != {ends[label] for label in reading.wires}:
+        raise InputError(f"cannot route: {reading} does not follow its wires")
+    return result
+
+
 class Bridge:
     def __init__(
         self, source: qml.tape.QuantumScript, labels: Sequence[Hashable] | None = None
     ) -> None:
-        self.source, self.labels = source, list(source.wires if labels is None else labels)
+        self.source, self.qubits = source, list(source.wires if labels is None else labels)
+        if labels is None and all(isinstance(label, Integral) for label in self.qubits):
+            self.qubits.sort()
+        self.marks = marks_of(source) if labels is None else None
+        self.trained: set[str] = set()  # those of our symbols that are trainable
+        self.is_marked = True  # the operation at hand has a trainable parameter
+        self.stays: list[Stay] = []
+        self.held: dict[int, set[int]] = {}  # the trainable parameters of what is kept, by its id
         self.values: dict[str, Any] = {}  # of our symbols
         self.names: dict[int, str] = {}  # by the identity of a value
         self.pinned = ""
-        assembly = Assembly(len(self.labels))
-        wires = {label: i for i, label in enumerate(self.labels)}
+        assembly = Assembly(len(self.qubits))
+        wires = {label: i for i, label in enumerate(self.qubits)}
         with qml.QueuingManager.stop_recording():
-            for op in source.operations if self.labels else ():
-                self.add(assembly, op, wires, 0)
+            start = 0
+            for op in source.operations if self.qubits else ():
+                self.add_marked(assembly, op, wires, start)
+                start += len(op.data)
         if not all(each.wires for each in source.measurements):
             self.pinned = "a measurement of the tape names no wires"
-        header = Header.plain(len(self.labels), 1)
+        header = Header.plain(len(self.qubits), 1)
         header = header._replace(has_phase=assembly.has_phase, pinned=self.pinned)
         self.circuit = Program(header, assembly.finished())
 
     def angle(self, value: Any) -> Angle:
-        if not (_is_symbolic(value) or qml.math.ndim(value)):
+        if not (is_symbolic(value) or qml.math.ndim(value)):
             return radians(value)
         name = self.names.setdefault(id(value), f"p{len(self.names)}")
         self.values[name] = value
+        self.trained.update([name] * (self.is_marked and is_symbolic(value)))
         return Angle.symbol(name)
 
     def value(self, angle: Angle) -> Any:
@@ -123,22 +152,52 @@ class Bridge:
     def decomposed(
         self, into: Assembly, op: Operator, wires: dict[Hashable, int], depth: int
     ) -> bool:
-        if op.name in _MARKERS:
-            return False
-        if op.has_decomposition:
-            parts = op.decomposition()
-        elif _is_plain(op) and len(op.wires) <= 3 and not isinstance(op, qml.QubitUnitary):
-            if not _is_unitary(matrix := op.matrix()):
+        try:
+            parts = None if op.name in _MARKERS else _parts(op)
+            if parts is None or any(label not in wires for part in parts for label in part.wires):
                 return False
-            parts = [qml.QubitUnitary(matrix, op.wires)]
-        else:
+            into.add_lacking_phase(_lacking(op, parts))
+        except Exception:  # such as for a batch of matrices
             return False
-        if any(label not in wires for part in parts for label in part.wires):
-            return False
-        into.add_lacking_phase(_lacking(op, parts))
         for part in parts:
             self.add(into, part, wires, depth)
         return True
+
+    def add_marked(
+        self, into: Assembly, op: Operator, wires: dict[Hashable, int], start: int
+    ) -> None:
+        """Its parameters are the tape's from number `start`."""
+        marked = {
+            i for i in range(len(op.data)) if self.marks is not None and start + i in self.marks
+        }
+        self.is_marked = self.marks is None or bool(marked)
+        if all(is_symbolic(op.data[i]) for i in marked):
+            self.add(into, op, wires, 0)
+        else:
+            self.keep(
+                into, op, wires, "the tape's trainable_params has a plain number of it", marked
+            )
+
+    def keep(
+        self,
+        into: Assembly,
+        op: Operator,
+        wires: dict[Hashable, int],
+        reason: str,
+        marked: set[int] | None = None,
+    ) -> None:
+        """All that are kept share a bit, so they stay in their order."""
+        if "Measure" in op.name:  # what depends on it would lose track of it
+            self.pinned = "the tape measures in the middle"
+        elif not (op.name in _MARKERS or isinstance(op, qml.operation.Channel | qml.GlobalPhase)):
+            base = op.base if isinstance(op, Conditional) else op
+            self.stays.append(Stay(op.name, _NAMES.get(type(base)), reason))
+        if marked is None:
+            marked = {i for i, value in enumerate(op.data) if self.is_marked and is_symbolic(value)}
+        self.held[id(op)] = marked
+        on = [wires[label] for label in op.wires] or [*wires.values()]
+        is_local = op.name in _MARKERS or isinstance(op, qml.GlobalPhase)
+        keep(into, op, op.name, on, [0], is_local, _same)
 
     def add(self, into: Assembly, op: Operator, wires: dict[Hashable, int], depth: int) -> None:
         limits.require(depth, limits.DEFINITION_NESTING, "levels of gate definitions")
@@ -150,7 +209,7 @@ class Bridge:
         elif isinstance(op, Conditional):
             self.add(inner := Assembly(0), op.base, wires, depth + 1)
             if inner.block.fences:
-                keep(into, op, op.name, on, [0], same=_same)
+                self.keep(into, op, wires, "it cannot be expanded")
             else:
                 guard(into, inner.block.gates, op.meas_val, str(id(op.meas_val)), [0])
         elif not (
@@ -158,51 +217,86 @@ class Bridge:
             or self.modified(into, op, wires, depth + 1)
             or self.decomposed(into, op, wires, depth + 1)
         ):
-            if "Measure" in op.name:  # what depends on it would lose track of it
-                self.pinned = "the tape measures in the middle"
-            keep(into, op, op.name, on or [*wires.values()], [0], op.name in _MARKERS, _same)
+            self.keep(into, op, wires, "no decomposition of it is right at all values")
+
+    def marked(self, angles: Sequence[Angle]) -> set[int]:
+        return {i for i, a in enumerate(angles) if any(n in self.trained for n, _ in a.symbols)}
 
     def operation(self, gate: Gate, labels: Sequence[Hashable]) -> Operator:
         wires = [labels[wire] for wire in gate.wires]
-        return _MAKERS[gate.name](*map(self.value, gate.angles), wires=wires)
+        if not gate.own:
+            return _MAKERS[gate.name](*map(self.value, gate.angles), wires=wires)
+        if gate.is_root_of_iswap():
+            return qml.SISWAP(wires)
+        return qml.QubitUnitary(gate.matrix("PennyLane"), wires)
 
-    def operations(self, circuit: Program, labels: Sequence[Hashable]) -> Iterator[Operator]:
+    def operations(
+        self, circuit: Program, labels: Sequence[Hashable]
+    ) -> Iterator[tuple[Operator, set[int]]]:
+        """Each with those of its parameters that are trainable."""
         spelling = Spelling(_MAKERS, circuit.header.named)
         for step in spelling(circuit.block.unrolled()):
             if isinstance(step, Gate):
-                yield self.operation(step, labels)
+                yield self.operation(step, labels), self.marked(step.angles)
             elif isinstance(step, Control):
                 for gate in spelling.gates(step.arms[0]):
-                    yield Conditional(step.payload, self.operation(gate, labels))
+                    yield (
+                        Conditional(step.payload, self.operation(gate, labels)),
+                        self.marked(gate.angles),
+                    )
             elif isinstance(step, Opaque) and isinstance(step.payload, Kept):
                 kept, on = step.payload.operation, [labels[wire] for wire in step.qubits]
                 moves = {old: new for old, new in zip(kept.wires, on, strict=False) if old != new}
-                yield kept.map_wires(moves) if moves else kept
+                yield kept.map_wires(moves) if moves else kept, self.held[id(kept)]
         if phase := spelling.phase:
-            yield qml.GlobalPhase(self.value(-phase))
+            yield qml.GlobalPhase(self.value(-phase)), self.marked([phase])
 
-    def export(self, circuit: Program, layouts: Layouts | None) -> qml.tape.QuantumScript:
+    def export(
+        self, circuit: Program, layouts: Layouts | None, _: object
+    ) -> qml.tape.QuantumScript:
         source, is_routed = self.source, circuit.header.device is not None
-        if not self.labels:
+        if not self.qubits:
             return source.copy()
-        labels = list(range(circuit.num_qubits)) if is_routed else self.labels
+        labels = list(range(circuit.num_qubits)) if is_routed else self.qubits
         readings = list(source.measurements)
         with qml.QueuingManager.stop_recording():
-            steps = list(self.operations(circuit, labels))
+            found = list(self.operations(circuit, labels))
+            if source.batch_size and not any(op.batch_size for op, _ in found):
+                found.append((qml.GlobalPhase(np.zeros(source.batch_size)), set()))
+            steps = [op for op, _ in found]
             if layouts:
-                ends = dict(zip(self.labels, (labels[end] for end in layouts[1]), strict=True))
-                readings = [each.map_wires(ends) for each in readings]
+                ends = dict(zip(self.qubits, (labels[end] for end in layouts[1]), strict=True))
+                readings = [_moved(each, ends) for each in readings]
             elif qml.tape.QuantumScript(steps, readings).wires != source.wires or (
                 not all(each.wires for each in readings)
                 and qml.tape.QuantumScript(steps).wires != source.op_wires
             ):  # the order in which wires first appear is that of a state's entries
                 steps.insert(0, qml.Identity(source.op_wires))
             result = type(source)(steps, readings, shots=source.shots)
-        if self.values:
-            values = result.get_parameters(trainable_only=False)
-            if trainable := [i for i, value in enumerate(values) if _is_symbolic(value)]:
-                result.trainable_params = trainable
+        values, start = source.get_parameters(False), sum(len(op.data) for op in source.operations)
+        if self.marks is not None or any(map(is_symbolic, values)):
+            marks = self.marks if self.marks is not None else _symbolic(values)
+            flags = [i in marked for op, marked in found for i in range(len(op.data))]
+            flags += [i in marks for i in range(start, len(values))]  # those of the observables
+            result.trainable_params = [i for i, flag in enumerate(flags) if flag]
         return result
+
+
+def _symbolic(values: Sequence[Any]) -> set[int]:
+    return {i for i, value in enumerate(values) if is_symbolic(value)}
+
+
+def transformed(qnode: qml.QNode, run: Callable[[Any], Any]) -> tuple[qml.QNode, dict[str, Any]]:
+    """A QNode that optimizes each tape that it makes, and the report on the latest."""
+    latest: dict[str, Any] = {}
+
+    def voqc_rewrite(tape: qml.tape.QuantumScript) -> tuple[list[Any], Callable[[Any], Any]]:
+        result, report = run(tape)
+        latest.clear()
+        latest.update(report)
+        return [result], operator.itemgetter(0)
+
+    return qml.transform(voqc_rewrite)(qnode), latest
 
 
 class _Valued(Bridge):

@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from pytket import Circuit, OpType
-from pytket.circuit import Node, Op, Qubit, UnitID
+from pytket.circuit import CircBox, Node, Op, Qubit, UnitID
 from pytket.passes import AutoRebase, DecomposeBoxes
 
 from voqc_engine.circuit.block import Barrier, Block, Control, Fence, Measure, Opaque, Reset
+from voqc_engine.circuit.final import split_final_measurements
 from voqc_engine.circuit.program import Header, Layouts, Program
 from voqc_engine.support import limits
 
 from ..assembly import Assembly
-from . import Pair, unnumbered
+from . import Pair, Stay, unnumbered
+from .devices import Names
 from .halfturns import HalfTurns
 from .translating import Gate, Kept, Spelling, guard, keep
 
@@ -23,6 +25,7 @@ _PAIRS = (
     "ZZPhase:rzz CCX:ccx CSWAP:cswap Phase:gphase"
 )
 _NAMES = dict(pair.split(":") for pair in _PAIRS.split())
+_NO_GATES = "Reset", "Collapse", "noop"
 _CONTROLLED = {"CnX": "x", "CnY": "y", "CnZ": "z", "CnRx": "rx", "CnRy": "ry", "CnRz": "rz"}
 _TYPES = {ours: getattr(OpType, theirs) for theirs, ours in _NAMES.items() if ours != "p"}
 
@@ -37,9 +40,26 @@ def _simpler(op: Op) -> Circuit | None:
     if not op.is_gate() or op.type == OpType.Collapse:
         return None
     alone = Circuit(op.n_qubits).add_gate(op, list(range(op.n_qubits)))
-    DecomposeBoxes().apply(alone)
-    AutoRebase({OpType.CX, OpType.Rz, OpType.Rx}).apply(alone)
+    try:
+        DecomposeBoxes().apply(alone)
+        AutoRebase({OpType.CX, OpType.Rz, OpType.Rx}).apply(alone)
+    except RuntimeError:
+        return None
     return alone
+
+
+def _permute(into: Assembly, ends: dict[int, int]) -> None:
+    """By swaps that come before the last measurements, so that those stay last."""
+    into.block, final = split_final_measurements(into.block)
+    places = {start: start for start in ends}
+    holders = dict(places)
+    for start, end in ends.items():
+        if (place := places[start]) != end:
+            into.gate("swap", [place, end])
+            places[holders[end]], holders[place] = place, holders[end]
+            places[start], holders[end] = end, start
+    for measure in final:
+        into.block.add(measure._replace(qubit=ends.get(measure.qubit, measure.qubit)))
 
 
 class Bridge:
@@ -56,6 +76,7 @@ class Bridge:
         self.wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
         numbers = {bit: number for number, bit in enumerate(self.bits)}
         assembly = Assembly(len(self.qubits))
+        self.stays: list[Stay] = []
         if self.qubits:
             on = [self.wires[qubit] for qubit in source.qubits]
             self.inline(assembly, source, on, [numbers[bit] for bit in source.bits], 0)
@@ -76,9 +97,6 @@ class Bridge:
         self, into: Assembly, inner: Circuit, on: Sequence[int], bits: Sequence[int], depth: int
     ) -> None:
         limits.require(depth, limits.DEFINITION_NESTING, "levels of boxes")
-        if inner.has_implicit_wireswaps:
-            inner = inner.copy()
-            inner.replace_implicit_wire_swaps()
         wires = dict(zip(inner.qubits, on, strict=True))
         numbers = dict(zip(inner.bits, bits, strict=True))
         into.block.gates.add_phase(self.turns.angle(inner.phase))
@@ -89,6 +107,12 @@ class Bridge:
                 order = [each in wires for each in command.args if each in wires or each in numbers]
                 kept, name = (command.op, order, read, command.opgroup), command.op.type.name
                 keep(into, kept, name, own, read, name == "Barrier" or not own)
+                if own and not read and command.op.is_gate() and name not in _NO_GATES:
+                    why = "it is in an opgroup" if command.opgroup else "it cannot be expanded"
+                    self.stays.append(Stay(str(command.op), _NAMES.get(name), why))
+        if inner.has_implicit_wireswaps:
+            moves = inner.implicit_qubit_permutation()
+            _permute(into, {wires[start]: wires[end] for start, end in moves.items()})
 
     def add(self, into: Assembly, op: Op, on: list[int], bits: list[int], depth: int) -> bool:
         """False if it has no meaning that we know."""
@@ -115,7 +139,18 @@ class Bridge:
 
     def put(self, result: Circuit, gate: Gate, qubits: Sequence[Qubit], **options: Any) -> None:
         values, on = [*map(self.turns.value, gate.angles)], [qubits[wire] for wire in gate.wires]
-        result.add_gate(_TYPES[gate.name], values, on, **options)
+        if not gate.own:
+            result.add_gate(_TYPES[gate.name], values, on, **options)
+        elif gate.is_root_of_iswap():
+            result.add_gate(OpType.ISWAP, [0.5], on, **options)
+        else:
+            inner, spelling = Circuit(len(on), gate.name), Spelling(_TYPES, Header().named)
+            for step in spelling(gate.block()):
+                assert isinstance(step, Gate)
+                self.put(inner, step, inner.qubits)
+            result.add_gate(
+                CircBox(inner.add_phase(self.turns.value(spelling.phase))), on, **options
+            )
 
     def put_fence(
         self, result: Circuit, fence: Fence, qubits: Sequence[Qubit], spelling: Spelling
@@ -141,14 +176,17 @@ class Bridge:
             else:
                 result.add_gate(op, units, **({"opgroup": group} if group else {}))
 
-    def export(self, circuit: Program, layouts: Layouts | None) -> Circuit:
+    def export(self, circuit: Program, layouts: Layouts | None, names: Names) -> Circuit:
         source, is_routed = self.source, circuit.header.device is not None
         if not self.qubits:
             return source.copy()
         result = Circuit() if source.name is None else Circuit(source.name)
         qubits = [*map(Node, range(circuit.num_qubits))] if is_routed else self.qubits
-        for qubit in qubits:
-            result.add_qubit(qubit)
+        if names and all(isinstance(each, Qubit) for each in names.values()):
+            qubits = [names.get(place, other) for place, other in enumerate(qubits)]
+        for place, qubit in enumerate(qubits):
+            if not names or place in names or place in (layouts or ((),))[0]:
+                result.add_qubit(qubit)
         for bit in self.bits:
             result.add_bit(bit)
         spelling = Spelling(_TYPES, circuit.header.named)

@@ -13,12 +13,18 @@ from voqc_engine.circuit.block import Block, Control, Fence, Opaque
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.kinds import FENCE, RZ
 from voqc_engine.circuit.labels import Label
+from voqc_engine.circuit.program import Header, Program
 from voqc_engine.circuit.written import operations, outside_kept
+from voqc_engine.support.errors import InputError
+from voqc_engine.verifier.semantics import unitary
 
 from ..assembly import Assembly
 from .numbers import radians
 
 MOST_MATRIX_QUBITS = 6  # of a gate whose decomposition is checked for its phase
+_ROOT_OF_ISWAP = (
+    np.array([[2**0.5, 0, 0, 0], [0, 1, 1j, 0], [0, 1j, 1, 0], [0, 0, 0, 2**0.5]]) / 2**0.5
+)
 
 
 class Kept(NamedTuple):
@@ -73,12 +79,29 @@ class Gate(NamedTuple):
     name: str
     wires: tuple[int, ...]
     angles: tuple[Angle, ...]
+    own: Label | None = None  # of a gate set's gate that the SDK lacks
+
+    def block(self) -> Block:
+        assert self.own
+        return Block(self.own.expanded(self.angles))
+
+    def matrix(self, sdk: str) -> np.ndarray:
+        """Of such a gate, with its first wire as the highest bit."""
+        if any(angle.symbols for angle in self.angles):
+            raise InputError(f"{sdk} has no gate {self.name}, and it has a parameter here")
+        width = len(self.wires)
+        return unitary(Program(Header.plain(width, 0), self.block().moved(range(width)[::-1])), {})
+
+    def is_root_of_iswap(self) -> bool:
+        if len(self.wires) != 2 or self.angles:
+            return False
+        return np.allclose(self.matrix(""), _ROOT_OF_ISWAP, rtol=0, atol=1e-12)
 
 
 class Spelling:
     """A block as standard gates, and fences. `phase` is whole once all have been taken.
 
-    A gate that is not in `known` comes as its definition. Known must be h, x, cx and rz, which
+    A gate that is not in `known` comes with its label. Known must be h, x, cx and rz, which
     comes with the matrix of `p` if that is known, and the turns with names.
     """
 
@@ -109,7 +132,7 @@ class Spelling:
             elif gate.is_standard and gate.name in self.known:
                 yield Gate(gate.name, wires, angles)
             else:
-                yield from self(Block(gate.expanded(angles)).moved(wires))
+                yield Gate(gate.name, wires, angles, gate)
 
     def gates(self, block: Block) -> list[Gate]:
         """Of an arm, which holds no fence and whose phase cannot be seen."""

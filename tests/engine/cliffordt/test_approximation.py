@@ -1,5 +1,4 @@
 import math
-import sys
 
 import numpy as np
 import pytest
@@ -7,7 +6,8 @@ from hypothesis import given, settings
 
 import voqc_rewrite as vr
 from oracle import HEADER3, gates, matrix, quick_default, random_circuit, seeds
-from voqc_rewrite.qiskit import rotations
+from voqc_engine.circuit.kinds import H
+from voqc_engine.cliffordt import grid
 
 NAMES = {"h", "x", "z", "s", "sdg", "t", "tdg", "cx"}
 
@@ -28,16 +28,16 @@ def test_the_bound_is_true_with_the_global_phase(epsilon, seed):
     assert report["verification"]["answer"] == "equal"
 
 
-def test_the_library_is_asked_once_for_angles_that_differ_by_cliffords(monkeypatch):
-    asked, real = [], rotations.synthesize
-    monkeypatch.setattr(rotations, "synthesize", lambda *given: asked.append(given) or real(*given))
+def test_there_is_one_search_for_angles_that_differ_by_cliffords(monkeypatch):
+    asked, real = [], grid.synthesize
+    monkeypatch.setattr(grid, "synthesize", lambda *given: asked.append(given) or real(*given))
     approximated(gates("rz(0.3) 0; rz(-0.3) 1; rz(0.3+pi/2) 2; rx(0.3) 3; h 0; rz(0.5) 0"), 1e-4)
     assert [round(radians, 9) for radians, _ in asked] == [0.3, 0.5]
 
 
-def test_a_wrong_answer_of_the_library_is_refused(monkeypatch):
-    real = rotations.synthesize
-    monkeypatch.setattr(rotations, "synthesize", lambda radians, epsilon: real(-radians, epsilon))
+def test_a_wrong_answer_of_the_search_is_refused(monkeypatch):
+    real = grid.synthesize
+    monkeypatch.setattr(grid, "synthesize", lambda radians, epsilon: real(-radians, epsilon))
     with pytest.raises(vr.InputError, match="no Clifford.T gates were found"):
         approximated(gates("rz(0.3) 0"), 1e-4)
 
@@ -68,7 +68,28 @@ def test_refusals(angle, epsilon, cause):
         approximated(vr.loads(f"{HEADER3}input float a;\nqubit q;\nrz({angle}) q;"), epsilon)
 
 
-def test_without_the_extra_the_error_names_it(monkeypatch):
-    monkeypatch.setitem(sys.modules, rotations.__name__, None)
-    with pytest.raises(vr.InputError, match=r"\[clifford-t\]"):
-        approximated(gates("rz(0.3) 0"), 1e-4)
+@pytest.mark.parametrize("epsilon", [0.25, 1e-2, 1e-5, 1e-9, 1e-12])
+def test_a_rotation_is_near_and_short_at_any_angle(epsilon):
+    """Tiny angles, and those with a rational tangent, have their candidates on a few lines."""
+    odd = [3 * epsilon, math.sqrt(epsilon), math.pi / 4 - 5 * epsilon, 2 * math.atan(1 / 3)]
+    counts = []
+    for radians in [*np.random.default_rng(1).uniform(-4, 4, 40), *odd]:
+        found, word = np.eye(2), grid.synthesize(radians, epsilon).numeric()
+        for kind, _, _, turn in word:
+            hadamard = np.array([[1, 1], [1, -1]]) / math.sqrt(2)
+            found = (hadamard if kind == H else np.diag([1, np.exp(1j * turn)])) @ found
+        found = np.diag([1, np.exp(-1j * radians)]) @ found
+        lead = np.trace(found) / abs(np.trace(found))
+        assert np.linalg.norm(found - lead * np.eye(2), 2) <= epsilon + 1e-13
+        counts.append(sum(round(turn * 4 / math.pi) % 2 for *_, turn in word))
+        assert len(word) <= 2 * counts[-1] + 3
+    assert np.mean(counts[:40]) <= 3 * math.log2(1 / epsilon) + 1
+    assert max(counts) <= 4 * math.log2(1 / epsilon) + 4
+
+
+@settings(max_examples=30)
+@given(seeds)
+def test_a_rotation_has_one_hadamard_for_each_t_and_few_gates_more(seed):
+    radians = np.random.default_rng(seed).uniform(-7, 7)
+    after = approximated(gates(f"rz({radians}) 0"), 1e-4).report["after"]
+    assert after["total"] <= 2 * after["t"] + 5

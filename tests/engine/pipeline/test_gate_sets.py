@@ -25,6 +25,9 @@ SETS = {
     "ecr": {"rz", "sx", "x", "ecr"},
     "rzz": {"rz", "rx", "rzz"},
     "ms": {"rx", "ry", "rz", "rxx"},
+    "fractional": {"rz", "rx", "sx", "x", "cz", "rzz"},
+    "iswap": {"rz", "sx", "x", "iswap"},
+    "sqrt-iswap": {"rz", "sx", "x", "sqrt_iswap"},
 }
 OWN = """gate half a, b { h b; cx a, b; h b; s a; }
 basis rz, h, half: 10

@@ -1,4 +1,4 @@
-"""Reports as text for a terminal."""
+"""Reports as tables and lines of text."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -33,7 +33,7 @@ def _saved(before: int, after: int) -> str:
     return f"{1 - after / before:.1%}" if before else "-"
 
 
-def before_and_after(report: Report) -> str:
+def count_rows(report: Report) -> list[list[object]]:
     before, after = report["before"], report["after"]
     rows: list[list[object]] = [["", *_COLUMNS.values()]]
     is_lowered = report["written"]["total"] != before["total"]
@@ -42,8 +42,12 @@ def before_and_after(report: Report) -> str:
     rows.append(["saved", *(_saved(before[key], after[key]) for key in _COLUMNS)])
     if centre := report.get("repeat", {}).get("centre"):
         rows.append(["per repetition", *(centre[key] for key in _COLUMNS)])
-    lines = [table(rows)]
-    if is_lowered:
+    return rows
+
+
+def remarks(report: Report) -> list[str]:
+    lines = []
+    if report["written"]["total"] != report["before"]["total"]:
         lines.append('"before" is the input lowered to h, x, rz and cx, and "saved" is of that')
     if report["interrupted"]:
         lines.append("interrupted: this is the best circuit so far")
@@ -55,7 +59,11 @@ def before_and_after(report: Report) -> str:
         facts = dict(report["verification"])
         bound = facts.pop("bound", None)
         lines.append(str(Verdict(**facts).with_facts(bound)))
-    return "\n".join(lines)
+    return lines
+
+
+def before_and_after(report: Report) -> str:
+    return "\n".join([table(count_rows(report)), *remarks(report)])
 
 
 def summary(reports: Sequence[Report]) -> str:

@@ -20,6 +20,8 @@ _GATE_SETS = {
     "ecr": ["rz", "sx", "x", "ecr"],
     "rzz": ["rz", "rx", "rzz"],
     "ms": ["rx", "ry", "rz", "rxx"],
+    "iswap": ["rz", "sx", "x", "iswap"],
+    "sqrt-iswap": ["rz", "sx", "x", "iswap"],
 }
 _SMALL = "adder_n10", "basis_trotter_n4", "hhl_n7", "qpe_n9", "sat_n7"  # of QASMBench
 _SHOTS = 4000
@@ -35,7 +37,8 @@ def gate_sets(bench: Bench) -> Iterator[str]:
 
     On the application circuits, with all qubits connected. Each cell has our gates on two qubits,
     then Qiskit's. It gets each swap as three CNOTs, so that neither side leaves a permutation. The
-    two QFTs have `--epsilon 0.01`, since Qiskit drops small angles. Each run has `--verify`.
+    two QFTs have `--epsilon 0.01`, since Qiskit drops small angles. Qiskit cannot translate to
+    `sqrt-iswap`, so that is set against its count of whole iswap gates. Each run has `--verify`.
     """
     ratios: dict[str, list[tuple[float, float]]] = {name: [] for name in _GATE_SETS}
     verdicts = []

@@ -188,7 +188,10 @@ def _declare(tree: Any, scope: Scope, place: Locator) -> None:
 
 def _bound(tree: Any) -> tuple[float, float]:
     ends = [*map(_angle, tree.children)]
-    if any(end.symbols or not -1000 <= min(end.pi, end.radians) <= max(end.pi, end.radians) <= 1000 for end in ends):
+    if any(
+        end.symbols or not -1000 <= min(end.pi, end.radians) <= max(end.pi, end.radians) <= 1000
+        for end in ends
+    ):
         raise InputError("a bound is a number from -1000 to 1000, or such a multiple of pi")
     low, high = map(float, ends) if ends else (-math.inf, math.inf)
     if low > high:

@@ -162,6 +162,7 @@ def in_basis(runner: Runner, gate_set: GateSet, version: Version, start: Version
     runner.record.enlist(gate_set.rules())
     result = translation.translated(version)
     has_gained = cost.price or (cost.name == "cx" and version.counts["cx"] < start.counts["cx"])
+    has_gained = has_gained and MERGE_BLOCKS not in gate_set.steps  # whose price is an estimate
     if cost.merges_runs and not (has_gained or version.circuit.header.layouts):
         result = min(result, translation.translated(start, False), key=translation.rank)
     translation.check(result.circuit.block)

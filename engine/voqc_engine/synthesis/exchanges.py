@@ -21,6 +21,8 @@ from .pairs import Pair, gathered, rotate
 Sizes = Sequence[float]
 _QUARTER, _EIGHTH = math.pi / 4, math.pi / 8
 _NEAR = NOISE / 10
+# The number of gates, and which way to build them. Near an edge of its range, a formula loses digits.
+_ATTEMPTS = [(0, 0), (1, 0), (2, 0), *((3, choice) for choice in range(8))]
 # Gates on both wires that turn XX and YY into two other axes, and on one wire that change signs.
 _FRAMES = {(0, 1): "id", (0, 2): "sx", (2, 1): "h"}
 _FLIPS = {(1, 1): "id", (1, -1): "x", (-1, 1): "y", (-1, -1): "z"}
@@ -110,7 +112,7 @@ class Exchanger:
         middle = ("z", 0, gamma), ("x", 0, alpha), ("z", 0, gamma), ("x", 1, beta)
         return _joined(self.gate, *middle, self.gate)
 
-    def three_halves(self, sizes: Sizes) -> GateList:
+    def three_halves(self, sizes: Sizes, choice: int) -> GateList:
         """One gate, turned to the axes where it leaves a block that two can make."""
         choices = []
         for axes, signs in product(_FRAMES, _FLIPS):
@@ -118,12 +120,12 @@ class Exchanger:
             for axis, sign in zip(axes, signs, strict=True):
                 rest[axis] -= sign * _EIGHTH
             choices.append((_margin(rest), rest, _FRAMES[axes], _FLIPS[signs]))
-        _, rest, frame, flip = max(choices)
+        _, rest, frame, flip = sorted(choices, reverse=True)[choice]
         turn, pair = _word(f"{frame} 0; {frame} 1; {flip} 0"), _loaded(_canonical(rest))
         two, _ = pair.around(self.cores(pair.coordinates(), 2))
         return _joined(two, turn, self.gate, turn.inverse())
 
-    def cores(self, sizes: Sizes, count: int) -> list[GateList]:
+    def cores(self, sizes: Sizes, count: int, choice: int = 0) -> list[GateList]:
         """One of them is right: the sizes leave the sign of c open."""
         a, b, c = sizes
         if count < 2:
@@ -134,7 +136,7 @@ class Exchanger:
             return [self.three_whole(a, b, each) for each in (c, -c)]
         if count == 2:
             return [self.two_halves(a, b, each) for each in (c, -c)]
-        return [self.three_halves((a, b, each)) for each in (c, -c)]
+        return [self.three_halves((a, b, each), choice) for each in (c, -c)]
 
     def merged(
         self,
@@ -149,8 +151,8 @@ class Exchanger:
             if not pair.load(start, stop):
                 continue
             sizes = pair.coordinates()
-            for count in range(self.count(sizes), 4):
-                new, distance = pair.around(self.cores(sizes, count))
+            for count, choice in _ATTEMPTS[self.count(sizes) :]:
+                new, distance = pair.around(self.cores(sizes, count, choice))
                 if distance <= min(NOISE, most - moved):
                     changes.append((start, stop, new))
                     moved += distance
@@ -161,7 +163,7 @@ class Exchanger:
         """With as many of the machine's gates for each block, to be priced and not run."""
         gates, spans = gathered(gates)
         pair, changes = Pair(gates), []
-        step = _joined(self.bare, _word("h 0; t 0; h 0; h 1; t 1; h 1"))
+        step = _joined(self.bare, _word("h 0; t 0; h 0"))
         for start, stop, _ in spans:
             if pair.load(start, stop):
                 new = GateList(gates.angles)

@@ -119,7 +119,9 @@ def optimized(
             given.block.gates.phase(),
             given.header.pinned,
         )
-        memory[key] = circuit, report = memory.pop(key) if key in memory else job.run(given, deadline, record)
+        memory[key] = circuit, report = (
+            memory.pop(key) if key in memory else job.run(given, deadline, record)
+        )
         if len(memory) > _REMEMBERED:
             del memory[next(iter(memory))]
     layouts = None

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 import qiskit
 from qiskit import QuantumCircuit
-from qiskit.circuit import Parameter
+from qiskit.circuit import Parameter, library
 from qiskit.circuit.library import CZGate, Measure, QFTGate, RZGate, SXGate, XGate, efficient_su2
 from qiskit.circuit.random import random_circuit
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator, SparsePauliOp
-from qiskit.transpiler import CouplingMap, InstructionProperties, Target, TranspilerError
+from qiskit.transpiler import CouplingMap, InstructionProperties, Target, TranspilerError, passes
 
 import voqc_rewrite as vr
 from oracle import outcomes, quick_default
@@ -188,3 +188,107 @@ def test_a_simulators_own_toffoli_is_not_traded_for_a_t_gate():
     source.t(1)
     source.ccx(1, 2, 0)
     assert "ccx" in transpile(source, basis_gates=["u", "t", "cx", "ccx"]).count_ops()
+
+
+def plugged(circuit, *arguments, **options):
+    return qiskit.transpile(circuit, *arguments, **ALL | options)
+
+
+@pytest.mark.parametrize("function", [transpile, plugged])
+def test_level_0_is_qiskits_but_goes_round_a_dead_coupler(function):
+    source = QuantumCircuit(4)
+    source.cz([0, 0, 0], [3, 3, 2])
+    options = {"optimization_level": 0, "seed_transpiler": 1}
+    target = ring([0.01] * 5)
+    assert function(source, target, **options) == qiskit.transpile(source, target, **options)
+    result = function(source, target := ring([1, 0.01, 0.01, 0.01, 0.01]), **options)
+    assert_right(source, result, target)
+    assert all({*on} != {0, 1} for _, on in steps(result))
+
+
+@pytest.mark.parametrize("level", [1, 3])
+def test_the_plugins_keep_what_the_target_runs_only_where_that_is_cheaper(level):
+    options = {"basis_gates": ["u", "cx", "ccx", "swap"], "optimization_level": level}
+    source = QuantumCircuit(3)
+    source.ccx(0, 1, 2)
+    assert plugged(source, **options).count_ops() == {"ccx": 1}
+    source.t(0)
+    source.ccx(1, 0, 2)
+    assert plugged(source, **options).num_nonlocal_gates() == 0
+
+
+def test_a_labelled_gate_is_routed_and_keeps_its_label():
+    source = QuantumCircuit(4)
+    source.cz([0, 1, 2], [1, 2, 3])
+    source.cz(0, 2, label="mine")
+    source.append(QFTGate(2).definition.to_gate(label="whole"), [0, 1])
+    result = plugged(source, device := backend(), optimization_level=1)
+    assert_right(source, result, device.target)
+    assert [step.label for step in result.data if step.label] == ["mine"]
+
+
+def test_a_gate_that_is_dead_on_an_edge_gives_way_to_the_other():
+    target = ring([0.01, 1, 0.01, 1, 0.01])
+    target.add_instruction(library.CXGate(), {(1, 2): InstructionProperties(error=0.02)})
+    source = QuantumCircuit(2)
+    source.cz(0, 1)
+    result = plugged(source, target, initial_layout=[1, 2], optimization_level=1)
+    assert_right(source, result, target)
+    assert "cz" not in result.count_ops()
+
+
+@pytest.mark.parametrize(
+    "wide",
+    [
+        lambda: library.PauliEvolutionGate(SparsePauliOp(["XYZ" * 8, "ZI" * 12]), 1e-9),
+        lambda: library.PauliEvolutionGate(SparsePauliOp(["XYZ" * 8]), 0.3).control(2),
+        lambda: library.MCPhaseGate(0.3, 23),
+        lambda: QFTGate(24).inverse(annotated=True),
+        lambda: library.PermutationGate([*range(1, 24), 0]),
+        lambda: library.PauliGate("XZ" * 12).power(2, annotated=True),
+        lambda: library.LinearFunction(np.tri(24, dtype=bool)),
+    ],
+)
+def test_no_matrix_is_built_for_a_wide_operation(wide):
+    """It would have 2^48 entries."""
+    source = QuantumCircuit(26)
+    source.append(operation := wide(), range(operation.num_qubits))
+    options = {"basis_gates": ["u", "cx"], "coupling_map": CouplingMap.from_full(26)}
+    assert plugged(source, optimization_level=2, **options).count_ops().keys() <= {"u", "cx"}
+    assert vr.optimize(source, schedule="quick.yaml").circuit.num_qubits == 26
+
+
+def test_a_named_unitary_synthesis_is_used(monkeypatch):
+    asked, real = [], passes.UnitarySynthesis.run
+    monkeypatch.setattr(
+        passes.UnitarySynthesis,
+        "run",
+        lambda self, dag: (
+            asked.append((self.method, len(dag.named_nodes("unitary")))) or real(self, dag)
+        ),
+    )
+    source = QuantumCircuit(2)
+    source.unitary(Operator(library.DCXGate()), [0, 1])
+    plugged(source, backend(), unitary_synthesis_method="clifford", optimization_level=1)
+    assert ("clifford", 1) in asked
+
+
+def test_qiskits_errors_and_the_callbacks_own_come_through():
+    with pytest.raises(TranspilerError, match="output_name"):
+        transpile([sample(1), sample(2)], output_name=["one"])
+    with pytest.raises(ValueError, match="optimization level"):
+        transpile(sample(1), optimization_level=7)
+    with pytest.raises(TypeError, match="also specified"):
+        transpile(sample(1), ring([0] * 5), target=ring([0] * 5))
+    with pytest.raises(ZeroDivisionError):
+        transpile(sample(1), callback=lambda **_: 1 / 0)
+
+
+@pytest.mark.parametrize("axes", [["rz", "rx"], ["rz", "ry"], ["rx", "ry", "rz"]])
+def test_a_rotation_by_a_parameter_stays_one_gate(axes):
+    source = QuantumCircuit(2)
+    getattr(source, axes[1])(Parameter("a"), 0)
+    source.rz(Parameter("b"), 1)
+    result = plugged(source, basis_gates=[*axes, "cx"], optimization_level=1)
+    assert result.size() == 2
+    assert Operator(result.assign_parameters([1, 2])) == Operator(source.assign_parameters([1, 2]))

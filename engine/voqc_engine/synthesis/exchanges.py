@@ -21,7 +21,7 @@ from .pairs import Pair, gathered, rotate
 Sizes = Sequence[float]
 _QUARTER, _EIGHTH = math.pi / 4, math.pi / 8
 _NEAR = NOISE / 10
-# The number of gates, and which way to build them. Near an edge of its range, a formula loses digits.
+# The number of gates, and a way to build them. A formula loses digits near an edge of its range.
 _ATTEMPTS = [(0, 0), (1, 0), (2, 0), *((3, choice) for choice in range(8))]
 # Gates on both wires that turn XX and YY into two other axes, and on one wire that change signs.
 _FRAMES = {(0, 1): "id", (0, 2): "sx", (2, 1): "h"}

@@ -30,7 +30,6 @@ from voqc_engine.circuit.program import Header, Layouts, Program, free_name
 from voqc_engine.circuit.written import operations, outside_kept
 
 from ..sdks import Stay
-from .angles import Number
 from .importing import Carried, Flow, Import
 
 _STANDARD = get_standard_gate_name_mapping()
@@ -196,29 +195,24 @@ def _outside_gates(circuit: QuantumCircuit, source: QuantumCircuit) -> list[qisk
     return [each for each in source.parameters if each not in inside]
 
 
-def _naming(angle: Number, parameters: list[qiskit.Parameter]) -> Number:
-    """The same angle, as an expression that has them. Qiskit would drop a term that is 0."""
-    for each in parameters:
-        angle = angle + each - each
-    return angle
-
-
 def _keep_parameters(top: QuantumCircuit, source: QuantumCircuit, may_add_rz: bool) -> None:
     """Those that have cancelled stay, times 0, so that they can be bound. IBM's Estimator wants
     them in a gate. Qiskit's arithmetic may drop such a term, so a gate of its own is the surest.
     """
     if not (lost := _outside_gates(top, source)):
         return
-    if may_add_rz:
+    nothing = sum(map(_nothing, lost[1:]), _nothing(lost[0]))
+    for number, step in enumerate(() if may_add_rz else top.data):
+        if step.is_standard_gate() and step.params and step.label is None:
+            gate = step.operation.base_class(step.params[0] + nothing, *step.params[1:])
+            top.data[number] = step.replace(operation=gate)
+            if top.num_parameters >= source.num_parameters:
+                return
+    if not may_add_rz:
+        top.global_phase += nothing
+    if may_add_rz or top.num_parameters < source.num_parameters:
         qubit = top.qubits[top.layout.initial_index_layout()[0] if top.layout else 0]
         top.data = [*(CircuitInstruction(RZGate(_nothing(p)), [qubit]) for p in lost), *top.data]
-        return
-    hosts = (n for n, step in enumerate(top.data) if step.is_standard_gate() and step.params)
-    if (number := next(hosts, None)) is None:
-        top.global_phase = _naming(top.global_phase, lost)
-    else:
-        first, *others = top.data[number].params
-        top.data[number] = top.data[number].replace(params=[_naming(first, lost), *others])
 
 
 def export(circuit: Program, imported: Import, layouts: Layouts | None = None) -> QuantumCircuit:

@@ -13,6 +13,7 @@ from . import (
     ecosystem,
     faults,
     faulttolerant,
+    levels,
     machines,
     proofs,
     search,
@@ -44,6 +45,7 @@ SUITES = {
     "plugin": ecosystem.plugin,
     "gate-sets": machines.gate_sets,
     "heavy-hex": machines.heavy_hex,
+    "levels": levels.levels,
     "backends": machines.backends,
     "noise": machines.noise,
 }

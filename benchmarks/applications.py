@@ -65,13 +65,7 @@ def _mean(rows: Iterable[Scores], name: str, field: int = 0) -> float:
 
 
 def _plot(rows: list[Scores], path: object) -> None:
-    import matplotlib
-
-    matplotlib.use("svg")
-    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "0"})
-    from matplotlib import pyplot
-
-    figure, axes = pyplot.subplots(figsize=(7, 4), layout="constrained")
+    figure, axes = peers.figure()
     for name in *_PEERS, *list(_RUNS)[:3]:
         seconds, ratio = median(scores[name].seconds for scores in rows), _mean(rows, name)
         axes.plot(seconds, ratio, "o", color="grey" if name in _PEERS else "tab:blue")

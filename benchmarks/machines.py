@@ -10,7 +10,7 @@ from qiskit.transpiler import CouplingMap
 
 import voqc_rewrite as vr
 from voqc_rewrite.qiskit import transpile
-from voqc_rewrite.qiskit.targets import Score
+from voqc_rewrite.qiskit.scores import Score
 
 from . import peers
 from .common import Bench, Case, heading, row, timed
@@ -46,7 +46,7 @@ def gate_sets(bench: Bench) -> Iterator[str]:
     for case in bench.applications():
         circuit, cells = peers.in_qiskit(case.path).decompose("swap"), []
         for name, gates in _GATE_SETS.items():
-            theirs = Score.of(qiskit.transpile(circuit, basis_gates=gates, **peers.LEVEL_3), None)
+            theirs = Score(qiskit.transpile(circuit, basis_gates=gates, **peers.LEVEL_3), None)
             report = vr.optimize(case.path, basis=name, epsilon=_epsilon(case), verify=True).report
             pairs, total = report["after"]["cx"], report["after"]["total"]
             ratios[name].append((pairs / theirs.pairs, total / theirs.size))
@@ -113,8 +113,8 @@ def backends(bench: Bench) -> Iterator[str]:
                 timed(qiskit.transpile, circuit, backend, **methods, **peers.LEVEL_3)
                 for methods in (stages, {})
             ]
-            ours, theirs = (Score.of(result, backend.target) for result, _ in runs)
-            found.append((ours, theirs, ours[:2] <= theirs[:2]))
+            ours, theirs = (Score(result, backend.target) for result, _ in runs)
+            found.append((ours, theirs, (ours.dead, ours.loss) <= (theirs.dead, theirs.loss)))
             pairs, times = f"{ours.pairs:,} / {theirs.pairs:,}", [each for _, each in runs]
             chances = f"{_chance(ours)} / {_chance(theirs)}"
             yield row(case.name, pairs, chances, f"{times[0]:.1f} / {times[1]:.1f}")
@@ -155,7 +155,7 @@ def noise(bench: Bench) -> Iterator[str]:
         results = [
             each(circuit, backend, **peers.LEVEL_3) for each in (transpile, qiskit.transpile)
         ]
-        scores = [Score.of(each, backend.target) for each in results]
+        scores = [Score(each, backend.target) for each in results]
         ours, theirs = (_closeness(each, simulator, ideal) for each in results)
         closer.append(ours > theirs)
         pairs, chances = (" / ".join(map(f, scores)) for f in (lambda s: str(s.pairs), _chance))

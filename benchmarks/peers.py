@@ -78,3 +78,14 @@ def pytket_routed(path: Path, edges: set[tuple[int, int]]) -> int:
     ):
         step.apply(circuit)
     return circuit.n_gates_of_type(OpType.CX)
+
+
+def figure() -> tuple[Any, Any]:
+    """And its axes, for a plot beside the peers. The same points give the same SVG."""
+    import matplotlib
+
+    matplotlib.use("svg")
+    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "0"})
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=(7, 4), layout="constrained")

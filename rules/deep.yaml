@@ -14,32 +14,16 @@ passes:
   any-t:        {like: fewer-t, share: 0.15, always: true}
   first-network: {run: resynthesize, steps: 30000000, windows: false}
 
-order:
-  - best:
-      - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
-      - [written, single, round, cx, single, blocks, depth]
-      - [depth]
-      - [classical, written, toffolis, pairs, single, measured, fold, float, cx, choose, float, cx, paulis,
-         round, fewer-t, cx, paulis,
-         {best: [[cliffords, first-network, short-walk],
-                 [any-t, cx, paulis, cliffords, first-network, short-walk]]},
-         fold, paulis, network, short-walk, fold, more-network, half-walk, fold, walk, fold,
-         measured, single, cx, blocks, depth]
-  - depth
-
-routed:
-  - classical
-  - written
-  - toffolis
-  - swaps
-  - best:
-      - [pairs, single, fold, measured, round, cx, route, cx, trial]
-      - [pairs, single, fold, measured, float, cx, choose, float, cx, paulis, round, cliffords, fewer-t,
-         trial, short-walk, route, cx, trial]
-  - network
-  - short-walk
-  - more-network
-  - walk
-  - [measured, single, cx]
-  - blocks
-  - depth
+parts:
+  search:
+    - fewer-t
+    - cx
+    - paulis
+    - best:    # fewer T gates can lead to fewer gates in all
+        - [cliffords, first-network, short-walk]
+        - [any-t, cx, paulis, cliffords, first-network, short-walk]
+    - use: long-search
+  # Resynthesis and the walk in turn, as each gives the other new chances.
+  long-search:     [fold, paulis, network, short-walk, fold, more-network, half-walk, fold, walk]
+  unrouted-search: [cliffords, fewer-t, trial, short-walk]
+  routed-search:   [network, short-walk, more-network, walk]

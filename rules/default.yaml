@@ -35,31 +35,43 @@ passes:
     rules: [cancel-single.rules, cancel-cx.rules, commute.rules, hadamard.rules,
             pauli.rules, parity.rules, cz.rules, found.rules]
 
-# The first order is nam.yaml's, so the result is never worse than that. The second keeps
-# the shape of the input, which suits a gate set with rotations on two qubits. Blocks come last, as a
-# circuit whose rounded blocks were scattered could not be verified without a certificate.
+parts:
+  # The paper's order, so that the result is never worse than nam.yaml's.
+  paper:      [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
+  # Keeps the shape of the input, which suits a gate set with rotations on two qubits.
+  gentle:     [written, single, round, cx, single, blocks, depth]
+  # What can be seen only while Toffolis and other named gates are whole.
+  whole:      [classical, written, toffolis]
+  # Moves rotations to where they merge, and cancels the CNOTs that this lays bare.
+  gather:     [float, cx, choose, float, cx, paulis, round]
+  # The searches, which take most of the time.
+  search:     [cliffords, fewer-t, cx, paulis, network, walk]
+  # Tidies up after them. Blocks come last: scattered, their rounding could not be verified from files.
+  finish:     [fold, measured, single, cx, blocks, depth]
+
+  # Short searches before routing.
+  unrouted-search: [cliffords, fewer-t, trial, walk]
+  # Routes. A short resynthesis then does away with most swaps, and so shows what the route is worth.
+  fit:             [route, cx, trial]
+  # The searches on the device.
+  routed-search:   [network, walk]
+
 order:
   - best:
-      - [not, hadamard, cx, single, cx, hadamard, single, merge, cx, single]
-      - [written, single, round, cx, single, blocks, depth]
+      - [use: paper]
+      - [use: gentle]
       - [depth]
-      - [classical, written, toffolis, pairs, single, measured, fold, float, cx, choose, float, cx, paulis,
-         round, cliffords, fewer-t, cx, paulis, network, walk, fold, measured, single, cx, blocks, depth]
+      - [use: whole, pairs, single, measured, fold, use: gather, use: search, use: finish]
   - depth
 
-# The searches can scatter the interactions of a circuit, so it is routed both as it came and after
-# them. Resynthesis on the device then does away with most swaps, and shows which was the better.
+# The searches can scatter the interactions of a circuit, so it is routed both as it came and after them.
 routed:
-  - classical
-  - written
-  - toffolis
+  - use: whole
   - swaps
   - best:
-      - [pairs, single, fold, measured, round, cx, route, cx, trial]
-      - [pairs, single, fold, measured, float, cx, choose, float, cx, paulis, round, cliffords, fewer-t,
-         trial, walk, route, cx, trial]
-  - network
-  - walk
-  - [measured, single, cx]
+      - [pairs, single, fold, measured, round, cx, use: fit]
+      - [pairs, single, fold, measured, use: gather, use: unrouted-search, use: fit]
+  - use: routed-search
+  - repeat: [measured, single, cx]
   - blocks
   - depth

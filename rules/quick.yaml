@@ -3,11 +3,11 @@ extends: default.yaml
 
 passes:
   network: {steps: 0, steps-per-gate: 6000, beam: 1}
-  route:   {trials: 8}
+  route:   {effort: 15000}
 
 order:
   - best:
       - [classical, toffolis, single, measured, merge, cx, paulis, round, network, single, blocks, depth]
       - [single, cx]
 
-routed: [classical, toffolis, swaps, single, merge, measured, cx, paulis, route, cx, network, single, blocks]
+routed: [classical, toffolis, swaps, single, measured, round, cx, blocks, route, cx, network, single, blocks]

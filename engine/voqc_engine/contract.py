@@ -12,8 +12,9 @@ from .circuit.cost import Cost
 from .circuit.evidence import Evidence
 from .circuit.gates import GateList
 from .circuit.program import Program
-from .language.gatesets import APPROXIMATE, GateSet
+from .language.gatesets import GateSet
 from .language.rule import Rule
+from .language.settings import APPROXIMATE
 from .support.errors import Place
 
 if TYPE_CHECKING:

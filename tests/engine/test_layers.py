@@ -2,13 +2,30 @@ import ast
 
 from oracle import ROOT
 
+ENGINE = ROOT / "engine" / "voqc_engine"
+# Each imports only those before it.
+ORDER = [
+    *("__init__", "support", "circuit", "verifier", "language", "contract", "native", "rewriting"),
+    *("named", "routing", "search", "synthesis", "cliffordt", "discovery", "pipeline"),
+]
+# The standard gates are defined in a rule file, so their table needs the parser until it is cached.
+EXCEPTION = "circuit/library.py", "language"
 
-def test_nothing_below_the_pipeline_imports_it_or_a_frontend():
-    engine = ROOT / "engine" / "voqc_engine"
-    for path in engine.rglob("*.py"):
-        nodes = ast.walk(ast.parse(path.read_text()))
-        used = {
-            p for n in nodes if isinstance(n, ast.ImportFrom) for p in (n.module or "").split(".")
-        }
-        assert "voqc_rewrite" not in used, path
-        assert "pipeline" not in used or path.parent.name == "pipeline", path
+
+def imported(path):
+    depth = len(path.relative_to(ENGINE).parts)
+    for node in ast.walk(ast.parse(path.read_text())):
+        parts = (node.module or "").split(".") if isinstance(node, ast.ImportFrom) else []
+        if "voqc_rewrite" in parts:
+            yield "voqc_rewrite"
+        elif "voqc_engine" in parts:
+            yield parts[parts.index("voqc_engine") + 1]
+        elif parts and node.level == depth:
+            yield parts[0] or "__init__"
+
+
+def test_imports_run_one_way_through_the_folders():
+    for path in ENGINE.rglob("*.py"):
+        name = path.relative_to(ENGINE).as_posix()
+        allowed = ORDER[: ORDER.index(name.split("/")[0].removesuffix(".py")) + 1]
+        assert {(name, each) for each in imported(path) if each not in allowed} <= {EXCEPTION}

@@ -1,14 +1,15 @@
 """A device: which qubit may control a cx on which, and how often each part fails."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ..support import limits
 from ..support.errors import InputError
 
 Edge = tuple[int, int]
+T = TypeVar("T")
 
 
 class Noise(NamedTuple):
@@ -52,6 +53,16 @@ class Device:
             linked[control].add(target)
             linked[target].add(control)
         self.neighbours = [sorted(each) for each in linked]
+        self.known: dict[Any, Any] = {}
+
+    def derived(self, function: "Callable[[Device], T]") -> T:
+        """`function` of the device, worked out once for all circuits."""
+        if function not in self.known:
+            self.known[function] = function(self)
+        return self.known[function]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"known": {}}
 
     def with_edges(self, edges: Iterable[Edge]) -> "Device":
         return Device(edges, self.size, True, self.noise, self.dead)
@@ -107,6 +118,15 @@ def is_qubit_number(value: object) -> bool:
 
 
 def checked_edge(edge: Iterable[int]) -> Edge:
+    if type(edge) is tuple and len(edge) == 2:  # the usual case, which is worth a short cut
+        a, b = edge
+        if (
+            type(a) is type(b) is int
+            and a != b
+            and min(a, b) >= 0
+            and max(a, b) < limits.DEVICE_QUBITS
+        ):
+            return a, b
     ends = tuple(edge) if isinstance(edge, Iterable) else ()
     if len(ends) != 2 or not all(map(is_qubit_number, ends)):
         raise InputError("an edge must be two qubit numbers, such as [0, 1]")

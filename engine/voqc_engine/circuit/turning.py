@@ -1,9 +1,9 @@
 """Turning cx gates to the way that a directed device has them."""
 
 import cython
+from cython.cimports.voqc_engine.circuit.edges import has_edge
 from cython.cimports.voqc_engine.circuit.gate import CX, Gate, H, plain
 from cython.cimports.voqc_engine.circuit.gates import GateList
-from cython.cimports.voqc_engine.routing.edges import has_edge
 
 from .device import Device
 

@@ -7,6 +7,7 @@ import cython
 from cython.cimports.libc.string import memcmp, memcpy, memset
 from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.bits import bit, count
+from cython.cimports.voqc_engine.circuit.frame import Frame
 from cython.cimports.voqc_engine.circuit.gate import (
     CX,
     RZ,
@@ -20,7 +21,6 @@ from cython.cimports.voqc_engine.circuit.gate import (
     quarter_turns,
 )
 from cython.cimports.voqc_engine.circuit.gates import GateList
-from cython.cimports.voqc_engine.synthesis.frame import Frame
 
 from .rotations import Rotation
 

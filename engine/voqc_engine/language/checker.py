@@ -9,6 +9,7 @@ from .binding import why_it_misses, why_never_fires
 from .parser import Contents, parse_file
 from .proof import derive_phase
 from .rule import Rule, Side, canonical
+from .settings import settings_data
 
 
 class Findings(NamedTuple):
@@ -49,8 +50,6 @@ def check_contents(contents: Contents) -> Findings:
 def check_text(text: str, file: str) -> Findings:
     found = check_contents(contents := parse_file(text, file))
     if names_gate_set(file) and not found.malformed:
-        from .gatesets import settings_data
-
         try:
             settings_data(contents, file)
         except InputError as error:

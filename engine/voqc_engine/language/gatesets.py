@@ -2,27 +2,18 @@
 
 import os
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ..circuit import library
 from ..circuit.angle import Angle
-from ..circuit.cost import COSTS
 from ..circuit.kinds import RZ
 from ..circuit.labels import Label
 from ..support.cache import cached
-from ..support.errors import InputError, Place, plural, unknown
+from ..support.errors import InputError, Place, unknown
 from ..support.files import bundled_files, bundled_folder, names_gate_set, read_text
 from .loading import proved_rules
-from .rule import Rule, gate_data, gate_from, rule_from
-
-if TYPE_CHECKING:
-    from .parser import Contents
-
-# The steps that are not rules.
-MERGE, MERGE_ABOUT_X, MERGE_BLOCKS = "merge-runs", "merge-runs-x", "merge-blocks"
-APPROXIMATE, FIT = "approximate", "fit-angles"
-NATIVE_STEPS = MERGE, MERGE_ABOUT_X, MERGE_BLOCKS, APPROXIMATE, FIT
-_MOST_COST = 1e6
+from .rule import Rule, gate_from, rule_from
+from .settings import FIT, settings_data
 
 Bounds = tuple[tuple[float, float], ...]  # the least and the most, for each of a gate's angles
 
@@ -57,53 +48,6 @@ class GateSet(NamedTuple):
         kinds = {own: kind for kind, own in library.KIND_NAMES.items()} | {"rz": (RZ, 0)}
         kinds |= {own: (RZ, eighths) for eighths, own in library.ROTATION_NAMES.items()}
         return kinds.get("rz" if library.usual_name(name) == "p" else name, name) in self.costs
-
-    def exchange(self) -> Label:
-        """The gate that `merge-blocks` writes."""
-        from ..synthesis.exchanges import size_of
-
-        if found := next(filter(size_of, self.labels.values()), None):
-            return found
-        cause = "merge-blocks needs a gate in the basis that is iswap or its square root"
-        raise InputError(f"{cause}, but for gates on one qubit", self.place)
-
-
-def settings_data(contents: "Contents", file: str) -> tuple[Any, ...]:
-    """The basis, the lines at which steps start, and the goal, as plain data for the cache."""
-    by_word = {
-        word: [each for each in contents.settings if each.word == word]
-        for word in ("basis", "then", "minimize")
-    }
-    if not by_word["basis"]:
-        raise InputError("a gate set needs a line such as 'basis rz, sx, cz: 20'", Place(file, 1))
-    for word, known in ("basis", None), ("minimize", COSTS), ("then", ("", *NATIVE_STEPS)):
-        for number, (_, value, place) in enumerate(by_word[word]):
-            if number and word != "then":
-                raise InputError(f"a gate set has one line with '{word}'", place)
-            if known and value not in known:
-                raise InputError(
-                    unknown("step" if word == "then" else "cost", value, filter(None, known)), place
-                )
-    prices = []
-    for name, bounds, cost, place in by_word["basis"][0].value:
-        try:
-            angles, qubits = contents.scope.shape(name)
-            if not qubits or cost > _MOST_COST:
-                raise InputError(f"a basis has gates on qubits, at costs of up to {_MOST_COST:g}")
-            if library.usual_name(name) == "p":
-                raise InputError(f"write rz for {name}, which differs from it by a phase alone")
-            use = contents.scope.use(name, (), ())
-            if bounds and not (isinstance(use.gate, Label) and angles):
-                raise InputError(f"{name} can have no bounds")
-            if bounds and len(bounds) != angles:
-                raise InputError(f"{name} needs bounds, or 'any', for {plural(angles, 'angle')}")
-        except InputError as error:
-            raise error.located(place) from None
-        eighths = use.angles[0].eighths() if use.angles else 0
-        prices.append((gate_data(use.gate), eighths, cost, tuple(bounds or ())))
-    steps = [(each.place.line, each.value) for each in by_word["then"]]
-    goal = by_word["minimize"][0].value if by_word["minimize"] else None
-    return prices, by_word["basis"][0].place[1:], steps, goal
 
 
 def _fitting(rules: tuple[Rule, ...], bounded: dict[str, Bounds]) -> Fitting:
@@ -146,10 +90,7 @@ def _gate_set(text: str, path: str) -> GateSet:
         own = tuple(rule for rule in rules if line < rule.place.line < end)
         steps += [_fitting(own, bounded)] if step == FIT else filter(None, (step, own))
     name = os.path.splitext(os.path.basename(path))[0]
-    result = GateSet(name, Place(path, *place), costs, tuple(steps), goal, named, labels, bounded)
-    if MERGE_BLOCKS in steps:
-        result.exchange()
-    return result
+    return GateSet(name, Place(path, *place), costs, tuple(steps), goal, named, labels, bounded)
 
 
 def bundled_names() -> list[str]:

@@ -8,7 +8,7 @@ from ..circuit.definition import KINDS, PRIMITIVES, Definition
 from ..circuit.gates import GateList
 from ..circuit.kinds import CX, RZ
 from ..circuit.labels import BLANKS, MOST_ANGLES, Label
-from ..native.lowering import lower
+from ..circuit.lowering import lower
 from ..support import limits
 from ..support.errors import InputError, Place, unknown
 from .proof import derive_phase

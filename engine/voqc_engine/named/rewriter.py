@@ -11,6 +11,7 @@ from typing import Any
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.voqc_engine.circuit.arena import Arena
+from cython.cimports.voqc_engine.circuit.edges import has_edge
 from cython.cimports.voqc_engine.circuit.gate import FENCE, RZ, Gate
 from cython.cimports.voqc_engine.circuit.notes import Operation, advance
 from cython.cimports.voqc_engine.circuit.remainders import add_angle
@@ -28,7 +29,6 @@ from cython.cimports.voqc_engine.named.pattern import (
     port_of,
 )
 from cython.cimports.voqc_engine.rewriting.pattern import evaluate_term, solve_term
-from cython.cimports.voqc_engine.routing.edges import has_edge
 
 from ..circuit.device import Device
 from ..rewriting.matcher import Endless

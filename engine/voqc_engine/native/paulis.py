@@ -11,10 +11,10 @@ from typing import Any
 import cython
 from cython.cimports.libc.string import memcmp, memcpy
 from cython.cimports.voqc_engine.circuit.arena import Arena
+from cython.cimports.voqc_engine.circuit.frame import Frame
 from cython.cimports.voqc_engine.circuit.gate import FENCE, RZ, Gate, Word, is_clifford, mix, negate
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.circuit.remainders import add_angle
-from cython.cimports.voqc_engine.synthesis.frame import Frame
 
 from ..circuit.program import Program
 from ..contract import Call

@@ -6,16 +6,17 @@ from ..circuit.evidence import Rounded, Tile, in_tiles
 from ..circuit.final import with_measurements_last
 from ..circuit.gates import GateList
 from ..circuit.labels import Label
+from ..circuit.lowering import lower
 from ..circuit.program import Program
 from ..circuit.written import operations
-from ..language.gatesets import APPROXIMATE, MERGE_ABOUT_X, MERGE_BLOCKS, Fitting, GateSet
+from ..language.gatesets import Fitting, GateSet
 from ..language.rule import Rule, Use
+from ..language.settings import APPROXIMATE, MERGE_ABOUT_X, MERGE_BLOCKS
 from ..named.bounds import Fitter, is_within
-from ..native.lowering import lower
 from ..native.runs import gathered, merged
 from ..support.errors import InputError
 from .runner import Runner, Version
-from .translation import FEWEST_ROTATIONS, cost_of, engine_of, priced
+from .translation import FEWEST_ROTATIONS, cost_of, engine_of, exchanger_of, priced
 
 _MADE_BY = "the change of basis"
 
@@ -58,9 +59,9 @@ class _Translation:
         return self.rounded(version, result)
 
     def exchanged(self, version: Version) -> Version:
-        from ..synthesis import exchanges, pairs
+        from ..synthesis import pairs
 
-        exchanger, spans = exchanges.Exchanger(self.gate_set.exchange()), {}
+        exchanger, spans = exchanger_of(self.gate_set), {}
         left = self.runner.allowance(version, is_last=True) / 2
 
         def gather(gates: GateList) -> GateList:

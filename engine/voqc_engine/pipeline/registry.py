@@ -109,6 +109,7 @@ PASSES: dict[str, Pass] = {
             "layout": Option("layout"),
             "method": Option("choice", "lookahead", choices=ROUTING_METHODS),
             "trials": Option("count", None, 1, 10**6),
+            "effort": Option("count", 150_000, 0, 10**12),
         },
         routes=True,
     ),

@@ -5,10 +5,10 @@ from functools import cached_property
 
 from ..circuit.cost import counts
 from ..circuit.evidence import Evidence
+from ..circuit.lowering import lower
 from ..circuit.program import Program
 from ..circuit.usage import Usage
 from ..contract import Call, Record, Settings
-from ..native.lowering import lower
 from ..support.errors import InputError
 from ..verifier.effort import TOLERANCE
 from .guard import Ceiling

@@ -12,8 +12,8 @@ from ..support.errors import InputError, Place, unknown
 from .options import OptionReader, check_keys, find_file, number
 from .registry import AS_WRITTEN, GREEDY, PASSES
 
-FORMATS = 1, 2, 3  # each added keys or passes, and changed no meaning
-_KEYS = ["format", "extends", "passes", "order", "routed", "weights", "time", "guard"]
+FORMATS = 1, 2, 3, 4  # each added keys or passes, and changed no meaning
+_KEYS = ["format", "extends", "passes", "parts", "order", "routed", "weights", "time", "guard"]
 
 
 class Stage(NamedTuple):
@@ -94,26 +94,61 @@ def _stage(name: str, node: Node, reader: OptionReader, find_pass: Callable[[str
     return stage
 
 
-def _order(node: Node, named: dict[str, Stage]) -> Order:
-    order: Order = []
-    for item in node.items("an order"):
-        if isinstance(item.value, str):
-            if item.value not in named:
-                raise item.error(unknown("pass", item.value, named))
-            order.append(named[item.value])
-        elif isinstance(item.value, list):
-            order.append(Repeat(_order(item, named)))
-        elif len(group := check_keys(item, ["repeat", "best"], "a group")) != 1:
-            raise item.error("a group has one key, 'repeat' or 'best'")
-        elif "repeat" in group:
-            order.append(Repeat(_order(group["repeat"], named)))
-        elif group["best"].items("best"):
-            order.append(Best([_order(each, named) for each in group["best"].value]))
-        else:
+class _Orders:
+    """Reads orders. A part is read once, in its latest form, whichever schedule uses it."""
+
+    def __init__(self, named: dict[str, Stage], parts: dict[str, Node]) -> None:
+        self.named, self.parts = named, parts
+        self.known: dict[str, Order] = {}
+        self.open: list[str] = []
+
+    def part(self, name: str, user: Node) -> Order:
+        if name not in self.parts:
+            raise user.error(unknown("part", name, self.parts))
+        if name in self.open:
+            raise user.error(f"the part {name} uses itself")
+        if len(self.open) >= limits.NESTING:
+            raise user.error(f"the limit is {limits.NESTING} levels of parts")
+        if name not in self.known:
+            self.open.append(name)
+            self.known[name] = self.read(self.parts[name])
+            self.open.pop()
+        return self.known[name]
+
+    def group(self, item: Node) -> Order:
+        if isinstance(item.value, list):
+            return [Repeat(self.read(item))]
+        if len(group := check_keys(item, ["repeat", "best", "use"], "a group")) != 1:
+            raise item.error("a group has one key, 'repeat', 'best' or 'use'")
+        if "use" in group:
+            return self.part(group["use"].text("use"), group["use"])
+        if "repeat" in group:
+            return [Repeat(self.read(group["repeat"]))]
+        if not group["best"].items("best"):
             raise item.error("best needs at least one order to choose from")
-    if len(stages(order)) > limits.SCHEDULE_STEPS:
-        raise node.error(f"the limit is {limits.SCHEDULE_STEPS:,} passes in an order")
-    return order
+        return [Best([self.read(each) for each in group["best"].value])]
+
+    def read(self, node: Node) -> Order:
+        order: Order = []
+        size = 0
+        for item in node.items("an order"):
+            if isinstance(item.value, str) and item.value not in self.named:
+                raise item.error(unknown("pass", item.value, self.named))
+            more = [self.named[item.value]] if isinstance(item.value, str) else self.group(item)
+            order += more
+            if (size := size + sum(_size(each, item, 0) for each in more)) > limits.SCHEDULE_STEPS:
+                raise node.error(f"the limit is {limits.SCHEDULE_STEPS:,} passes in an order")
+        return order
+
+
+def _size(item: Stage | Repeat | Best, node: Node, depth: int) -> int:
+    """Its passes. An empty order counts as one, as parts could multiply those without end."""
+    if isinstance(item, Stage):
+        return 1
+    if depth > limits.NESTING:
+        raise node.error(f"the limit is {limits.NESTING} levels of groups")
+    orders = item.orders if isinstance(item, Best) else [item.order]
+    return sum(sum(_size(each, node, depth + 1) for each in order) or 1 for order in orders)
 
 
 def _cost(node: Node) -> Cost:
@@ -128,7 +163,7 @@ def _chain(path: str) -> list[tuple[str, dict[str, Node]]]:
     while True:
         top = check_keys(read_document(path), _KEYS, "a schedule")
         if "format" in top and top["format"].plain() not in FORMATS:
-            raise top["format"].error("this release reads schedules of formats 1 to 3 only")
+            raise top["format"].error("this release reads schedules of formats 1 to 4 only")
         chain.insert(0, (path, top))
         if "extends" not in top:
             return chain
@@ -160,10 +195,12 @@ def load_schedule(name: str, find_pass: Callable[[str], Pass]) -> Schedule:
     path = find_file(name, "", "schedule")
     top: dict[str, Node] = {}
     steps: dict[str, Node] = {}
+    parts: dict[str, Node] = {}
     for _, keys in _chain(path):
         if "order" in keys:  # an inherited order for devices would go round the new one
             top.pop("routed", None)
         top |= keys
+        parts |= keys["parts"].mapping("parts") if "parts" in keys else {}
         for key, node in keys["passes"].mapping("passes").items() if "passes" in keys else ():
             steps[key] = _completed(key, node, steps)
     for key in "passes", "order":
@@ -171,8 +208,11 @@ def load_schedule(name: str, find_pass: Callable[[str], Pass]) -> Schedule:
             raise read_document(path).error(f"a schedule needs '{key}'")
     reader = OptionReader()
     named = {key: _stage(key, node, reader, find_pass) for key, node in steps.items()}
-    order = _order(top["order"], named)
-    routed = _order(top["routed"], named) if "routed" in top else order
+    orders = _Orders(named, parts)
+    for key, node in parts.items():  # so that a fault shows in a part that is not used
+        orders.part(key, node)
+    order = orders.read(top["order"])
+    routed = orders.read(top["routed"]) if "routed" in top else order
     if not any(stage.action.routes for stage in stages(routed)):
         routed = [*routed, _routing_stage(), *routed]
     cost = _cost(top["weights"]) if "weights" in top else None

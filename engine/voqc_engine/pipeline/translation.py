@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..circuit import library
 from ..circuit.angle import Angle
@@ -11,12 +11,17 @@ from ..circuit.census import census
 from ..circuit.cost import COSTS, Cost, is_pair
 from ..circuit.gates import GateList
 from ..circuit.labels import Label
+from ..circuit.lowering import lower
 from ..circuit.written import tally
-from ..language.gatesets import APPROXIMATE, MERGE, MERGE_ABOUT_X, MERGE_BLOCKS, Fitting, GateSet
+from ..language.gatesets import Fitting, GateSet
 from ..language.rule import Rule
+from ..language.settings import APPROXIMATE, MERGE, MERGE_ABOUT_X, MERGE_BLOCKS
 from ..named.engine import Engine, engine_for
-from ..native.lowering import lower
 from ..native.runs import gathered, merged
+from ..support.errors import InputError
+
+if TYPE_CHECKING:
+    from ..synthesis.exchanges import Exchanger
 
 FEWEST_ROTATIONS = 4  # in a run that is worth merging before it is approximated
 _STRAY = 1e7  # the cost of a gate that the set lacks
@@ -29,6 +34,15 @@ def engine_of(rules: Sequence[Rule]) -> Engine:
         tuple(r for r in rules if r.is_equation == each) for each in (False, True)
     )
     return engine_for(rewrites, equations, bool(equations), True)
+
+
+def exchanger_of(gate_set: GateSet) -> "Exchanger":
+    from ..synthesis.exchanges import Exchanger, size_of
+
+    if found := next(filter(size_of, gate_set.labels.values()), None):
+        return Exchanger(found)
+    cause = "merge-blocks needs a gate in the basis that is iswap or its square root"
+    raise InputError(f"{cause}, but for gates on one qubit", gate_set.place)
 
 
 def cost_of(gate_set: GateSet, key: Any) -> float | None:
@@ -64,9 +78,7 @@ class _Price:
         self.steps: list[Callable[[GateList], GateList]] = []
         for step in gate_set.steps:
             if step == MERGE_BLOCKS:
-                from ..synthesis.exchanges import Exchanger
-
-                self.steps.append(Exchanger(gate_set.exchange()).sketched)
+                self.steps.append(exchanger_of(gate_set).sketched)
             elif step in (MERGE, MERGE_ABOUT_X):
                 self.steps.append(partial(_with_runs_merged, step == MERGE_ABOUT_X))
             elif not isinstance(step, str | Fitting):

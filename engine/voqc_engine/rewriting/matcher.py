@@ -11,6 +11,7 @@ from typing import Any
 
 import cython
 from cython.cimports.voqc_engine.circuit.arena import Arena
+from cython.cimports.voqc_engine.circuit.edges import has_edge
 from cython.cimports.voqc_engine.circuit.gate import CX, RZ, Gate, is_identity
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.rewriting.graph import Graph
@@ -32,7 +33,6 @@ from cython.cimports.voqc_engine.rewriting.pattern import (
     may_match,
     solve_term,
 )
-from cython.cimports.voqc_engine.routing.edges import has_edge
 
 from ..circuit.device import Device
 

@@ -15,10 +15,9 @@ _EFFORT = 100_000_000  # qubits in use, times those of the device, times the wid
 def _order(usage: Usage, partners: list[list[int]], start_at_an_end: bool) -> list[int]:
     """The qubits that meet others. The next is the one most tied to those before it."""
     size = len(partners)
-    weights = [
-        sum(usage.couplers[min(q, other), max(q, other)] for other in partners[q])
-        for q in range(size)
-    ]
+    weights = [0] * size
+    for (first, second), count in usage.couplers.items():
+        weights[first], weights[second] = weights[first] + count, weights[second] + count
     waiting = sorted((q for q in range(size) if partners[q]), key=lambda q: -weights[q])
     if start_at_an_end:
         waiting.sort(key=lambda q: len(partners[q]))
@@ -33,25 +32,38 @@ def _order(usage: Usage, partners: list[list[int]], start_at_an_end: bool) -> li
     return list(order)
 
 
-class _Search:
+class _Tables:
     """Place number `size` stands for none: it pads the table of neighbours, and is never free."""
 
-    def __init__(self, usage: Usage, device: Device) -> None:
+    def __init__(self, device: Device) -> None:
         assert device.noise
-        self.usage, self.size, noise = usage, device.size, device.noise
+        size, noise = device.size, device.noise
         self.degrees = np.array([*map(len, device.neighbours), 0])
-        self.neighbours = np.full((self.size + 1, max(self.degrees)), self.size)
+        self.neighbours = np.full((size + 1, max(self.degrees)), size)
         self.losses = np.zeros(self.neighbours.shape)
         for place, near in enumerate(device.neighbours):
             self.neighbours[place, : len(near)] = near
             self.losses[place, : len(near)] = [loss(noise.between(place, other)) for other in near]
-        self.barred = np.zeros(self.size + 1, bool)
-        self.barred[[*device.dead, self.size]] = True
+        self.barred = np.zeros(size + 1, bool)
+        self.barred[[*device.dead, size]] = True
         self.gates, self.readout = (
             np.array([loss(error) if error < 1 else 0 for error in (*errors, 0)])
             for errors in (noise.gates, noise.readout)
         )
-        self.partners = Device(usage.couplers, self.size).neighbours
+
+
+class _Search:
+    def __init__(self, usage: Usage, device: Device) -> None:
+        self.usage, self.size, tables = usage, device.size, device.derived(_Tables)
+        self.degrees, self.neighbours, self.losses = (
+            tables.degrees,
+            tables.neighbours,
+            tables.losses,
+        )
+        self.barred, self.gates, self.readout = tables.barred, tables.gates, tables.readout
+        self.partners: list[list[int]] = [[] for _ in range(self.size)]
+        for first, second in sorted(pair for edge in usage.couplers for pair in (edge, edge[::-1])):
+            self.partners[first].append(second)
 
     def own_losses(self, qubit: int) -> np.ndarray:
         """Of the qubit's own gates and measurements, in each place."""
@@ -103,8 +115,8 @@ def best_places(usage: Usage, device: Device) -> tuple[float, list[int]]:
     search, stay = _Search(usage, device), usage.loss(device.noise)
     degree = search.neighbours.shape[1]
     width = _EFFORT // (len(usage.busy) + 1) // max(device.size, 4 * degree * degree, 1)
-    orders = (_order(usage, search.partners, each) for each in (False, True))
-    runs = (search.run(order, max(min(width, _WIDTH), 1)) for order in orders)
+    orders = dict.fromkeys((*_order(usage, search.partners, each),) for each in (False, True))
+    runs = (search.run(list(order), max(min(width, _WIDTH), 1)) for order in orders)
     total, found = min(runs, key=lambda run: run[0])
     if not total < stay * (1 - 1e-9):
         return stay, list(range(device.size))

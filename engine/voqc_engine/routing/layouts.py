@@ -82,6 +82,15 @@ def completed(placed: dict[int, int], qubits: int, busy: set[int], device: Devic
     return [placed[qubit] for qubit in range(qubits)]
 
 
+def _is_two_coloured(graph: Device) -> bool:
+    """Whether it has no ring of odd length, as lines, grids and heavy hexagons have none."""
+    sides: dict[int, bool] = {}
+    for island in graph.islands:
+        for qubit, before in graph.around(island[0]).items():
+            sides[qubit] = not sides.get(before, False)
+    return all(sides[a] != sides[b] for a, b in graph.edges)
+
+
 def perfect_layout(qubits: int, pairs: set[Edge], device: Device) -> dict[int, int] | None:
     """A layout with every pair on an edge, if a short backtracking search finds one."""
     graph = Device(pairs, qubits)
@@ -89,6 +98,8 @@ def perfect_layout(qubits: int, pairs: set[Edge], device: Device) -> dict[int, i
     ends = (min(island, key=lambda q: len(partners[q])) for island in graph.islands)
     order = sorted((list(graph.around(end)) for end in ends), key=len, reverse=True)
     queue = [qubit for group in order if len(group) > 1 for qubit in group]
+    if device.derived(_is_two_coloured) and not _is_two_coloured(graph):
+        return None
     everywhere = sorted(range(device.size), key=lambda place: len(device.neighbours[place]))
     layout: dict[int, int] = {}
     taken: set[int] = set()

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import cython
 from cython.cimports.voqc_engine.circuit.arena import Arena
+from cython.cimports.voqc_engine.circuit.edges import has_edge
 from cython.cimports.voqc_engine.circuit.gate import CX, HAPPENS, Gate, H
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.routing.agenda import Agenda
-from cython.cimports.voqc_engine.routing.edges import has_edge
 
 from ..circuit.device import Device
 

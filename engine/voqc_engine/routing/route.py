@@ -17,6 +17,7 @@ from .blocks import Routing, inlined, meeting
 from .layouts import check_layout
 from .trials import Trials
 
+_FEW = 4  # qubits
 _POOR = 10, 3  # times the error of a good coupler: routes that keep off those are tried too
 
 
@@ -93,10 +94,12 @@ class _Request:
         known, trials = None, 1
         if options["method"] == "lookahead":
             routing.trials = Trials(device, call.settings.seed, lambda: not call.time_left())
-            trials = options["trials"] or routing.trials.count(block.gates, share)
+            trials = options["trials"] or routing.trials.count(
+                block.gates, options["effort"], share
+            )
             if layout is None:
                 gates = inlined(block)
-                count = options["trials"] or routing.trials.count(gates, share)
+                count = options["trials"] or routing.trials.count(gates, options["effort"], share)
                 known = routing.trials.find_layout(gates, circuit.num_qubits, self.busy, count)
                 layout = known.layout
         assert layout is not None
@@ -124,6 +127,10 @@ class _Request:
 
 def better_parts(device: Device) -> list[Device]:
     """The device without its poorest couplers, and without all poor ones."""
+    return device.derived(_better_parts)
+
+
+def _better_parts(device: Device) -> list[Device]:
     if not (noise := device.noise) or not device.edges:
         return []
     errors = sorted(noise.between(*edge) for edge in device.edges)
@@ -163,13 +170,14 @@ def route(circuit: Program, call: Call) -> Program:
     device, parts = request.device, better_parts(request.device)
     tried = parts if request.options["method"] == "lookahead" else []
     routes = [request.route(device, call, 1 / (1 + len(tried)))]
-    for part in tried:
+    is_settled = not routes[0].swaps and request.layout is None and circuit.num_qubits <= _FEW
+    for part in () if is_settled else tried:  # `weighed` tries all places for so few qubits
         with suppress(InputError):  # what is left of the device may not hold the circuit
             routes.append(request.route(part, call, 1 / (1 + len(tried))))
     best = min(map(request.weighed, routes), key=lambda r: r[0])[1] if device.noise else routes[0]
     if parts:  # later passes count all edges alike, so they get no poor one that is not in use
         used = meeting(best.block)
-        kept = {edge for edge in device.edges if edge in used or edge[::-1] in used}
-        device = device.with_edges(parts[-1].edges | kept)
+        kept = device.edges & {*used, *(edge[::-1] for edge in used)}
+        device = parts[-1] if kept <= parts[-1].edges else device.with_edges(parts[-1].edges | kept)
     call.facts["swaps"] = best.swaps
     return _on_device(circuit, best, device)

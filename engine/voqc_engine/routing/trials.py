@@ -11,7 +11,7 @@ from .agenda import Agenda
 from .layouts import completed, perfect_layout, random_layout, share_islands
 from .lookahead import Map, Router
 
-_EFFORT = 150_000  # cx gates times trials, unless the trials are given
+_TRIALS_A_GATE = 2  # a circuit of few cx gates has few layouts worth trying
 
 
 class Attempt(NamedTuple):
@@ -22,9 +22,13 @@ class Attempt(NamedTuple):
     style: tuple[int, float, float, float]
 
 
+def _map(device: Device) -> Map:
+    return Map(device.neighbours)
+
+
 class Trials:
     def __init__(self, device: Device, seed: int, is_late: Callable[[], bool]) -> None:
-        self.device, self.map = device, Map(device.neighbours)
+        self.device, self.map = device, device.derived(_map)
         self.dice = random.Random(seed)
         self.is_late = is_late
 
@@ -37,9 +41,12 @@ class Trials:
             dice.uniform(0.01, 0.5),
         )
 
-    def count(self, gates: GateList, share: float) -> int:
-        """Of trials, for a `share` of the usual effort."""
-        return max(4, int(share * min(_EFFORT // (census(gates)[4] + 1), 1000)))
+    def count(self, gates: GateList, effort: float, share: float) -> int:
+        """Of trials, for a `share` of the `effort`, which is in cx gates times trials."""
+        size = census(gates)[4] + 1
+        return max(
+            4, int(share * min(effort // size, _TRIALS_A_GATE * size if size < 16 else 1000))
+        )
 
     def nudged(self, layout: list[int], qubits: list[int]) -> list[int]:
         """With a few of these qubits moved to a neighbouring place."""

@@ -15,6 +15,7 @@ from typing import Any
 import cython
 from cython.cimports.libc.math import exp
 from cython.cimports.voqc_engine.circuit.arena import Arena
+from cython.cimports.voqc_engine.circuit.edges import has_edge
 from cython.cimports.voqc_engine.circuit.gate import (
     CX,
     FENCE,
@@ -32,7 +33,6 @@ from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.circuit.remainders import AngleTable
 from cython.cimports.voqc_engine.native.parity import WEIGHT_COUNT, WEIGHT_ZERO, weight_of
 from cython.cimports.voqc_engine.rewriting.pattern import Term, evaluate_term, solve_term
-from cython.cimports.voqc_engine.routing.edges import has_edge
 from cython.cimports.voqc_engine.search.automaton import (
     CX_LETTERS,
     DEFERRED_SHIFT,

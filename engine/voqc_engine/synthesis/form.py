@@ -4,6 +4,7 @@
 import cython
 from cython.cimports.libc.string import memcmp, memcpy
 from cython.cimports.voqc_engine.circuit.arena import Arena
+from cython.cimports.voqc_engine.circuit.frame import Frame
 from cython.cimports.voqc_engine.circuit.gate import (
     CX,
     RZ,
@@ -18,7 +19,6 @@ from cython.cimports.voqc_engine.circuit.gate import (
 )
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.synthesis.amplitude import Amplitude
-from cython.cimports.voqc_engine.synthesis.frame import Frame
 from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.step import Step
 

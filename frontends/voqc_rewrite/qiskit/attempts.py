@@ -10,6 +10,10 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import PassManager, PassManagerConfig, TransformationPass, TranspilerError
 from qiskit.transpiler.passes.utils import control_flow
 
+from voqc_engine.circuit.cost import counts
+from voqc_engine.circuit.device import Device
+from voqc_engine.circuit.program import Program
+from voqc_engine.pipeline.runner import lowered
 from voqc_engine.support.errors import InputError
 
 from ..job import Choices, Job
@@ -17,9 +21,11 @@ from ..sdks import optimized
 from . import usual
 from .exporting import Bridge
 from .importing import Handling
-from .targets import Score, gate_sets_of, gates_of, is_discrete, living, on_any_qubits
+from .scores import Score
+from .targets import gate_sets_of, gates_of, is_discrete, is_plain, living, on_any_qubits
 
-_ROUTING_ALONE = "route.yaml"
+_ROUTING_ALONE, _QUICK, _TINY = "route.yaml", "quick.yaml", "tiny.yaml"
+TINY_QUBITS, TINY_PAIRS = 4, 24
 
 
 class _Euler(TransformationPass):
@@ -50,10 +56,19 @@ class _Euler(TransformationPass):
 class Attempts:
     """It can be pickled, for Qiskit's worker processes. `least` is that of a `Handling`."""
 
-    def __init__(self, config: PassManagerConfig, least: float) -> None:
+    def __init__(
+        self, config: PassManagerConfig, device: Device | None, least: float, is_thorough: bool
+    ) -> None:
         self.config, self.target, self.least = config, config.target, least
         self.names = frozenset(() if self.target is None else self.target.operation_names)
-        self.gate_sets = gate_sets_of(self.target)
+        self.gate_sets, self.device, self.is_thorough = (
+            gate_sets_of(self.target),
+            device,
+            is_thorough,
+        )
+        self.is_plain = len(self.gate_sets) == 1 and is_plain(self.target, self.gate_sets[0])
+        self.jobs: dict[Choices, Job] = {}
+        self.is_discrete = is_discrete(self.target)
         self.anywhere = frozenset(
             name
             for name in self.names
@@ -71,27 +86,49 @@ class Attempts:
     def is_labelled(self, step: CircuitInstruction) -> bool:
         return step.label is not None and self.runs(step)
 
+    def is_tiny(self, circuit: Program) -> bool:
+        """T gates are worth a long search in any circuit."""
+        if circuit.num_qubits > TINY_QUBITS or self.is_discrete:
+            return False
+        return counts(lowered(circuit).block, with_depth=False)["cx"] <= TINY_PAIRS
+
+    def job(self, choices: Choices) -> Job:
+        """The circuits of a list share it, unless each has a layout."""
+        if choices.layout is not None:
+            return Job(choices)
+        if (key := choices._replace(coupling=choices.coupling is None)) not in self.jobs:
+            self.jobs[key] = Job(choices)
+        return self.jobs[key]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"jobs": {}}
+
     def one(
         self, circuit: QuantumCircuit, choices: Choices, handling: Handling
     ) -> tuple[QuantumCircuit, bool]:
         """And whether it left anything as it was, but for a label."""
         bridge = Bridge(circuit, handling=handling)
-        result = optimized(bridge, Job(choices), None)[0]
-        if choices.basis == "u" and "u" not in self.names and "rz" in self.names:
+        if self.is_tiny(bridge.circuit) and choices.schedule not in (_ROUTING_ALONE, _QUICK):
+            choices = choices._replace(schedule=_TINY)
+        result = optimized(bridge, self.job(choices), None)[0]
+        is_easy = "u" in self.names or ("sx" in self.names and not circuit.num_parameters)
+        if choices.basis == "u" and "rz" in self.names and not is_easy:
             result = usual.rerun(PassManager(_Euler(self.names)), result)
         return result, bridge.has_kept
 
     def all(self, circuit: QuantumCircuit, choices: Choices) -> Iterator[QuantumCircuit]:
         """In each gate set, with the target's further gates kept and with those taken apart."""
-        for basis in self.gate_sets:
-            cost = "t" if is_discrete(self.target) else "cx" if basis == "nam" else None
+        is_thorough = self.is_thorough and circuit.num_qubits > TINY_QUBITS
+        is_brief = self.is_plain and not (is_thorough or circuit.num_parameters)
+        for basis in ["u"] if is_brief else self.gate_sets:  # Qiskit's translation is the quicker
+            cost = "t" if self.is_discrete else "cx" if basis == "nam" else None
             chosen, own = choices._replace(basis=basis, cost=cost), gates_of(basis)
 
             def is_further(step: CircuitInstruction, own: Collection[str] = own) -> bool:
-                is_plain = step.is_standard_gate() and (len(step.qubits) < 2 or step.name in own)
-                return self.runs(step) and (step.label is not None or not is_plain)
+                is_usual = step.is_standard_gate() and (len(step.qubits) < 2 or step.name in own)
+                return self.runs(step) and (step.label is not None or not is_usual)
 
-            kept = Handling(is_further, self.anywhere, self.least, not is_discrete(self.target))
+            kept = Handling(is_further, self.anywhere, self.least, not self.is_discrete)
             result, has_kept = self.one(circuit, chosen, kept)
             yield result
             if has_kept:
@@ -100,10 +137,11 @@ class Attempts:
     def scored(self, circuit: QuantumCircuit, is_placed: bool) -> tuple[Score, QuantumCircuit]:
         """A placed circuit is also kept off a dead gate whose edge has another that works."""
         target = self.target if is_placed else on_any_qubits(self.target)
-        score = Score.of(usual.translated(circuit, target, self.config), target)
+        device = self.device if is_placed else None
+        score = Score(usual.translated(circuit, target, self.config), target, device)
         if score.dead:
             circuit = usual.translated(circuit, living(target), self.config)
-            score = Score.of(circuit, target)
+            score = Score(circuit, target, device)
         return score, circuit
 
     def best(self, source: QuantumCircuit, schedule: str, **options: Any) -> QuantumCircuit:
@@ -112,6 +150,8 @@ class Attempts:
         choices = Choices(schedule, seed=self.config.seed_transpiler or 0, **options)
         try:
             results = [*self.all(source, choices), *([] if is_placed else [source])]
+            if len(results) == 1 and self.is_plain:
+                return results[0]
             found = []
             for result in results:
                 try:
@@ -120,7 +160,7 @@ class Attempts:
                     if not usual.is_failure(error):
                         raise
             if found or not is_placed:
-                return min(found, key=lambda each: each[0].rank, default=(None, source))[1]
+                return min(found, key=lambda each: each[0], default=(None, source))[1]
             # The target's gates are not universal, so the circuit's own must stay.
             whole = Handling(lambda step: len(step.qubits) < 3 or self.runs(step), self.anywhere)
             return self.one(source, choices._replace(schedule=_ROUTING_ALONE), whole)[0]

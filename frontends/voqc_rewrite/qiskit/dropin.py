@@ -1,7 +1,8 @@
 """The `transpile` that stands in for Qiskit's."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, TypeAlias
 
 import qiskit
@@ -9,12 +10,16 @@ from qiskit import user_config
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import Layout, Target
 
+from .attempts import TINY_PAIRS, TINY_QUBITS
+from .scores import Score
 from .stages import NAME
-from .targets import Score
+from .targets import device_of
 from .usual import is_failure
 
 Options = dict[str, Any]
 Answer: TypeAlias = QuantumCircuit | BaseException
+Judge: TypeAlias = Callable[[QuantumCircuit], Score]
+_NARROW = 20  # qubits
 _STAGES = "init_method", "layout_method", "routing_method"
 
 
@@ -45,47 +50,75 @@ def _answers(circuits: list[QuantumCircuit], options: Options) -> list[Answer]:
     return [_answers([each], options)[0] for each in circuits]
 
 
-def _better(ours: Answer, theirs: Answer, target: Target | None) -> QuantumCircuit:
+def _better(ours: Answer, theirs: Answer | None, judge: Judge) -> QuantumCircuit:
     """A circuit on dead parts is no answer, if we found that it cannot keep off them."""
-    if isinstance(theirs, BaseException):
+    if theirs is None or isinstance(theirs, BaseException):
         if isinstance(ours, BaseException):
             raise theirs if isinstance(theirs, Exception) else ours
         return ours
-    score = Score.of(theirs, target)
     if not isinstance(ours, BaseException):
-        is_better = Score.of(ours, target).rank <= score.rank
-        return ours if is_better or ours.num_parameters > theirs.num_parameters else theirs
-    if score.dead:
+        is_better = ours.num_parameters > theirs.num_parameters or not judge(theirs) < judge(ours)
+        return ours if is_better else theirs
+    if "voqc-rewrite:" in str(ours) and judge(theirs).dead:
         raise ours
     return theirs
 
 
-def _watched(circuit: QuantumCircuit, options: Options, stages: Options) -> QuantumCircuit:
-    """The callback follows our passes. If Qiskit's result is taken, it is shown that last."""
-    callback, last, counts = options["callback"], {}, [-1]
+def _rival(circuit: QuantumCircuit, ours: Answer, options: Options) -> Options | None:
+    """Qiskit's own run: at level 3, but for a tiny circuit on a large device; or if ours has
+    failed.
+
+    Its search for a perfect layout can take many seconds on a wide circuit, and ours has made one.
+    """
+    if isinstance(ours, BaseException):
+        return options
+    is_tiny = circuit.num_qubits <= TINY_QUBITS and ours.num_nonlocal_gates() <= TINY_PAIRS
+    if options["optimization_level"] < 3 or (is_tiny and ours.num_qubits > _NARROW):
+        return None
+    is_wide = circuit.num_qubits > _NARROW and options.get("layout_method") is None
+    return options | {"layout_method": "sabre"} if is_wide else options
+
+
+def _results(
+    circuits: list[QuantumCircuit], options: Options, stages: Options
+) -> list[QuantumCircuit]:
+    """A callback follows our passes. If Qiskit's result is taken, it is shown that last."""
+    callback, last, counts = options.get("callback"), {}, [-1]
 
     def follow(**given: Any) -> None:
         counts.append(given["count"])
         try:
-            callback(**given)
+            options["callback"](**given)
         except Exception as error:
             raise _FromCallback(error) from None
 
-    [theirs] = _answers([circuit], options | {"callback": lambda **given: last.update(given)})
     try:
-        [ours] = _answers([circuit], options | stages | {"callback": follow})
+        ours = _answers(circuits, options | stages | {"callback": callback and follow})
     except _FromCallback as carrier:
         raise carrier.args[0] from None
-    result = _better(ours, theirs, _target(options))
-    if result is theirs and last:
+    quiet = options | {"callback": callback and (lambda **given: last.update(given))}
+    rivals = [_rival(*pair, quiet) for pair in zip(circuits, ours, strict=True)]
+    theirs: dict[int, Answer] = {}
+    for kind in {rival.get("layout_method"): rival for rival in rivals if rival}.values():
+        own = [
+            n
+            for n, r in enumerate(rivals)
+            if r and r.get("layout_method") == kind.get("layout_method")
+        ]
+        theirs.update(zip(own, _answers([circuits[n] for n in own], kind), strict=True))
+    target = _target(options)
+    judge = partial(Score, target=target, device=device_of(target) if theirs else None)
+    results = [_better(each, theirs.get(n), judge) for n, each in enumerate(ours)]
+    if callback and last and results[0] is theirs[0]:
         callback(**last | {"count": counts[-1] + 1})
-    return result
+    return results
 
 
 def transpile(circuits: Any, backend: Any = None, *arguments: Any, **options: Any) -> Any:
     """`qiskit.transpile`, with our stages wherever no method is named, at level 3 unless given.
 
-    Qiskit's own stages run too. Their result is given if it is the more likely to succeed.
+    At level 3 Qiskit's own stages run too. Their result is given if it is the more likely to
+    succeed.
     """
     given = inspect.signature(qiskit.transpile).bind(circuits, backend, *arguments, **options)
     options = {key: value for key, value in given.arguments.items() if key != "circuits"}
@@ -102,11 +135,8 @@ def transpile(circuits: Any, backend: Any = None, *arguments: Any, **options: An
     if names is not None:  # Qiskit checks them
         blanks = qiskit.transpile([QuantumCircuit() for _ in sources], output_name=names)
         names = [each.name for each in blanks]
-    if options.get("callback") is not None:
-        results = [_watched(each, options, stages) for each in sources]
-    else:
-        theirs, ours = _answers(sources, options), _answers(sources, options | stages)
-        results = [_better(*pair, _target(options)) for pair in zip(ours, theirs, strict=True)]
+    batches = [sources] if options.get("callback") is None else [[each] for each in sources]
+    results = [each for batch in batches for each in _results(batch, options, stages)]
     for result, name in zip(results, names or (), strict=False):
         result.name = name
     return results if isinstance(circuits, list) else results[0]

@@ -27,7 +27,7 @@ from .targets import device_of, living
 NAME = "voqc_rewrite"
 _ROUTED = "voqc_rewrite_routed"  # the property that holds the layout stage's circuit
 _FITS, _IS_CUT_OFF = "voqc_rewrite_fits", "voqc_rewrite_is_cut_off"
-_SCHEDULES = "route.yaml", "quick.yaml", "default.yaml", "default.yaml"  # by optimization level
+_SCHEDULES = "route.yaml", "quick.yaml", "medium.yaml", "default.yaml"  # by optimization level
 _LEAST_INFIDELITY = 1e-12  # Qiskit's, at an approximation degree of 1
 
 
@@ -40,11 +40,12 @@ class _Setup:
         self.routes = config.routing_method in (None, "default", NAME)
         degree = 1.0 if config.approximation_degree is None else config.approximation_degree
         drops = config.init_method == NAME and self.level > 1  # as Qiskit's init stage would
-        self.attempts = Attempts(config, drops * max(1 - degree, _LEAST_INFIDELITY))
+        least = drops * max(1 - degree, _LEAST_INFIDELITY)
+        self.attempts = Attempts(config, self.device, least, self.level > 2)
 
     def run(self, dag: DAGCircuit, optimizes: bool = True, **options: Any) -> QuantumCircuit:
         schedule = _SCHEDULES[self.level * optimizes]
-        return self.attempts.best(dag_to_circuit(dag), schedule, **options)
+        return self.attempts.best(dag_to_circuit(dag, copy_operations=False), schedule, **options)
 
 
 class _Optimize(TransformationPass):
@@ -53,7 +54,7 @@ class _Optimize(TransformationPass):
         self.setup = setup
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        return circuit_to_dag(self.setup.run(dag))
+        return circuit_to_dag(self.setup.run(dag), copy_operations=False)
 
 
 class _ChooseLayout(AnalysisPass):
@@ -94,7 +95,7 @@ class _Route(TransformationPass):
         moves = Layout(dict(zip(routed.qubits, routed.layout.routing_permutation(), strict=True)))
         earlier = self.property_set["final_layout"]
         self.property_set["final_layout"] = earlier.compose(moves, dag.qubits) if earlier else moves
-        return circuit_to_dag(routed)
+        return circuit_to_dag(routed, copy_operations=False)
 
 
 class _CheckReach(AnalysisPass):

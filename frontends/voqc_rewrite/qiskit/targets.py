@@ -1,16 +1,14 @@
-"""A Qiskit target as a device and a gate set of ours, and how a circuit would fare on it."""
+"""A Qiskit target as a device and a gate set of ours."""
 
-import math
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection
+from functools import lru_cache
 from statistics import median
-from typing import Any, NamedTuple
+from typing import Any
 
-from qiskit.circuit import Gate, QuantumCircuit
+from qiskit.circuit import Gate
 from qiskit.transpiler import CouplingMap, Target
 
 from voqc_engine.circuit.device import Device, Edge, Noise
-from voqc_engine.circuit.usage import loss
 from voqc_engine.routing.devices import filled
 
 # Our gate sets, each with the gates that a target must have. The first is on two qubits.
@@ -62,6 +60,11 @@ def gate_sets_of(target: Target | None) -> list[str]:
     return (
         [free] if is_everywhere and middle[own] <= _WORSE * min(middle.values()) else [free, plain]
     )
+
+
+def is_plain(target: Target | None, gate_set: str) -> bool:
+    """Whether it has that gate set's one gate on two qubits and no other, so there is no choice."""
+    return target is not None and gate_set in _FIXED and len(_gates(target, 2)) == 1
 
 
 def _rebuilt(target: Target, places: Callable[[str], dict[Any, Any] | None]) -> Target:
@@ -124,78 +127,30 @@ def device_of(target: Target | None, coupling: CouplingMap | None = None) -> Dev
         return None
     size = max(coupling.size(), (target is not None and target.num_qubits) or 0)
     if target is None or not len(target):
-        return Device(coupling.get_edges(), size, directed=True)
+        return _device(tuple(coupling.get_edges()), size, None, ())
     errors = _coupler_errors(target) or dict.fromkeys(coupling.get_edges())
-    edges = [edge for edge, error in errors.items() if (error or 0) < 1]
-    known: dict[Edge, float] = {}
-    for edge in (each for each in edges if errors[each] is not None):
-        pair = min(edge), max(edge)
-        known[pair] = max(known.get(pair, 0), errors[edge] or 0)
     tables = [_errors(target, name, 1) for name in _gates(target, 1)]
     gates = [max((table.get((q,)) or 0 for table in tables), default=0) for q in range(size)]
     readout = _errors(target, "measure", 1)
-    noise = Noise(filled(edges, known), gates, [readout.get((q,)) or 0 for q in range(size)])
+    rates = tuple(errors.values()), tuple(gates), tuple(readout.get((q,)) or 0 for q in range(size))
     absent = (q for q in range(size) if all(tables) and not any((q,) in each for each in tables))
-    is_noisy = any([*known.values(), *noise.gates, *noise.readout])
-    device = Device(edges, size, True, noise if is_noisy else None, absent if tables else ())
-    device.wiring = set(errors)
+    return _device(tuple(errors), size, rates, tuple(absent) if tables else ())
+
+
+@lru_cache(maxsize=8)
+def _device(
+    wiring: tuple[Edge, ...], size: int, rates: tuple[Any, ...] | None, absent: tuple[int, ...]
+) -> Device:
+    """By content, as a target can be changed. What a device derives then serves every call."""
+    couplers, gates, readout = rates or ([None] * len(wiring), [], [])
+    errors = {e: error for e, error in zip(wiring, couplers, strict=True) if (error or 0) < 1}
+    known: dict[Edge, float] = {}
+    for edge, error in errors.items():
+        if error is not None:
+            pair = min(edge), max(edge)
+            known[pair] = max(known.get(pair, 0), error)
+    is_noisy = any([*known.values(), *gates, *readout])
+    noise = Noise(filled(list(errors), known), gates, readout) if is_noisy else None
+    device = Device(errors, size, True, noise, absent)
+    device.wiring = set(wiring)
     return device
-
-
-def _steps(circuit: QuantumCircuit, wires: Sequence[int]) -> Iterator[tuple[str, tuple[int, ...]]]:
-    places = dict(zip(circuit.qubits, wires, strict=True))
-    for step in circuit.data:
-        on = tuple(places[qubit] for qubit in step.qubits)
-        if step.is_control_flow():
-            for block in step.operation.blocks:
-                yield from _steps(block, on)
-        elif not step.is_directive():
-            yield step.name, on
-
-
-class Score(NamedTuple):
-    """Of a transpiled circuit. `loss` is minus the logarithm of its chance, but for dead parts."""
-
-    dead: int
-    loss: float
-    pairs: int  # gates on several qubits
-    t: int
-    layers: int  # of those
-    depth: int
-    size: int
-    is_discrete: bool  # no gate has an angle
-
-    @staticmethod
-    def of(circuit: QuantumCircuit, target: Target | None) -> "Score":
-        steps = Counter(_steps(circuit, range(circuit.num_qubits)))
-        device, dead, losses = device_of(target), 0, []
-        for (name, on), count in steps.items():
-            places = target[name] if target is not None and name in target else {}
-            facts = places.get(on) or places.get(None)
-            error = (facts and facts.error) or 0
-            is_on_dead = device and name != "delay" and not device.dead.isdisjoint(on)
-            dead += count * bool(error >= 1 or is_on_dead)
-            losses.append(count * loss(error) if error < 1 else 0)
-        return Score(
-            dead,
-            math.fsum(losses),
-            pairs=sum(count for (_, on), count in steps.items() if len(on) > 1),
-            t=sum(count for (name, _), count in steps.items() if name in ("t", "tdg")),
-            layers=circuit.depth(lambda step: len(step.qubits) > 1 and not step.is_directive()),
-            depth=circuit.depth(),
-            size=steps.total(),
-            is_discrete=not any(step.is_standard_gate() and step.params for step in circuit.data),
-        )
-
-    @property
-    def rank(self) -> tuple[float, ...]:
-        """The lower the better. T gates count only where there are no other rotations."""
-        t = self.t * self.is_discrete
-        return self.dead, round(self.loss, 12), t, self.pairs, self.layers, self.size
-
-    def beats(self, other: "Score") -> bool:
-        """It is no worse in dead parts, gates on two qubits or T gates, nor deeper for nothing."""
-        gains = [getattr(other, key) - getattr(self, key) for key in ("dead", "pairs", "t")]
-        if any(gains):
-            return min(gains) >= 0
-        return self.layers <= other.layers and self.depth <= other.depth and self.size < other.size

@@ -27,7 +27,8 @@ from ..job import Choices, Job, Path
 from . import usual
 from .exporting import export
 from .importing import Handling, Import
-from .targets import Score, device_of
+from .scores import Score
+from .targets import device_of
 
 
 def _is_special(step: CircuitInstruction) -> bool:
@@ -124,7 +125,7 @@ class _BetterOfBoth(TransformationPass):
         with suppress(TranspilerError):  # the target may have no way to write one of our gates
             ours = _optimized(circuit, choices, device_of(config.target, coupling or None), True)
             rival = self.qiskit_stage(self.translated(ours, coupling))
-            mine, theirs = (Score.of(dag_to_circuit(x), config.target) for x in (rival[0], best))
+            mine, theirs = (Score(dag_to_circuit(x), config.target) for x in (rival[0], best))
             best, properties = rival if mine.beats(theirs) else (best, properties)
         self.property_set.update(properties)
         return best

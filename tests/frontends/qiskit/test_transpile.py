@@ -1,5 +1,6 @@
 """`transpile` and the stage plugins, beside Qiskit's own."""
 
+import functools
 import random
 
 import numpy as np
@@ -16,7 +17,7 @@ from qiskit.transpiler import CouplingMap, InstructionProperties, Target, Transp
 
 import voqc_rewrite as vr
 from oracle import outcomes, quick_default
-from voqc_rewrite.qiskit import stages, transpile
+from voqc_rewrite.qiskit import stages, targets, transpile
 
 OURS = "voqc_rewrite"
 ALL = {"init_method": OURS, "layout_method": OURS, "routing_method": OURS}
@@ -292,3 +293,34 @@ def test_a_rotation_by_a_parameter_stays_one_gate(axes):
     result = plugged(source, basis_gates=[*axes, "cx"], optimization_level=1)
     assert result.size() == 2
     assert Operator(result.assign_parameters([1, 2])) == Operator(source.assign_parameters([1, 2]))
+
+
+@pytest.mark.parametrize("level, runs", [(1, 1), (2, 1), (3, 2)])
+def test_qiskits_own_run_is_made_only_at_level_3(monkeypatch, level, runs):
+    calls, real = [], qiskit.transpile
+    spy = functools.wraps(real)(lambda *given, **named: calls.append(1) or real(*given, **named))
+    monkeypatch.setattr(qiskit, "transpile", spy)
+    assert_right(source := sample(1), transpile(source, backend(), optimization_level=level))
+    assert len(calls) == runs
+
+
+def test_a_device_is_analysed_once_until_its_target_changes():
+    target = ring([0.01] * 5)
+    assert targets.device_of(target) is targets.device_of(ring([0.01] * 5))
+    target.update_instruction_properties("cz", (0, 1), InstructionProperties(error=1))
+    assert (0, 1) not in targets.device_of(target).edges
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_tiny_circuit_has_no_more_pairs_than_qiskit_leaves(seed):
+    source, device = (
+        sample(seed, 3),
+        GenericBackendV2(25, coupling_map=CouplingMap.from_grid(5, 5), seed=1),
+    )
+    ours, theirs = (
+        f(source, device, optimization_level=3, seed_transpiler=1)
+        for f in (transpile, qiskit.transpile)
+    )
+    assert ours.count_ops().get("cx", 0) <= theirs.count_ops().get("cx", 0) and vr.verify(
+        source, ours
+    )

@@ -6,7 +6,7 @@ import cython
 from cython.cimports.voqc_engine.circuit.gate import CCX, Gate, H
 from cython.cimports.voqc_engine.circuit.gates import GateList
 
-from ..circuit import library
+from . import library
 
 
 @cache

@@ -114,7 +114,7 @@ def _options(dice: random.Random, qubits: int) -> dict[str, Any]:
         "routing_method": dice.choice(["sabre", "basic", "none"]),
         "translation_method": "synthesis",
         "optimization_method": "voqc_rewrite",
-        "approximation_degree": 1 - 1e-13,
+        "approximation_degree": 1 - 1e-13 * (kind == "loose"),  # error rates would widen it
         "hls_config": HLSConfig(permutation=["acg"], mcx=["noaux_v24"]),
         "qubits_initially_zero": False,
         "output_name": "named",

@@ -22,7 +22,7 @@ _FIXED = {
     "ecr": ("ecr", "rz", "sx", "x"),
     "ibm": ("cx", "rz", "sx", "x"),
 }
-_SYMMETRIC = "cz", "rzz", "rxx", "iswap"
+_SYMMETRIC = "cz", "rzz", "rxx"  # that Qiskit can turn round
 _WORSE = 1.5  # the ratio of error rates from which a gate of any angle may not pay
 
 

@@ -15,6 +15,7 @@ from .circuit.program import Program
 from .language.gatesets import GateSet
 from .language.rule import Rule
 from .language.settings import APPROXIMATE
+from .report import PassRun
 from .support.errors import Place
 
 if TYPE_CHECKING:
@@ -59,7 +60,7 @@ class Record:
         self.is_interrupted = False
         self.progress: Callable[[float], None] = lambda best: None
         self.searches = 0
-        self.passes: list[dict[str, object]] = []
+        self.passes: list[PassRun] = []
         self.firings: dict[tuple[str, Place], int] = {}
         self.explanation: list[str] = []
         self.warnings: dict[str, None] = {}  # a set, in order

@@ -12,9 +12,10 @@ from voqc_engine.circuit.kinds import CX, RZ, H, X
 from voqc_engine.circuit.program import Header, Program
 from voqc_engine.contract import Options, Record, Settings
 from voqc_engine.language.gatesets import GateSet, load_gate_set
-from voqc_engine.pipeline.optimizer import Report, optimize_circuit
+from voqc_engine.pipeline.optimizer import optimize_circuit
 from voqc_engine.pipeline.registry import ROUTING_METHODS
 from voqc_engine.pipeline.schedule import load_schedule, stages
+from voqc_engine.report import Report
 from voqc_engine.support.errors import InputError, unknown
 from voqc_engine.support.files import bundled_folder
 

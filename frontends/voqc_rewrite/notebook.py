@@ -11,8 +11,9 @@ from voqc_engine.circuit.device import Device
 from voqc_engine.circuit.drawing import Item, circuit_items, draw_svg, draw_text
 from voqc_engine.circuit.program import Program
 from voqc_engine.circuit.usage import Usage
+from voqc_engine.report import Report
 
-from .tables import Report, count_rows, remarks
+from .tables import count_rows, remarks
 
 _MOST_GATES, _MOST_WIRES, _MOST_PASSES, _MOST_PLACES = 1000, 64, 12, 400
 _EDGE, _RADIUS = 38, 11  # pixels

@@ -5,11 +5,12 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from voqc_engine.circuit.program import Program
+from voqc_engine.report import Report
 
 
 class _Fields(NamedTuple):
     circuit: Any
-    report: dict[str, Any]
+    report: Report
 
 
 class Result(_Fields):
@@ -37,9 +38,7 @@ class Result(_Fields):
         return Result, tuple(self)
 
 
-def result_of(
-    circuit: Any, report: dict[str, Any], own: Program, names: Mapping[int, Any]
-) -> Result:
+def result_of(circuit: Any, report: Report, own: Program, names: Mapping[int, Any]) -> Result:
     result = Result(circuit, report)
     if own.header.device:
         result._routed, result._names = own, names

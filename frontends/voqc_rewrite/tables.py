@@ -1,11 +1,10 @@
 """Reports as tables and lines of text."""
 
 from collections.abc import Sequence
-from typing import Any
 
+from voqc_engine.report import Failure, Report
 from voqc_engine.verifier.verdict import Verdict, rounded_up
 
-Report = dict[str, Any]
 _COLUMNS = {
     "total": "gates",
     "cx": "CNOT",
@@ -37,8 +36,8 @@ def count_rows(report: Report) -> list[list[object]]:
     before, after = report["before"], report["after"]
     rows: list[list[object]] = [["", *_COLUMNS.values()]]
     is_lowered = report["written"]["total"] != before["total"]
-    names = ["written"] * is_lowered + ["before", "after"]
-    rows += [[name, *(report[name][key] for key in _COLUMNS)] for name in names]
+    named = [("written", report["written"])] * is_lowered + [("before", before), ("after", after)]
+    rows += [[name, *(counts[key] for key in _COLUMNS)] for name, counts in named]
     rows.append(["saved", *(_saved(before[key], after[key]) for key in _COLUMNS)])
     if centre := report.get("repeat", {}).get("centre"):
         rows.append(["per repetition", *(centre[key] for key in _COLUMNS)])
@@ -56,9 +55,9 @@ def remarks(report: Report) -> list[str]:
     if "success" in report:
         lines.append(f"estimated chance of success: {100 * report['success']:.3g}%")
     if "verification" in report:
-        facts = dict(report["verification"])
-        bound = facts.pop("bound", None)
-        lines.append(str(Verdict(**facts).with_facts(bound)))
+        facts = report["verification"]
+        verdict = Verdict(facts["answer"], facts["is_proof"], facts["detail"])
+        lines.append(str(verdict.with_facts(facts.get("bound"))))
     return lines
 
 
@@ -66,18 +65,18 @@ def before_and_after(report: Report) -> str:
     return "\n".join([table(count_rows(report)), *remarks(report)])
 
 
-def summary(reports: Sequence[Report]) -> str:
+def summary(reports: Sequence[Report | Failure]) -> str:
     rows: list[list[object]] = [
         ["file", "status", "gates", "after", "saved", "CNOT", "after", "T", "after", "seconds"]
     ]
     for report in reports:
-        if "error" in report:
+        if "before" not in report:
             rows.append([report["input"], "failed"])
             continue
         total, cx, t = (
-            [report[side][key] for side in ("before", "after")] for key in ("total", "cx", "t")
+            [report["before"][key], report["after"][key]] for key in ("total", "cx", "t")
         )
-        status = report.get("verification", {}).get("answer", "done")
+        status = report["verification"]["answer"] if "verification" in report else "done"
         rows.append(
             [report["input"], status, *total, _saved(*total), *cx, *t, f"{report['seconds']:.2f}"]
         )

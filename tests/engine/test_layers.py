@@ -5,7 +5,17 @@ from oracle import ROOT
 ENGINE = ROOT / "engine" / "voqc_engine"
 # Each imports only those before it.
 ORDER = [
-    *("__init__", "support", "circuit", "verifier", "language", "contract", "native", "rewriting"),
+    *(
+        "__init__",
+        "report",
+        "support",
+        "circuit",
+        "verifier",
+        "language",
+        "contract",
+        "native",
+        "rewriting",
+    ),
     *("named", "routing", "search", "synthesis", "cliffordt", "discovery", "pipeline"),
 ]
 # The standard gates are defined in a rule file, so their table needs the parser until it is cached.

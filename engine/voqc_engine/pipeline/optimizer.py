@@ -12,13 +12,12 @@ from ..circuit.final import with_measurements_last
 from ..circuit.program import Header, Layouts, Program
 from ..circuit.usage import Usage
 from ..contract import Record, Settings
+from ..report import Report
 from ..support import limits
 from ..support.errors import InputError
 from .loops import split_loops, tidied
 from .runner import Runner, Version
 from .schedule import Best, Order, Schedule, stages
-
-Report = dict[str, Any]  # JSON
 
 
 def repeated(circuit: Program, times: int) -> Program:
@@ -90,23 +89,24 @@ def _optimized(runner: Runner, schedule: Schedule, start: Version) -> Version:
     return runner.after(version, version.circuit.with_block(block), "tidying")
 
 
-def _loop_facts(circuit: Program, times: int) -> Report:
+def _loop_facts(circuit: Program, times: int) -> dict[str, Any]:
     parts = {
         f.name: written_counts(f.body, True) for f in circuit.block.fences if isinstance(f, Loop)
     }
     return {"times": times, "split": "left" in parts or "right" in parts} | parts
 
 
-def _as_written(block: Block) -> Report:
+def _as_written(block: Block) -> dict[str, Any]:
     names: Counter[str] = Counter()
     for key, count in written_tally(block, False).items():
         names[written_name(key)] += count
     return written_counts(block, False) | {"gates": dict(names.most_common())}
 
 
-def _report(runner: Runner, source: Version, result: Program, started: float) -> Report:
+def _report(runner: Runner, path: str, source: Version, result: Program, started: float) -> Report:
     settings, record = runner.settings, runner.record
     report: Report = {
+        "schedule": path,
         "version": VERSION,
         "cost": settings.cost.name,
         "seed": settings.seed,
@@ -125,10 +125,12 @@ def _report(runner: Runner, source: Version, result: Program, started: float) ->
     if settings.repeat is not None:
         report["repeat"] = _loop_facts(result, settings.repeat)
     if layouts := result.header.layouts:
-        report |= {"initial_layout": list(layouts[0]), "final_layout": list(layouts[1])}
+        report["initial_layout"], report["final_layout"] = map(list, layouts)
     if (device := result.header.device) and device.noise:
         report["success"] = math.exp(-Usage(result.block).loss(device.noise))
-    return report | ({"explanation": record.explanation} if settings.explain else {})
+    if settings.explain:
+        report["explanation"] = record.explanation
+    return report
 
 
 def with_earlier_layouts(result: Program, earlier: Layouts | None) -> Program:
@@ -167,7 +169,7 @@ def optimize_circuit(
         runner.deadline = deadline
         version = in_basis(runner, settings.gate_set, version, start)
     result = version.circuit
-    report = {"schedule": schedule.path} | _report(runner, start, result, started)
+    report = _report(runner, schedule.path, start, result, started)
     if settings.may_round:
         report["bound"] = version.moved
     if settings.verify or result.header.layouts:
@@ -176,6 +178,8 @@ def optimize_circuit(
         check_coupling(result)
         if settings.verify:
             verdict = audit(version, settings, record, deadline)
-            bound = {"bound": verdict.bound} if verdict.bound else {}
-            report["verification"] = verdict._asdict() | bound
+            answer, is_proof, detail = verdict
+            report["verification"] = {"answer": answer, "is_proof": is_proof, "detail": detail}
+            if verdict.bound:
+                report["verification"]["bound"] = verdict.bound
     return with_earlier_layouts(result, circuit.header.layouts), report

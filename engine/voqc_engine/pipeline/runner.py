@@ -2,6 +2,7 @@
 
 import time
 from functools import cached_property
+from typing import cast
 
 from ..circuit.cost import counts
 from ..circuit.evidence import Evidence
@@ -9,6 +10,7 @@ from ..circuit.lowering import lower
 from ..circuit.program import Program
 from ..circuit.usage import Usage
 from ..contract import Call, Record, Settings
+from ..report import PassRun
 from ..support.errors import InputError
 from ..verifier.effort import TOLERANCE
 from .guard import Ceiling
@@ -124,7 +126,9 @@ class Runner:
         result = self.after(version, circuit, label, call.moved, call.evidence)
         sizes = {"before": version.counts, "after": result.counts}
         outcome = {"seconds": seconds, "stopped": call.stopped, **call.facts}
-        self.record.passes.append({"name": stage.name, "run": stage.run, **sizes, **outcome})
+        self.record.passes.append(
+            cast(PassRun, {"name": stage.name, "run": stage.run, **sizes, **outcome})
+        )
         return result
 
     def repeat(self, order: Order, version: Version) -> Version:

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from voqc_engine.circuit.program import Program
 from voqc_engine.contract import Record
+from voqc_engine.report import Failure, Report
 from voqc_engine.support.errors import Error, InputError
 from voqc_engine.support.files import make_folder, write_whole
 
 from .. import formats, tables
 from ..job import Choices, Job
-from ..tables import Report
 from .main import exit_code
 from .streams import write_out
 from .watching import watched
@@ -54,7 +54,7 @@ def _optimized(job: Job, path: str, options: Namespace, spent: float) -> _Run:
         print(warning, file=sys.stderr)
     if options.explain:
         print(tables.explanation(report), file=sys.stderr)
-    return _Run(result, {"input": path} | report, record, fingerprint)
+    return _Run(result, {"input": path, **report}, record, fingerprint)
 
 
 def _text(circuit: Program, report: Report, options: Namespace, target: str) -> Iterable[bytes]:
@@ -66,7 +66,7 @@ def _text(circuit: Program, report: Report, options: Namespace, target: str) -> 
 
 
 def _verdict_code(report: Report) -> int:
-    return 3 if report.get("verification", {}).get("answer") == "undecided" else 0
+    return 3 if "verification" in report and report["verification"]["answer"] == "undecided" else 0
 
 
 def _one(job: Job, options: Namespace, spent: float) -> int:
@@ -98,7 +98,7 @@ def _many(job: Job, options: Namespace) -> int:
     if not options.output or "-" in (options.output, *options.circuits):
         raise InputError("several circuits must be files, and need -o FOLDER")
     make_folder(options.output)
-    reports: list[Report] = []
+    reports: list[Report | Failure] = []
     codes: list[int] = []
     sources: dict[str, str] = {}
     inputs = {os.path.realpath(path) for path in options.circuits}

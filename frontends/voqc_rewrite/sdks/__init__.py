@@ -14,7 +14,7 @@ from voqc_engine.support.errors import Error, InputError
 if TYPE_CHECKING:
     from voqc_engine.contract import Record
     from voqc_engine.language.gatesets import GateSet
-    from voqc_engine.pipeline.optimizer import Report
+    from voqc_engine.report import Report
 
     from ..job import Job
     from .devices import Names
@@ -60,7 +60,7 @@ def _module_name(source: object) -> str:
     for kind in type(source).__mro__:
         if module := _BRIDGES.get((kind.__module__.partition(".")[0], kind.__name__)):
             return module
-    needed = "a path, a Circuit, a Qiskit, Cirq or pytket circuit, or a PennyLane tape or QNode"
+    needed = "a path, a Circuit, a Qiskit, Cirq or pytket circuit, or a PennyLane tape"
     raise TypeError(f"needed {needed}, got {type(source).__name__}")
 
 

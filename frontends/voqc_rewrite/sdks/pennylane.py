@@ -286,7 +286,7 @@ def _symbolic(values: Sequence[Any]) -> set[int]:
     return {i for i, value in enumerate(values) if is_symbolic(value)}
 
 
-def transformed(qnode: qml.QNode, run: Callable[[Any], Any]) -> tuple[qml.QNode, dict[str, Any]]:
+def transformed(qnode: qml.QNode, run: Callable[[Any], Any]) -> tuple[qml.QNode, Any]:
     """A QNode that optimizes each tape that it makes, and the report on the latest."""
     latest: dict[str, Any] = {}
 

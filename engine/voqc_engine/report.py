@@ -1,0 +1,65 @@
+"""What a run says of itself. It is plain data, which `--report` writes as JSON."""
+
+from typing import Any, NotRequired, TypedDict, final
+
+Counts = dict[str, int]  # total, cx, t and h; and for a whole run, depth and t_depth
+
+
+class PassRun(TypedDict):
+    name: str
+    run: str
+    before: Counts
+    after: Counts
+    seconds: float
+    stopped: str
+    steps: NotRequired[int]
+    swaps: NotRequired[int]
+    windows: NotRequired[int]
+
+
+class RuleUse(TypedDict):
+    name: str
+    file: str
+    line: int
+    firings: int
+
+
+class Verification(TypedDict):
+    answer: str
+    is_proof: bool
+    detail: str
+    bound: NotRequired[float]
+
+
+@final
+class Report(TypedDict):
+    """docs/command.md says what each key means."""
+
+    input: NotRequired[str]
+    schedule: str
+    version: str
+    cost: str
+    seed: int
+    before: Counts
+    after: Counts
+    written: dict[str, Any]  # counts, and `gates` by name
+    seconds: float
+    interrupted: bool
+    passes: list[PassRun]
+    rules: list[RuleUse]
+    warnings: list[str]
+    repeat: NotRequired[dict[str, Any]]  # `times`, `split`, and the counts of each part
+    initial_layout: NotRequired[list[int]]
+    final_layout: NotRequired[list[int]]
+    success: NotRequired[float]
+    explanation: NotRequired[list[str]]
+    bound: NotRequired[float]
+    verification: NotRequired[Verification]
+
+
+@final
+class Failure(TypedDict):
+    """In place of a report, for one of several files."""
+
+    input: str
+    error: str

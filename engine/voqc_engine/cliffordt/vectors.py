@@ -86,7 +86,7 @@ def moments(vectors: Sequence[int], rank: cython.int) -> dict[tuple[int, int], i
 
 def odd_ones(vectors: Iterable[int]) -> list[int]:
     """Those that are not zero and come an odd number of times, in order."""
-    kept: dict[int, None] = {}
+    kept: dict[int, object] = {}
     for vector in vectors:
         if kept.pop(vector, True):
             kept[vector] = None

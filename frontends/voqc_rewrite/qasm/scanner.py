@@ -104,7 +104,7 @@ class Meaning:
         self.gates, self.first, self.size = gates, first, size  # type: ignore[assignment]
 
     @staticmethod
-    def with_blanks(gates: GateList | None, size: cython.int) -> "Meaning":
+    def with_blanks(gates: GateList | None, size: cython.int) -> Any:
         """Without a template, it means that the head must be read with its numbers in it."""
         meaning: Meaning = Meaning(gates, 0, size)
         with suppress(ValueError):
@@ -196,7 +196,9 @@ class Scanner:
         while at < end and size < 254 and at[0] != ord("#"):
             self.key[size] = at[0]
             size, at = size + 1, at + 1
-            if count < MOST_BLANKS and (at[-1] == ord("(") or at[-1] == ord(",")):
+            if count < MOST_BLANKS and (
+                self.key[size - 1] == ord("(") or self.key[size - 1] == ord(",")
+            ):
                 after: Text = read_decimal(after_spaces(at), self.blanks + count)
                 if after != cython.NULL and (after[0] == ord(",") or after[0] == ord(")")):
                     self.key[size] = ord("#")
@@ -213,7 +215,8 @@ class Scanner:
         end: Text = after_head(at)
         if not is_letter(at[0]) or (end[0] == ord("[")):
             return cython.NULL
-        head: Meaning = self.blanked(at, end) if end[-1] == ord(")") else None  # type: ignore[assignment]
+        has_angles: cython.bint = (end - 1)[0] == ord(")")
+        head: Meaning = self.blanked(at, end) if has_angles else None  # type: ignore[assignment]
         if head is None and memchr(at, ord("#"), end - at) == cython.NULL:
             head = self.heads.find(at, end)
         if head is None or not 0 < head.size <= MOST_OPERANDS:

@@ -94,7 +94,7 @@ def optimize(
     verify = verify or certificate is not None
     given = locals()
     job = Job(Choices(**{name: given[name] for name in Choices._fields}))
-    memory: dict[Any, Any] | None = {} if sdks.is_qnode(source) else None
+    memory: dict[Any, Any] | None = {} if sdks.is_from("pennylane", source, "QNode") else None
 
     def run(source: Source) -> Result:
         deadline, record = job.deadline(), Record()

@@ -108,7 +108,7 @@ class Attempts:
     ) -> tuple[QuantumCircuit, bool]:
         """And whether it left anything as it was, but for a label."""
         bridge = Bridge(circuit, handling=handling)
-        if self.is_tiny(bridge.circuit) and choices.schedule not in (_ROUTING_ALONE, _QUICK):
+        if choices.schedule not in (_ROUTING_ALONE, _QUICK) and self.is_tiny(bridge.circuit):
             choices = choices._replace(schedule=_TINY)
         result = optimized(bridge, self.job(choices), None)[0]
         is_easy = "u" in self.names or ("sx" in self.names and not circuit.num_parameters)

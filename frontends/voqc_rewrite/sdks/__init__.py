@@ -64,9 +64,10 @@ def _module_name(source: object) -> str:
     raise TypeError(f"needed {needed}, got {type(source).__name__}")
 
 
-def is_qnode(source: object) -> bool:
-    kinds = type(source).__mro__
-    return any(k.__name__ == "QNode" and k.__module__.startswith("pennylane.") for k in kinds)
+def is_from(package: str, thing: object, *classes: str) -> bool:
+    """Without importing the package."""
+    kinds = type(thing).__mro__
+    return any(k.__module__.partition(".")[0] == package and k.__name__ in classes for k in kinds)
 
 
 def _module(source: object) -> ModuleType:

@@ -10,13 +10,9 @@ from voqc_engine.routing.blocks import meeting
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
+from . import is_from
+
 Names = dict[int, Any]  # an SDK's qubit for each number of a device
-
-
-def is_from(package: str, thing: object, *classes: str) -> bool:
-    """Without importing the package."""
-    kinds = type(thing).__mro__
-    return any(k.__module__.partition(".")[0] == package and k.__name__ in classes for k in kinds)
 
 
 def _number(qubit: Any) -> int | None:

@@ -28,7 +28,7 @@ passes:
   blocks:    {run: resynthesize-blocks}
   depth:     {run: order-for-depth}
   swaps:     {run: absorb-swaps}
-  route:     {run: route}
+  route:     {run: route, networks: true}
   walk:
     run: walk
     steps-per-gate: 14
@@ -50,11 +50,11 @@ parts:
   finish:     [fold, measured, single, cx, blocks, depth]
 
   # Short searches before routing.
-  unrouted-search: [cliffords, fewer-t, trial, walk]
+  unrouted-search: [cliffords, fewer-t, trial]
   # Routes. A short resynthesis then does away with most swaps, and so shows what the route is worth.
-  fit:             [route, cx, trial]
+  fit:             [route, cx, depth, trial, depth]
   # The searches on the device.
-  routed-search:   [network, walk]
+  routed-search:   [network]
 
 order:
   - best:
@@ -68,7 +68,7 @@ order:
 routed:
   - use: whole
   - swaps
-  - best:
+  - race:
       - [pairs, single, fold, measured, round, cx, use: fit]
       - [pairs, single, fold, measured, use: gather, use: unrouted-search, use: fit]
   - use: routed-search

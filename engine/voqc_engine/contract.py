@@ -107,6 +107,7 @@ class Call:
     ) -> None:
         self.settings, self.record, self.options, self.memo = settings, record, options, memo
         self.deadline, self.allowance = deadline, allowance
+        self.rival = math.inf  # in a race, the fewest cx gates that this step has left so far
         self.stopped = "finished"
         self.facts: dict[str, int] = {}
         self.moved = 0.0

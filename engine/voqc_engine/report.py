@@ -52,6 +52,7 @@ class Report(TypedDict):
     initial_layout: NotRequired[list[int]]
     final_layout: NotRequired[list[int]]
     success: NotRequired[float]
+    duration: NotRequired[float]  # in seconds
     explanation: NotRequired[list[str]]
     bound: NotRequired[float]
     verification: NotRequired[Verification]

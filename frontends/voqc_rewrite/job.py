@@ -136,7 +136,7 @@ class Job:
 
             cost = cost_in(gate_set._replace(goal=goal), named, choices.epsilon or 0)
         self.settings = Settings(
-            cost=cost,
+            cost=cost._replace(counts_time=bool(routes) and not named and cost.is_mostly_cx),
             seed=choices.seed,
             jobs=min(choices.jobs or _cores(), _MOST_JOBS),
             executor=choices.executor,

@@ -16,7 +16,7 @@ ORDER = [
         "native",
         "rewriting",
     ),
-    *("named", "routing", "search", "synthesis", "cliffordt", "discovery", "pipeline"),
+    *("named", "search", "routing", "synthesis", "cliffordt", "discovery", "pipeline"),
 ]
 # The standard gates are defined in a rule file, so their table needs the parser until it is cached.
 EXCEPTION = "circuit/library.py", "language"

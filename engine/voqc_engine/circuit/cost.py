@@ -35,6 +35,8 @@ class Cost(NamedTuple):
     guide: Weights
     merges_runs: bool = False  # the gate set joins one-qubit gates, so depth is layers of cx
     price: Callable[[GateList], tuple[float, int]] | None = None  # in a gate set, for `weights`
+    counts_time: bool = False  # on a device, as no cost was named: see pace.py
+    layer_price: float = 0  # in cx gates, for one pass on a routed circuit
 
     @staticmethod
     def custom(weights: Mapping[str, float]) -> "Cost":
@@ -49,16 +51,23 @@ class Cost(NamedTuple):
     def of(self, block: Block) -> tuple[float, int]:
         if self.price:
             prices = [(times, self.price(gates)) for times, gates in _lists(block)]
-            return sum(t * price for t, (price, _) in prices), sum(t * n for t, (_, n) in prices)
-        levels = block_depth(block, self.merges_runs) if self.name == "depth" else 0
-        return self._rank(tally(block), levels)
+            found = sum(t * price for t, (price, _) in prices), sum(t * n for t, (_, n) in prices)
+        else:
+            levels = block_depth(block, self.merges_runs) if self.name == "depth" else 0
+            found = self._rank(tally(block), levels)
+        return self._delayed(found, block_depth(block, True)) if self.layer_price else found
 
     def of_gates(self, gates: GateList) -> tuple[float, int]:
         """Without regard to what is inside the fences."""
         if self.price:
-            return self.price(gates)
-        levels = depth(gates, None, self.merges_runs) if self.name == "depth" else 0
-        return self._rank(census(gates), levels)
+            found = self.price(gates)
+        else:
+            levels = depth(gates, None, self.merges_runs) if self.name == "depth" else 0
+            found = self._rank(census(gates), levels)
+        return self._delayed(found, depth(gates, None, True)) if self.layer_price else found
+
+    def _delayed(self, found: tuple[float, int], layers: int) -> tuple[float, int]:
+        return found[0] + self.layer_price * self.weights.cx * layers, found[1]
 
     def _rank(self, numbers: Sequence[int], levels: int) -> tuple[float, int]:
         weighed = sum(w * n for w, n in zip(self.weights, numbers[:5], strict=True))

@@ -1,5 +1,6 @@
-"""A device: which qubit may control a cx on which, and how often each part fails."""
+"""A device: which qubit may control a cx on which, how often each part fails, and how long it takes."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from numbers import Real
@@ -23,6 +24,23 @@ class Noise(NamedTuple):
         return self.couplers[min(first, second), max(first, second)]
 
 
+class Timing(NamedTuple):
+    """The seconds that one operation takes, as `Noise` has their errors."""
+
+    couplers: Mapping[Edge, float]
+    gates: Sequence[float]
+    readout: Sequence[float]
+    reset: Sequence[float]
+    decay: Sequence[float]  # what each qubit loses in a second of waiting
+    tick: float = 0  # the unit `dt` of delays
+
+
+def decay_rate(t1: float | None, t2: float | None) -> float:
+    """Of the average fidelity, which is what error rates are given in. T2 is at most twice T1."""
+    t1 = t1 or math.inf
+    return 1 / (6 * t1) + 1 / (3 * min(t2 or math.inf, 2 * t1))
+
+
 class Device:
     """`edges` holds each allowed (control, target), so an undirected edge is there both ways.
 
@@ -37,11 +55,12 @@ class Device:
         directed: bool = False,
         noise: Noise | None = None,
         dead: Iterable[int] = (),
+        timing: Timing | None = None,
     ) -> None:
         given = {checked_edge(edge) for edge in edges}
         self.size = max(size, *(max(edge) + 1 for edge in given), 0)
         limits.require(self.size, limits.DEVICE_QUBITS, "qubits in a device")
-        self.noise, self.dead, self.wiring = noise, set(dead), given
+        self.noise, self.timing, self.dead, self.wiring = noise, timing, set(dead), given
         if noise:
             self.dead |= {q for q in range(self.size) if max(noise.gates[q], noise.readout[q]) >= 1}
             given = {edge for edge in given if noise.between(*edge) < 1}
@@ -65,7 +84,7 @@ class Device:
         return self.__dict__ | {"known": {}}
 
     def with_edges(self, edges: Iterable[Edge]) -> "Device":
-        return Device(edges, self.size, True, self.noise, self.dead)
+        return Device(edges, self.size, True, self.noise, self.dead, self.timing)
 
     @cached_property
     def is_directed(self) -> bool:

@@ -204,6 +204,12 @@ class GateList:
             self.angles.pack(cython.address(gate), angle)
         self.push(cython.address(gate))
 
+    def add_like(self, other: GateList, position: cython.Py_ssize_t, wire: cython.int) -> None:
+        """Append a gate on one qubit, or an entry of a fence, from a list with the same angles."""
+        gate: Gate = other.items[position]
+        gate.a, gate.b = wire, FENCE_WIRE if gate.kind == FENCE else wire
+        self.push(cython.address(gate))
+
     def add_fence(self, number: cython.int, wires: Sequence[int]) -> None:
         for position, wire in enumerate([*wires, *wires[: len(wires) - 1]], 1):
             stage: Word = (position >= len(wires)) + (position > len(wires))

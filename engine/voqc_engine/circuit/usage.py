@@ -1,16 +1,17 @@
 """How much a circuit uses each qubit and coupler, and so its chance of running without a fault."""
 
 import math
+import operator
 from collections import Counter
 
 from .block import Block, Measure, Opaque, Reset, bodies
 from .cost import counted_turns
-from .device import Edge, Noise
+from .device import Device, Edge
 from .kinds import FENCE, RZ
 from .labels import Label
+from .timeline import VIRTUAL, timeline_of
 from .written import operations
 
-_VIRTUAL = "rz", "p", "u1", "phase"  # a machine does these by shifting its clock
 
 
 def loss(error: float) -> float:
@@ -26,6 +27,7 @@ class Usage:
         self.gates: Counter[int] = Counter()
         self.readout: Counter[int] = Counter()
         self.busy: set[int] = set()
+        self.block = block
         self._add(block, 1)
 
     def _gate(self, wires: tuple[int, ...], times: int) -> None:
@@ -39,7 +41,7 @@ class Usage:
         for (gate, wires), count in found.items():
             if gate != FENCE:
                 self.busy.update(wires)
-                if gate != RZ and not (isinstance(gate, Label) and gate.name in _VIRTUAL):
+                if gate != RZ and not (isinstance(gate, Label) and gate.name in VIRTUAL):
                     self._gate(wires, times * count)
         for fence in block.fences:
             if isinstance(fence, Measure | Reset):
@@ -51,8 +53,17 @@ class Usage:
             for body in bodies(fence):
                 self._add(body, times * counted_turns(fence))
 
-    def loss(self, noise: Noise) -> float:
+    def waits(self, device: Device) -> list[float]:
+        """The seconds for which each qubit decays."""
+        timing = device.timing
+        return timeline_of(self.block, timing).waits() if timing else [0] * device.size
+
+    def loss(self, device: Device) -> float:
+        noise = device.noise
+        assert noise
         parts = [count * loss(noise.couplers.get(edge, 0)) for edge, count in self.couplers.items()]
         for counts, errors in (self.gates, noise.gates), (self.readout, noise.readout):
             parts += (count * loss(errors[qubit]) for qubit, count in counts.items())
+        if device.timing:
+            parts += map(operator.mul, self.waits(device), device.timing.decay)
         return math.fsum(parts)

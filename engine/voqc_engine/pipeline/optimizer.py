@@ -10,6 +10,7 @@ from ..circuit.block import Block, Loop
 from ..circuit.cost import counts, written_counts, written_name, written_tally
 from ..circuit.final import with_measurements_last
 from ..circuit.program import Header, Layouts, Program
+from ..circuit.timeline import timeline_of
 from ..circuit.usage import Usage
 from ..contract import Record, Settings
 from ..report import Report
@@ -127,7 +128,9 @@ def _report(runner: Runner, path: str, source: Version, result: Program, started
     if layouts := result.header.layouts:
         report["initial_layout"], report["final_layout"] = map(list, layouts)
     if (device := result.header.device) and device.noise:
-        report["success"] = math.exp(-Usage(result.block).loss(device.noise))
+        report["success"] = math.exp(-Usage(result.block).loss(device))
+    if device and device.timing:
+        report["duration"] = timeline_of(result.block, device.timing).duration()
     if settings.explain:
         report["explanation"] = record.explanation
     return report

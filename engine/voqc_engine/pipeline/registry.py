@@ -110,6 +110,7 @@ PASSES: dict[str, Pass] = {
             "method": Option("choice", "lookahead", choices=ROUTING_METHODS),
             "trials": Option("count", None, 1, 10**6),
             "effort": Option("count", 150_000, 0, 10**12),
+            "networks": Option("flag", False),
         },
         routes=True,
     ),

@@ -1,10 +1,12 @@
 """Following an order of passes, and keeping a record of what each one did."""
 
+import math
 import time
 from functools import cached_property
 from typing import cast
 
-from ..circuit.cost import counts
+from ..circuit.cost import block_depth, counts
+from ..circuit.pace import Pace, pace_of
 from ..circuit.evidence import Evidence
 from ..circuit.lowering import lower
 from ..circuit.program import Program
@@ -16,6 +18,7 @@ from ..verifier.effort import TOLERANCE
 from .guard import Ceiling
 from .schedule import Best, Order, Repeat, Stage, stages
 
+_BEHIND = 1.12  # times the cost of the leader of a race
 _SPENDABLE = 0.999, 0.9999  # of epsilon: by the passes, and with the last change of basis
 
 
@@ -56,9 +59,20 @@ class Version:
     def loss_a_cx(self) -> float:
         """On a device with error rates, what the circuit loses for each cx. Elsewhere 1."""
         device = self.circuit.header.device
-        if not (device and device.noise and any(device.noise.couplers.values())):
+        if not (device and device.noise and (device.timing or any(device.noise.couplers.values()))):
             return 1
-        return Usage(self.lowered.block).loss(device.noise) / max(self.counts["cx"], 1)
+        return Usage(self.lowered.block).loss(device) / max(self.counts["cx"], 1) or 1
+
+    @cached_property
+    def layers(self) -> int:
+        """Of cx gates."""
+        return block_depth(self.lowered.block, True)
+
+    def is_like(self, other: "Version") -> bool:
+        """Whether it has as many cx gates on the same pairs, in as many layers."""
+        return (self.counts["cx"], self.layers, self.lowered.block.pairs()) == (
+            other.counts["cx"], other.layers, other.lowered.block.pairs()
+        ) and self.counts["total"] >= other.counts["total"]
 
     @cached_property
     def ceiling(self) -> Ceiling:
@@ -71,7 +85,7 @@ class Runner:
     ) -> None:
         """A gentle runner leaves out the passes that scramble."""
         self.settings, self.record, self.deadline = settings, record, deadline
-        self.is_gentle = is_gentle
+        self.is_gentle, self.rival = is_gentle, math.inf
         self.guarded: Version | None = None  # the input, which a result may not be worse than
 
     def after(
@@ -96,11 +110,23 @@ class Runner:
         if self.guarded and is_unrouted and version is not self.guarded:
             harms = self.guarded.ceiling.is_passed_by(version.ceiling, not cost.merges_runs)
         price, count = cost.of(circuit.block)
-        return (
-            is_unrouted,
-            harms,
-            (price * version.loss_a_cx if cost.is_mostly_cx else price, count),
-        )
+        if cost.is_mostly_cx and not is_unrouted:
+            price *= version.loss_a_cx * max(version.layers, 1) ** self.pace(version).power
+        return is_unrouted, harms, (price, count)
+
+    def pace(self, version: Version) -> Pace:
+        header = version.circuit.header
+        if not (header.device and header.layouts):
+            return Pace()
+        return pace_of(self.settings.cost, header.device, len(header.layouts[0]))
+
+    def settings_for(self, version: Version) -> Settings:
+        """On a device, the cost that a pass is given has a price for layers."""
+        cost = self.settings.cost
+        if not (cost.counts_time and version.circuit.header.device):
+            return self.settings
+        price = self.pace(version).layer_price(version.counts["cx"], version.layers)
+        return self.settings._replace(cost=cost._replace(layer_price=price))
 
     def allowance(self, version: Version, is_last: bool = False) -> float:
         """How much further it may move. Without epsilon, that is for floating-point noise."""
@@ -111,8 +137,9 @@ class Runner:
         given = version.circuit
         if not stage.action.takes_names:
             given = version.bare if stage.action.takes_toffolis else version.lowered
-        allowance = self.allowance(version)
-        call = Call(self.settings, self.record, stage.options, stage.memo, self.deadline, allowance)
+        settings, allowance = self.settings_for(version), self.allowance(version)
+        call = Call(settings, self.record, stage.options, stage.memo, self.deadline, allowance)
+        call.rival = self.rival
         label = stage.name if stage.name == stage.run else f"{stage.name} ({stage.run})"
         if self.settings.explain:
             self.record.explanation.append(f"pass {label}")
@@ -155,6 +182,35 @@ class Runner:
             self.deadline = deadline
         return winner or version
 
+    def race(self, orders: list[Order], version: Version) -> Version:
+        """As `best`, but the steps that all orders end with are taken abreast. After each, those
+        that are far behind drop out. Orders that reach the same circuit count as one.
+        """
+        shared = 0
+        while all(len(o) > shared and o[-1 - shared] is orders[0][-1 - shared] for o in orders):
+            shared += 1
+        if not shared:
+            return self.best(orders, version)
+        heads = [order[:-shared] for order in orders]
+        if self.deadline is not None and any(s.options.get("share") for h in heads for s in stages(h)):
+            return self.best(orders, version)
+        field: list[Version] = []
+        for each in (self.follow(head, version) for head in heads):
+            field += [each] * (not any(each.is_like(other) for other in field))
+        for item in orders[0][-shared:]:
+            ahead = []
+            for each in field:
+                ahead.append(self.follow([item], each))
+                self.rival = min(self.rival, ahead[-1].counts["cx"])
+            self.rival = math.inf
+            *kind, (price, _) = min(map(self.rank, ahead)) if len(ahead) > 1 else ((0, 0),)
+            field = [
+                each
+                for each in ahead
+                if len(ahead) == 1 or self.rank(each) <= (*kind, (_BEHIND * price, math.inf))
+            ]
+        return min(field, key=self.rank)
+
     def follow(self, order: Order, version: Version) -> Version:
         """Rules on named gates all get their turn before the first step that would lower those."""
         is_written = True
@@ -162,7 +218,7 @@ class Runner:
             if isinstance(item, Repeat):
                 version = self.repeat(item.order, version)
             elif isinstance(item, Best):
-                version = self.best(item.orders, version)
+                version = (self.race if item.is_race else self.best)(item.orders, version)
             elif not item.lowers:
                 version = self.stage(item.as_written, version) if item.as_written else version
             else:

@@ -12,7 +12,7 @@ from ..support.errors import InputError, Place, unknown
 from .options import OptionReader, check_keys, find_file, number
 from .registry import AS_WRITTEN, GREEDY, PASSES
 
-FORMATS = 1, 2, 3, 4  # each added keys or passes, and changed no meaning
+FORMATS = 1, 2, 3, 4, 5  # each added keys or passes, and changed no meaning
 _KEYS = ["format", "extends", "passes", "parts", "order", "routed", "weights", "time", "guard"]
 
 
@@ -42,6 +42,7 @@ class Repeat(NamedTuple):
 
 class Best(NamedTuple):
     orders: list["Order"]
+    is_race: bool = False
 
 
 Order = list[Stage | Repeat | Best]
@@ -118,15 +119,16 @@ class _Orders:
     def group(self, item: Node) -> Order:
         if isinstance(item.value, list):
             return [Repeat(self.read(item))]
-        if len(group := check_keys(item, ["repeat", "best", "use"], "a group")) != 1:
-            raise item.error("a group has one key, 'repeat', 'best' or 'use'")
+        if len(group := check_keys(item, ["repeat", "best", "race", "use"], "a group")) != 1:
+            raise item.error("a group has one key, 'repeat', 'best', 'race' or 'use'")
         if "use" in group:
             return self.part(group["use"].text("use"), group["use"])
         if "repeat" in group:
             return [Repeat(self.read(group["repeat"]))]
-        if not group["best"].items("best"):
-            raise item.error("best needs at least one order to choose from")
-        return [Best([self.read(each) for each in group["best"].value])]
+        ((kind, rivals),) = group.items()
+        if not rivals.items(kind):
+            raise item.error(f"{kind} needs at least one order to choose from")
+        return [Best([self.read(each) for each in rivals.value], kind == "race")]
 
     def read(self, node: Node) -> Order:
         order: Order = []
@@ -163,7 +165,7 @@ def _chain(path: str) -> list[tuple[str, dict[str, Node]]]:
     while True:
         top = check_keys(read_document(path), _KEYS, "a schedule")
         if "format" in top and top["format"].plain() not in FORMATS:
-            raise top["format"].error("this release reads schedules of formats 1 to 4 only")
+            raise top["format"].error("this release reads schedules of formats 1 to 5 only")
         chain.insert(0, (path, top))
         if "extends" not in top:
             return chain

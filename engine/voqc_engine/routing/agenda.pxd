@@ -1,20 +1,26 @@
 # What other kernels see of agenda.py.
 
 from voqc_engine.circuit.arena cimport Arena
-from voqc_engine.circuit.gate cimport Gate
 from voqc_engine.circuit.gates cimport GateList
-from voqc_engine.routing.job cimport Job, Run
+from voqc_engine.routing.job cimport Job, Meeting
 
 cdef class Agenda:
     cdef Arena arena
     cdef GateList gates
-    cdef int width
+    cdef readonly int width
+    cdef readonly int job_count
+    cdef readonly int cx_count
     cdef Job* jobs
-    cdef int job_count
-    cdef Run* runs
-    cdef int run_count
-    cdef int* first_runs
+    cdef Meeting* meetings
+    cdef int* starts
+    cdef int* owners
+    cdef int* following
     cdef int* first_singles
-    cdef int* next_singles
-    cdef int* due_runs
-    cdef int join(self, int job, int port, int role, int* latest, int* roles, int* tails) noexcept
+    cdef int* due_ranks
+
+    cdef int* numbers(self, int count) except NULL
+    cdef int adopt(self, Job* job, int gate) noexcept
+    cdef int gather_jobs(self) except -1
+    cdef int find_roles(self, Job* job) noexcept
+    cdef int rank_jobs(self) except -1
+    cdef int list_meetings(self) except -1

@@ -1,79 +1,146 @@
+# cython: infer_types=True
 """A circuit as the router sees it: jobs, and the order that they must keep.
 
-A job is a cx or a fence. On each wire, neighbouring gates that commute there (controls and rz, or
-targets and x) form a run, whose jobs may be done in any order. A job is ready when its run is the
-present one on both wires. The fences' own wire is number `width`. A one-qubit gate can wait until
-its wire reaches the rank in `due_runs`.
+A job is a fence, or cx gates in a row on one pair of wires with the gates between them. Its role on
+a wire is the kind of gate, rz or x, that it commutes with there. Neighbours on a wire that have the
+same role get the same rank, and may be done in any order. So all of `cx a,b; rz b; cx a,b` is one
+job that commutes with its like.
+
+The fences' own wire is number `width`. Gates are numbered from 1. One that is in no job can wait
+until its wire reaches the rank in `due_ranks`; `following` links those of each wire too.
 """
 
 import cython
 from cython.cimports.voqc_engine.circuit.arena import Arena
-from cython.cimports.voqc_engine.circuit.gate import CX, FENCE, RZ, Gate, X
+from cython.cimports.voqc_engine.circuit.gate import CX, FENCE, RZ, X
 from cython.cimports.voqc_engine.circuit.gates import GateList
-from cython.cimports.voqc_engine.routing.job import Job, Run
+from cython.cimports.voqc_engine.routing.job import Job, Meeting
 
 
 @cython.cclass
 class Agenda:
+    """Wire w's `meetings` run from `starts[w]` up to one that has no job."""
+
     def __init__(self, gates: GateList, width: cython.int) -> None:
         self.arena, self.gates, self.width = Arena(), gates, width
-        self.jobs = cython.cast(
-            cython.pointer[Job], self.arena.take(gates.size, cython.sizeof(Job))
-        )
-        self.runs = cython.cast(
-            cython.pointer[Run], self.arena.take(2 * gates.size, cython.sizeof(Run))
-        )
-        self.first_runs = cython.cast(cython.p_int, self.arena.take(width, 4))
-        self.first_singles = cython.cast(cython.p_int, self.arena.take(width, 4))
-        self.next_singles = cython.cast(cython.p_int, self.arena.take(gates.size, 4))
-        self.due_runs = cython.cast(cython.p_int, self.arena.take(gates.size, 4))
-        latest = cython.cast(cython.p_int, self.arena.take(width, 4))
-        roles = cython.cast(cython.p_int, self.arena.take(width, 4))
-        tails = cython.cast(cython.p_int, self.arena.take(width, 4))
-        self.job_count = self.run_count = 0
-        i: cython.int
-        for i in range(gates.size):
-            gate: Gate = gates.items[i]
-            if gate.kind == CX or gate.kind == FENCE:
-                self.job_count += 1
-                job: cython.pointer[Job] = self.jobs + self.job_count
-                job.gate, job.wires[0], job.wires[1] = (
-                    i,
-                    gate.a,
-                    gate.b if gate.kind == CX else width,
-                )
-                self.join(self.job_count, 0, RZ * (gate.kind == CX), latest, roles, tails)
-                self.join(self.job_count, 1, X * (gate.kind == CX), latest, roles, tails)
-            else:
-                self.due_runs[i + 1] = self.runs[latest[gate.a]].rank + 1
-                roles[gate.a] *= roles[gate.a] == gate.kind
-        for i in range(gates.size, 0, -1):  # one-qubit gates are numbered from 1
-            wire: cython.int = gates.items[i - 1].a
-            if self.due_runs[i]:
-                self.next_singles[i], self.first_singles[wire] = self.first_singles[wire], i
+        self.owners, self.following = self.numbers(gates.size), self.numbers(gates.size)
+        self.first_singles, self.due_ranks = self.numbers(width), self.numbers(gates.size)
+        self.job_count = self.cx_count = 0
+        self.gather_jobs()
+        self.rank_jobs()
+        self.list_meetings()
 
-    def join(
-        self,
-        job: cython.int,
-        port: cython.int,
-        role: cython.int,
-        latest: cython.p_int,
-        roles: cython.p_int,
-        tails: cython.p_int,
-    ) -> cython.int:
-        """Role 0 commutes with nothing. The arrays hold each wire's last run, its role, and job."""
-        wire: cython.int = self.jobs[job].wires[port]
-        if not role or role != roles[wire]:
-            self.run_count += 1
-            self.runs[self.run_count] = Run(job, 0, self.runs[latest[wire]].rank + 1, 0)
-            if latest[wire]:
-                self.runs[latest[wire]].next = self.run_count
-            else:
-                self.first_runs[wire] = self.run_count
-            latest[wire], roles[wire] = self.run_count, role
-        self.runs[latest[wire]].size += 1
-        self.jobs[job].runs[port] = latest[wire]
-        if tails[wire]:
-            self.jobs[tails[wire]].next[self.jobs[tails[wire]].wires[0] != wire] = job
-        tails[wire] = job
+    def numbers(self, count: cython.int) -> cython.p_int:
+        return cython.cast(cython.p_int, self.arena.take(count, 4))
+
+    def adopt(self, job: cython.pointer[Job], gate: cython.int) -> cython.int:
+        self.following[job.last], self.owners[gate] = gate, job - self.jobs
+        job.last = gate
         return 0
+
+    def gather_jobs(self) -> cython.int:
+        block: cython.p_void = self.arena.take(self.gates.size, cython.sizeof(Job))
+        self.jobs = cython.cast(cython.pointer[Job], block)
+        latest, firsts = self.numbers(self.width), self.numbers(self.width)
+        lasts = self.numbers(self.width)  # `firsts` to `lasts` are the gates since the latest job
+        i: cython.int
+        port: cython.int
+        for i in range(1, self.gates.size + 1):
+            gate = self.gates.items + i - 1
+            if gate.kind != CX and gate.kind != FENCE:
+                self.following[lasts[gate.a] if firsts[gate.a] else 0] = i
+                firsts[gate.a], lasts[gate.a] = firsts[gate.a] or i, i
+                continue
+            other: cython.int = gate.b if gate.kind == CX else self.width
+            job = self.jobs + latest[gate.a]
+            if gate.kind == CX and latest[gate.a] and latest[gate.a] == latest[other]:
+                for port in range(2):
+                    single = firsts[job.wires[port]]
+                    while single:
+                        self.adopt(job, single)
+                        single = self.following[single]
+                self.adopt(job, i)
+            else:
+                self.job_count += 1
+                job = self.jobs + self.job_count
+                job.first, job.last, job.wires[0], job.wires[1] = i, i, gate.a, other
+                self.owners[i] = self.job_count
+            job.size += gate.kind == CX
+            self.cx_count += gate.kind == CX
+            latest[gate.a] = latest[other] = self.owners[i]
+            firsts[gate.a] = firsts[other] = 0
+        return 0
+
+    def find_roles(self, job: cython.pointer[Job]) -> cython.int:
+        """Role 0 commutes with nothing."""
+        kinds = cython.declare(cython.int[2], [0, 0])  # a bit for each that is on the wire
+        number = job.first
+        while number and job.size:
+            gate = self.gates.items + number - 1
+            if gate.kind == CX and gate.a != job.wires[0]:
+                return 0
+            kinds[gate.a != job.wires[0]] |= (gate.kind != CX) << gate.kind
+            number = self.following[number]
+        if job.size and not kinds[0] & ~(1 << RZ):
+            job.roles[0] = RZ
+        if job.size and not kinds[1] & ~(1 << X):
+            job.roles[1] = X
+        elif job.size and job.size % 2 == 0 and job.roles[0] and kinds[1] == 1 << RZ:
+            job.roles[1] = RZ
+        return 0
+
+    def rank_jobs(self) -> cython.int:
+        ranks, roles = self.numbers(self.width), self.numbers(self.width)
+        i: cython.int
+        port: cython.int
+        for i in range(1, self.gates.size + 1):
+            gate, job = self.gates.items + i - 1, self.jobs + self.owners[i]
+            if not self.owners[i]:
+                self.due_ranks[i] = ranks[gate.a] + 1
+                roles[gate.a] *= roles[gate.a] == gate.kind
+            elif job.first == i:
+                self.find_roles(job)
+                for port in range(2):
+                    wire = job.wires[port]
+                    ranks[wire] += not job.roles[port] or job.roles[port] != roles[wire]
+                    roles[wire], job.ranks[port] = job.roles[port], ranks[wire]
+        for i in range(self.gates.size, 0, -1):
+            if not self.owners[i]:
+                wire = self.gates.items[i - 1].a
+                self.following[i], self.first_singles[wire] = self.first_singles[wire], i
+        return 0
+
+    def list_meetings(self) -> cython.int:
+        block: cython.p_void = self.arena.take(
+            2 * self.job_count + self.width + 1, cython.sizeof(Meeting)
+        )
+        self.meetings = cython.cast(cython.pointer[Meeting], block)
+        self.starts, ends = self.numbers(self.width + 1), self.numbers(self.width + 1)
+        i: cython.int
+        port: cython.int
+        for i in range(1, self.job_count + 1):
+            ends[self.jobs[i].wires[0]] += 1
+            ends[self.jobs[i].wires[1]] += 1
+        for i in range(self.width + 1):
+            self.starts[i + 1], ends[i] = self.starts[i] + ends[i] + 1, self.starts[i]
+        for i in range(1, self.job_count + 1):
+            job = self.jobs + i
+            for port in range(2):
+                partner = job.wires[1 - port]
+                self.meetings[ends[job.wires[port]]] = Meeting(
+                    i, job.ranks[port], partner, job.ranks[1 - port], ends[partner]
+                )
+            ends[job.wires[0]] += 1
+            ends[job.wires[1]] += 1
+        return 0
+
+    def weights(self) -> dict[tuple[int, int], int]:
+        """The number of jobs on each pair of qubits, the lower first."""
+        found: dict = {}
+        i: cython.int
+        for i in range(1, self.job_count + 1):
+            if self.jobs[i].size:
+                a, b = self.jobs[i].wires[0], self.jobs[i].wires[1]
+                pair = min(a, b), max(a, b)
+                found[pair] = found.get(pair, 0) + 1
+        return found

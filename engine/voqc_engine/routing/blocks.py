@@ -21,7 +21,6 @@ from .agenda import Agenda
 from .placement import Placement
 from .trials import Attempt, Trials
 
-_INNER_TRIALS = 8
 
 
 def _needs_edge(fence: Opaque) -> bool:
@@ -56,10 +55,13 @@ def inlined(block: Block) -> GateList:
 
 
 class Routing:
-    def __init__(self, device: Device, find_path: Callable[..., Sequence[int]] | None) -> None:
-        self.device, self.find_path = device, find_path
-        self.trials: Trials | None = None
-        self.swaps = 0
+    """Without `trials`, it is the paper's router."""
+
+    def __init__(
+        self, device: Device, find_path: Callable[..., Sequence[int]] | None, trials: Trials | None
+    ) -> None:
+        self.device, self.find_path, self.trials = device, find_path, trials
+        self.inner_swaps = 0
 
     def bring_together(self, placement: Placement, first: int, second: int) -> None:
         """The paper's step: swap the first qubit along a path until it is beside the second."""
@@ -100,19 +102,33 @@ class Routing:
             placement.swap(*swap)
 
     def body(self, block: Block, layout: list[int]) -> Block:
-        result, placement = self.block(block, layout, _INNER_TRIALS, None)
+        result, placement = self.block(block, layout, is_inner=True)
+        self.inner_swaps += len(placement.swaps)
         placement.undo_swaps()
         return result
 
     def block(
-        self, block: Block, layout: list[int], trials: int, known: Attempt | None
+        self, block: Block, layout: list[int], known: Attempt | None = None, is_inner: bool = False
     ) -> tuple[Block, Placement]:
         result = Block()
-        result.gates.add_phase(block.gates.phase())
         placement = Placement(result.gates, self.device, layout)
+        self.follow(block, placement, result, known, is_inner)
+        return result, placement
+
+    def follow(
+        self,
+        block: Block,
+        placement: Placement,
+        result: Block,
+        known: Attempt | None = None,
+        is_inner: bool = False,
+    ) -> None:
+        """`known` is a route of these gates. There may be many inner blocks, so they get little."""
+        result.gates.add_phase(block.gates.phase())
         if self.trials:
-            agenda = Agenda(block.gates, len(layout))
-            events = self.trials.events(agenda, layout, trials, known)
+            agenda = Agenda(block.gates, len(placement.layout))
+            known = known or self.trials.from_layout(agenda, list(placement.layout), is_inner)
+            events = self.trials.events(agenda, known)
             placement.follow(
                 agenda, events, lambda n: self.fence(block.fences[n], placement, result)
             )
@@ -124,5 +140,3 @@ class Routing:
                 result.gates.add(kind, [placement.layout[wires[0]]], detail)
             elif detail is not None:
                 self.fence(block.fences[detail], placement, result)
-        self.swaps += len(placement.swaps)
-        return result, placement

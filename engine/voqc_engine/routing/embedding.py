@@ -46,6 +46,7 @@ class _Tables:
             self.losses[place, : len(near)] = [loss(noise.between(place, other)) for other in near]
         self.barred = np.zeros(size + 1, bool)
         self.barred[[*device.dead, size]] = True
+        self.decay = np.array([*(device.timing.decay if device.timing else [0] * size), 0])
         self.gates, self.readout = (
             np.array([loss(error) if error < 1 else 0 for error in (*errors, 0)])
             for errors in (noise.gates, noise.readout)
@@ -54,13 +55,8 @@ class _Tables:
 
 class _Search:
     def __init__(self, usage: Usage, device: Device) -> None:
-        self.usage, self.size, tables = usage, device.size, device.derived(_Tables)
-        self.degrees, self.neighbours, self.losses = (
-            tables.degrees,
-            tables.neighbours,
-            tables.losses,
-        )
-        self.barred, self.gates, self.readout = tables.barred, tables.gates, tables.readout
+        self.usage, self.size, self.tables = usage, device.size, device.derived(_Tables)
+        self.waits = usage.waits(device)
         self.partners: list[list[int]] = [[] for _ in range(self.size)]
         for first, second in sorted(pair for edge in usage.couplers for pair in (edge, edge[::-1])):
             self.partners[first].append(second)
@@ -68,26 +64,27 @@ class _Search:
     def own_losses(self, qubit: int) -> np.ndarray:
         """Of the qubit's own gates and measurements, in each place."""
         uses = float(self.usage.gates[qubit]), float(self.usage.readout[qubit])
-        losses = uses[0] * self.gates + uses[1] * self.readout
-        return np.where(self.barred | (self.degrees < len(self.partners[qubit])), np.inf, losses)
+        losses = uses[0] * self.tables.gates + uses[1] * self.tables.readout
+        losses += self.waits[qubit] * self.tables.decay
+        return np.where(self.tables.barred | (self.tables.degrees < len(self.partners[qubit])), np.inf, losses)
 
     def run(self, order: list[int], width: int) -> tuple[float, dict[int, int]]:
         """The least loss found, and the place of each busy qubit."""
-        totals, taken = np.zeros(1), self.barred[None, :]
+        totals, taken = np.zeros(1), self.tables.barred[None, :]
         places = np.zeros((1, len(order)), np.int16)
         steps: dict[int, int] = {}
         for step, qubit in enumerate(order):
             earlier = [other for other in self.partners[qubit] if other in steps]
             if earlier:
-                options = self.neighbours[places[:, steps[earlier[0]]]]
+                options = self.tables.neighbours[places[:, steps[earlier[0]]]]
             else:
                 options = np.tile(np.arange(self.size), (len(totals), 1))
             new = totals[:, None] + self.own_losses(qubit)[options]
             new[np.take_along_axis(taken, options, 1)] = np.inf
             for other in earlier:
                 there = places[:, steps[other]]
-                is_edge = self.neighbours[there][:, None, :] == options[:, :, None]
-                losses = np.where(is_edge, self.losses[there][:, None, :], np.inf).min(2)
+                is_edge = self.tables.neighbours[there][:, None, :] == options[:, :, None]
+                losses = np.where(is_edge, self.tables.losses[there][:, None, :], np.inf).min(2)
                 new += float(self.usage.couplers[min(qubit, other), max(qubit, other)]) * losses
             kept = np.flatnonzero(new < np.inf)
             if not len(kept):
@@ -111,9 +108,8 @@ class _Search:
 
 def best_places(usage: Usage, device: Device) -> tuple[float, list[int]]:
     """The loss, and a new place for every qubit of the device. Edges may end up turned."""
-    assert device.noise
-    search, stay = _Search(usage, device), usage.loss(device.noise)
-    degree = search.neighbours.shape[1]
+    search, stay = _Search(usage, device), usage.loss(device)
+    degree = search.tables.neighbours.shape[1]
     width = _EFFORT // (len(usage.busy) + 1) // max(device.size, 4 * degree * degree, 1)
     orders = dict.fromkeys((*_order(usage, search.partners, each),) for each in (False, True))
     runs = (search.run(list(order), max(min(width, _WIDTH), 1)) for order in orders)

@@ -1,13 +1,16 @@
 # The parts of an agenda; agenda.py describes them. Number 0 stands for none.
 
 cdef struct Job:
-    int gate
+    int first       # of its gates, which `Agenda.following` links
+    int last
+    int size        # its cx gates
     int wires[2]
-    int runs[2]
-    int next[2]
+    int roles[2]
+    int ranks[2]
 
-cdef struct Run:
-    int first_job
-    int size
-    int rank        # its position among the runs of its wire
-    int next
+cdef struct Meeting:    # a job, as one of its wires sees it
+    int job
+    int rank
+    int partner
+    int partner_rank
+    int twin            # where the partner's meeting is

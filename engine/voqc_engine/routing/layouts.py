@@ -1,6 +1,6 @@
-"""Where qubits may start: on which island, at random within it, or so that no swap is needed."""
+"""Where qubits may start: on which island, and where so that no swap is needed."""
 
-import random
+import operator
 from collections.abc import Iterator, Sequence
 
 from ..circuit.device import Device, Edge, is_qubit_number
@@ -29,18 +29,18 @@ def check_layout(
             raise InputError(f"the layout puts qubits {a} and {b}, which interact, on two islands")
 
 
-def share_islands(qubits: int, pairs: set[Edge], device: Device) -> list[list[int]]:
-    """For each island, the interacting qubits that go there. This is bin packing."""
-    groups = [group for group in Device(pairs, qubits).islands if len(group) > 1]
+def share_islands(graph: Device, device: Device) -> list[list[list[int]]]:
+    """For each island, the groups of the graph's qubits that go there. This is bin packing."""
+    groups = [group for group in graph.islands if len(group) > 1]
     groups.sort(key=len, reverse=True)
     room = [len(island) for island in device.islands]
     chosen: list[int] = []
     first = 0
     for _ in range(len(groups) + _SEARCH_STEPS):
         if len(chosen) == len(groups):
-            shares: list[list[int]] = [[] for _ in room]
+            shares: list[list[list[int]]] = [[] for _ in room]
             for group, island in zip(groups, chosen, strict=True):
-                shares[island] += group
+                shares[island].append(group)
             return shares
         size, tried = len(groups[len(chosen)]), set(room[:first])
         fitting = (i for i in range(first, len(room)) if room[i] >= size and room[i] not in tried)
@@ -61,19 +61,6 @@ def share_islands(qubits: int, pairs: set[Edge], device: Device) -> list[list[in
     )
 
 
-def random_layout(shares: list[list[int]], device: Device, dice: random.Random) -> dict[int, int]:
-    """Each island's qubits in a compact patch, mostly shuffled."""
-    layout: dict[int, int] = {}
-    for island, qubits in zip(device.islands, shares, strict=True):
-        if not qubits:
-            continue
-        places = list(device.around(dice.choice(island), len(qubits)))[: len(qubits)]
-        if dice.random() < 0.8:
-            dice.shuffle(places)
-        layout.update(zip(qubits, places, strict=True))
-    return layout
-
-
 def completed(placed: dict[int, int], qubits: int, busy: set[int], device: Device) -> list[int]:
     """With places for the qubits that meet no other. Only idle ones get dead places."""
     free = sorted(set(range(device.size)) - set(placed.values()), key=device.dead.__contains__)
@@ -91,10 +78,12 @@ def _is_two_coloured(graph: Device) -> bool:
     return all(sides[a] != sides[b] for a, b in graph.edges)
 
 
-def perfect_layout(qubits: int, pairs: set[Edge], device: Device) -> dict[int, int] | None:
+def perfect_layout(graph: Device, device: Device, steps: int) -> dict[int, int] | None:
     """A layout with every pair on an edge, if a short backtracking search finds one."""
-    graph = Device(pairs, qubits)
     partners = graph.neighbours
+    needed, there = (sorted(map(len, each.neighbours), reverse=True) for each in (graph, device))
+    if any(map(operator.gt, needed, there)):
+        return None
     ends = (min(island, key=lambda q: len(partners[q])) for island in graph.islands)
     order = sorted((list(graph.around(end)) for end in ends), key=len, reverse=True)
     queue = [qubit for group in order if len(group) > 1 for qubit in group]
@@ -112,7 +101,7 @@ def perfect_layout(qubits: int, pairs: set[Edge], device: Device) -> dict[int, i
                 yield from [place] * all(other in near for other in beside)
 
     options: list[Iterator[int]] = []
-    for _ in range(qubits + _SEARCH_STEPS):
+    for _ in range(graph.size + steps):
         if len(layout) == len(queue):
             return layout
         if len(options) == len(layout):

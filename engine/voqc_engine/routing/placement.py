@@ -8,6 +8,7 @@ from cython.cimports.voqc_engine.circuit.edges import has_edge
 from cython.cimports.voqc_engine.circuit.gate import CX, HAPPENS, Gate, H
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.routing.agenda import Agenda
+from cython.cimports.voqc_engine.routing.job import Job
 
 from ..circuit.device import Device
 
@@ -75,11 +76,25 @@ class Placement:
         self.cx(first, second)
         self.cx(second, first)
         self.cx(first, second)
+        self.exchange(first, second)
+
+    def exchange(self, first: cython.int, second: cython.int) -> None:
+        """Take note that what the two places hold has changed over."""
         self.swaps.append((first, second))
         moved = {second: self.holders.pop(first, None), first: self.holders.pop(second, None)}
         for place, qubit in moved.items():
             if qubit is not None:
                 self.holders[place], self.layout[qubit] = qubit, place
+
+    def weave(self, network: GateList, before: list, after: list) -> None:
+        """Its wires are the places of the qubits `before`, and it leaves those `after` there."""
+        places: list = [self.layout[qubit] for qubit in before]
+        i: cython.Py_ssize_t
+        for i in range(network.size):
+            self.place(network, i, places)
+        for place, qubit in zip(places, after, strict=True):
+            if self.layout[qubit] != place:
+                self.exchange(self.layout[qubit], place)
 
     def undo_swaps(self, kept: int = 0) -> None:
         for first, second in reversed(self.swaps[kept:]):
@@ -88,16 +103,23 @@ class Placement:
 
     @cython.cfunc
     @cython.exceptval(-1)
+    def place(self, gates: GateList, position: cython.Py_ssize_t, places: list) -> cython.int:
+        gate: Gate = gates.items[position]
+        if gate.kind == CX:
+            return self.cx(places[gate.a], places[gate.b])
+        gate.a = gate.b = places[gate.a]
+        gate.rest = self.gates.angles.adopt(gates.angles, gate.rest)
+        return self.put(gate)
+
+    @cython.cfunc
+    @cython.exceptval(-1)
     def catch_up(
         self, agenda: Agenda, cursors: cython.p_int, wire: cython.int, rank: cython.int
     ) -> cython.int:
-        """Write the wire's one-qubit gates that are due before its run of this rank."""
-        while cursors[wire] and agenda.due_runs[cursors[wire]] <= rank:
-            gate: Gate = agenda.gates.items[cursors[wire] - 1]
-            gate.a = gate.b = self.layout[wire]
-            gate.rest = self.gates.angles.adopt(agenda.gates.angles, gate.rest)
-            self.put(gate)
-            cursors[wire] = agenda.next_singles[cursors[wire]]
+        """Write the wire's one-qubit gates that are due before its jobs of this rank."""
+        while cursors[wire] and agenda.due_ranks[cursors[wire]] <= rank:
+            self.place(agenda.gates, cursors[wire] - 1, self.layout)
+            cursors[wire] = agenda.following[cursors[wire]]
         return 0
 
     def follow(self, agenda: Agenda, events: list, on_fence: Callable) -> None:
@@ -111,14 +133,14 @@ class Placement:
             if isinstance(event, tuple):
                 self.swap(*event)
                 continue
-            number: cython.int = event
-            gate: Gate = agenda.gates.items[agenda.jobs[number].gate]
-            for port in range(1 + (gate.kind == CX)):
-                rank: cython.int = agenda.runs[agenda.jobs[number].runs[port]].rank
-                self.catch_up(agenda, cursors, agenda.jobs[number].wires[port], rank)
-            if gate.kind == CX:
-                self.cx(self.layout[gate.a], self.layout[gate.b])
-            elif gate.turn == HAPPENS:
-                on_fence(gate.rest)
+            job: cython.pointer[Job] = agenda.jobs + cython.cast(cython.int, event)
+            for port in range(1 + (job.size > 0)):
+                self.catch_up(agenda, cursors, job.wires[port], job.ranks[port])
+            number: cython.int = job.first
+            while number and job.size:
+                self.place(agenda.gates, number - 1, self.layout)
+                number = agenda.following[number]
+            if number and agenda.gates.items[number - 1].turn == HAPPENS:
+                on_fence(agenda.gates.items[number - 1].rest)
         for wire in range(agenda.width):
-            self.catch_up(agenda, cursors, wire, agenda.run_count + 1)
+            self.catch_up(agenda, cursors, wire, agenda.job_count + 1)

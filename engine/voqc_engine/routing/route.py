@@ -1,8 +1,9 @@
 """The `route` pass: choosing a layout and a route, and among them the least likely to fail."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from ..circuit.block import Block, Opaque, moved
@@ -13,10 +14,17 @@ from ..circuit.turning import turned
 from ..circuit.usage import Usage
 from ..contract import Call, Options
 from ..support.errors import InputError
+from ..circuit.cost import block_depth, tally
+from ..circuit.gates import GateList
+from ..circuit.pace import Pace, pace_of
+from .agenda import Agenda
 from .blocks import Routing, inlined, meeting
-from .layouts import check_layout
+from .dense import dense_core, dense_plan, follow_plan
+from .layouts import check_layout, completed
+from .placement import Placement
 from .trials import Trials
 
+_RESYNTHESIS = 0.85  # about what it leaves of a route of swaps; of a parity network, nearly all
 _FEW = 4  # qubits
 _POOR = 10, 3  # times the error of a good coupler: routes that keep off those are tried too
 
@@ -26,6 +34,10 @@ class _Route(NamedTuple):
     layout: Sequence[int]
     ends: Sequence[int]  # where what starts on each qubit of the device ends
     swaps: int = 0
+
+    def size(self) -> tuple[int, int]:
+        """In cx gates and their layers."""
+        return tally(self.block)[4], block_depth(self.block, True)
 
     def moved(self, places: list[int], device: Device) -> "_Route":
         block = self.block.moved(places).map_gates(lambda gates: turned(gates, device))
@@ -41,6 +53,7 @@ class _Request:
         self.circuit, self.options, self.pairs = circuit, options, meeting(circuit.block)
         self.device: Device = options["coupling"]
         self.check_device()
+        self.block, self.final = split_final_measurements(circuit.block)
         layout = options["layout"]
         if callable(layout):
             layout = layout(circuit, sorted(self.device.edges))
@@ -50,6 +63,14 @@ class _Request:
         if layout is not None:
             self.check_layout(layout := list(layout), self.device)
         self.layout = layout and [int(place) for place in layout]
+
+    @cached_property
+    def inlined(self) -> GateList:
+        return inlined(self.block)
+
+    @cached_property
+    def agenda(self) -> Agenda:
+        return Agenda(self.inlined, self.circuit.num_qubits)
 
     @cached_property
     def busy(self) -> set[int]:
@@ -89,38 +110,54 @@ class _Request:
             return _Route(circuit.block.moved(layout), layout, range(device.size))
         if layout := layout or self.layout:
             self.check_layout(layout, device)
-        block, final = split_final_measurements(circuit.block)
-        routing = Routing(device, options.get("find_path"))
-        known, trials = None, 1
+        pace, trials = pace_of(call.settings.cost, self.device, circuit.num_qubits), None
         if options["method"] == "lookahead":
-            routing.trials = Trials(device, call.settings.seed, lambda: not call.time_left())
-            trials = options["trials"] or routing.trials.count(
-                block.gates, options["effort"], share
-            )
-            if layout is None:
-                gates = inlined(block)
-                count = options["trials"] or routing.trials.count(gates, options["effort"], share)
-                known = routing.trials.find_layout(gates, circuit.num_qubits, self.busy, count)
-                layout = known.layout
-        assert layout is not None
-        result, placement = routing.block(block, layout, trials, known)
-        for measure in final:
+            trials = Trials(device, pace, call, share * options["effort"], options["trials"])
+        routing = partial(Routing, device, options.get("find_path"), trials)
+        woven = self.woven(routing(), layout, pace) if trials and options["networks"] else None
+        rival = min(call.rival, woven.size()[0] / _RESYNTHESIS if woven else math.inf)
+        usual = self.usual(routing(), layout, rival)
+        if woven and pace.merit(*woven.size()) < _RESYNTHESIS * pace.merit(*usual.size()):
+            return woven
+        return usual
+
+    def usual(self, routing: Routing, layout: list[int] | None, rival: float) -> _Route:
+        known, block = None, self.block
+        if layout is None:
+            assert routing.trials
+            known = routing.trials.find_layout(self.inlined, self.agenda, self.busy, rival)
+            layout, known = known.layout, known if self.inlined is block.gates else None
+        return self.finished(*routing.block(block, layout, known), layout, routing)
+
+    def woven(self, routing: Routing, layout: list[int] | None, pace: Pace) -> _Route | None:
+        """With parity networks, if it has dense stretches and the device a path for them."""
+        width, device = self.circuit.num_qubits, routing.device
+        core = dense_core(self.agenda.weights())
+        if not (plan := core and dense_plan(self.block, width, core, self.pairs, layout, device, pace)):
+            return None
+        start = completed(plan.placed, width, self.busy, device)
+        result, start, placement = follow_plan(plan, self.block, start, layout is None, routing)
+        return self.finished(result, placement, start, routing)
+
+    def finished(
+        self, result: Block, placement: Placement, layout: list[int], routing: Routing
+    ) -> _Route:
+        for measure in self.final:
             result.add(moved(measure, placement.layout))
-        holders = list(range(device.size))
+        holders = list(range(self.device.size))
         for first, second in placement.swaps:
             holders[first], holders[second] = holders[second], holders[first]
-        ends = sorted(range(device.size), key=holders.__getitem__)
-        return _Route(result, layout, ends, routing.swaps)
+        ends = sorted(range(self.device.size), key=holders.__getitem__)
+        return _Route(result, layout, ends, len(placement.swaps) + routing.inner_swaps)
 
     def weighed(self, route: _Route) -> tuple[float, _Route]:
         """Its loss, once it is moved to the best part of the device if it may be."""
         from .embedding import best_places
 
-        assert self.device.noise
         fences, usage = route.block.all_fences(), Usage(route.block)
         has_way = any(isinstance(each, Opaque) and len(each.qubits) == 2 for each in fences)
         if self.layout is not None or (has_way and self.device.is_directed):
-            return usage.loss(self.device.noise), route
+            return usage.loss(self.device), route
         loss, places = best_places(usage, self.device)
         return loss, route.moved(places, self.device)
 

@@ -1,96 +1,194 @@
-"""The search for a layout and a route: many passes of the look-ahead router, and the best kept."""
+"""The search for a layout and a route: races of the look-ahead router, for as long as they gain.
 
+Two lanes work apart, on threads. In each round a lane routes backwards from where its best route
+ended, as that gives a good start, and then races forwards with twice as many runners as before.
+"""
+
+import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from ..circuit.census import census
 from ..circuit.device import Device
 from ..circuit.gates import GateList
+from ..circuit.pace import Pace
+from ..contract import Call
+from ..search.workers import on_threads
 from .agenda import Agenda
-from .layouts import completed, perfect_layout, random_layout, share_islands
-from .lookahead import Map, Router
+from .annealing import Meetings
+from .chart import Chart
+from .layouts import completed, perfect_layout, share_islands
+from .lookahead import Router
+from .shapes import Shape, islands
 
-_TRIALS_A_GATE = 2  # a circuit of few cx gates has few layouts worth trying
+import os
+K = eval(os.environ.get("K", "{}"))
+_LANES = 2
+_PASSES_A_TRIAL = 5
+_LEG = 40  # jobs
+_MOST_RUNNERS = K.get("most", 32)
+_GAIN = K.get("gain", 0.99)  # of the merit, that two rounds must bring it below
+_HOPELESS = 1.2  # times a rival's cx gates
+_BRIEF = 2000  # jobs routed, which take no longer than handing them out
+_PERFECT_STEPS = 10_000
+_FEW = 6  # qubits, which have no shape worth following
+
+Style = dict[str, float]  # as lookahead.py describes it
 
 
 class Attempt(NamedTuple):
-    """`style` is a seed, the weight of each later run, the worth of a merged swap, and noise."""
+    """A route, which the router can replay. One with no trail needs no swap."""
 
-    cost: int
+    merit: float
+    added: int
+    layers: int
     layout: list[int]
-    style: tuple[int, float, float, float]
+    final: list[int]
+    style: Style = {}
+    seed: int = 0
+    trail: list[int] = []
 
 
-def _map(device: Device) -> Map:
-    return Map(device.neighbours)
+def _merit(attempt: Attempt) -> float:
+    return attempt.merit
+
+
+def _chart(device: Device) -> Chart:
+    return Chart(device.neighbours)
+
+
+class _Lane:
+    def __init__(self, trials: "Trials", agenda: Agenda, backwards: Agenda | None) -> None:
+        self.pace, self.device, self.agenda = trials.pace, trials.device, agenda
+        self.dice = random.Random(trials.dice.getrandbits(64))
+        self.forwards = Router(agenda, trials.chart)
+        self.backwards = backwards and Router(backwards, trials.chart)
+        self.best: Attempt | None = None
+        self.layer_price = self.pace.layer_price(agenda.width / 8 + 1, 1)
+
+    def style(self) -> Style:
+        uniform, power = self.dice.uniform, self.pace.power or 0.6 * bool(self.pace.price)
+        hurry = min(power * K.get("hurry", 4), 3) or 0.15
+        return {
+            "decay": uniform(0.55, 0.8),
+            "merging": uniform(0.6, 1),
+            "noise": uniform(0.05, 0.7),
+            "lateness": hurry * uniform(0, 0.07),
+            "haste": round(hurry * uniform(12, 40)),
+            "look": self.dice.randint(4, 6),
+        }
+
+    def race(self, router: Router, layouts: list[list[int]]) -> Attempt:
+        starts, seed = [(layout, self.style()) for layout in layouts], self.dice.getrandbits(63)
+        legs = min(self.agenda.job_count // max(_LEG, self.agenda.width // 3), 1000) or 1
+        added, layers, origin, trail, final = router.race(starts, seed, legs, self.layer_price)
+        merit, (layout, style) = self.pace.merit(self.agenda.cx_count + added, layers), starts[origin]
+        return Attempt(merit, added, layers, layout, final, style, seed, trail)
+
+    def keep(self, attempt: Attempt) -> None:
+        self.best = best = min(self.best or attempt, attempt, key=_merit)
+        self.layer_price = self.pace.layer_price(self.agenda.cx_count + best.added, best.layers)
+
+    def round(self, start: Attempt, runners: int) -> None:
+        layouts = [start.layout]
+        if self.backwards:
+            layouts = [self.race(self.backwards, [start.final] * (runners // 2 or 1)).final]
+        self.keep(self.race(self.forwards, layouts * runners))
+
+    def begin(self, layouts: Iterator[list[int]]) -> None:
+        for layout in layouts:
+            self.keep(first := self.race(self.forwards, [layout]))
+            if self.backwards:
+                self.round(first, 1)
 
 
 class Trials:
-    def __init__(self, device: Device, seed: int, is_late: Callable[[], bool]) -> None:
-        self.device, self.map = device, device.derived(_map)
-        self.dice = random.Random(seed)
-        self.is_late = is_late
+    """`effort` is in cx gates times trials, unless their number is given."""
 
-    def style(self) -> tuple[int, float, float, float]:
-        dice = self.dice
-        return (
-            dice.getrandbits(64),
-            dice.uniform(0.5, 0.9),
-            dice.uniform(0.3, 2),
-            dice.uniform(0.01, 0.5),
-        )
+    def __init__(
+        self, device: Device, pace: Pace, call: Call, effort: float, trials: int | None
+    ) -> None:
+        self.device, self.pace, self.call = device, pace, call
+        self.chart, self.effort, self.trials = device.derived(_chart), effort, trials
+        self.dice = random.Random(call.settings.seed)
 
-    def count(self, gates: GateList, effort: float, share: float) -> int:
-        """Of trials, for a `share` of the `effort`, which is in cx gates times trials."""
-        size = census(gates)[4] + 1
-        return max(
-            4, int(share * min(effort // size, _TRIALS_A_GATE * size if size < 16 else 1000))
-        )
+    def passes(self, agenda: Agenda) -> int:
+        """Through the circuit, that each lane may make."""
+        size = agenda.cx_count + 1
+        most = 2 * size if size < 16 else 1000
+        trials = self.trials or max(min(int(self.effort / size), most), 2)
+        return max(_PASSES_A_TRIAL * trials // _LANES, 1)
 
-    def nudged(self, layout: list[int], qubits: list[int]) -> list[int]:
-        """With a few of these qubits moved to a neighbouring place."""
-        for _ in range(self.dice.randint(0, 3)):
-            first = layout[self.dice.choice(qubits)]
-            second = self.dice.choice(self.device.neighbours[first] or [first])
-            layout = [{first: second, second: first}.get(place, place) for place in layout]
-        return layout
+    def each(self, work: Callable[[_Lane], None], lanes: list[_Lane], passes: int) -> Attempt:
+        on_threads(work, lanes, self.call, passes * lanes[0].agenda.job_count < _BRIEF)
+        return min((lane.best for lane in lanes if lane.best), key=_merit)
 
-    def find_layout(self, gates: GateList, qubits: int, busy: set[int], trials: int) -> Attempt:
-        """A trial goes forwards and backwards, as the end of each pass is a good start for the
-        next. The first half start at random, and the rest near the best so far.
-        """
-        pairs = gates.pairs()
-        shares = share_islands(qubits, pairs, self.device)
-        if (perfect := perfect_layout(qubits, pairs, self.device)) is not None:
-            return Attempt(0, completed(perfect, qubits, busy, self.device), self.style())
-        forwards, backwards = (
-            Router(Agenda(g, qubits), self.map) for g in (gates, gates.inverse())
-        )
-        attempts: list[Attempt] = []
-        for trial in range(trials):
-            if 2 * trial < trials:
-                placed = random_layout(shares, self.device, self.dice)
-                layout = completed(placed, qubits, busy, self.device)
-            else:
-                layout = self.nudged(attempts[0].layout, list(placed))
-            for returns in range(3):
-                style = self.style()
-                cost, final = forwards.route(layout, style)
-                attempts = [min([Attempt(cost, layout, style), *attempts], key=lambda a: a.cost)]
-                if returns < 2:
-                    layout = backwards.route(final, style)[1]
-            if self.is_late():
+    def improved(self, lanes: list[_Lane], best: Attempt, left: int, rival: float) -> Attempt:
+        merits, runners = [best.merit], 2
+        while best.added and left >= 2 and self.call.time_left():
+            if lanes[0].agenda.cx_count + best.added > _HOPELESS * rival and len(merits) > 1:
                 break
-        return attempts[0]
+            if len(merits) > K.get("pat", 3) and best.merit > _GAIN * merits[-1 - K.get("pat", 3)]:
+                break
+            runners = min(2 * runners, _MOST_RUNNERS, 2 * left // 3)
+            best = self.each(lambda lane, n=runners: lane.round(lane.best, n), lanes, runners)
+            merits.append(best.merit)
+            left -= runners + runners // 2
+        return best
 
-    def events(
-        self, agenda: Agenda, layout: list[int], trials: int, known: Attempt | None
-    ) -> list[Any]:
-        """The best route from a fixed layout."""
-        router = Router(agenda, self.map)
-        styles = [known.style] if known else []
-        styles += [self.style() for _ in range(1 if self.is_late() else trials)]
-        events: list[Any] = []
-        router.route(layout, min(styles, key=lambda style: router.route(layout, style)[0]), events)
-        return events
+    def shaped(self, graph: Meetings, groups: Device, busy: set[int]) -> list[list[int]]:
+        """Layouts in the shape of the circuit, the closest first."""
+        shares = share_islands(groups, self.device)
+        choices: list[dict[int, int]] = [{}]
+        for island, share in zip(self.device.derived(islands), shares, strict=True):
+            if (size := sum(map(len, share))) > _FEW:
+                shape = Shape(graph, share)
+                own = [*shape.as_chains(island), *shape.as_lattices(island)]
+            else:
+                places = self.device.around(self.dice.choice(island.places), size)
+                own = [dict(zip((q for group in share for q in group), places, strict=False))]
+            count = max(len(choices), len(own))
+            choices = [choices[n % len(choices)] | own[n % len(own)] for n in range(count)]
+        layouts = (completed(placed, groups.size, busy, self.device) for placed in choices)
+        return sorted(layouts, key=lambda layout: graph.length(self.chart, layout))
+
+    def find_layout(self, gates: GateList, agenda: Agenda, busy: set[int], rival: float) -> Attempt:
+        weights = agenda.weights()
+        groups, graph = Device(weights, agenda.width), Meetings(agenda.width, weights)
+        if (perfect := perfect_layout(groups, self.device, _PERFECT_STEPS)) is not None:
+            layout = completed(perfect, agenda.width, busy, self.device)
+            return Attempt(0, 0, 0, layout, layout)
+        shaped, passes = self.shaped(graph, groups, busy), self.passes(agenda)
+        if not graph.length(self.chart, shaped[0]):
+            return Attempt(0, 0, 0, shaped[0], shaped[0])
+        backwards = Agenda(gates.inverse(), agenda.width)
+        lanes = [_Lane(self, agenda, backwards) for _ in range(_LANES)]
+        count = min(max(passes // K.get("per", 24), 1), K.get("starts", 8))
+        work = min(max(passes * agenda.cx_count * K.get("ann", 30) // count, 100 * agenda.width), 3000 * agenda.width**2)
+
+        def starts(lane: _Lane) -> Iterator[list[int]]:
+            """The closest layout as it is and gently annealed, and then ever more freely."""
+            for number in range(lanes.index(lane), _LANES * count, _LANES):
+                if number == 0:
+                    yield shaped[0]
+                heat, seed = lane.dice.uniform(*K.get("heat", (1.5, 5))) if number else 0.5, lane.dice.getrandbits(64)
+                yield graph.annealed(self.chart, shaped[number // 2 % len(shaped)], heat, work, seed)
+                if not self.call.time_left():
+                    return
+
+        best = self.each(lambda lane: lane.begin(starts(lane)), lanes, passes)
+        return self.improved(lanes, best, passes - 3 * count, rival)
+
+    def from_layout(self, agenda: Agenda, layout: list[int], is_brief: bool) -> Attempt:
+        if all(layout[b] in self.device.neighbours[layout[a]] for a, b in agenda.weights()):
+            return Attempt(0, 0, 0, layout, layout)
+        lanes = [_Lane(self, agenda, None) for _ in range(_LANES)]
+        best = self.each(lambda lane: lane.begin(iter([layout])), lanes, 1)
+        return self.improved(lanes, best, 6 if is_brief else self.passes(agenda) // 2, math.inf)
+
+    def events(self, agenda: Agenda, attempt: Attempt) -> list[Any]:
+        """Without a swap, the jobs keep their order."""
+        if not attempt.trail:
+            return list(range(1, agenda.job_count + 1))
+        router = Router(agenda, self.chart)
+        return router.replay(attempt.layout, attempt.style, attempt.seed, attempt.trail)

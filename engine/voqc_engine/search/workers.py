@@ -24,6 +24,7 @@ class Task(Protocol):
 
 
 T = TypeVar("T", bound=Task)
+Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 
@@ -71,10 +72,25 @@ def run_tasks(
     def work(task: T) -> Outcome:
         return run(task, lambda: abandoned or not call.time_left())
 
-    if call.settings.jobs == 1 or len(tasks) == 1 or is_brief:
-        return [work(task) for task in tasks]
+    def abandon() -> None:
+        nonlocal abandoned
+        abandoned = True
+
+    return on_threads(work, tasks, call, is_brief, abandon)
+
+
+def on_threads(
+    work: Callable[[Item], Outcome],
+    items: Sequence[Item],
+    call: Call,
+    is_brief: bool,
+    at_end: Callable[[], None] = lambda: None,
+) -> list[Outcome]:
+    """In this process. `at_end` comes before the wait for the threads, even after an error."""
+    if call.settings.jobs == 1 or len(items) == 1 or is_brief:
+        return [work(item) for item in items]
     with ThreadPoolExecutor(call.settings.jobs) as threads:
         try:
-            return list(threads.map(work, tasks))
+            return list(threads.map(work, items))
         finally:
-            abandoned = True
+            at_end()

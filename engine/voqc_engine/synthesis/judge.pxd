@@ -19,6 +19,7 @@ cdef class Judge:
     cdef bint may_stray
     cdef float* discounts
     cdef float* worths
+    cdef float* focuses
     cdef float* slopes
     cdef int* weights
     cdef Word* active

@@ -31,10 +31,11 @@ class Judge:
         qubits, words, self.tuning = self.table.qubits, self.table.words, tuning
         reach = cython.cast(cython.int, log(NEGLIGIBLE) / log(tuning.discount))
         self.reach = min(reach, self.table.rotations)
-        block: cython.p_void = self.arena.take(192 * words + 2 * qubits + 3, 4)
+        block: cython.p_void = self.arena.take(192 * words + 3 * qubits + 6, 4)
         self.discounts = cython.cast(cython.p_float, block)
         self.slopes = self.discounts + 64 * words + 1
         self.worths = self.slopes + 128 * words
+        self.focuses = self.worths + 2 * qubits + 4  # the powers of the focus, from -2 on
         self.weights = cython.cast(cython.p_int, self.arena.take(64 * words, 4))
         block = self.arena.take(3 * words + qubits * self.table.spread, 8)
         self.active = cython.cast(cython.pointer[Word], block)
@@ -43,6 +44,8 @@ class Judge:
         i: cython.int
         for i in range(self.reach + 1):
             self.discounts[i] = self.discounts[i - 1] * tuning.discount if i else 1
+        for i in range(-2, qubits):
+            self.focuses[i] = self.focuses[i - 1] * tuning.focus if i > -2 else tuning.focus**-2
         for i in range(2 * qubits + 2):
             self.worths[i] = pow(max(i, 1), -tuning.steepness)
         return 0

@@ -70,7 +70,7 @@ class _Resynthesis:
             Task(
                 network,
                 method,
-                _LAYER_PRICE * (self.cost.name == "depth"),
+                _LAYER_PRICE if self.cost.name == "depth" else self.cost.layer_price,
                 self.options["beam"],
                 seed=2 * self.dice.getrandbits(62) + number % 2,
                 steps=None if is_timed else int(steps / len(networks)),

@@ -6,23 +6,24 @@ loss is summed once for each qubit, in `alone`, so a pair need look only at the 
 """
 
 import cython
-from cython.cimports.libc.math import log, pow
+from cython.cimports.libc.math import log
 from cython.cimports.libc.string import memset
-from cython.cimports.voqc_engine.circuit.bits import all_if, bit, has, lowest
+from cython.cimports.voqc_engine.circuit.bits import all_if, bit, count, has, lowest
 from cython.cimports.voqc_engine.circuit.gate import Word
 from cython.cimports.voqc_engine.synthesis.judge import Judge
 from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.state import State, Tuning
 from cython.cimports.voqc_engine.synthesis.step import homesickness, moved_code, rank
+from cython.cimports.voqc_engine.synthesis.sums import (
+    Effect, add_effect, add_planes, add_rows, count_letters, set_effect,
+)
 
 NEGLIGIBLE = cython.declare(cython.double, 0.01)  # of the worth of the foremost plane
-# By where a plane's own qubit is (elsewhere, first, second) and its two codes, for each move: the
-# fall of its cost, and the rise beyond what `alone` counts. Padded to 12, for vector instructions.
-FALLS = cython.declare(cython.float[9216])
-RISES = cython.declare(cython.float[9216])
-LOWERING = cython.declare(cython.int[768])  # a bit for each move with a fall
+# By where a plane's own qubit is (elsewhere, first, second) and its two codes: the fall of its cost,
+# and the rise beyond what `alone` counts.
+ON_PLANES = cython.declare(Effect[768])
+ON_ROTATIONS = cython.declare(Effect[16])  # the same by a rotation's letters, the first one's low
 GROWTH = cython.declare(cython.float[64])  # by a code alone on a qubit, and the move's letter
-LIGHTENING = cython.declare(cython.int[16])  # by a rotation's two letters, a bit for each move
 
 
 @cython.cfunc
@@ -43,11 +44,10 @@ def tabulate() -> cython.int:
             p, q = move // 3 + 1, move % 3 + 1
             change = cost_of(moved_code(mine, theirs, p, q), moved_code(theirs, mine, q, p), home)
             change -= cost_of(mine, theirs, home)
-            FALLS[12 * i + move] = max(-change, 0)
-            RISES[12 * i + move] = max(change, 0) - GROWTH[4 * mine + p] - GROWTH[4 * theirs + q]
-            LOWERING[i] |= (change < 0) << move
+            rise = max(change, 0) - GROWTH[4 * mine + p] - GROWTH[4 * theirs + q]
+            set_effect(ON_PLANES + i, move, max(-change, 0), rise)
             if not home and 0 < mine < 4 and 0 < theirs < 4:
-                LIGHTENING[4 * mine + theirs] = LOWERING[i]
+                set_effect(ON_ROTATIONS + 4 * theirs + mine, move, max(-change, 0) / 2.0, rise / 2)
     return 0
 
 
@@ -77,18 +77,13 @@ class Scorer(Judge):
         i: cython.int
         wire: cython.int
         for i in range(state.first, self.end):
-            word = state.rows + i * stride
-            for wire in range(qubits):
-                rows: Word = (word[1 + 2 * wire] | word[2 + 2 * wire]) & self.active[i]
-                while rows:
-                    self.weights[64 * i + lowest(rows)] += 1
-                    rows &= rows - 1
-                    self.work += 2
+            columns = state.rows + i * stride + 1
+            self.work += 2 * count_letters(columns, qubits, self.active[i], self.weights + 64 * i)
         total = self.weigh_active(state)
         for i in range(state.first, self.end):
             for wire in range(qubits):
                 column = state.rows + i * stride + 1 + 2 * wire
-                rows = (column[0] | column[1]) & self.active[i]
+                rows: Word = (column[0] | column[1]) & self.active[i]
                 while rows:
                     row: cython.int = lowest(rows)
                     letter: cython.int = (column[0] >> row & 1) + 2 * (column[1] >> row & 1)
@@ -122,7 +117,7 @@ class Scorer(Judge):
             cost = costs[i]
             share: cython.double = self.tidiness
             if self.focus < 1:
-                share *= pow(self.focus, max(self.counts[cost] - self.base, -2))
+                share *= self.focuses[max(self.counts[cost] - self.base, -2)]
                 self.counts[cost] += 1
             value = self.logarithms + cost
             total -= share * value[0]
@@ -214,41 +209,17 @@ class Scorer(Judge):
     def rotation_gains(
         self, state: cython.pointer[State], a: cython.int, b: cython.int, gains: cython.p_float
     ) -> cython.int:
-        sums = cython.declare(cython.float[32])  # of both slopes, by the two letters
-        memset(sums, 0, 128)
+        bits = cython.declare(Word[4])
         lightening: cython.int = 0
         i: cython.int
         for i in range(state.first, self.end):
             columns = state.rows + i * self.table.stride + 1
-            xa, za, xb, zb = columns[2 * a], columns[2 * a + 1], columns[2 * b], columns[2 * b + 1]
-            rows: Word = (xa | za) & (xb | zb) & self.active[i]
-            while rows:
-                row = lowest(rows)
-                letters: cython.int = (
-                    4 * (xa >> row & 1)
-                    + 8 * (za >> row & 1)
-                    + (xb >> row & 1)
-                    + 2 * (zb >> row & 1)
-                )
-                sums[2 * letters] += self.slopes[128 * i + 2 * row]
-                sums[2 * letters + 1] += self.slopes[128 * i + 2 * row + 1]
-                lightening |= LIGHTENING[letters] & all_if(self.lightest[i] >> row & 1)
-                rows &= rows - 1
-                self.work += 2
-            self.work += 1
-        by_first = cython.declare(cython.float[8])
-        by_second = cython.declare(cython.float[8])
-        for i in range(2, 8):
-            by_first[i] = sums[4 * (i & 6) + (i & 1) + 2] + sums[4 * (i & 6) + (i & 1) + 4]
-            by_first[i] += sums[4 * (i & 6) + (i & 1) + 6]
-            by_second[i] = sums[8 + i] + sums[16 + i] + sums[24 + i]
-        shared: cython.float = 2 * (by_first[3] + by_first[5] + by_first[7])
-        j: cython.int
-        for i in range(1, 4):
-            first: cython.float = shared + by_first[2 * i] - by_first[2 * i + 1]
-            for j in range(1, 4):
-                second: cython.float = by_second[2 * j] - by_second[2 * j + 1]
-                gains[3 * i + j - 4] += first + second - 2 * sums[8 * i + 2 * j]
+            bits[0], bits[1] = columns[2 * a], columns[2 * a + 1]
+            bits[2], bits[3] = columns[2 * b], columns[2 * b + 1]
+            if rows := (bits[0] | bits[1]) & (bits[2] | bits[3]) & self.active[i]:
+                slopes = self.slopes + 128 * i
+                lightening |= add_rows(ON_ROTATIONS, bits, 4, rows, self.lightest[i], slopes, gains)
+            self.work += 1 + 2 * count(rows)
         return lightening
 
     def plane_gains(
@@ -256,27 +227,24 @@ class Scorer(Judge):
     ) -> cython.int:
         spread = self.table.spread
         mine, theirs = state.codes + a * self.table.qubits, state.codes + b * self.table.qubits
-        sums = cython.declare(cython.float[12])
-        memset(sums, 0, 48)
         lowering: cython.int = 0
         i: cython.int
-        move: cython.int
         for i in range(spread):
             planes: Word = state.touching[a * spread + i] & state.touching[b * spread + i]
-            planes |= bit(a) & all_if(a >> 6 == i) | bit(b) & all_if(b >> 6 == i)
-            planes &= self.active_planes[i]
-            while planes:
-                plane: cython.int = 64 * i + lowest(planes)
-                entry: cython.int = mine[plane] << 4 | theirs[plane]
-                entry += 256 * (plane == a) + 512 * (plane == b)
-                gain, loss = self.plane_slopes[2 * plane], self.plane_slopes[2 * plane + 1]
-                for move in range(12):
-                    sums[move] += gain * FALLS[12 * entry + move] - loss * RISES[12 * entry + move]
-                lowering |= LOWERING[entry] & all_if(self.lightest_planes[i] & bit(plane) != 0)
-                planes &= planes - 1
+            planes &= ~(bit(a) & all_if(a >> 6 == i) | bit(b) & all_if(b >> 6 == i))
+            if planes := planes & self.active_planes[i]:
+                slopes, marked = self.plane_slopes + 128 * i, self.lightest_planes[i]
+                lowering |= add_planes(
+                    ON_PLANES, mine + 64 * i, theirs + 64 * i, planes, marked, slopes, gains
+                )
+            self.work += 3 * count(planes)
+        for i in range(1, 3):
+            plane = a if i == 1 else b
+            if has(self.active_planes, plane):
+                effect = ON_PLANES + (i << 8 | mine[plane] << 4 | theirs[plane])
+                found = add_effect(effect, self.plane_slopes + 2 * plane, gains)
+                lowering |= found & all_if(has(self.lightest_planes, plane))
                 self.work += 3
-        for move in range(9):
-            gains[move] += sums[move]
         return lowering
 
     def gains(

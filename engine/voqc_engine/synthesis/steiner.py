@@ -8,24 +8,24 @@ leaves inwards, so that none is in the way of a later one.
 """
 
 import cython
-from cython.cimports.libc.math import log, pow
+from cython.cimports.libc.math import log
 from cython.cimports.libc.string import memset
-from cython.cimports.voqc_engine.circuit.bits import all_if, bit, lowest
+from cython.cimports.voqc_engine.circuit.bits import all_if, bit, count, lowest
 from cython.cimports.voqc_engine.circuit.gate import Word
 from cython.cimports.voqc_engine.synthesis.judge import Judge
 from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.state import Branching, State, Tuning
 from cython.cimports.voqc_engine.synthesis.step import Step, moved_code
+from cython.cimports.voqc_engine.synthesis.sums import Effect, add_rows, set_effect
 
 # In a plane a gap costs less than an edge, so that some move always lowers its cost.
 EDGE = cython.declare(cython.int, 4)
 GAP = cython.declare(cython.int, 3)
 PLANES = cython.declare(cython.int, 21)  # whose strings fit in a word
 # By a string's letters on an edge, whether its tree goes on at each end, and whether it is a
-# plane's: for each move, the edges' worth that it loses and gains. Padded to 12, for vectors.
-FALLS = cython.declare(cython.float[1536])
-RISES = cython.declare(cython.float[1536])
-LOWERING = cython.declare(cython.int[128])  # a bit for each move with a fall
+# plane's: the edges' worth that it loses and gains.
+EFFECTS = cython.declare(Effect[128])
+LETTERS = cython.declare(cython.int[16])  # by a code, its three strings' x bits, and their z bits
 
 
 @cython.cfunc
@@ -38,6 +38,10 @@ def end_cost(letter: cython.int, goes_on: cython.bint, gap: cython.double) -> cy
 def tabulate() -> cython.int:
     i: cython.int
     move: cython.int
+    for i in range(16):
+        code = i | ((i ^ i >> 2) & 3) << 4
+        for move in range(3):
+            LETTERS[i] |= (code >> 2 * move & 1) << move | (code >> 2 * move + 1 & 1) << move + 3
     for i in range(128):
         mine, theirs, gap = i & 3, i >> 2 & 3, GAP / (1.0 * EDGE) if i & 64 else 1.0
         for move in range(9):
@@ -45,8 +49,7 @@ def tabulate() -> cython.int:
             change = end_cost(moved_code(mine, theirs, p, q), i & 16 != 0, gap)
             change += end_cost(moved_code(theirs, mine, q, p), i & 32 != 0, gap)
             change -= end_cost(mine, i & 16 != 0, gap) + end_cost(theirs, i & 32 != 0, gap)
-            FALLS[12 * i + move], RISES[12 * i + move] = max(-change, 0), max(change, 0)
-            LOWERING[i] |= (change < 0) << move
+            set_effect(EFFECTS + i, move, max(-change, 0), max(change, 0))
     return 0
 
 
@@ -162,34 +165,21 @@ class Steiner(Judge):
         slopes: cython.p_float,
         kind: cython.int,
     ) -> cython.int:
-        sums = cython.declare(cython.float[12])
+        bits = cython.declare(Word[6])
         wire: cython.int
-        move: cython.int
         for wire in range(self.table.qubits):
             if (parent := self.parents[wire]) < 0:
                 continue
-            xa, za = columns[2 * wire], columns[2 * wire + 1]
-            xb, zb, there = columns[2 * parent], columns[2 * parent + 1], at + parent
-            low: Word = at[wire].home | at[wire].once
-            high: Word = there.home | there.above | there.twice | there.once & ~at[wire].below
-            found: Word = rows & (xa | za | xb | zb)
-            lowering: cython.int = 0
-            memset(sums, 0, 48)
-            while found:
-                row: cython.int = lowest(found)
-                entry: cython.int = kind + (xa >> row & 1) + 2 * (za >> row & 1)
-                entry += 4 * (xb >> row & 1) + 8 * (zb >> row & 1)
-                entry += 16 * (low >> row & 1) + 32 * (high >> row & 1)
-                gain, loss = slopes[2 * row], slopes[2 * row + 1]
-                for move in range(12):
-                    sums[move] += gain * FALLS[12 * entry + move] - loss * RISES[12 * entry + move]
-                lowering |= LOWERING[entry] & all_if(lightest >> row & 1)
-                found &= found - 1
-                self.work += 3
-            for move in range(12):
-                self.sums[12 * wire + move] += sums[move]
-            self.lightening[wire] |= lowering
-            self.work += 10
+            bits[0], bits[1] = columns[2 * wire], columns[2 * wire + 1]
+            bits[2], bits[3] = columns[2 * parent], columns[2 * parent + 1]
+            if found := rows & (bits[0] | bits[1] | bits[2] | bits[3]):
+                there = at + parent
+                bits[4] = at[wire].home | at[wire].once
+                bits[5] = there.home | there.above | there.twice | there.once & ~at[wire].below
+                self.lightening[wire] |= add_rows(
+                    EFFECTS + kind, bits, 6, found, lightest, slopes, self.sums + 12 * wire
+                )
+            self.work += 10 + 3 * count(found)
         return 0
 
     def weigh_rotations(self, state: cython.pointer[State]) -> cython.double:
@@ -216,20 +206,17 @@ class Steiner(Judge):
         i: cython.int
         for batch in range(self.batches):
             columns = self.strings + 2 * qubits * batch
-            count: cython.int = min(qubits - PLANES * batch, PLANES)
+            size: cython.int = min(qubits - PLANES * batch, PLANES)
             for wire in range(qubits):
                 codes: cython.p_uchar = state.codes + wire * qubits + PLANES * batch
                 xs: Word = 0
                 zs: Word = 0
-                for i in range(count - 1, -1, -1):
-                    code: cython.int = codes[i]
-                    code |= ((code ^ code >> 2) & 3) << 4
-                    xs = xs << 3 | code & 1 | code >> 1 & 2 | code >> 2 & 4
-                    zs = zs << 3 | code >> 1 & 1 | code >> 2 & 2 | code >> 3 & 4
+                for i in range(size - 1, -1, -1):
+                    xs, zs = xs << 3 | LETTERS[codes[i]] & 7, zs << 3 | LETTERS[codes[i]] >> 3
                 columns[2 * wire], columns[2 * wire + 1] = xs, zs
-            memset(weights, 0, 12 * count)
+            memset(weights, 0, 12 * size)
             self.span(columns, self.branchings + batch * qubits, all_if(1), weights, EDGE, GAP)
-            for i in range(count):
+            for i in range(size):
                 cost = weights[3 * i] + weights[3 * i + 1] + weights[3 * i + 2]
                 self.costs[PLANES * batch + i] = cost
         self.work += qubits * qubits
@@ -287,7 +274,7 @@ class Steiner(Judge):
                     place: cython.int = 0
                     for i in range(qubits):
                         place += self.costs[i] < cost + (i < plane)
-                    share *= pow(self.focus, max(place - self.base, -2))
+                    share *= self.focuses[max(place - self.base, -2)]
                     self.work += 10 + qubits // 2
                 value, fall = self.logarithms + cost, min(cost, 2 * EDGE)
                 total -= share * value[0]

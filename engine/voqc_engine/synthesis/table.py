@@ -82,7 +82,7 @@ class Table:
     def allocate(self, size: cython.int) -> cython.pointer[State]:
         states = cython.cast(cython.pointer[State], self.arena.take(size, cython.sizeof(State)))
         each: cython.size_t = self.head + 8 * self.words * self.stride
-        memory = cython.cast(cython.p_uchar, self.arena.take(size, each))
+        memory = cython.cast(cython.p_uchar, self.arena.take(size * each + 64, 1))  # for vectors
         i: cython.int
         for i in range(size):
             state = states + i

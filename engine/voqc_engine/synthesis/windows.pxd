@@ -17,6 +17,7 @@ cdef class Window:
     cdef int high
     cdef Word random
     cdef int admit(self, int wire) noexcept nogil
+    cdef bint is_shut(self, int* deferred) noexcept nogil
     cdef int choose(self, Network whole, int start, int way, Shape shape) noexcept nogil
     cdef int cut(self, Network whole, Shape shape) noexcept nogil
     cdef int replace(self, Network whole, Network new, Network result) noexcept nogil

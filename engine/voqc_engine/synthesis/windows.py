@@ -40,6 +40,14 @@ class Window:
             self.numbers[wire] = self.used
         return 0
 
+    def is_shut(self, deferred: cython.p_int) -> cython.bint:
+        """Whether every wire of the window waits for two letters, so no step can join it."""
+        i: cython.int
+        for i in range(self.used):
+            if not deferred[self.wires[i]] & deferred[self.wires[i]] - 1:
+                return False
+        return True
+
     def choose(
         self, whole: Network, start: cython.int, way: cython.int, shape: Shape
     ) -> cython.int:
@@ -72,12 +80,16 @@ class Window:
                 held[step.b] |= q
                 shape.moves -= step.rotation < 0
                 rotations += step.rotation >= 0
+                if not shape.moves and not shape.is_clifford:
+                    break
             elif is_free and not (held[step.a] & ~p or held[step.b] & ~q):
                 self.sides[i] = INSIDE - way
             else:
                 self.sides[i] = INSIDE + way
                 deferred[step.a] |= p
                 deferred[step.b] |= q
+                if known and not shape.is_clifford and self.is_shut(deferred):
+                    break
             i += way
         return latest
 

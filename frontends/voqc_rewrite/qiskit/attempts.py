@@ -121,7 +121,8 @@ class Attempts:
         is_thorough = self.is_thorough and circuit.num_qubits > TINY_QUBITS
         is_brief = self.is_plain and not (is_thorough or circuit.num_parameters)
         for basis in ["u"] if is_brief else self.gate_sets:  # Qiskit's translation is the quicker
-            cost = "t" if self.is_discrete else "cx" if basis == "nam" else None
+            counts_cx = basis == "nam" and choices.coupling is None  # on a device, it does anyway
+            cost = "t" if self.is_discrete else "cx" if counts_cx else None
             chosen, own = choices._replace(basis=basis, cost=cost), gates_of(basis)
 
             def is_further(step: CircuitInstruction, own: Collection[str] = own) -> bool:

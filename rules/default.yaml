@@ -22,7 +22,7 @@ passes:
   choose:    {run: choose-toffolis}
   float:     {run: float-rotations}
   round:     {run: round-rotations, spend: 0.9}
-  network:   {run: resynthesize}
+  network:   {run: resynthesize, steps: 180000000, least-gain: 0.004}
   trial:     {like: network, steps: 100000000, steps-per-gate: 10000}
   cliffords: {run: resynthesize-cliffords}
   blocks:    {run: resynthesize-blocks}
@@ -31,7 +31,8 @@ passes:
   route:     {run: route, networks: true}
   walk:
     run: walk
-    steps-per-gate: 14
+    steps-per-gate: 4
+    least-gain: 0.005
     rules: [cancel-single.rules, cancel-cx.rules, commute.rules, hadamard.rules,
             pauli.rules, parity.rules, cz.rules, found.rules]
 

@@ -10,4 +10,5 @@ order:
       - [classical, toffolis, single, measured, merge, cx, paulis, round, network, single, blocks, depth]
       - [single, cx]
 
-routed: [classical, toffolis, swaps, single, measured, round, cx, blocks, route, cx, network, single, blocks]
+routed: [classical, toffolis, swaps, single, measured, round, cx, blocks, route, cx, depth,
+         network, single, blocks, depth]

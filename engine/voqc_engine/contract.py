@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from .circuit.block import Block
 from .circuit.cost import Cost
@@ -21,10 +21,11 @@ from .support.errors import Place
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from .steps import Route
     from .verifier.chain import Step
 
 T = TypeVar("T")
-Options = Mapping[str, Any]  # a step's options; its pass's table gives each one's kind
+Options = TypeVar("Options", bound=Mapping[str, object], covariant=True)  # one of those in steps.py
 
 
 class Settings(NamedTuple):
@@ -34,7 +35,7 @@ class Settings(NamedTuple):
     seed: int = 0
     jobs: int = 1
     executor: Executor | None = None
-    routing: Options = {}  # overrides the options of the steps that route
+    routing: Route = {}  # overrides the options of the steps that route
     zero_state: bool = False
     explain: bool = False
     repeat: int | None = None
@@ -89,7 +90,7 @@ class Record:
         return math.inf if deadline is None else max(deadline - time.monotonic(), 0)
 
 
-class Call:
+class Call(Generic[Options]):
     """One use of a pass. It sets `stopped` to say why it stopped, and may add to `facts`.
 
     A pass that rounds may move the circuit by `allowance`. It says in `moved` how far it did. In a

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from voqc_engine.circuit.program import Program
 from voqc_engine.contract import Record
 from voqc_engine.pipeline.options import find_file
+from voqc_engine.report import Report
 from voqc_engine.support.files import as_utf8, bundled_files, write_whole
 from voqc_engine.verifier.effort import SECONDS, TOLERANCE
 from voqc_engine.verifier.verdict import Verdict
@@ -69,6 +70,34 @@ def _circuit(source: Source) -> Program:
     return unwrap(source) if isinstance(source, Circuit) else sdks.bridge(source).circuit
 
 
+def _result(job: Job, circuit: Any, report: Report, program: Program) -> Result:
+    if device := job.settings.routing.get("coupling"):  # the run may have kept to a part of it
+        program = program._replace(header=program.header._replace(device=device))
+    return result_of(circuit, report, program, job.names)
+
+
+def optimize_all(sources: Iterable[Source], **options: Any) -> list[Result]:
+    """`optimize` for each circuit, with the same options, on all cores or on the `executor`."""
+    from .batches import Run, batch_of
+
+    job, sources = Job(Choices(**options)), list(sources)
+
+    def started(source: Source) -> tuple[sdks.Bridge | None, Callable[[], Run]]:
+        if isinstance(source, str | os.PathLike | Circuit):
+            return None, batch.start(_circuit(source), job)
+        bridge = sdks.bridge(source)
+        return bridge, batch.start(bridge.circuit, sdks.job_for(bridge, job))
+
+    results = []
+    with batch_of(job, len(sources)) as batch:
+        for bridge, finish in batch.ahead(map(started, sources)):
+            program, report = finish()
+            own = wrap(program.with_block(program.block.copy()))
+            circuit = sdks.exported(bridge, job, program, report) if bridge else own
+            results.append(_result(job, circuit, report, program))
+    return results
+
+
 def optimize(
     source: Source,
     *,
@@ -108,9 +137,7 @@ def optimize(
             from .certificates.writing import certificate_of
 
             write_whole({os.fspath(certificate): certificate_of(record.proof, [None, None])})
-        if device := job.settings.routing.get("coupling"):  # the run may have kept to a part of it
-            program = program._replace(header=program.header._replace(device=device))
-        return result_of(circuit, report, program, job.names)
+        return _result(job, circuit, report, program)
 
     if memory is None:
         return run(source)

@@ -7,6 +7,7 @@ from functools import cache
 from voqc_engine.circuit import controls, library
 from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import Block, Fence, Loop, Measure
+from voqc_engine.circuit.definition import check_shape
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.labels import Label
 from voqc_engine.circuit.written import noted
@@ -51,7 +52,7 @@ class Assembly:
         self, name: str, targets: Sequence[int], angles: Sequence[Angle] = (), under: Controls = ()
     ) -> None:
         """A standard gate."""
-        library.check_shape(name, library.GATES[name][:2], (len(angles), len(targets)))
+        check_shape(name, library.GATES[name][:2], (len(angles), len(targets)))
         wires, spare = self._wires(targets, under)
         key = name, tuple(angles), tuple(value for _, value in under), spare
         if key not in self.expansions:

@@ -17,6 +17,7 @@ from voqc_engine.circuit.block import (
     Reset,
     fence_qubits,
 )
+from voqc_engine.circuit.definition import check_shape
 from voqc_engine.circuit.kinds import FENCE, RZ
 from voqc_engine.circuit.labels import Label
 from voqc_engine.circuit.program import Header, Program
@@ -117,7 +118,7 @@ class Circuit:
         """Append any gate of the gate table, such as `gate("cp", 0, 1, angles=[PI / 8])`."""
         if name not in library.GATES:
             raise InputError(unknown("gate", name, library.GATES))
-        library.check_shape(name, library.GATES[name][:2], (len(angles), len(qubits)))
+        check_shape(name, library.GATES[name][:2], (len(angles), len(qubits)))
         gates = library.written(name, [Angle.of(angle) for angle in angles])
         self._block.gates.extend(gates, self._checked(qubits))
         return self
@@ -127,7 +128,7 @@ class Circuit:
         if isinstance(label := operation.detail, Label):  # a machine's gate, which stays whole
             angles = [Angle.of(angle) for angle in operation.angles]
             shape = len(angles), len(operation.qubits)
-            library.check_shape(label.name, (len(label.scales), label.qubits), shape)
+            check_shape(label.name, (len(label.scales), label.qubits), shape)
             gates = noted(label.expanded(angles), label, angles)
             self._block.gates.extend(gates, self._checked(operation.qubits))
             return self

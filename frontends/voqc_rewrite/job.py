@@ -4,13 +4,13 @@ import copy
 import os
 import time
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from voqc_engine.circuit.cost import COSTS
 from voqc_engine.circuit.device import Device
 from voqc_engine.circuit.kinds import CX, RZ, H, X
 from voqc_engine.circuit.program import Header, Program
-from voqc_engine.contract import Options, Record, Settings
+from voqc_engine.contract import Record, Settings
 from voqc_engine.language.gatesets import GateSet, load_gate_set
 from voqc_engine.pipeline.optimizer import optimize_circuit
 from voqc_engine.pipeline.registry import ROUTING_METHODS
@@ -24,6 +24,8 @@ from .plugins import find_pass
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from voqc_engine.steps import Route
 
     from .sdks.devices import Names
 
@@ -96,7 +98,7 @@ def _device(coupling: Any) -> "tuple[Device, Names]":
     return coupling if isinstance(coupling, Device) else Device(coupling), {}
 
 
-def _routing(choices: Choices) -> "tuple[Options, Names]":
+def _routing(choices: Choices) -> "tuple[Route, Names]":
     device, names = (None, {}) if choices.coupling is None else _device(choices.coupling)
     method = choices.router or (choices.find_path and "shortest-path")
     layout: Any = (chosen := choices.layout)
@@ -106,7 +108,7 @@ def _routing(choices: Choices) -> "tuple[Options, Names]":
         numbers = {qubit: number for number, qubit in names.items()}
         layout = [numbers.get(place, place) for place in chosen]
     given = {"coupling": device, "layout": layout, "method": method, "find_path": choices.find_path}
-    return {key: value for key, value in given.items() if value is not None}, names
+    return cast("Route", {key: value for key, value in given.items() if value is not None}), names
 
 
 def _is_lowered(gate_set: GateSet) -> bool:
@@ -120,7 +122,7 @@ class Job:
 
     def __init__(self, choices: Choices) -> None:
         check_choices(choices)
-        name = choices.schedule
+        self.choices, name = choices, choices.schedule
         if name is None:
             name = os.path.join(bundled_folder(), "deep.yaml" if choices.time else "default.yaml")
         self.schedule = load_schedule(os.fspath(name), find_pass)
@@ -159,11 +161,22 @@ class Job:
             return self
         from .sdks.devices import places_of
 
-        if not (places := places_of(qubits, circuit, routing["coupling"], self.names)):
-            return self
+        return self.with_layout(places_of(qubits, circuit, routing["coupling"], self.names))
+
+    def _with(self, settings: Settings) -> "Job":
         job = copy.copy(self)
-        job.settings = self.settings._replace(routing={**routing, "layout": places})
+        job.settings = settings
         return job
+
+    def with_layout(self, places: Sequence[int] | None) -> "Job":
+        if not places:
+            return self
+        return self._with(
+            self.settings._replace(routing={**self.settings.routing, "layout": places})
+        )
+
+    def with_jobs(self, jobs: int) -> "Job":
+        return self._with(self.settings._replace(jobs=jobs))
 
     def deadline(self, spent: float = 0) -> float | None:
         """For a run whose clock started `spent` seconds ago."""

@@ -35,6 +35,10 @@ def register(name: str, function: Callable[..., Circuit]) -> None:
     _registered[name] = Pass(run, None)
 
 
+def registered() -> list[str]:
+    return list(_registered)
+
+
 def find_pass(name: str) -> Pass:
     if name not in _registered and name not in PASSES:
         from importlib.metadata import entry_points

@@ -52,6 +52,8 @@ def remarks(report: Report) -> list[str]:
         lines.append("interrupted: this is the best circuit so far")
     if report.get("bound"):
         lines.append(f"rounding moved the circuit by at most {rounded_up(report['bound'])}")
+    if "duration" in report:
+        lines.append(f"duration on the device: {1e6 * report['duration']:,.4g} microseconds")
     if "success" in report:
         lines.append(f"estimated chance of success: {100 * report['success']:.3g}%")
     if "verification" in report:

@@ -12,14 +12,13 @@ ORDER = [
         "circuit",
         "verifier",
         "language",
+        "steps",
         "contract",
         "native",
         "rewriting",
     ),
     *("named", "search", "routing", "synthesis", "cliffordt", "discovery", "pipeline"),
 ]
-# The standard gates are defined in a rule file, so their table needs the parser until it is cached.
-EXCEPTION = "circuit/library.py", "language"
 
 
 def imported(path):
@@ -38,4 +37,4 @@ def test_imports_run_one_way_through_the_folders():
     for path in ENGINE.rglob("*.py"):
         name = path.relative_to(ENGINE).as_posix()
         allowed = ORDER[: ORDER.index(name.split("/")[0].removesuffix(".py")) + 1]
-        assert {(name, each) for each in imported(path) if each not in allowed} <= {EXCEPTION}
+        assert {(name, each) for each in imported(path) if each not in allowed} == set()

@@ -71,7 +71,8 @@ def depth(
             level = levels[gate.a] = joined
         elif gate.kind == CX or not only_cx:
             level = max(levels[gate.a], levels[gate.b])
-            level += gate.kind == RZ and eighths(gate) & 1 if only_t else 1
+            counts: cython.int = not only_t or (gate.kind == RZ and eighths(gate) & 1 != 0)
+            level += counts
             levels[gate.a] = levels[gate.b] = level
         deepest = max(deepest, level)
     return int(deepest)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ..support.errors import InputError, plural
 from . import controls
 from .angle import Angle
 from .gates import GateList
@@ -54,3 +55,10 @@ class Definition(NamedTuple):
             else:
                 gates.add(KINDS[name], wires, *angles)
         return gates
+
+
+def check_shape(name: str, needed: Sequence[int], given: Sequence[int]) -> None:
+    """Refuse a gate whose numbers of angles and qubits are not the `needed` ones."""
+    for noun, need, got in zip(("angle", "qubit"), needed, given, strict=True):
+        if need != got:
+            raise InputError(f"{name} needs {plural(need, noun)}, but got {got}")

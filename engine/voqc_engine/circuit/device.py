@@ -1,4 +1,6 @@
-"""A device: which qubit may control a cx on which, how often each part fails, and how long it takes."""
+"""A device: which qubit may control a cx on which, how often each part fails, and how long it
+takes.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence

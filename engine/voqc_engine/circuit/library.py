@@ -11,7 +11,6 @@ from functools import cache
 from typing import Any
 
 from ..support.cache import cached
-from ..support.errors import InputError, plural
 from ..support.files import bundled_folder, read_text
 from . import controls
 from .angle import PI, Angle, angle_from
@@ -46,7 +45,7 @@ def standard_text() -> str:
 @cache
 def _table() -> dict[str, Any]:
     def parsed() -> dict[str, Any]:
-        from ..language.parser import standard_table
+        from .syntax import standard_table
 
         return standard_table(standard_text(), _PATH)
 
@@ -191,10 +190,3 @@ def controlled_name(name: str, count: int) -> str | None:
     count, base = count + own, base[own:]
     name = ("c" * count if count < 3 else f"c{count}") + base
     return name if name in GATES and base != "u" else None
-
-
-def check_shape(name: str, needed: Sequence[int], given: Sequence[int]) -> None:
-    """Refuse a gate whose numbers of angles and qubits are not the `needed` ones."""
-    for noun, need, got in zip(("angle", "qubit"), needed, given, strict=True):
-        if need != got:
-            raise InputError(f"{name} needs {plural(need, noun)}, but got {got}")

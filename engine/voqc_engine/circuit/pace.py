@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Iterable
-
 from typing import NamedTuple
 
 from .cost import Cost
 from .device import Device
 
-_UNTIMED = 0.25  # so 4% more layers are as bad as 1% more gates
-_DEEP = 5
+_DEEP = 5  # the power of the layers, where they are the cost
 
 
 class Pace(NamedTuple):
@@ -24,6 +22,9 @@ class Pace(NamedTuple):
     def layer_price(self, cx: float, layers: float) -> float:
         """What one layer more would add to the merit, in cx gates."""
         return self.price + self.power * (cx + self.price * layers) / max(layers, 1)
+
+
+UNTIMED = Pace(0, 0.125)  # so 8% more layers are as bad as 1% more gates
 
 
 def _median(values: Iterable[float]) -> float:
@@ -48,4 +49,4 @@ def pace_of(cost: Cost, device: Device, qubits: int) -> Pace:
     if not cost.counts_time:
         return Pace()
     share = device.derived(_idle_share)
-    return Pace(share * qubits) if share else Pace(0, _UNTIMED)
+    return Pace(share * qubits) if share else UNTIMED

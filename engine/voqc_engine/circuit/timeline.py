@@ -29,7 +29,7 @@ Clock: Any = cython.struct(
 
 def seconds_of(delay: Any, timing: Timing) -> float:
     """Of a barrier's note. A delay has a number for its `duration`, and a `unit`."""
-    length, unit = getattr(delay, "duration", None), getattr(delay, "unit", None)
+    length, unit = getattr(delay, "duration", None), getattr(delay, "unit", "")
     return length * _UNITS.get(unit, timing.tick) if isinstance(length, (int, float)) else 0
 
 
@@ -109,7 +109,10 @@ class Timeline:
 
     def prepend_flow(self, fence: Any) -> None:
         """It takes as long as its longest arm, for each of its turns."""
-        arms, turns = [timeline_of(body, self.timing, False) for body in bodies(fence)], counted_turns(fence)
+        arms, turns = (
+            [timeline_of(body, self.timing, False) for body in bodies(fence)],
+            counted_turns(fence),
+        )
         longest: Timeline = max(arms, key=Timeline.duration)
         wires, seconds = fence_qubits(fence), turns * longest.duration()
         end = self.prepend(wires, bits_used(fence), seconds, True, False)
@@ -148,7 +151,7 @@ class Timeline:
 
 def timeline_of(block: Block, timing: Timing, is_whole: bool = True) -> Timeline:
     """Of a block on the device's qubits, which `is_whole` unless more follows it."""
-    is_measured = is_whole and any([isinstance(each, Measure) for each in block.all_fences()])
+    is_measured = is_whole and Measure in map(type, block.all_fences())
     timeline = Timeline(timing, is_measured)
     for part in reversed(list(block.parts(False))) if block.fences else [block.gates]:
         timeline.prepend_part(part)

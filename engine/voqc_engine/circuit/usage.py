@@ -13,7 +13,6 @@ from .timeline import VIRTUAL, timeline_of
 from .written import operations
 
 
-
 def loss(error: float) -> float:
     """Losses add where chances of success multiply."""
     return -math.log1p(-error) if error < 1 else math.inf

@@ -168,7 +168,9 @@ def depth(gates: GateList, only_kept: bool, fence_depths: list[int], counted: st
             level, fence = max(joined if gate.rest == fence else 0, level), gate.rest
             level = joined = level + (fence_depths[fence] if gate.turn == HAPPENS else 0)
         else:
-            level += size >= least if least else is_plain and gate.kind == RZ and eighths(gate) & 1
+            is_t: cython.bint = is_plain and gate.kind == RZ and eighths(gate) & 1 != 0
+            counts: cython.int = size >= least if least else is_t
+            level += counts
         for number in range(size):
             levels[wire_of(gates, cython.address(at), number)] = level
         deepest = max(deepest, level)

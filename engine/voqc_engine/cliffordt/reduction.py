@@ -16,6 +16,7 @@ from ..circuit.program import Program
 from ..contract import Call
 from ..search.budget import Budget
 from ..search.workers import run_tasks
+from ..steps import Reduction
 from .layers import Outcome, Stretch, Task, places, rank, run_task, stretches
 from .points import FEWEST
 from .rotations import Rotation, t_count
@@ -30,7 +31,7 @@ _MOST_STEPS = 8_000_000  # for each T gate, within a budget in steps
 class _Reduction:
     """The budget is shared among the stretches by their numbers of T gates."""
 
-    def __init__(self, circuit: Program, call: Call) -> None:
+    def __init__(self, circuit: Program, call: Call[Reduction]) -> None:
         self.call, self.budget, self.cost = call, Budget(call), call.settings.cost
         self.dice = random.Random(call.search_seed())
         self.left = sum(census(block.gates)[5] for block in circuit.block.nested())
@@ -121,7 +122,7 @@ def _with_whole_fences(block: Block) -> Block:
     return result
 
 
-def reduce_t(circuit: Program, call: Call) -> Program:
+def reduce_t(circuit: Program, call: Call[Reduction]) -> Program:
     weights = call.settings.cost.weights
     if circuit.header.device or not (weights.t > weights.cx or call.options["always"]):
         call.stopped = "routed already" if circuit.header.device else "T gates are not the cost"

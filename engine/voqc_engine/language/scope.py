@@ -54,10 +54,7 @@ def lead(first: GateList, second: GateList, qubits: int) -> Angle | None:
 
 
 class Scope:
-    """While the standard gates themselves are read, it `is_bare`, and knows only the primitives."""
-
-    def __init__(self, is_bare: bool = False) -> None:
-        self.is_bare = is_bare
+    def __init__(self) -> None:
         self.definitions: dict[str, Definition] = {}
         self.places: dict[str, Place] = {}
         self.labels: dict[str, Label] = {}
@@ -66,11 +63,9 @@ class Scope:
         """The numbers of its angles and qubits."""
         if name in self.definitions:
             return self.definitions[name][:2]
-        if name in PRIMITIVES or (not self.is_bare and name in library.GATES):
+        if name in library.GATES:
             return library.GATES[name][:2]
-        raise InputError(
-            unknown("gate", name, [*self.definitions, *(() if self.is_bare else library.GATES)])
-        )
+        raise InputError(unknown("gate", name, [*self.definitions, *library.GATES]))
 
     def expand(self, name: str, angles: Sequence[Angle]) -> GateList:
         own = self.labels.get(name)
@@ -85,9 +80,6 @@ class Scope:
         limits.require(definition.angles, MOST_ANGLES, "angles of one gate")
         limits.require(definition.qubits, limits.RULE_QUBITS, "qubits of one gate")
         self.places[name] = place
-        if self.is_bare:
-            self.definitions[name] = definition
-            return
         blanks = [Angle.symbol(blank) for blank in BLANKS[: definition.angles]]
         body = definition.expanded(blanks, self.expand)
         limits.require(len(body), limits.RULE_LOWERED_GATES, f"gates in the expansion of {name}")

@@ -16,6 +16,7 @@ from ..contract import Call, Record
 from ..language.rule import Rule, Use, side_text
 from ..rewriting.engines import endless
 from ..rewriting.matcher import Endless
+from ..steps import Greedy
 from ..support.errors import InputError
 from .chain import Chain
 from .compiled import Compiled
@@ -108,7 +109,7 @@ def engine_for(
     return Engine(rules, commutations, moves, keeps)
 
 
-def rewrite_written(circuit: Program, call: Call) -> Program:
+def rewrite_written(circuit: Program, call: Call[Greedy]) -> Program:
     """`replace`, or `propagate` if there is a `commute`."""
     rules, commutations = (*call.options["rules"],), (*call.options.get("commute", ()),)
     engine = call.prepared(lambda: engine_for(rules, commutations, "commute" in call.options))

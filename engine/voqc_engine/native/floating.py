@@ -57,6 +57,7 @@ def obstruction(opener: cython.pointer[Gate], closer: cython.pointer[Gate]) -> c
     return opener.kind == CX and closer.kind == CX
 
 
+@cython.final
 @cython.cclass
 class Floater:
     def __init__(self, width: int, seed: int, costs: list, preferences: tuple) -> None:
@@ -212,26 +213,28 @@ class Floater:
         self, members: cython.p_int, count: cython.int, weights: cython.p_double
     ) -> cython.int:
         """Add one of the identities on 3 or 7 parities, or none, with odds by its cost."""
-        changes = cython.declare(cython.int[28])
+        changes = cython.declare(cython.int[7])
         i: cython.int
         quarters: cython.int
-        for i in range(count):
-            for quarters in range(4):
-                changes[4 * i + quarters] = self.cost(members[i], quarters) - self.cost(
-                    members[i], 0
-                )
         base: cython.int = count == 7
+        least: cython.int = 0  # the change if each member gains `base` quarters
+        for i in range(count):
+            own: cython.int = self.cost(members[i], base)
+            least += own - self.cost(members[i], 0)
+            changes[i] = self.cost(members[i], base + 2) - own
+        bounds = cython.declare(cython.double[16])
         total: cython.double = 1
-        chosen: cython.int = -1
         option: cython.int
         for option in range(1 - base, 16 if base else 2):
-            change: cython.int = 0
+            change: cython.int = least
             for i in range(count):
-                change += changes[4 * i + base + 2 * (CLOSED[option] >> i & 1)]
-            weight: cython.double = weight_of(weights, change)
-            total += weight
-            if random_unit(cython.address(self.random)) * total < weight:
-                chosen = option
+                change += changes[i] & -(CLOSED[option] >> i & 1)
+            bounds[option] = total
+            total += weight_of(weights, change)
+        total *= random_unit(cython.address(self.random))
+        chosen: cython.int = -1
+        for option in range(1 - base, 16 if base else 2):
+            chosen = option if bounds[option] <= total else chosen
         for i in range(count if chosen >= 0 else 0):
             quarters = base + 2 * (CLOSED[chosen] >> i & 1)
             self.parities[members[i]].angle.turn += cython.cast(Word, quarters) << 62

@@ -18,6 +18,7 @@ from cython.cimports.voqc_engine.circuit.remainders import add_angle
 
 from ..circuit.program import Program
 from ..contract import Call
+from ..steps import Merging
 
 LOOK_BACK = cython.declare(cython.int, 8192)  # rotations, for one merge
 _COMPARISONS = 3_000_000  # of one word, in all; and 40 more for each gate
@@ -138,7 +139,7 @@ def _merge(gates: GateList) -> GateList:
     return result
 
 
-def merge_paulis(circuit: Program, call: Call) -> Program:
+def merge_paulis(circuit: Program, call: Call[Merging]) -> Program:
     most = call.options["gates"]
     if most is not None and sum([len(block.gates) for block in circuit.block.nested()]) > most:
         call.stopped = "the circuit is too large"

@@ -3,7 +3,7 @@
 import math
 import time
 from collections import Counter
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from .. import VERSION
 from ..circuit.block import Block, Loop
@@ -19,6 +19,9 @@ from ..support.errors import InputError
 from .loops import split_loops, tidied
 from .runner import Runner, Version
 from .schedule import Best, Order, Schedule, stages
+
+if TYPE_CHECKING:
+    from ..steps import Route
 
 
 def repeated(circuit: Program, times: int) -> Program:
@@ -44,7 +47,7 @@ def _choose_order(schedule: Schedule, settings: Settings, start: Version) -> Ord
 
     first = (routes or [stage for stage in stages(schedule.routed) if stage.action.routes])[0]
     usual = schedule.order if routes else schedule.routed
-    if not fits_as_it_is(start.lowered, {**first.options, **settings.routing}):
+    if not fits_as_it_is(start.lowered, cast("Route", {**first.options, **settings.routing})):
         return usual
     may_absorb = any(stage.run == "absorb-swaps" for stage in stages(usual))
     may_absorb &= not settings.routing.get("is_placed")

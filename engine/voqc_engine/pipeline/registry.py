@@ -29,6 +29,7 @@ def _resynthesis(steps: int, steps_per_gate: int) -> dict[str, Option]:
         "steps-per-gate": Option("count", steps_per_gate, 0, 10**12),
         "share": Option("number", None, 0, 1),
         "beam": Option("count", 256, 1, 100_000),
+        "least-gain": Option("number", 0, 0, 1),
     }
 
 
@@ -62,6 +63,7 @@ PASSES: dict[str, Pass] = {
             "steps": Option("count", 2_000_000),
             "steps-per-gate": Option("count", 24, 0, 10**9),
             "share": Option("number", None, 0, 1),
+            "least-gain": Option("number", 0, 0, 1),
             "window": Option("count", 30_000, 8, 10**9),
             "temperature": Option("range", None, 0.01, 10),
             "float": Option("flag", True),

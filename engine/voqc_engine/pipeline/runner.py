@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import cast
 
 from ..circuit.cost import block_depth, counts
-from ..circuit.pace import Pace, pace_of
 from ..circuit.evidence import Evidence
 from ..circuit.lowering import lower
+from ..circuit.pace import Pace, pace_of
 from ..circuit.program import Program
 from ..circuit.usage import Usage
 from ..contract import Call, Record, Settings
@@ -71,7 +71,9 @@ class Version:
     def is_like(self, other: "Version") -> bool:
         """Whether it has as many cx gates on the same pairs, in as many layers."""
         return (self.counts["cx"], self.layers, self.lowered.block.pairs()) == (
-            other.counts["cx"], other.layers, other.lowered.block.pairs()
+            other.counts["cx"],
+            other.layers,
+            other.lowered.block.pairs(),
         ) and self.counts["total"] >= other.counts["total"]
 
     @cached_property
@@ -192,7 +194,9 @@ class Runner:
         if not shared:
             return self.best(orders, version)
         heads = [order[:-shared] for order in orders]
-        if self.deadline is not None and any(s.options.get("share") for h in heads for s in stages(h)):
+        if self.deadline is not None and any(
+            s.options.get("share") for h in heads for s in stages(h)
+        ):
             return self.best(orders, version)
         field: list[Version] = []
         for each in (self.follow(head, version) for head in heads):

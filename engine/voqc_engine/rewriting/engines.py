@@ -9,6 +9,7 @@ from ..circuit.program import Program
 from ..contract import Call, Record
 from ..language.binding import why_it_misses, why_never_fires
 from ..language.rule import Rule, side_text, uses_of
+from ..steps import Greedy
 from ..support.errors import InputError
 from .matcher import Endless
 from .propagate import Propagator
@@ -44,7 +45,7 @@ class _Engine(NamedTuple):
     warnings: dict[str, None]
 
 
-def _run(loaded: _Engine, circuit: Program, call: Call) -> Program:
+def _run(loaded: _Engine, circuit: Program, call: Call[Greedy]) -> Program:
     rules, groups, model, shortest, warnings = loaded
     device, explain, linked = circuit.header.device, call.settings.explain, call.record.linked
     names, kernel = circuit.wire_names() if explain else [], type(model)
@@ -96,14 +97,14 @@ def _loaded(name: str, rules: tuple[Rule, ...], commutations: tuple[Rule, ...]) 
     return _Engine(every, groups, model, min(sizes, default=1), scratch.warnings)
 
 
-def replace(circuit: Program, call: Call) -> Program:
+def replace(circuit: Program, call: Call[Greedy]) -> Program:
     call.stopped = "no rule matches"
     return _run(
         call.prepared(lambda: _loaded("replace", (*call.options["rules"],), ())), circuit, call
     )
 
 
-def propagate(circuit: Program, call: Call) -> Program:
+def propagate(circuit: Program, call: Call[Greedy]) -> Program:
     rules, commutations = call.options["rules"], call.options["commute"]
     call.stopped = "every gate was tried"
     return _run(

@@ -11,7 +11,7 @@ Long walks draw on `credit`, which is linear in the size of the circuit.
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.string import memcpy
-from cython.cimports.voqc_engine.circuit.gate import CX, Gate, Word
+from cython.cimports.voqc_engine.circuit.gate import CX, RZ, Gate, Word
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.circuit.memory import LOOK_AHEAD
 from cython.cimports.voqc_engine.rewriting.matcher import Matcher
@@ -24,7 +24,7 @@ from cython.cimports.voqc_engine.rewriting.node import (
     ports,
     wire_at,
 )
-from cython.cimports.voqc_engine.rewriting.pattern import Plan, Rewrite, may_match
+from cython.cimports.voqc_engine.rewriting.pattern import Plan, Rewrite, Term, may_match
 from cython.cimports.voqc_engine.rewriting.runs import Runs
 
 # The first groups of each sort; see tables.propagate_groups.
@@ -48,17 +48,23 @@ Undo = cython.struct(
 @cython.final
 @cython.cclass
 class Propagator(Matcher):
-    """`trail` holds the commutations that the present gate has used."""
+    """`trail` holds the commutations that the present gate has used.
+
+    For each group of passages and kind of gate, `sure` has the passage if any such gate is one.
+    """
 
     runs: Runs
     width: cython.int
     trail: cython.pointer[Undo]
     steps: cython.int
+    sure = cython.declare(cython.p_void[112])
 
     def run(self, gates: GateList) -> tuple:
         self.width = gates.width
         self.trail = cython.cast(cython.pointer[Undo], self.arena.take(TRAIL, cython.sizeof(Undo)))
         i: cython.int
+        for i in range(16):
+            self.find_sure(i)
         for i in range(self.graph.arrived, gates.size):
             self.graph.append(gates, i)
         for i in range(1, gates.size + 1):
@@ -70,6 +76,24 @@ class Propagator(Matcher):
             if i & 0xFFFF == 0:
                 PyErr_CheckSignals()
         return self.finish(gates)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def find_sure(self, group: cython.int) -> cython.int:
+        """Only where it comes first, as it is then the one that a search would find."""
+        i: cython.int
+        for i in range(
+            self.starts[PASSAGES + group + 1] - 1, self.starts[PASSAGES + group] - 1, -1
+        ):
+            rewrite: cython.pointer[Rewrite] = self.plans[i].rewrite
+            term: cython.pointer[Term] = rewrite.left + self.plans[i].anchor
+            is_free: cython.bint = term.gate.kind != RZ or (
+                term.solves >= 0 and term.coefficients[term.solves] == 1
+            )
+            self.sure[7 * group + term.gate.kind] = (
+                rewrite if rewrite.left_size == 1 and is_free else cython.NULL
+            )
+        return 0
 
     @cython.cfunc
     @cython.inline
@@ -119,6 +143,11 @@ class Propagator(Matcher):
         meets: cython.int = nodes[cursor].gate.a != wire
         group: cython.int = PASSAGES + 4 * gate.kind + 2 * port + meets
         kind: cython.int = nodes[cursor].gate.kind
+        sure: cython.p_void = self.sure[7 * (group - PASSAGES) + kind]
+        if sure != cython.NULL:
+            self.trail[min(self.steps, TRAIL)].rewrite = cython.cast(cython.pointer[Rewrite], sure)
+            self.steps += 1
+            return nodes[cursor].next[meets]
         i: cython.int
         for i in range(self.starts[group], self.starts[group + 1]):
             plan: cython.pointer[Plan] = self.plans + i

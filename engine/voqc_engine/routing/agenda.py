@@ -134,6 +134,20 @@ class Agenda:
             ends[job.wires[1]] += 1
         return 0
 
+    def commuting_share(self, least: cython.int) -> float:
+        """Of the jobs, about how many are among so many of one rank on a wire."""
+        total: cython.int = 0
+        start: cython.int = 0
+        i: cython.int
+        for i in range(self.starts[self.width]):
+            if self.meetings[i].rank != self.meetings[start].rank:
+                total += (i - start) * (i - start >= least and self.meetings[start].job != 0)
+                start = i
+        pairs: cython.int = self.job_count - (
+            self.starts[self.width + 1] - self.starts[self.width] - 1
+        )
+        return total / (1.0 * max(pairs, 1))
+
     def weights(self) -> dict[tuple[int, int], int]:
         """The number of jobs on each pair of qubits, the lower first."""
         found: dict = {}

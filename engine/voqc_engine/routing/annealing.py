@@ -81,13 +81,18 @@ class Meetings(Graph):
                 while left > 0:
                     qubit = self.links[random_below(cython.address(seed), links)]
                     degree = self.starts[qubit + 1] - self.starts[qubit]
-                    partner = self.links[self.starts[qubit] + random_below(cython.address(seed), degree)]
+                    partner = self.links[
+                        self.starts[qubit] + random_below(cython.address(seed), degree)
+                    ]
                     old = places[qubit]
                     near = places[partner] if random_unit(cython.address(seed)) < 0.5 else old
                     ways = chart.starts[near + 1] - chart.starts[near]
                     new = chart.links[chart.starts[near] + random_below(cython.address(seed), ways)]
                     other = holders[new] - 1
-                    here, there = chart.distances + old * chart.size, chart.distances + new * chart.size
+                    here, there = (
+                        chart.distances + old * chart.size,
+                        chart.distances + new * chart.size,
+                    )
                     change = self.change(qubit, places, here, there)
                     if other >= 0:
                         change += self.change(other, places, there, here)

@@ -22,7 +22,6 @@ from .placement import Placement
 from .trials import Attempt, Trials
 
 
-
 def _needs_edge(fence: Opaque) -> bool:
     if fence.needs_edges and len(fence.qubits) > 2:
         raise InputError(f"cannot route {fence.name}, which is opaque and on three qubits or more")

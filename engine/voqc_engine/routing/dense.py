@@ -13,6 +13,7 @@ from ..circuit.device import Device, Edge
 from ..circuit.gates import GateList
 from ..circuit.kinds import FENCE
 from ..circuit.pace import Pace
+from .agenda import Agenda
 from .blocks import Routing
 from .interactions import Interactions
 from .placement import Placement
@@ -37,10 +38,15 @@ class Core(NamedTuple):
     qubits: list[int]
     degree: float
 
+    @property
+    def crowd(self) -> int:
+        """The partners in one stage that make it worth a sweep."""
+        return max(round(self.degree / 3), 2)
 
-def dense_core(weights: dict[Edge, int]) -> Core | None:
+
+def dense_core(agenda: Agenda) -> Core | None:
     """What is left when the qubits with the fewest partners go, one by one, until it is dense."""
-    partners: dict[int, dict[int, int]] = {}
+    weights, partners = agenda.weights(), dict[int, dict[int, int]]()
     for (a, b), weight in weights.items():
         partners.setdefault(a, {})[b] = partners.setdefault(b, {})[a] = weight
     pairs, total = len(weights), sum(weights.values())
@@ -51,7 +57,8 @@ def dense_core(weights: dict[Edge, int]) -> Core | None:
             continue
         degree = 2 * pairs / len(partners)
         if degree >= max(min(_DENSITY * len(partners), _MANY), 2) and count >= max(degree / 4, 2):
-            return Core(sorted(partners), degree)
+            core = Core(sorted(partners), degree)
+            return core if agenda.commuting_share(core.crowd) >= _SHARE else None
         for other, weight in partners.pop(qubit).items():
             del partners[other][qubit]
             pairs, total = pairs - 1, total - weight
@@ -68,7 +75,7 @@ class _Cutter:
         for wire in core.qubits:
             for stage in self.work.stages[wire]:
                 own = {key: each.seen_from(wire)[0] for key, each in stage.left.items()}
-                if len(inside.intersection(own.values())) >= max(core.degree / 3, 2):
+                if len(inside.intersection(own.values())) >= core.crowd:
                     self.kept.update(key for key, other in own.items() if other in inside)
 
     def loosen(self, result: GateList) -> None:
@@ -85,7 +92,7 @@ class _Cutter:
     def best_sweep(self, row: list[int], is_in_order: bool) -> Sweep:
         rows = [row, row[::-1]] if is_in_order else [row]
         sweeps = (planned(self.work, each, is_in_order, self.pace) for each in rows)
-        return min(sweeps, key=lambda sweep: (sweep.gates + 1) / (sweep.count + 0.1))
+        return min(sweeps, key=lambda sweep: (sweep.gates + 1) / (sweep.cx_done + 0.1))
 
     def parts(self, row: list[int], is_in_order: bool) -> Iterator[GateList | Network]:
         """Loose gates first and last, and between any two networks."""
@@ -94,7 +101,7 @@ class _Cutter:
         while self.kept:
             sweep = self.best_sweep(row, is_in_order)
             self.kept.difference_update(*(each.meetings for each in sweep.travellers))
-            if sweep.count and sweep.gates <= _MOST_GROWTH * sweep.count:
+            if sweep.cx_done and sweep.gates <= _MOST_GROWTH * sweep.cx_done:
                 gates, after = woven(work, sweep)
                 yield from (loose, Network(gates, [each.wire for each in sweep.travellers], after))
                 row, is_in_order, loose = after, True, GateList(work.gates.angles)
@@ -140,7 +147,13 @@ class Plan(NamedTuple):
 
 
 def dense_plan(
-    block: Block, width: int, core: Core, pairs: set[Edge], layout: list[int] | None, device: Device, pace: Pace
+    block: Block,
+    width: int,
+    core: Core,
+    pairs: set[Edge],
+    layout: list[int] | None,
+    device: Device,
+    pace: Pace,
 ) -> Plan | None:
     row, path = core.qubits, list[int]()
     if layout is None:

@@ -2,14 +2,16 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
-from ..circuit.device import Device, Edge, Noise, checked_edge, is_qubit_number
+from ..circuit.device import Device, Edge, Noise, Timing, checked_edge, decay_rate, is_qubit_number
 from ..support import limits
 from ..support.document import Node, read_document
 from ..support.errors import InputError, unknown
 
-_KEYS = "edges", "directed", "qubits", "gate-error", "readout-error", "dead"
+_TIMES = "coupler-time", "gate-time", "readout-time", "reset-time", "t1", "t2"
+_KEYS = "edges", "directed", "qubits", "gate-error", "readout-error", "dead", *_TIMES
+_LONGEST = 1000  # seconds
 _TENERIFE = [(1, 0), (2, 0), (2, 1), (3, 2), (3, 4), (4, 2)]
 _FORMS = {"line": "line:N", "ring": "ring:N", "grid": "grid:RxC", "heavy-hex": "heavy-hex:D"}
 
@@ -47,13 +49,45 @@ def _chance(node: Node) -> float:
     return value
 
 
-def _rates(keys: dict[str, Node], name: str, size: int) -> list[float]:
-    """One for all qubits, or a list with one for each."""
+def _seconds(node: Node) -> float:
+    value = node.plain()
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= _LONGEST:
+        raise node.error(f"a time must be a number of seconds from 0 to {_LONGEST}, such as 68e-9")
+    return value
+
+
+def _lifetime(node: Node) -> float:
+    if (seconds := _seconds(node)) < 1e-12:
+        raise node.error("a qubit's lifetime must be at least 1e-12 seconds")
+    return seconds
+
+
+def _each(
+    keys: dict[str, Node], name: str, size: int, read: Callable[[Node], float] = _chance
+) -> list[float]:
+    """One number for all qubits or edges, or a list with one for each."""
     if name not in keys or isinstance(keys[name].value, str):
-        return [_chance(keys[name]) if name in keys else 0.0] * size
+        return [read(keys[name]) if name in keys else 0.0] * size
     if len(items := keys[name].items(name)) != size:
-        raise keys[name].error(f"{name} has {len(items)} rates, and the device {size} qubits")
-    return [_chance(item) for item in items]
+        what = "rates" if read is _chance else "times", "edges" if name == _TIMES[0] else "qubits"
+        raise keys[name].error(
+            f"{name} has {len(items)} {what[0]}, and the device {size} {what[1]}"
+        )
+    return [read(item) for item in items]
+
+
+def _timing(keys: dict[str, Node], edges: list[Edge], size: int) -> Timing | None:
+    if not (given := [name for name in _TIMES if name in keys]):
+        return None
+    if _TIMES[0] not in keys:
+        raise keys[given[0]].error(f"{given[0]} is of no use without {_TIMES[0]}")
+    couplers: dict[Edge, float] = {}
+    for edge, seconds in zip(edges, _each(keys, _TIMES[0], len(edges), _seconds), strict=True):
+        pair = min(edge), max(edge)
+        couplers[pair] = max(couplers.get(pair, 0), seconds)
+    gates, readout, reset = (_each(keys, name, size, _seconds) for name in _TIMES[1:4])
+    decay = map(decay_rate, *(_each(keys, name, size, _lifetime) for name in _TIMES[4:]))
+    return Timing(couplers, gates, readout, reset if "reset-time" in keys else readout, [*decay])
 
 
 def _edges(node: Node) -> tuple[list[Edge], dict[Edge, float]]:
@@ -91,14 +125,15 @@ def device_from_node(node: Node) -> Device:
         if not is_qubit_number(item.plain()) or item.plain() >= size:
             raise item.error(f"a dead qubit must be a number below {size}")
     noise = None
-    if errors or keys.keys() & {"gate-error", "readout-error"}:
-        rates = (_rates(keys, name, size) for name in ("gate-error", "readout-error"))
+    if errors or keys.keys() & {"gate-error", "readout-error", "t1", "t2"}:
+        rates = (_each(keys, name, size) for name in ("gate-error", "readout-error"))
         noise = Noise(filled(edges, errors), *rates)
-    return Device(edges, size, directed, noise, (int(item.plain()) for item in dead))
+    absent = (int(item.plain()) for item in dead)
+    return Device(edges, size, directed, noise, absent, _timing(keys, edges, size))
 
 
 def filled(edges: Iterable[Edge], errors: Mapping[Edge, float]) -> dict[Edge, float]:
-    """An error for each coupler. One that is not known is the median of the live ones."""
+    """An error or a time for each coupler. One that is not known is the median of the live ones."""
     known = sorted(error for error in errors.values() if error < 1) or [0.0]
     return {(min(edge), max(edge)): known[len(known) // 2] for edge in edges} | dict(errors)
 

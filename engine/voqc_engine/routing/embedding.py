@@ -66,7 +66,9 @@ class _Search:
         uses = float(self.usage.gates[qubit]), float(self.usage.readout[qubit])
         losses = uses[0] * self.tables.gates + uses[1] * self.tables.readout
         losses += self.waits[qubit] * self.tables.decay
-        return np.where(self.tables.barred | (self.tables.degrees < len(self.partners[qubit])), np.inf, losses)
+        return np.where(
+            self.tables.barred | (self.tables.degrees < len(self.partners[qubit])), np.inf, losses
+        )
 
     def run(self, order: list[int], width: int) -> tuple[float, dict[int, int]]:
         """The least loss found, and the place of each busy qubit."""

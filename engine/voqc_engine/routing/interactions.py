@@ -34,7 +34,9 @@ class Interaction(NamedTuple):
 
 
 class Stage:
-    """The `word` comes first. The `diagonal` gates commute with the interactions that are `left`."""
+    """The `word` comes first. The `diagonal` gates commute with the interactions
+    that are `left`.
+    """
 
     def __init__(self, word: list[Piece], turns: Turns | None) -> None:
         self.word, self.turns = word, turns
@@ -99,7 +101,7 @@ class Interactions:
             stages.append(Stage(word, None))
         elif all(kind == RZ for kind in kinds):
             stages[-1].diagonal += word
-        elif (turns := as_turns([*map(self.letter, word)])) and not turns.across:
+        elif (turns := as_turns([*map(self.letter, word)])) and not turns.across.wrapped():
             stages[-1].diagonal.append((RZ, turns.before + turns.after))
             self.phase.append(turns.phase)
         else:

@@ -234,7 +234,9 @@ class Router:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def consider(self, here: cython.int, there: cython.int, best: cython.pointer[Swap]) -> cython.int:
+    def consider(
+        self, here: cython.int, there: cython.int, best: cython.pointer[Swap]
+    ) -> cython.int:
         """The swaps that bring the qubit that is `here` closer to its partner."""
         style = cython.address(self.runner.style)
         ready = max(self.sites[here].free, self.sites[there].free)
@@ -348,7 +350,10 @@ class Router:
             hole = i
             merit = cython.cast(cython.pointer[Runner], memory + i * self.span).merit
             while hole:
-                if cython.cast(cython.pointer[Runner], memory + order[hole - 1] * self.span).merit <= merit:
+                if (
+                    cython.cast(cython.pointer[Runner], memory + order[hole - 1] * self.span).merit
+                    <= merit
+                ):
                     break
                 order[hole] = order[hole - 1]
                 hole -= 1

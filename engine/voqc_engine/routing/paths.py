@@ -17,7 +17,9 @@ MOST_WORK = cython.declare(cython.longlong, 150_000_000)  # qubits moved within 
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def reverse(path: cython.p_int, spots: cython.p_int, low: cython.int, high: cython.int) -> cython.int:
+def reverse(
+    path: cython.p_int, spots: cython.p_int, low: cython.int, high: cython.int
+) -> cython.int:
     while low < high:
         path[low], path[high] = path[high], path[low]
         spots[path[low]], spots[path[high]] = low, high
@@ -27,7 +29,9 @@ def reverse(path: cython.p_int, spots: cython.p_int, low: cython.int, high: cyth
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def loneliest(graph: Graph, spots: cython.p_int, end: cython.int, seed: cython.pointer[Word]) -> cython.int:
+def loneliest(
+    graph: Graph, spots: cython.p_int, end: cython.int, seed: cython.pointer[Word]
+) -> cython.int:
     """The free neighbour with the fewest free neighbours of its own but some; or -1."""
     best: cython.int = -1
     fewest: cython.int = 0

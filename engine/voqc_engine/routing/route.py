@@ -7,16 +7,17 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from ..circuit.block import Block, Opaque, moved
+from ..circuit.cost import block_depth, tally
 from ..circuit.device import Device
 from ..circuit.final import split_final_measurements
+from ..circuit.gates import GateList
+from ..circuit.pace import Pace, pace_of
 from ..circuit.program import Program, Register, free_name
 from ..circuit.turning import turned
 from ..circuit.usage import Usage
-from ..contract import Call, Options
+from ..contract import Call
+from ..steps import Route
 from ..support.errors import InputError
-from ..circuit.cost import block_depth, tally
-from ..circuit.gates import GateList
-from ..circuit.pace import Pace, pace_of
 from .agenda import Agenda
 from .blocks import Routing, inlined, meeting
 from .dense import dense_core, dense_plan, follow_plan
@@ -49,7 +50,7 @@ class _Route(NamedTuple):
 class _Request:
     """A circuit and the options for routing it, checked."""
 
-    def __init__(self, circuit: Program, options: Options) -> None:
+    def __init__(self, circuit: Program, options: Route) -> None:
         self.circuit, self.options, self.pairs = circuit, options, meeting(circuit.block)
         self.device: Device = options["coupling"]
         self.check_device()
@@ -100,7 +101,7 @@ class _Request:
         fits = all(layout[b] in device.neighbours[layout[a]] for a, b in self.pairs)
         return layout if fits and device.dead.isdisjoint(layout[q] for q in self.busy) else None
 
-    def route(self, device: Device, call: Call, share: float) -> _Route:
+    def route(self, device: Device, call: Call[Route], share: float) -> _Route:
         """On the device or a part of it, with a `share` of the usual effort."""
         circuit, options = self.circuit, self.options
         layout = self.fitting_layout(device)
@@ -132,8 +133,10 @@ class _Request:
     def woven(self, routing: Routing, layout: list[int] | None, pace: Pace) -> _Route | None:
         """With parity networks, if it has dense stretches and the device a path for them."""
         width, device = self.circuit.num_qubits, routing.device
-        core = dense_core(self.agenda.weights())
-        if not (plan := core and dense_plan(self.block, width, core, self.pairs, layout, device, pace)):
+        core = dense_core(self.agenda)
+        if not (
+            plan := core and dense_plan(self.block, width, core, self.pairs, layout, device, pace)
+        ):
             return None
         start = completed(plan.placed, width, self.busy, device)
         result, start, placement = follow_plan(plan, self.block, start, layout is None, routing)
@@ -194,12 +197,12 @@ def _on_device(circuit: Program, route: _Route, device: Device) -> Program:
     return Program(header, route.block)
 
 
-def fits_as_it_is(circuit: Program, options: Options) -> bool:
+def fits_as_it_is(circuit: Program, options: Route) -> bool:
     request = _Request(circuit, options)
     return request.fitting_layout(request.device) is not None
 
 
-def route(circuit: Program, call: Call) -> Program:
+def route(circuit: Program, call: Call[Route]) -> Program:
     if circuit.header.device:
         call.stopped = "routed already"
         return circuit

@@ -1,12 +1,13 @@
 """The search for a layout and a route: races of the look-ahead router, for as long as they gain.
 
 Two lanes work apart, on threads. In each round a lane routes backwards from where its best route
-ended, as that gives a good start, and then races forwards with twice as many runners as before.
+ended, as that gives good starts, and then races forwards with twice as many runners as before.
 """
 
 import math
 import random
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from ..circuit.device import Device
@@ -21,13 +22,13 @@ from .layouts import completed, perfect_layout, share_islands
 from .lookahead import Router
 from .shapes import Shape, islands
 
-import os
-K = eval(os.environ.get("K", "{}"))
 _LANES = 2
 _PASSES_A_TRIAL = 5
-_LEG = 40  # jobs
-_MOST_RUNNERS = K.get("most", 32)
-_GAIN = K.get("gain", 0.99)  # of the merit, that two rounds must bring it below
+_PASSES_A_START, _MOST_STARTS = 24, 8
+_ANNEALING = 12  # links looked at, for each cx gate that the races may route
+_LEG = 20  # jobs
+_MOST_RUNNERS = 32
+_PATIENCE, _GAIN = 3, 0.99  # so many rounds must bring the merit below this part of what it was
 _HOPELESS = 1.2  # times a rival's cx gates
 _BRIEF = 2000  # jobs routed, which take no longer than handing them out
 _PERFECT_STEPS = 10_000
@@ -68,11 +69,11 @@ class _Lane:
 
     def style(self) -> Style:
         uniform, power = self.dice.uniform, self.pace.power or 0.6 * bool(self.pace.price)
-        hurry = min(power * K.get("hurry", 4), 3) or 0.15
+        hurry = min(power * 4, 3) or 0.15
         return {
             "decay": uniform(0.55, 0.8),
             "merging": uniform(0.6, 1),
-            "noise": uniform(0.05, 0.7),
+            "noise": uniform(0.1, 1),
             "lateness": hurry * uniform(0, 0.07),
             "haste": round(hurry * uniform(12, 40)),
             "look": self.dice.randint(4, 6),
@@ -82,24 +83,31 @@ class _Lane:
         starts, seed = [(layout, self.style()) for layout in layouts], self.dice.getrandbits(63)
         legs = min(self.agenda.job_count // max(_LEG, self.agenda.width // 3), 1000) or 1
         added, layers, origin, trail, final = router.race(starts, seed, legs, self.layer_price)
-        merit, (layout, style) = self.pace.merit(self.agenda.cx_count + added, layers), starts[origin]
+        merit, (layout, style) = (
+            self.pace.merit(self.agenda.cx_count + added, layers),
+            starts[origin],
+        )
         return Attempt(merit, added, layers, layout, final, style, seed, trail)
 
     def keep(self, attempt: Attempt) -> None:
         self.best = best = min(self.best or attempt, attempt, key=_merit)
         self.layer_price = self.pace.layer_price(self.agenda.cx_count + best.added, best.layers)
 
-    def round(self, start: Attempt, runners: int) -> None:
+    def round(self, runners: int, start: Attempt | None = None) -> None:
+        start = start or self.best
+        assert start
         layouts = [start.layout]
         if self.backwards:
-            layouts = [self.race(self.backwards, [start.final] * (runners // 2 or 1)).final]
-        self.keep(self.race(self.forwards, layouts * runners))
+            layouts = [
+                self.race(self.backwards, [start.final]).final for _ in range(runners // 2 or 1)
+            ]
+        self.keep(self.race(self.forwards, (layouts * runners)[:runners]))
 
     def begin(self, layouts: Iterator[list[int]]) -> None:
         for layout in layouts:
             self.keep(first := self.race(self.forwards, [layout]))
             if self.backwards:
-                self.round(first, 1)
+                self.round(1, first)
 
 
 class Trials:
@@ -128,10 +136,10 @@ class Trials:
         while best.added and left >= 2 and self.call.time_left():
             if lanes[0].agenda.cx_count + best.added > _HOPELESS * rival and len(merits) > 1:
                 break
-            if len(merits) > K.get("pat", 3) and best.merit > _GAIN * merits[-1 - K.get("pat", 3)]:
+            if len(merits) > _PATIENCE and best.merit > _GAIN * merits[-1 - _PATIENCE]:
                 break
             runners = min(2 * runners, _MOST_RUNNERS, 2 * left // 3)
-            best = self.each(lambda lane, n=runners: lane.round(lane.best, n), lanes, runners)
+            best = self.each(partial(_Lane.round, runners=runners), lanes, runners)
             merits.append(best.merit)
             left -= runners + runners // 2
         return best
@@ -163,16 +171,22 @@ class Trials:
             return Attempt(0, 0, 0, shaped[0], shaped[0])
         backwards = Agenda(gates.inverse(), agenda.width)
         lanes = [_Lane(self, agenda, backwards) for _ in range(_LANES)]
-        count = min(max(passes // K.get("per", 24), 1), K.get("starts", 8))
-        work = min(max(passes * agenda.cx_count * K.get("ann", 30) // count, 100 * agenda.width), 3000 * agenda.width**2)
+        count = min(max(passes // _PASSES_A_START, 1), _MOST_STARTS)
+        work = max(_ANNEALING * passes * agenda.cx_count // count, 100 * agenda.width)
+        work = min(work, 3000 * len(weights) * min(agenda.width, 10))
 
         def starts(lane: _Lane) -> Iterator[list[int]]:
             """The closest layout as it is and gently annealed, and then ever more freely."""
             for number in range(lanes.index(lane), _LANES * count, _LANES):
                 if number == 0:
                     yield shaped[0]
-                heat, seed = lane.dice.uniform(*K.get("heat", (1.5, 5))) if number else 0.5, lane.dice.getrandbits(64)
-                yield graph.annealed(self.chart, shaped[number // 2 % len(shaped)], heat, work, seed)
+                heat, seed = (
+                    lane.dice.uniform(2, 8) if number else 0.5,
+                    lane.dice.getrandbits(64),
+                )
+                yield graph.annealed(
+                    self.chart, shaped[number // 2 % len(shaped)], heat, work, seed
+                )
                 if not self.call.time_left():
                     return
 

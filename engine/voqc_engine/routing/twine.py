@@ -17,7 +17,8 @@ from ..circuit.kinds import CX, RZ, H
 from ..circuit.pace import Pace
 from .interactions import Interaction, Interactions
 
-_LAYER_PRICES = 0, 0.03, 0.1, 0.3, 1, 1000  # in cx gates for each qubit
+_LARGEST_PARTY = 3  # times the way that its first must go
+_LAYER_PRICES = 0, 0.05, 0.3, 1000  # in cx gates for each qubit
 
 
 class Traveller(NamedTuple):
@@ -50,7 +51,7 @@ class Sweep(NamedTuple):
     layers: int
 
     @property
-    def count(self) -> int:
+    def cx_done(self) -> int:
         """Of the cx gates that its interactions have with all qubits joined."""
         return sum(2 - each.is_cx for one in self.travellers for each in one.meetings.values())
 
@@ -103,6 +104,8 @@ def _parties(ends: list[int], layer_price: float) -> tuple[list[Party], int, int
         end, choice = 0, (math.inf, 0, 0, list[Party]())
         for stop in range(start + 1, len(ends) + 1):
             end = max(end, ends[stop - 1])
+            if stop - start > _LARGEST_PARTY * (ends[start] - start) and stop < len(ends):
+                continue
             gates, layers = (party := Party(start, stop, end)).size(stop >= last)
             cost, more, later, others = best[stop]
             if (cost := cost + gates + layer_price * layers) < choice[0]:

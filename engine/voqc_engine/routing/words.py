@@ -15,6 +15,7 @@ from ..circuit.kinds import RZ, H, X
 
 Matrix = tuple[complex, complex, complex, complex]
 Letter = tuple[int, Angle | None]  # a gate's kind and angle
+_EIGHTHS = [(PI * count / 4).wrapped() for count in range(8)]
 _ROOT = math.sqrt(0.5)
 _H, _X, _Z, _ONE = (_ROOT, _ROOT, _ROOT, -_ROOT), (0, 1, 1, 0), (1, 0, 0, -1), (1, 0, 0, 1)
 
@@ -88,9 +89,11 @@ def as_turns(word: Sequence[Letter]) -> Turns | None:
     pattern = tuple((kind, _quarters_of(angle)) for kind, angle in word)
     if (plan := _plan(pattern)) is None:
         return None
-    sums = [PI * quarters / 2 for quarters in plan[0]] + [PI * plan[1] / 4]
-    angles = (angle for (_, angle), (_, q) in zip(word, pattern, strict=True) if angle and q is None)
+    sums = [_EIGHTHS[2 * quarters] for quarters in plan[0]] + [_EIGHTHS[plan[1] % 8]]
+    pairs = zip(word, pattern, strict=True)
+    angles = (angle for (_, angle), (_, quarters) in pairs if angle and quarters is None)
     for angle, (turn, is_reversed) in zip(angles, plan[2], strict=True):
         sums[turn] += -angle if is_reversed else angle
-        sums[3] += angle * is_reversed
-    return Turns(*(each.wrapped() for each in sums))
+        if is_reversed:
+            sums[3] += angle
+    return Turns(*sums)

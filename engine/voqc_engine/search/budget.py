@@ -4,6 +4,7 @@ import math
 import time
 
 from ..contract import Call
+from ..steps import Budgeted
 
 _WORKERS = 2  # that a budget in steps is planned for, however many there are
 
@@ -11,11 +12,11 @@ _WORKERS = 2  # that a budget in steps is planned for, however many there are
 class Budget:
     """It is timed if the run has a deadline and the step asks for a `share` of the time left."""
 
-    def __init__(self, call: Call) -> None:
+    def __init__(self, call: Call[Budgeted]) -> None:
         self.call, share = call, call.options["share"]
         self.is_timed = share is not None and call.deadline is not None
         self.workers = call.settings.jobs if self.is_timed else _WORKERS
-        self.end = time.monotonic() + call.time_left() * share if self.is_timed else math.inf
+        self.end = time.monotonic() + call.time_left() * (share or 0) if self.is_timed else math.inf
 
     def why_stopped(self) -> str:
         if self.call.record.is_interrupted:

@@ -10,6 +10,7 @@ from cython.cimports.voqc_engine.circuit.gate import Gate, Word, random_word
 from cython.cimports.voqc_engine.circuit.gates import GateList
 
 
+@cython.final
 @cython.cclass
 class Orderer:
     """Nodes are numbered from 1, from either end of the list. Each has two `successors`."""

@@ -17,6 +17,7 @@ from ..contract import Call
 from ..language.binding import why_never_fires
 from ..language.proof import derive_phase
 from ..language.rule import Rule, Side, Step
+from ..steps import Saturation
 from ..support.errors import InputError, Place
 from .egraph import LAST_COST, Saturator, Unencodable
 from .moves import conflicts
@@ -30,10 +31,10 @@ def _letters(side: Side) -> Counter[int]:
 
 
 class _Pass:
-    def __init__(self, call: Call, edges: set[tuple[int, int]] | None) -> None:
+    def __init__(self, call: Call[Saturation], edges: set[tuple[int, int]] | None) -> None:
         self.call, self.options, self.edges = call, call.options, edges
         self.rules = self.options["rules"] + self.options["commute"]
-        self.pushed = {"h": H, "x": X}.get(self.options["push"])
+        self.pushed = {"h": H, "x": X}.get(self.options["push"] or "")
         self.masks = conflicts(self.rules)
         guide = call.settings.cost.guide if call.settings.cost.name != "gates" else Weights()
         # Of two circuits that are as long, the one with fewer Hadamards lets more rotations merge.
@@ -120,7 +121,7 @@ class _Pass:
         return time.monotonic() < self.deadline and bool(self.call.time_left())
 
 
-def saturate(circuit: Program, call: Call) -> Program:
+def saturate(circuit: Program, call: Call[Saturation]) -> Program:
     device = circuit.header.device
     work = _Pass(call, device.edges if device else None)
     for rule in work.saturator.idle:

@@ -50,6 +50,7 @@ from cython.cimports.voqc_engine.search.automaton import (
 )
 
 
+@cython.final
 @cython.cclass
 class Stepper:
     def __init__(self, automaton: Any, angles: AngleTable, width: int, task: Any) -> None:

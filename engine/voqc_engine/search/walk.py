@@ -17,6 +17,7 @@ from ..circuit.program import Program
 from ..contract import Call
 from ..language.binding import why_never_fires
 from ..language.rule import Rule, rule_data
+from ..steps import Walk
 from ..support import limits
 from ..support.cache import cached
 from ..support.errors import InputError
@@ -28,6 +29,8 @@ from .workers import run_tasks
 
 _EXPECTED_SPEED = 4e6  # steps a second, for planning a timed walk
 _BRIEF = 4000  # steps, which take no longer than handing them out
+_PILOT = 32  # the part of the steps that shows whether the rest is worth taking
+_SMALL = 1000  # gates
 _FLOAT_PERIOD = 2  # sweeps
 _SHORTEST_ANNEAL = 3000  # sweeps, where the budget allows several
 _MANY_ANNEALS = 8
@@ -79,13 +82,13 @@ def _temperatures(sweeps: float) -> tuple[float, float]:
 class _Walk:
     """The budget is shared among the circuit's blocks by their sizes."""
 
-    def __init__(self, circuit: Program, call: Call) -> None:
+    def __init__(self, circuit: Program, call: Call[Walk]) -> None:
         self.call, self.settings, self.options = call, call.settings, call.options
         self.dice = random.Random(call.search_seed())
         device = circuit.header.device
         self.budget = Budget(call)
         self.gates_left = sum(len(block.gates) for block in circuit.block.nested())
-        self.steps_per_gate = self.options["steps-per-gate"]
+        self.steps_per_gate: float = self.options["steps-per-gate"]
         self.steps_per_gate += min(self.options["steps"] / max(self.gates_left, 1), _MOST_SWEEPS)
         cost = self.settings.cost
         self.best = cost.of(circuit.block)[0]
@@ -152,6 +155,18 @@ class _Walk:
             self.call.facts["steps"] += outcome.steps
         return result
 
+    def is_in_doubt(self, size: int) -> bool:
+        """A small circuit may gain much from a long walk and nothing from a brief one, unless its
+        gates on one qubit will merge anyway.
+        """
+        is_unlikely = size > _SMALL or self.settings.cost.merges_runs
+        return bool(self.options["least-gain"]) and is_unlikely and not self.budget.is_timed
+
+    def is_promising(self, old: tuple[float, int], new: tuple[float, int]) -> bool:
+        """Whether a brief walk gained enough, in the cost or in gates that will be written."""
+        gains = zip(old[: 2 - self.settings.cost.merges_runs], new, strict=False)
+        return any(after < (1 - self.options["least-gain"]) * before for before, after in gains)
+
     def improve(self, gates: GateList) -> GateList:
         size, now = len(gates), time.monotonic()
         steps, end = round(self.steps_per_gate * size), math.inf
@@ -166,6 +181,10 @@ class _Walk:
         anneals = round(min(0.1 * math.sqrt(sweeps), sweeps / _SHORTEST_ANNEAL))
         rounds = max(anneals, 1 if pieces == 1 else _FEWEST_CUTTINGS)
         cost = self.settings.cost.of_gates
+        if self.is_in_doubt(size) and steps > _PILOT * size and self.call.time_left():
+            pilot = self.round(gates, steps // _PILOT, self.call.time_left(), 1)
+            if not self.is_promising(old := cost(gates), new := cost(pilot)):
+                return pilot if new <= old else gates
         for left in range(rounds, 0, -1):
             seconds = self.call.time_left()
             if self.budget.is_timed:
@@ -180,7 +199,7 @@ class _Walk:
         return gates
 
 
-def walk(circuit: Program, call: Call) -> Program:
+def walk(circuit: Program, call: Call[Walk]) -> Program:
     search = _Walk(circuit, call)
     call.record.progress(search.best)
     block = circuit.block.map_gates(search.improve)

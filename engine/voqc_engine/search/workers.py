@@ -1,13 +1,18 @@
 """Running tasks through a `concurrent.futures.Executor`: our own threads, or the user's."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from hashlib import blake2b
-from typing import Protocol, Self, TypeVar
+from threading import Thread
+from typing import TYPE_CHECKING, Any, Protocol, Self, TypeVar
 
 from .. import VERSION
 from ..contract import Call
+from ..support.files import bundled_files
+
+if TYPE_CHECKING:  # it takes 8 ms to load, for its logging
+    from concurrent.futures import Executor, Future
 
 _LOOK_SECONDS = 0.05
 _SILENCE_SECONDS = 30  # without any result, past a task's own time
@@ -30,12 +35,15 @@ Outcome = TypeVar("Outcome")
 
 def release() -> str:
     """The same on machines that run the same tasks alike."""
+    from hashlib import blake2b
     from pathlib import Path
 
     root, digest = Path(__file__).parents[1], blake2b(digest_size=8)
-    for part in "circuit", "cliffordt", "native", "search", "synthesis":
-        for source in sorted((root / part).glob("*.py")):
-            digest.update(source.read_bytes().replace(b"\r", b""))
+    for source in [
+        *sorted(root.rglob("*.py")),
+        *map(Path, bundled_files(".rules", ".gates", ".yaml")),
+    ]:
+        digest.update(source.read_bytes().replace(b"\r", b""))
     return f"{VERSION} {digest.hexdigest()}"
 
 
@@ -51,6 +59,8 @@ def _outcome(run: Callable[..., Outcome], future: Future[Outcome], task: T, call
 def _on_executor(
     run: Callable[..., Outcome], executor: Executor, tasks: Sequence[T], call: Call
 ) -> list[Outcome]:
+    from concurrent.futures import wait
+
     futures = [executor.submit(run, task) for task in tasks]
     waiting, heard = set(futures), time.monotonic()
     patience = _SILENCE_SECONDS + (tasks[0].seconds if tasks[0].steps is None else 0)
@@ -84,13 +94,28 @@ def on_threads(
     items: Sequence[Item],
     call: Call,
     is_brief: bool,
-    at_end: Callable[[], None] = lambda: None,
+    give_up: Callable[[], None] = lambda: None,
 ) -> list[Outcome]:
-    """In this process. `at_end` comes before the wait for the threads, even after an error."""
+    """On this thread and others. After an error, `give_up` comes before the wait for those."""
     if call.settings.jobs == 1 or len(items) == 1 or is_brief:
         return [work(item) for item in items]
-    with ThreadPoolExecutor(call.settings.jobs) as threads:
+    waiting, errors = iter(list(enumerate(items))), list[BaseException]()
+    outcomes: list[Any] = [None] * len(items)
+
+    def serve() -> None:
         try:
-            return list(threads.map(work, items))
-        finally:
-            at_end()
+            for number, item in waiting:
+                outcomes[number] = None if errors else work(item)
+        except BaseException as error:
+            errors.append(error)
+            give_up()
+
+    helpers = [Thread(target=serve) for _ in range(min(call.settings.jobs, len(items)) - 1)]
+    for helper in helpers:
+        helper.start()
+    serve()
+    for helper in helpers:
+        helper.join()
+    if errors:
+        raise errors[0]
+    return outcomes

@@ -5,13 +5,17 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from hashlib import blake2b
 from typing import TypeVar
 
 from .. import VERSION
 from . import limits
 from .errors import InputError
 from .files import write_whole
+
+try:  # hashlib has the same function, but takes 3 ms to load OpenSSL
+    from _blake2 import blake2b
+except ImportError:
+    from hashlib import blake2b
 
 T = TypeVar("T")
 _DIGEST = 20

@@ -14,6 +14,7 @@ from ..circuit.gates import GateList
 from ..circuit.kinds import RZ
 from ..circuit.program import Program
 from ..contract import Call
+from ..steps import Rounding
 from .pairs import Pair, gathered, near_cliffords
 
 NOISE = 1e-10  # how far one block may move, where the gate set rounds anyway
@@ -41,7 +42,7 @@ def spliced(gates: GateList, changes: list[Change], tiles: list[Tile] | None) ->
 class _Budget:
     """Without `--epsilon`, only what is right but for floating-point noise is taken."""
 
-    def __init__(self, call: Call) -> None:
+    def __init__(self, call: Call[Rounding]) -> None:
         epsilon, allowance = call.settings.epsilon, call.allowance
         self.left = allowance * call.options["spend"] if epsilon else min(allowance, _ALL_NOISE)
         self.most = math.inf if call.settings.epsilon else NOISE
@@ -56,12 +57,12 @@ class _Budget:
         return True
 
 
-def _finish(circuit: Program, call: Call, before: Block, replace: Replace) -> Program:
+def _finish(circuit: Program, call: Call[Rounding], before: Block, replace: Replace) -> Program:
     block, call.moved, call.evidence = in_tiles(before, replace, call.settings.verify)
     return circuit.with_block(block)
 
 
-def resynthesize_blocks(circuit: Program, call: Call) -> Program:
+def resynthesize_blocks(circuit: Program, call: Call[Rounding]) -> Program:
     if not call.settings.may_round:
         call.stopped = "the run is exact"
         return circuit
@@ -112,7 +113,7 @@ def resynthesize_blocks(circuit: Program, call: Call) -> Program:
     return _finish(circuit, call, circuit.block.map_gates(gather), replace)
 
 
-def round_rotations(circuit: Program, call: Call) -> Program:
+def round_rotations(circuit: Program, call: Call[Rounding]) -> Program:
     """Turn rotations into the Clifford ones that they are nearest to, which is often none."""
     if not call.settings.may_round:
         call.stopped = "the run is exact"

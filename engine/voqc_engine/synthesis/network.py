@@ -11,7 +11,7 @@ from __future__ import annotations
 import cython
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.voqc_engine.circuit.arena import Arena
-from cython.cimports.voqc_engine.synthesis.step import HOME, Step, composed, inverted, recoded
+from cython.cimports.voqc_engine.synthesis.step import UNCHANGED, Step, composed, inverted, recoded
 
 
 @cython.final
@@ -30,7 +30,7 @@ class Network:
         self.qubits, self.size, self.moves = qubits, 0, 0
         i: cython.int
         for i in range(qubits):
-            self.codes[i] = HOME
+            self.codes[i] = UNCHANGED
         return 0
 
     def push(self, step: Step) -> cython.int:
@@ -67,6 +67,9 @@ class Network:
             self.levels[step.a] = self.levels[step.b] = level
             deepest = max(deepest, level)
         return deepest
+
+    def layers(self) -> int:
+        return self.count_layers()
 
     def cut(self, start: cython.int, stop: cython.int) -> Network:
         result: Network = Network(self.qubits, stop - start)

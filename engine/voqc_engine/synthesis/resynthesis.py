@@ -13,6 +13,7 @@ from collections.abc import Iterator
 
 from ..circuit.block import Block, with_bodies
 from ..circuit.census import census
+from ..circuit.device import Device
 from ..circuit.final import with_measurements_last
 from ..circuit.gates import GateList
 from ..circuit.program import Program
@@ -21,15 +22,22 @@ from ..contract import Call
 from ..native.layering import shallowest
 from ..search.budget import Budget
 from ..search.workers import run_tasks
+from ..steps import Resynthesis
 from .form import PauliForm, has_long_clifford
 from .network import Network
 from .tasks import WORK_A_SECOND, Outcome, Task, fits_whole, run_task
 
 _PIECE = 24_000, 600  # gates and qubits
-_WHOLE_SHARE = 0.25
+_WHOLE_SHARE = 0.3
+_WIDE = 32  # qubits on a device, beyond which windows do better than the whole
+_AMPLE = 200_000  # steps for each move
+_FIRST_SLICE = 8000  # steps for each move
 _BRIEF = 400_000  # steps, which take no longer than handing them out
 _TRIAL_SHARES = 0.04, 0.2  # of a timed search: for other costs, and for cx
-_SEGMENT = 150, 1500  # the fewest and the most moves that a task gets of a longer network
+_SEGMENT = (
+    150,
+    1500,
+)  # the fewest and the most moves that a task gets of a longer network
 _MOST_STEPS = 1_500_000  # for each move, within a budget in steps: tiny circuits need no more
 _LAYER_PRICE = 4  # in moves, when the cost is depth
 _SAMPLE = 2500  # gates
@@ -46,10 +54,18 @@ def _pieces(gates: GateList) -> Iterator[GateList]:
         yield from _pieces(gates.cut(start, stop))
 
 
+def _is_tree(gates: GateList, moves: int) -> bool:
+    """Whether each cx alone joins two groups of qubits, so that none can be spared."""
+    if moves >= len(gates.wires()):
+        return False
+    graph = Device((packed := gates.packed()).pairs(), packed.width)
+    return moves == graph.size - len(graph.islands)
+
+
 class _Resynthesis:
     """The budget is shared among the pieces by their numbers of cx gates."""
 
-    def __init__(self, circuit: Program, call: Call, method: str) -> None:
+    def __init__(self, circuit: Program, call: Call[Resynthesis], method: str) -> None:
         self.call, self.options, self.method = call, call.options, method
         self.cost, self.dice = call.settings.cost, random.Random(call.search_seed())
         self.budget, self.device = Budget(call), circuit.header.device
@@ -57,6 +73,8 @@ class _Resynthesis:
         self.steps = min(self.options["steps"] / max(self.left, 1), _MOST_STEPS)
         self.steps += self.options["steps-per-gate"]
         self.is_large = len(circuit.block.gates) > 3 * _PIECE[0] or self.cost.name == "t"
+        self.layer_price = _LAYER_PRICE if self.cost.name == "depth" else self.cost.layer_price
+        self.least_gain = 0 if self.budget.is_timed else self.options["least-gain"]
         self.misses, self.skips = 1, 0
         self.best = self.cost.of(circuit.block)[0]
         call.facts["steps"] = 0
@@ -70,12 +88,13 @@ class _Resynthesis:
             Task(
                 network,
                 method,
-                _LAYER_PRICE if self.cost.name == "depth" else self.cost.layer_price,
+                self.layer_price,
                 self.options["beam"],
                 seed=2 * self.dice.getrandbits(62) + number % 2,
                 steps=None if is_timed else int(steps / len(networks)),
                 seconds=min(seconds, self.call.time_left()),
                 is_routed=self.device is not None,
+                is_shallow=self.cost.name == "depth",
             )
             for number, network in enumerate(networks)
         ]
@@ -105,27 +124,59 @@ class _Resynthesis:
         seconds = min(end - time.monotonic(), self.call.time_left())
         return seconds * WORK_A_SECOND * self.budget.workers
 
+    def whole(self, network: Network, steps: float) -> tuple[Outcome, int]:
+        """And the steps that it took."""
+        outcomes = self.run([network] * self.budget.workers, "whole", steps)
+        return min(outcomes, key=lambda each: each.cost), sum(each.steps for each in outcomes)
+
+    def slices(self, steps: float, moves: int) -> list[float]:
+        """The shares of the rounds. They start small if the search may end early."""
+        rounds = min(max(round(math.sqrt(max(steps, 0) / 2e7)), 1), 100)
+        shares, small = [1 / rounds] * rounds, list[float]()
+        if self.least_gain:
+            while shares[0] * steps > 2 * max(_FIRST_SLICE * moves, _BRIEF):
+                shares[0] /= 2
+                small.append(shares[0])
+        return [shares[0], *small[::-1], *shares[1:]]
+
     def searched(self, network: Network, steps: float, end: float, share: float) -> Network:
-        """The whole gets a `share`. A budget in steps ends once two rounds have gained nothing."""
-        steps, moves = self.allowance(steps, end), network.moves
+        """The whole gets a `share`. A budget in steps ends once the last three quarters of its
+        rounds' work has gained less than the least, or its first two rounds nothing.
+        """
+        steps, moves, given = self.allowance(steps, end), network.moves, self.worth(network)
         is_wanted = self.options.get("whole", network.size == network.moves)
+        if self.device and network.qubits > _WIDE and network.size > network.moves:
+            is_wanted &= not self.options.get("windows", True)
         if is_wanted and share and fits_whole(network) and steps > 0:
             share = share if self.options.get("windows", True) else 1
             share = max(share, 0.8 * (network.size == network.moves))
-            outcomes = self.run([network] * self.budget.workers, "whole", share * steps)
-            network = min(outcomes, key=lambda each: each.cost).network
-            steps -= sum(outcome.steps for outcome in outcomes)
-        rounds = min(max(round(math.sqrt(max(steps, 0) / 2e7)), 1), 100)
-        for done in range(rounds if self.options.get("windows", True) else 0):
+            best, spent = self.whole(network, share * steps)
+            network, steps = best.network, steps - spent
+        shares = self.slices(steps, moves) if self.options.get("windows", True) else []
+        history = [(0.0, self.worth(network))]
+        for done, share in enumerate(shares):
             if (steps := self.allowance(steps, end)) <= 0 or network.moves < 2:
                 break
-            if done == 2 and network.moves == moves and not self.budget.is_timed:
+            if done >= 2 and not self.budget.is_timed and self.has_stalled(history, given):
                 break
-            network = self.round(network, steps / (rounds - done))
-            steps -= steps / (rounds - done)
+            network = self.round(network, taken := steps * share / sum(shares[done:]))
+            steps -= taken
+            history.append((history[-1][0] + taken, self.worth(network)))
             if self.cost.name == "cx":
                 self.call.record.progress(self.best - moves + network.moves)
         return network
+
+    def worth(self, network: Network) -> float:
+        return network.moves + self.layer_price * network.layers()
+
+    def has_stalled(self, history: list[tuple[float, float]], given: float) -> bool:
+        """`history` has the steps taken and the cost after each round."""
+        spent, cost = history[-1]
+        if not self.least_gain:
+            return len(history) == 3 and cost >= given
+        earlier = [before for steps, before in history if steps < 0.26 * spent][-1]
+        luck = spent < _AMPLE * given  # in a small network, one move is a large share
+        return cost >= given or earlier - cost + luck < self.least_gain * given
 
     def spelt(self, form: PauliForm, network: Network) -> GateList:
         gates = form.spelt(network)
@@ -173,6 +224,8 @@ class _Resynthesis:
         self.left -= moves
         if moves < 2 or not self.call.time_left():
             return gates
+        if self.cost.is_mostly_cx and not self.layer_price and _is_tree(gates, moves):
+            return gates
         if self.method == "cliffords" and not has_long_clifford(gates):
             return gates
         is_sampled = self.is_large and len(gates) > 2 * _SAMPLE
@@ -195,16 +248,16 @@ class _Resynthesis:
         return result
 
 
-def _resynthesized(circuit: Program, call: Call, method: str) -> Program:
+def _resynthesized(circuit: Program, call: Call[Resynthesis], method: str) -> Program:
     search = _Resynthesis(circuit, call, method)
     block = search.block(with_measurements_last(circuit.block))
     call.stopped = search.budget.why_stopped()
     return circuit.with_block(block)
 
 
-def resynthesize(circuit: Program, call: Call) -> Program:
+def resynthesize(circuit: Program, call: Call[Resynthesis]) -> Program:
     return _resynthesized(circuit, call, "windows")
 
 
-def resynthesize_cliffords(circuit: Program, call: Call) -> Program:
+def resynthesize_cliffords(circuit: Program, call: Call[Resynthesis]) -> Program:
     return _resynthesized(circuit, call, "cliffords")

@@ -13,14 +13,19 @@ from cython.cimports.voqc_engine.circuit.gate import Word
 from cython.cimports.voqc_engine.synthesis.judge import Judge
 from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.state import State, Tuning
-from cython.cimports.voqc_engine.synthesis.step import homesickness, moved_code, rank
+from cython.cimports.voqc_engine.synthesis.step import misplacement, moved_code, rank
 from cython.cimports.voqc_engine.synthesis.sums import (
-    Effect, add_effect, add_planes, add_rows, count_letters, set_effect,
+    Effect,
+    add_effect,
+    add_planes,
+    add_rows,
+    count_letters,
+    set_effect,
 )
 
 NEGLIGIBLE = cython.declare(cython.double, 0.01)  # of the worth of the foremost plane
-# By where a plane's own qubit is (elsewhere, first, second) and its two codes: the fall of its cost,
-# and the rise beyond what `alone` counts.
+# By where a plane's own qubit is (elsewhere, first, second) and its two codes: the fall of its
+# cost, and the rise beyond what `alone` counts.
 ON_PLANES = cython.declare(Effect[768])
 ON_ROTATIONS = cython.declare(Effect[16])  # the same by a rotation's letters, the first one's low
 GROWTH = cython.declare(cython.float[64])  # by a code alone on a qubit, and the move's letter
@@ -29,7 +34,7 @@ GROWTH = cython.declare(cython.float[64])  # by a code alone on a qubit, and the
 @cython.cfunc
 def cost_of(mine: cython.int, theirs: cython.int, home: cython.int) -> cython.int:
     cost: cython.int = rank(mine) + (mine != 0) + rank(theirs) + (theirs != 0)
-    return cost + (homesickness(mine if home == 1 else theirs) if home else 0)
+    return cost + (misplacement(mine if home == 1 else theirs) if home else 0)
 
 
 @cython.cfunc
@@ -104,7 +109,7 @@ class Scorer(Judge):
         least: cython.int = 4 * qubits + 8
         i: cython.int
         for i in range(qubits):
-            costs[i] = state.weights[i] + homesickness(state.codes[i * qubits + i])
+            costs[i] = state.weights[i] + misplacement(state.codes[i * qubits + i])
             least = min(least, costs[i]) if costs[i] else least
         if self.focus < 1:  # rank the planes by cost
             memset(self.counts, 0, 4 * (3 * qubits + 12))

@@ -5,7 +5,7 @@ from voqc_engine.circuit.gate cimport Word
 
 # A letter is 1 for X, 2 for Z and 3 for Y.
 cdef enum:
-    HOME = 9        # a code holds two letters: what X is, and above it what Z is
+    UNCHANGED = 9        # a code holds two letters: what X is, and above it what Z is
 
 cdef struct Step:
     int rotation        # its number; -1 for a move
@@ -33,7 +33,7 @@ cdef inline int inverted(int code) noexcept nogil:
 cdef inline int rank(int code) noexcept nogil:
     return (code != 0) + anticommutes(code & 3, code >> 2)
 
-cdef inline int homesickness(int code) noexcept nogil:
+cdef inline int misplacement(int code) noexcept nogil:
     """What a plane with this code on its own qubit costs besides its weight."""
     return 0 if rank(code) == 2 else 2 if code else 5
 

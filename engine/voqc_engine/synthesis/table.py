@@ -14,7 +14,7 @@ from cython.cimports.voqc_engine.circuit.gate import Word, mix
 from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.state import State
 from cython.cimports.voqc_engine.synthesis.step import (
-    HOME,
+    UNCHANGED,
     Step,
     move_columns,
     moved_code,
@@ -100,7 +100,7 @@ class Table:
         memset(state.marks, 0, self.head + 8 * self.words * self.stride)
         i: cython.int
         for i in range(self.qubits):
-            state.codes[i * self.qubits + i] = HOME
+            state.codes[i * self.qubits + i] = UNCHANGED
             state.marks[2 * i], state.marks[2 * i + 1] = mix(2 * i + 1), mix(2 * i + 2)
             flip(state.touching + i * self.spread, i)
         state.finished = self.qubits

@@ -1,6 +1,7 @@
 """A piece of resynthesis that any thread, process or machine can do, with the same result."""
 
 import math
+import os
 import random
 import time
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from typing import NamedTuple
 from .improver import Improver
 from .network import Network
 
+K = eval(os.environ.get("K", "{}"))
 WORK_A_SECOND = 450_000_000  # for planning a timed search
 _MOST_WHOLE = 256, 4096  # qubits and rotations
 _BEAM_BYTES = 100_000_000
@@ -49,6 +51,7 @@ class Task(NamedTuple):
     steps: int | None
     seconds: float = math.inf
     is_routed: bool = False  # so its moves must stay on the pairs that they are on
+    is_shallow: bool = False  # layers matter more than moves
 
 
 class Outcome(NamedTuple):
@@ -58,7 +61,7 @@ class Outcome(NamedTuple):
 
 
 def _tuning(values: tuple[float, ...], task: Task, dice: random.Random) -> Tuning:
-    shallowness = dice.choice([0.1, 0.3, 0.6]) if task.layer_price else 0
+    shallowness = dice.choice([0.1, 0.3, 0.6]) if task.is_shallow else 0
     return dict(zip(_FIELDS, values, strict=True)) | {"shallowness": shallowness}
 
 
@@ -72,14 +75,14 @@ def fits_whole(network: Network) -> bool:
 
 
 def _whole(improver: Improver, task: Task, budget: int, is_stopped: Callable[[], bool]) -> None:
-    """Each usual tuning once; then, unless all fall far short, variations on the best one."""
+    """Each usual tuning once; then, unless none gains, variations on the best one."""
     dice, network = random.Random(task.seed), task.network
     given = improver.result()[0]
     size = 2 * network.qubits * (network.qubits + 64 + network.size // 4) + 12 * network.moves
     best, leader, unit = math.inf, _TUNINGS[0], 1.0
     for trial in range(40):
         start = improver.work()
-        if start >= budget or is_stopped() or (trial == len(_TUNINGS) and best > 1.1 * given):
+        if start >= budget or is_stopped() or (trial == len(_TUNINGS) and best >= given):
             return
         values, width = _TUNINGS[(trial + 3 * (task.seed & 1)) % len(_TUNINGS)], 1
         if trial >= len(_TUNINGS):

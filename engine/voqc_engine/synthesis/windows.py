@@ -11,7 +11,7 @@ from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.gate import Word, random_below, random_unit
 from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.state import Shape
-from cython.cimports.voqc_engine.synthesis.step import HOME, Step, composed, recoded
+from cython.cimports.voqc_engine.synthesis.step import UNCHANGED, Step, composed, recoded
 
 BEFORE = cython.declare(cython.int, 0)
 INSIDE = cython.declare(cython.int, 1)
@@ -129,7 +129,7 @@ class Window:
             step.a, step.b = self.wires[step.a], self.wires[step.b]
             result.push(step)
         for i in range(whole.qubits):
-            self.codes[i] = new.codes[self.numbers[i] - 1] if self.numbers[i] else HOME
+            self.codes[i] = new.codes[self.numbers[i] - 1] if self.numbers[i] else UNCHANGED
             result.codes[i] = composed(self.codes[i], whole.codes[i])
         for i in range(self.low, whole.size):
             if i >= self.high or self.sides[i] == AFTER:

@@ -94,13 +94,24 @@ def _discover_arguments(parser: argparse.ArgumentParser) -> None:
     add("-q", "--quiet", action="store_true", help="show no progress")
 
 
+class _Formatter(argparse.RawDescriptionHelpFormatter):
+    """argparse makes one for each argument. Its own way to the width loads three
+    archive modules.
+    """
+
+    def __init__(self, prog: str) -> None:
+        columns = os.get_terminal_size(1).columns if os.isatty(1) else 0
+        given = os.environ.get("COLUMNS", "")
+        super().__init__(prog, width=(int(given) if given.isdecimal() else columns or 80) - 2)
+
+
 def _parser(command: str) -> argparse.ArgumentParser:
     if command == "optimize":
         parser = argparse.ArgumentParser(
             "voqc-rewrite",
             description="Optimize quantum circuits with proved rewrite rules.",
             epilog=_EPILOG,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            formatter_class=_Formatter,
             allow_abbrev=False,
         )
         _optimize_arguments(parser)

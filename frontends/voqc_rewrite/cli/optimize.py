@@ -4,7 +4,7 @@ import os
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from .. import formats, tables
 from ..job import Choices, Job
 from .main import exit_code
 from .streams import write_out
-from .watching import watched
+from .watching import interruptible, watched
 
 
 def _json(report: object) -> list[bytes]:
@@ -40,6 +40,14 @@ class _Run(NamedTuple):
     fingerprint: str | None  # of the input, for a certificate
 
 
+def _told(report: Report, path: str, options: Namespace) -> Report:
+    for warning in report["warnings"]:
+        print(warning, file=sys.stderr)
+    if options.explain:
+        print(tables.explanation(report), file=sys.stderr)
+    return {"input": path, **report}
+
+
 def _optimized(job: Job, path: str, options: Namespace, spent: float) -> _Run:
     record, deadline = Record(), job.deadline(spent)
     started = time.monotonic()
@@ -50,11 +58,7 @@ def _optimized(job: Job, path: str, options: Namespace, spent: float) -> _Run:
         deadline -= (time.monotonic() - started) * (4 if options.verify else 1)
     with watched(record, job, shows_bar=not options.quiet):
         result, report = job.run(circuit, deadline, record)
-    for warning in report["warnings"]:
-        print(warning, file=sys.stderr)
-    if options.explain:
-        print(tables.explanation(report), file=sys.stderr)
-    return _Run(result, {"input": path, **report}, record, fingerprint)
+    return _Run(result, _told(report, path, options), record, fingerprint)
 
 
 def _text(circuit: Program, report: Report, options: Namespace, target: str) -> Iterable[bytes]:
@@ -98,11 +102,15 @@ def _many(job: Job, options: Namespace) -> int:
     if not options.output or "-" in (options.output, *options.circuits):
         raise InputError("several circuits must be files, and need -o FOLDER")
     make_folder(options.output)
+    from ..batches import Run, batch_of
+
     reports: list[Report | Failure] = []
     codes: list[int] = []
     sources: dict[str, str] = {}
-    inputs = {os.path.realpath(path) for path in options.circuits}
-    for path in dict.fromkeys(options.circuits):
+    paths = list(dict.fromkeys(options.circuits))
+    inputs = {os.path.realpath(path) for path in paths}
+
+    def started(path: str) -> tuple[str, str, Callable[[], Run] | Error | None]:
         name = formats.output_name(os.path.basename(path), options.format, options.dialect)
         target = os.path.join(options.output, name)
         try:
@@ -110,16 +118,30 @@ def _many(job: Job, options: Namespace) -> int:
                 raise InputError(f"{target} is taken by the output of {sources[target]}")
             if os.path.realpath(target) in inputs:
                 raise InputError(f"the output {target} would replace an input")
-            result, report, *_ = _optimized(job, path, options, 0)
-            write_whole({target: _text(result, report, options, target)})
-            reports.append(report)
-            codes.append(_verdict_code(report))
+            return path, target, batch.start(formats.read_file(path), job) if batch.pool else None
         except Error as error:
-            print(error if getattr(error, "place", None) else f"{path}: {error}", file=sys.stderr)
-            reports.append({"input": path, "error": str(error)})
-            codes.append(exit_code(error))
-        if reports[-1].get("interrupted"):
-            break
+            return path, target, error
+
+    with batch_of(job, len(paths)) as batch, interruptible(batch.record):
+        for path, target, finish in batch.ahead(map(started, paths)):
+            try:
+                if isinstance(finish, Error):
+                    raise finish
+                if finish:
+                    result, report = finish()
+                    report = _told(report, path, options)
+                else:
+                    result, report, *_ = _optimized(job, path, options, 0)
+                write_whole({target: _text(result, report, options, target)})
+                reports.append(report)
+                codes.append(_verdict_code(report))
+            except Error as error:
+                is_placed = getattr(error, "place", None)
+                print(error if is_placed else f"{path}: {error}", file=sys.stderr)
+                reports.append({"input": path, "error": str(error)})
+                codes.append(exit_code(error))
+            if reports[-1].get("interrupted") or batch.record.is_interrupted:
+                break
     if options.report:
         write_whole({options.report: _json(reports)})
     if not options.quiet:

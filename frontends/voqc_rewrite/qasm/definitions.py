@@ -8,9 +8,9 @@ from typing import NamedTuple
 from voqc_engine.circuit import controls, library
 from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import Barrier, Block, Opaque
+from voqc_engine.circuit.definition import check_shape
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.labels import BLANKS, MOST_ANGLES, MOST_QUBITS, Label
-from voqc_engine.circuit.library import check_shape
 from voqc_engine.circuit.written import noted
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, unknown

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from functools import cache
+from typing import Any
 
 from qiskit import circuit as qiskit
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, QuantumRegister
@@ -34,6 +36,13 @@ from .importing import Carried, Flow, Import
 
 _STANDARD = get_standard_gate_name_mapping()
 _RADIANS = {step: expand(name).numeric()[0][3] for step, name in ROTATION_NAMES.items()}
+
+
+@cache
+def _standard_kind(gate: str | int) -> Any:
+    """Qiskit's own tag for the gate of this name or kind, if it has one."""
+    found = _STANDARD.get(gate if isinstance(gate, str) else KIND_NAMES.get(gate))
+    return found and found._standard_gate
 
 
 def with_identifiers(target: QuantumCircuit, source: QuantumCircuit) -> QuantumCircuit:
@@ -129,25 +138,32 @@ class _Export:
 
     def fill(self, result: QuantumCircuit, block: Block) -> QuantumCircuit:
         """Qiskit's rz(a) is ours times e^(-ia/2)."""
-        phases, halves, qubits = [outside_kept(block.gates).phase()], [], self.qubits
+        phases, halves = [outside_kept(block.gates).phase()], []
+        plain: list[CircuitInstruction] = []  # these go in together, with no check for each
+        operands: dict[tuple[int, ...], tuple[qiskit.Qubit, ...]] = {}
         for gate, wires, values in operations(block.gates, True, as_floats=True):
+            if (on := operands.get(wires)) is None:
+                on = operands[wires] = (*(self.qubits[wire] for wire in wires if self.qubits),)
+            is_exact = gate == FENCE or Angle in map(type, values)
+            if gate == RZ and not is_exact and values[0] in self.named:
+                kind, values = _standard_kind(self.named[values[0]]), ()
+            else:
+                kind = _standard_kind(gate.name * gate.is_standard if type(gate) is Label else gate)
+                if gate == RZ:
+                    phases.append(values[0] / 2) if is_exact else halves.append(values[0])
+            if kind is not None and not is_exact:
+                plain.append(CircuitInstruction.from_standard(kind, on, values))
+                continue
+            result._data.extend(plain)
+            plain.clear()
             if gate == FENCE:
                 self.fence(result, block.fences[values])
-                continue
-            name = gate.name if isinstance(gate, Label) else KIND_NAMES[gate]
-            on, is_exact = [qubits[wire] for wire in wires], Angle in map(type, values)
-            if gate == RZ and values[0] in self.named:
-                name, values = self.named[values[0]], ()
-            elif gate == RZ:
-                phases.append(values[0] / 2) if is_exact else halves.append(values[0])
-            if isinstance(gate, Label) and not (gate.is_standard and name in _STANDARD):
+            elif kind is None:
                 result.append(self.own_gate(gate, values), on, copy=False)
-            elif is_exact:
-                given = (self.value(each) if isinstance(each, Angle) else each for each in values)
-                result.append(_STANDARD[name].base_class(*given), on, copy=False)
             else:
-                standard = _STANDARD[name]._standard_gate
-                result._append(CircuitInstruction.from_standard(standard, on, values))
+                given = (self.value(each) if isinstance(each, Angle) else each for each in values)
+                result.append(kind.gate_class(*given), on, copy=False)
+        result._data.extend(plain)
         result.global_phase += self.value(Angle.total(phases).wrapped()) + math.fsum(halves) / 2
         return result
 

@@ -1,6 +1,7 @@
 """A Qiskit circuit as one of ours. What has no meaning that we can find is carried along."""
 
 import cmath
+import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
@@ -75,6 +76,8 @@ _USUALLY = Handling()
 def _phase_if_idle(step: qiskit.CircuitInstruction, least: float) -> float | None:
     if not step.params or step.is_parameterized():
         return None
+    if abs(math.remainder(step.params[0], 2 * math.pi)) > 16 * math.sqrt(least):
+        return None  # a standard gate is near the identity only if its first angle is near none
     trace, size = step.matrix.trace(), 1 << len(step.qubits)
     return cmath.phase(trace) if 1 - (abs(trace) ** 2 / size + 1) / (size + 1) < least else None
 

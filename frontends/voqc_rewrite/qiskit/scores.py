@@ -1,6 +1,7 @@
 """How a transpiled circuit would fare on a target."""
 
 import math
+import operator
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property, total_ordering
@@ -8,12 +9,16 @@ from functools import cached_property, total_ordering
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 from qiskit.transpiler import Target
 
+from voqc_engine.circuit.block import Barrier, Block, Control, Measure, Reset
 from voqc_engine.circuit.device import Device
+from voqc_engine.circuit.kinds import CX, X
+from voqc_engine.circuit.pace import UNTIMED
+from voqc_engine.circuit.timeline import VIRTUAL, timeline_of
 from voqc_engine.circuit.usage import loss
 
 from .targets import device_of, living
 
-_RANKED = "dead", "rounded_loss", "discrete_t", "pairs", "layers", "size"
+_RANKED = "dead", "rounded_loss", "discrete_t", "merit", "pairs", "layers", "size"
 
 
 def _steps(circuit: QuantumCircuit, wires: Sequence[int]) -> Iterator[tuple[str, tuple[int, ...]]]:
@@ -27,6 +32,25 @@ def _steps(circuit: QuantumCircuit, wires: Sequence[int]) -> Iterator[tuple[str,
                 yield from _steps(block, on)
 
 
+def _outline(circuit: QuantumCircuit, wires: Sequence[int]) -> Block:
+    """A block that takes as long: each gate that takes time is an x or a cx."""
+    block, place = Block(), dict(zip(circuit.qubits, wires, strict=True)).__getitem__
+    for step in circuit.data:
+        name, on = step.name, tuple(map(place, step.qubits))
+        if name in VIRTUAL or not on:
+            continue
+        if name in ("measure", "reset"):
+            block.add(Measure(on[0], hash(step.clbits[0])) if step.clbits else Reset(*on))
+        elif name in ("barrier", "delay"):
+            block.add(Barrier(on, step.operation))
+        elif name in CONTROL_FLOW_OP_NAMES:
+            arms = tuple(_outline(arm, on) for arm in getattr(step.operation, "blocks", ()))
+            block.add(Control(name, None, arms or (Block(),), on, tuple(map(hash, step.clbits))))
+        else:
+            block.gates.add(CX if on[1:] else X, on)
+    return block
+
+
 @total_ordering
 class Score:
     """The lower the better. Each figure is worked out only if those before it are tied.
@@ -38,6 +62,7 @@ class Score:
         self, circuit: QuantumCircuit, target: Target | None, device: Device | None = None
     ) -> None:
         self.circuit, self.target, self.device = circuit, target, device or device_of(target)
+        self.is_placed = circuit.layout is not None
 
     @cached_property
     def steps(self) -> Counter[tuple[str, tuple[int, ...]]]:
@@ -73,7 +98,21 @@ class Score:
     @cached_property
     def loss(self) -> float:
         """Minus the logarithm of its chance, but for dead parts."""
-        return math.fsum(count * loss(error) for count, error, _ in self.errors if error < 1)
+        parts = [count * loss(error) for count, error, _ in self.errors if error < 1]
+        return math.fsum(parts) + self.idle_loss
+
+    @cached_property
+    def idle_loss(self) -> float:
+        timing = self.device and self.device.timing
+        if not (timing and any(timing.decay) and self.circuit.num_qubits == len(timing.decay)):
+            return 0
+        waits = timeline_of(_outline(self.circuit, range(self.circuit.num_qubits)), timing).waits()
+        return math.fsum(map(operator.mul, waits, timing.decay))
+
+    @property
+    def merit(self) -> float:
+        """Gates on several qubits, where on a device their layers count too."""
+        return UNTIMED.merit(self.pairs, self.layers) if self.is_placed else self.pairs
 
     @property
     def rounded_loss(self) -> float:

@@ -1,6 +1,6 @@
 """A Qiskit target as a device and a gate set of ours."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
 from statistics import median
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 from qiskit.circuit import Gate
 from qiskit.transpiler import CouplingMap, Target
 
-from voqc_engine.circuit.device import Device, Edge, Noise
+from voqc_engine.circuit.device import Device, Edge, Noise, Timing, decay_rate
 from voqc_engine.routing.devices import filled
 
 # Our gate sets, each with the gates that a target must have. The first is on two qubits.
@@ -107,17 +107,44 @@ def _gates(target: Target, width: int) -> list[str]:
     )
 
 
-def _coupler_errors(target: Target) -> dict[Edge, float | None]:
+def _coupler_facts(target: Target) -> dict[Edge, Any]:
     """Of the gate set's own gate, and where an edge lacks that or it is dead, of the best other."""
     own = (_ANY_ANGLE | _FIXED).get(gate_sets_of(target)[0], ("",))[0]
-    found: dict[Edge, list[tuple[bool, bool, float, float | None]]] = {}
+    found: dict[Edge, list[tuple[bool, bool, float, Any]]] = {}
     for name in _gates(target, 2):
-        errors = _errors(target, name, 2)
+        table = {on: facts for on, facts in target[name].items() if on}
         if name in _SYMMETRIC:
-            errors = {edge[::-1]: error for edge, error in errors.items()} | errors
-        for (a, b), error in errors.items():
-            found.setdefault((a, b), []).append(((error or 0) >= 1, name != own, error or 0, error))
+            table = {edge[::-1]: facts for edge, facts in table.items()} | table
+        for edge, facts in table.items():
+            error = (facts and facts.error) or 0
+            found.setdefault(edge, []).append((error >= 1, name != own, error, facts))
     return {edge: min(each, key=lambda gate: gate[:3])[3] for edge, each in found.items()}
+
+
+def _by_qubit(target: Target, names: Collection[str], key: str, size: int) -> tuple[float, ...]:
+    """The highest error or duration that any of these operations has on each qubit."""
+    found = [0.0] * size
+    for name in names:
+        for on, facts in target[name].items() if name in target else ():
+            if facts and on and len(on) == 1:
+                found[on[0]] = max(found[on[0]], getattr(facts, key) or 0)
+    return tuple(found)
+
+
+def _times(target: Target, couplers: dict[Edge, Any], size: int) -> tuple[Any, ...] | None:
+    """The fields of a `Timing`, with the couplers' as a row."""
+    pairs = tuple(facts and facts.duration for facts in couplers.values())
+    if not any(pairs):
+        return None
+    kinds = _gates(target, 1), ["measure"], ["reset"]
+    lives = [each and (each.t1, each.t2) for each in target.qubit_properties or ()]
+    decay = tuple(decay_rate(*each) if each else 0 for each in (lives + [None] * size)[:size])
+    return (
+        pairs,
+        *(_by_qubit(target, own, "duration", size) for own in kinds),
+        decay,
+        target.dt or 0,
+    )
 
 
 def device_of(target: Target | None, coupling: CouplingMap | None = None) -> Device | None:
@@ -127,30 +154,47 @@ def device_of(target: Target | None, coupling: CouplingMap | None = None) -> Dev
         return None
     size = max(coupling.size(), (target is not None and target.num_qubits) or 0)
     if target is None or not len(target):
-        return _device(tuple(coupling.get_edges()), size, None, ())
-    errors = _coupler_errors(target) or dict.fromkeys(coupling.get_edges())
-    tables = [_errors(target, name, 1) for name in _gates(target, 1)]
-    gates = [max((table.get((q,)) or 0 for table in tables), default=0) for q in range(size)]
-    readout = _errors(target, "measure", 1)
-    rates = tuple(errors.values()), tuple(gates), tuple(readout.get((q,)) or 0 for q in range(size))
+        return _device(tuple(coupling.get_edges()), size, None, None, ())
+    couplers = _coupler_facts(target) or dict.fromkeys(coupling.get_edges())
+    singles = _gates(target, 1)
+    errors = tuple(facts and facts.error for facts in couplers.values())
+    rates = errors, *(_by_qubit(target, own, "error", size) for own in (singles, ["measure"]))
+    tables = [_errors(target, name, 1) for name in singles]
     absent = (q for q in range(size) if all(tables) and not any((q,) in each for each in tables))
-    return _device(tuple(errors), size, rates, tuple(absent) if tables else ())
+    times = _times(target, couplers, size)
+    return _device(tuple(couplers), size, rates, times, tuple(absent) if tables else ())
+
+
+def _by_pair(
+    edges: Collection[Edge], values: Iterable[tuple[Edge, float | None]]
+) -> dict[Edge, float]:
+    """The higher of an edge's two ways, and the median where neither is known."""
+    known: dict[Edge, float] = {}
+    for edge, value in values:
+        if value is not None and edge in edges:
+            pair = min(edge), max(edge)
+            known[pair] = max(known.get(pair, 0), value)
+    return filled(edges, known)
 
 
 @lru_cache(maxsize=8)
 def _device(
-    wiring: tuple[Edge, ...], size: int, rates: tuple[Any, ...] | None, absent: tuple[int, ...]
+    wiring: tuple[Edge, ...],
+    size: int,
+    rates: tuple[Any, ...] | None,
+    times: tuple[Any, ...] | None,
+    absent: tuple[int, ...],
 ) -> Device:
     """By content, as a target can be changed. What a device derives then serves every call."""
     couplers, gates, readout = rates or ([None] * len(wiring), [], [])
-    errors = {e: error for e, error in zip(wiring, couplers, strict=True) if (error or 0) < 1}
-    known: dict[Edge, float] = {}
-    for edge, error in errors.items():
-        if error is not None:
-            pair = min(edge), max(edge)
-            known[pair] = max(known.get(pair, 0), error)
-    is_noisy = any([*known.values(), *gates, *readout])
-    noise = Noise(filled(list(errors), known), gates, readout) if is_noisy else None
-    device = Device(errors, size, True, noise, absent)
+    live = {e: error for e, error in zip(wiring, couplers, strict=True) if (error or 0) < 1}
+    errors = _by_pair(live, live.items())
+    timing = (
+        Timing(_by_pair(live, zip(wiring, times[0], strict=True)), *times[1:]) if times else None
+    )
+    is_noisy = any([*errors.values(), *gates, *readout, *(timing.decay if timing else ())])
+    device = Device(
+        live, size, True, Noise(errors, gates, readout) if is_noisy else None, absent, timing
+    )
     device.wiring = set(wiring)
     return device

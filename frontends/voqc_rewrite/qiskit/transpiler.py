@@ -22,6 +22,7 @@ from qiskit.transpiler.preset_passmanagers.plugin import (
 from voqc_engine.circuit.device import Device
 from voqc_engine.pipeline.runner import lowered
 from voqc_engine.routing.route import better_parts
+from voqc_engine.steps import Route
 
 from ..job import Choices, Job, Path
 from . import usual
@@ -51,7 +52,7 @@ def _optimized(
         edges = {edge for edge in good if max(edge) < circuit.num_qubits}
         used = lowered(imported.circuit).block.pairs()
         edges |= {pair for pair in used if pair[::-1] not in edges}
-        routing = {
+        routing: Route = {
             "coupling": Device(edges, circuit.num_qubits, directed=not is_stage),
             "layout": range(circuit.num_qubits),
             "method": "shortest-path",

@@ -108,9 +108,7 @@ def optimized(
 
     A `memory` saves the run for a circuit of the same gates, whose symbols have other values.
     """
-    given, job = source.circuit, job.placed(source.qubits, source.circuit)
-    if job.settings.gate_set:
-        _check_stays(source.stays, job.settings.gate_set)
+    given, job = source.circuit, job_for(source, job)
     if memory is None or given.block.fences:
         circuit, report = job.run(given, deadline, record)
     else:
@@ -125,11 +123,21 @@ def optimized(
         )
         if len(memory) > _REMEMBERED:
             del memory[next(iter(memory))]
+    return exported(source, job, circuit, report), report, circuit
+
+
+def job_for(source: Bridge, job: Job) -> Job:
+    if job.settings.gate_set:
+        _check_stays(source.stays, job.settings.gate_set)
+    return job.placed(source.qubits, source.circuit)
+
+
+def exported(source: Bridge, job: Job, circuit: Program, report: Report) -> Any:
     layouts = None
     if "initial_layout" in report:
         layouts = tuple(report["initial_layout"]), tuple(report["final_layout"])
     with _spoken_to("give the circuit back"):
-        return source.export(circuit, layouts, job.names), report, circuit
+        return source.export(circuit, layouts, job.names)
 
 
 def unnumbered(what: str) -> InputError:

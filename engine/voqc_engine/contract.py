@@ -42,6 +42,7 @@ class Settings(NamedTuple):
     gate_set: GateSet | None = None
     verify: bool = False
     epsilon: float = 0  # how far the circuit may move, in operator norm
+    advises: bool = True  # the report will be read
     is_guarded: bool = False  # no cost was named, so the result may not be worse in any main count
 
     @property

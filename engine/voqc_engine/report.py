@@ -31,6 +31,11 @@ class Verification(TypedDict):
     bound: NotRequired[float]
 
 
+class Advice(TypedDict):
+    epsilon: float
+    saved: float  # about the share of the gates on two qubits that it would remove
+
+
 @final
 class Report(TypedDict):
     """docs/command.md says what each key means."""
@@ -55,6 +60,7 @@ class Report(TypedDict):
     duration: NotRequired[float]  # in seconds
     explanation: NotRequired[list[str]]
     bound: NotRequired[float]
+    advice: NotRequired[Advice]
     verification: NotRequired[Verification]
 
 

@@ -120,7 +120,7 @@ def _is_lowered(gate_set: GateSet) -> bool:
 class Job:
     """Making one reads the schedule and proves its rules, before any circuit is touched."""
 
-    def __init__(self, choices: Choices) -> None:
+    def __init__(self, choices: Choices, advises: bool = True) -> None:
         check_choices(choices)
         self.choices, name = choices, choices.schedule
         if name is None:
@@ -149,6 +149,7 @@ class Job:
             gate_set=None if _is_lowered(gate_set) else gate_set,
             verify=choices.verify,
             epsilon=choices.epsilon or 0,
+            advises=advises,
             is_guarded=self.schedule.is_guarded
             and goal in ("gates", "cx")
             and not (named or routes),

@@ -13,7 +13,7 @@ from ..support.errors import InputError, Place, unknown
 from ..support.files import bundled_files, bundled_folder, names_gate_set, read_text
 from .loading import proved_rules
 from .rule import Rule, gate_from, rule_from
-from .settings import FIT, settings_data
+from .settings import FIT, MERGE_BLOCKS, settings_data
 
 Bounds = tuple[tuple[float, float], ...]  # the least and the most, for each of a gate's angles
 
@@ -42,6 +42,14 @@ class GateSet(NamedTuple):
     def rules(self) -> list[Rule]:
         steps = (step.rules if isinstance(step, Fitting) else step for step in self.steps)
         return [rule for step in steps if not isinstance(step, str) for rule in step]
+
+    @property
+    def has_fixed_pairs(self) -> bool:
+        """Whether each cx becomes the same gates on two qubits, so that fewer are
+        always cheaper.
+        """
+        has_angle = any(each.qubits > 1 and each.scales for each in self.labels.values())
+        return not has_angle and MERGE_BLOCKS not in self.steps
 
     def has(self, name: str) -> bool:
         """Whether a standard gate is among its own, at any angle and but for a phase."""

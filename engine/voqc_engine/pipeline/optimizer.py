@@ -16,6 +16,7 @@ from ..contract import Record, Settings
 from ..report import Report
 from ..support import limits
 from ..support.errors import InputError
+from .advice import advice_on_epsilon
 from .loops import split_loops, tidied
 from .runner import Runner, Version
 from .schedule import Best, Order, Schedule, stages
@@ -178,6 +179,9 @@ def optimize_circuit(
     report = _report(runner, schedule.path, start, result, started)
     if settings.may_round:
         report["bound"] = version.moved
+    followed = schedule.routed if settings.routing else schedule.order
+    if settings.advises and (advice := advice_on_epsilon(followed, start, settings)):
+        report["advice"] = advice
     if settings.verify or result.header.layouts:
         from .audit import audit, check_coupling
 

@@ -42,6 +42,7 @@ class Version:
     ) -> None:
         self.circuit, self.made_by, self.parent = circuit, made_by, parent
         self.moved, self.evidence = moved, evidence
+        self.price: tuple[float, int] | None = None  # by the run's cost, once it is ranked
 
     @cached_property
     def lowered(self) -> Program:
@@ -111,7 +112,7 @@ class Runner:
         harms = False
         if self.guarded and is_unrouted and version is not self.guarded:
             harms = self.guarded.ceiling.is_passed_by(version.ceiling, not cost.merges_runs)
-        price, count = cost.of(circuit.block)
+        price, count = version.price = version.price or cost.of(circuit.block)
         if cost.is_mostly_cx and not is_unrouted:
             price *= version.loss_a_cx * max(version.layers, 1) ** self.pace(version).power
         return is_unrouted, harms, (price, count)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ..synthesis.exchanges import Exchanger
 
 FEWEST_ROTATIONS = 4  # in a run that is worth merging before it is approximated
+_SAMPLES_OF_LONG, _SAMPLE = 8, 4000  # how many, and the gates in each
 _STRAY = 1e7  # the cost of a gate that the set lacks
 _SAMPLES = {"h": "h", "x": "x", "rz": "s", "t": "t", "cx": "cx"}  # a gate for each weight
 
@@ -84,12 +85,26 @@ class _Price:
             elif not isinstance(step, str | Fitting):
                 self.steps.append(engine_of(step).rewritten)
 
-    def __call__(self, gates: GateList) -> tuple[float, int]:
-        gates = lower(gates)
-        gates = gates.cut(0, len(gates))  # the angles that it makes stay its own
+    def exactly(self, gates: GateList) -> tuple[float, int]:
         for step in self.steps:
             gates = step(gates)
         return priced(self.gate_set, tally(gates, True), self.goal)
+
+    def __call__(self, gates: GateList) -> tuple[float, int]:
+        """A long list is priced by evenly spread samples, in the ratio of its plain weights."""
+        gates = lower(gates)
+        if (size := len(gates)) <= 2 * _SAMPLES_OF_LONG * _SAMPLE:
+            return self.exactly(gates.cut(0, size))  # the angles that it makes stay its own
+        starts = (n * size // _SAMPLES_OF_LONG for n in range(_SAMPLES_OF_LONG))
+        samples = [gates.cut(start, start + _SAMPLE) for start in starts]
+        price, count = map(sum, zip(*map(self.exactly, samples), strict=True))
+        whole, part = _rough(gates), sum(map(_rough, samples)) or 1
+        return price * whole / part, round(count * size / _SAMPLE / _SAMPLES_OF_LONG)
+
+
+def _rough(gates: GateList) -> int:
+    counts = census(gates)
+    return sum(counts[:4]) + 20 * counts[4]
 
 
 def _t_price(gates: GateList, epsilon: float) -> tuple[float, int]:

@@ -70,10 +70,17 @@ def resynthesize_blocks(circuit: Program, call: Call[Rounding]) -> Program:
     if approximates:  # the rotations need the allowance
         budget.left, budget.most = min(budget.left / 100, _ALL_NOISE), NOISE
 
+    gate_set = call.settings.gate_set
+    counts_cx = cost.is_mostly_cx and gate_set and gate_set.has_fixed_pairs
+
     def is_cheaper(new: GateList, old: GateList, saves_cx: bool) -> bool:
         """A new block's outer rotations will merge with those of its neighbours."""
         if approximates:
             return census(old)[3] - census(old)[5] > _ROTATIONS_A_BLOCK
+        if saves_cx and counts_cx:
+            return True
+        if cost.price and not saves_cx and len(new) >= 2 * len(old):
+            return False
         if cost.price:
             return (
                 cost.price(new)[0] - cost.price(old)[0]

@@ -10,6 +10,7 @@ import math
 import random
 import time
 from collections.abc import Iterator
+from functools import lru_cache
 
 from ..circuit.block import Block, with_bodies
 from ..circuit.census import census
@@ -75,8 +76,9 @@ class _Resynthesis:
         self.is_large = len(circuit.block.gates) > 3 * _PIECE[0] or self.cost.name == "t"
         self.layer_price = _LAYER_PRICE if self.cost.name == "depth" else self.cost.layer_price
         self.least_gain = 0 if self.budget.is_timed else self.options["least-gain"]
+        self.price = lru_cache(4)(self.cost.of_gates)
         self.misses, self.skips = 1, 0
-        self.best = self.cost.of(circuit.block)[0]
+        self.best = self.left  # the cx gates of the whole, for a progress bar
         call.facts["steps"] = 0
 
     def run(self, networks: list[Network], method: str, steps: float) -> list[Outcome]:
@@ -184,27 +186,28 @@ class _Resynthesis:
 
     def improved(self, gates: GateList, steps: float, end: float) -> GateList:
         """`gates` itself, unless something cheaper is found."""
-        form, old = PauliForm(packed := gates.packed()), self.cost.of_gates(gates)
+        form, price = PauliForm(gates.packed()), self.price
         network, now = form.network, time.monotonic()
         if self.budget.is_timed:  # a try first, so that other passes get the time if this is no use
             share = _TRIAL_SHARES[self.cost.is_mostly_cx]
             network = self.searched(network, 0, now + share * (end - now), 0.7)
-        if not self.budget.is_timed or self.cost.of_gates(self.spelt(form, network)) < old:
+        if not self.budget.is_timed or price(self.spelt(form, network)) < price(gates):
             network = self.searched(network, steps, end, _WHOLE_SHARE * (not self.budget.is_timed))
-        is_hopeless = network.moves >= form.network.moves and self.cost.name != "depth"
-        new = packed if is_hopeless and len(gates) > _SAMPLE else self.spelt(form, network)
-        if self.cost.of_gates(new) >= old:
+        is_hopeless = self.worth(network) >= self.worth(form.network) and self.cost.name != "depth"
+        if is_hopeless and len(gates) > _SAMPLE:
+            return gates
+        if price(new := self.spelt(form, network)) >= price(gates):
             return gates
         result = GateList(gates.angles)
         result.extend(new, gates.wires())
-        if not self.device:
+        if not (self.device and self.device.is_directed):
             return result
         result = turned(result, self.device)
-        return result if self.cost.of_gates(result) < old else gates
+        return result if price(result) < price(gates) else gates
 
     def size(self, gates: GateList) -> float:
         """The part of the cost that resynthesis can lower."""
-        return self.cost.of_gates(gates)[self.cost.name == "t"]
+        return self.price(gates)[self.cost.name == "t"]
 
     def is_promising(self, gates: GateList) -> bool:
         """Of a large circuit. After each sample that does not pay, more pieces are passed over."""
@@ -233,7 +236,7 @@ class _Resynthesis:
             return gates
         new = self.improved(gates, self.steps * moves, end)
         self.misses += is_sampled and self.size(new) >= _WORTHWHILE * self.size(gates)
-        self.best -= self.cost.of_gates(gates)[0] - self.cost.of_gates(new)[0]
+        self.best -= moves - census(new)[4]
         return new
 
     def block(self, block: Block) -> Block:

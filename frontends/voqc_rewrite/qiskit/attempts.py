@@ -95,9 +95,9 @@ class Attempts:
     def job(self, choices: Choices) -> Job:
         """The circuits of a list share it, unless each has a layout."""
         if choices.layout is not None:
-            return Job(choices)
+            return Job(choices, advises=False)
         if (key := choices._replace(coupling=choices.coupling is None)) not in self.jobs:
-            self.jobs[key] = Job(choices)
+            self.jobs[key] = Job(choices, advises=False)
         return self.jobs[key]
 
     def __getstate__(self) -> dict[str, Any]:

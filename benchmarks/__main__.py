@@ -10,14 +10,17 @@ from pathlib import Path
 from . import (
     applications,
     counts,
+    depth,
     ecosystem,
     faults,
     faulttolerant,
     levels,
     machines,
+    noise,
     proofs,
     search,
     speed,
+    steps,
 )
 from .common import Bench
 
@@ -47,7 +50,10 @@ SUITES = {
     "heavy-hex": machines.heavy_hex,
     "levels": levels.levels,
     "backends": machines.backends,
-    "noise": machines.noise,
+    "noise": noise.noise,
+    "dense": depth.dense,
+    "wide": depth.wide,
+    "steps": steps.steps,
 }
 
 

@@ -152,15 +152,18 @@ class Bench:
         how = "proved" if verdict.is_proof else "bounded" if verdict.bound else "tested"
         return how if verdict else verdict.answer
 
-    def ours(self, path: Path, *options: object, epsilon: float = 1e-6) -> Outcome:
-        """Run the command, then verify the file that it wrote."""
+    def run(self, path: Path, *options: object) -> Outcome:
+        """Run the command. The check is its own, if it was asked for one."""
         output, report = self.scratch / "ours.qasm", self.scratch / "report.json"
         usage = measure(tool("voqc-rewrite"), path, "-o", output, "--report", report, *options)
-        return Outcome(
-            json.loads(report.read_text()),
-            usage,
-            self.check(path.name, vr.verify(path, output, epsilon=epsilon)),
-        )
+        found = json.loads(report.read_text())
+        return Outcome(found, usage, found.get("verification", {}).get("answer", ""))
+
+    def ours(self, path: Path, *options: object, epsilon: float = 1e-6) -> Outcome:
+        """Run the command, then verify the file that it wrote."""
+        outcome = self.run(path, *options)
+        verdict = vr.verify(path, self.scratch / "ours.qasm", epsilon=epsilon)
+        return outcome._replace(check=self.check(path.name, verdict))
 
 
 def _natural(path: Path) -> list[Any]:

@@ -8,6 +8,7 @@ import qiskit
 from qiskit.circuit.random import random_circuit
 
 from voqc_rewrite.qiskit import transpile
+from voqc_rewrite.qiskit.scores import Score
 
 from . import peers
 from .common import Bench, heading, row, timed
@@ -52,10 +53,11 @@ def _tiny(backend: Any) -> str:
 def levels(bench: Bench) -> Iterator[str]:
     """The levels of `transpile`, beside Qiskit's.
 
-    Each cell has the cz gates and the seconds of one call, for the circuits in a folder named
-    `utility`. The target is the coupling map of qiskit-ibm-runtime's FakeTorino with cz, rz, sx and
-    x. Its error rates are left out, since Qiskit would use the dead couplers. Qiskit's level 2
-    drops the QFT's smallest angles, and so do our levels 2 and 3; neither level 1 does.
+    Each cell has the cz gates, their layers and the seconds of one call, for the circuits in a
+    folder named `utility`. The target is the coupling map of qiskit-ibm-runtime's FakeTorino with
+    cz, rz, sx and x. Its error rates are left out, since Qiskit would use the dead couplers.
+    Qiskit's level 2 drops the QFT's smallest angles, and so do our levels 2 and 3; neither level 1
+    does.
     """
     from qiskit_ibm_runtime.fake_provider import FakeTorino
 
@@ -70,9 +72,11 @@ def levels(bench: Bench) -> Iterator[str]:
             result, seconds = timed(
                 function, circuit, optimization_level=level, seed_transpiler=1, **options
             )
-            found[name] = result.count_ops()["cz"], seconds
+            found[name] = result.count_ops()["cz"], seconds, Score(result, None).layers
         rows.append(found)
-        yield row(case.name, *(f"{count:,}, {seconds:.1f} s" for count, seconds in found.values()))
+        yield row(
+            case.name, *("{0:,} in {2:,}, {1:.1f} s".format(*each) for each in found.values())
+        )
     points = {
         name: (
             sum(each[name][1] for each in rows),
@@ -83,6 +87,10 @@ def levels(bench: Bench) -> Iterator[str]:
     yield row("gates, geometric mean", *(f"{gates:.3f}×" for _, gates in points.values()))
     yield row("time in all", *(f"{each / points[_BASE][0]:.2f}×" for each, _ in points.values()))
     yield from ("", tiny)
+    for what, column in (("gates", 0), ("layers", 2)) if rows else ():
+        ratios = [each["level 3"][column] / each["Qiskit 3"][column] for each in rows]
+        mean, worst = geometric_mean(ratios), max(ratios)
+        yield f"- Level 3 over Qiskit's level 3: {mean:.3f}× the {what}, at worst {worst:.2f}×."
     if bench.pages and rows:
         _plot(points, bench.pages / "levels.svg")
         yield from ("", "![Gates against time](levels.svg)")

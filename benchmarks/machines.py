@@ -3,14 +3,13 @@
 import math
 from collections.abc import Iterator
 from statistics import geometric_mean, median
-from typing import Any
 
 import qiskit
 from qiskit.transpiler import CouplingMap
 
 import voqc_rewrite as vr
-from voqc_rewrite.qiskit import transpile
 from voqc_rewrite.qiskit.scores import Score
+from voqc_rewrite.qiskit.targets import living
 
 from . import peers
 from .common import Bench, Case, heading, row, timed
@@ -23,8 +22,6 @@ _GATE_SETS = {
     "iswap": ["rz", "sx", "x", "iswap"],
     "sqrt-iswap": ["rz", "sx", "x", "iswap"],
 }
-_SMALL = "adder_n10", "basis_trotter_n4", "hhl_n7", "qpe_n9", "sat_n7"  # of QASMBench
-_SHOTS = 4000
 
 
 def _epsilon(case: Case) -> float | None:
@@ -94,9 +91,9 @@ def backends(bench: Bench) -> Iterator[str]:
     """`transpile` on copies of IBM's machines.
 
     The application circuits that fit, with all qubits measured, on qiskit-ibm-runtime's offline
-    backends. Each cell has our stage plugins' result, then that of Qiskit's level 3. The chance is
-    the product of 1 minus each operation's error rate. Our `transpile` gives whichever of the two
-    has the higher chance.
+    backends. Each cell has our stage plugins' result, then that of Qiskit's level 3, which gets the
+    target without its dead couplers. The chance is the report's `success`, idle time included. Our
+    `transpile` gives whichever of the two has the higher chance.
     """
     from qiskit_ibm_runtime.fake_provider import FakeFez, FakeSherbrooke
 
@@ -110,8 +107,8 @@ def backends(bench: Bench) -> Iterator[str]:
                 continue
             circuit.measure_all()
             runs = [
-                timed(qiskit.transpile, circuit, backend, **methods, **peers.LEVEL_3)
-                for methods in (stages, {})
+                timed(qiskit.transpile, circuit, target=target, **methods, **peers.LEVEL_3)
+                for target, methods in ((backend.target, stages), (living(backend.target), {}))
             ]
             ours, theirs = (Score(result, backend.target) for result, _ in runs)
             found.append((ours, theirs, (ours.dead, ours.loss) <= (theirs.dead, theirs.loss)))
@@ -125,39 +122,3 @@ def backends(bench: Bench) -> Iterator[str]:
         wins = sum(each[2] for each in found)
         yield f"- The plugins' chance is at least Qiskit's on {wins} of {len(found)}."
         yield from (f"- Circuits that use a dead part: {dead[0]} / {dead[1]}.", "")
-
-
-def _closeness(circuit: Any, simulator: Any, ideal: dict[str, float]) -> float:
-    from qiskit.quantum_info import hellinger_fidelity
-
-    counts = simulator.run(circuit, shots=_SHOTS, seed_simulator=0).result().get_counts()
-    return hellinger_fidelity(counts, ideal)
-
-
-def noise(bench: Bench) -> Iterator[str]:
-    """Noisy simulation of what `transpile` gives.
-
-    Five of QASMBench's small circuits, with all qubits measured, under qiskit-aer's model of
-    FakeFez, 4,000 shots each. Closeness is the Hellinger fidelity of the counts to the ideal
-    distribution: 1 is perfect, and its standard error is below 0.01. Each cell has ours, then
-    Qiskit's level 3. The model has gate, relaxation and readout errors, and no crosstalk or idling.
-    """
-    from qiskit.quantum_info import Statevector
-    from qiskit_aer import AerSimulator
-    from qiskit_ibm_runtime.fake_provider import FakeFez
-
-    simulator, closer = AerSimulator.from_backend(backend := FakeFez()), []
-    yield from heading("circuit", "two-qubit gates", "estimated chance", "closeness")
-    for case in (case for case in bench.suite("QASMBench") if case.name in _SMALL):
-        circuit = peers.in_qiskit(case.path).remove_final_measurements(inplace=False)
-        ideal = Statevector(circuit).probabilities_dict(decimals=12)
-        circuit.measure_all()
-        results = [
-            each(circuit, backend, **peers.LEVEL_3) for each in (transpile, qiskit.transpile)
-        ]
-        scores = [Score(each, backend.target) for each in results]
-        ours, theirs = (_closeness(each, simulator, ideal) for each in results)
-        closer.append(ours > theirs)
-        pairs, chances = (" / ".join(map(f, scores)) for f in (lambda s: str(s.pairs), _chance))
-        yield row(case.name, pairs, chances, f"{ours:.3f} / {theirs:.3f}")
-    yield from ("", f"- Ours is the closer on {sum(closer)} of {len(closer)}.")

@@ -12,8 +12,10 @@ from .common import Bench, heading, measure, row, timed, tool
 from .shapes import SHAPES, write_angles, write_rotations, write_shape, write_volume
 
 _NAM = "--schedule", "nam.yaml"
+_PEER_PYTHON = os.environ.get("QISKIT_PYTHON", sys.executable)
 _LEVEL_3 = (
-    "import sys; from qiskit import qasm2, transpile; qasm2.dump(transpile(qasm2.load(sys.argv[1]),"
+    "import sys; from qiskit import qasm2, transpile; qasm2.dump(transpile(qasm2.load(sys.argv[1],"
+    "custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS),"
     "basis_gates=['u', 'cx'], optimization_level=3, seed_transpiler=0), sys.argv[2])"
 )
 
@@ -34,7 +36,9 @@ def speed(bench: Bench) -> Iterator[str]:
     """Speed.
 
     Whole processes with a warm cache, ours and the peer's in turn; medians of 9 runs. gf2^128 has
-    its Toffolis expanded beforehand, to 213,883 gates.
+    its Toffolis expanded beforehand, to 213,883 gates. The application circuits run once each, and
+    their times are summed. Qiskit is in an environment of its own, whose interpreter is in the
+    variable QISKIT_PYTHON: beside the other SDKs, it takes a second longer to load their plugins.
     """
     cases = {case.name: case for case in bench.cases}
     ours, output = tool("voqc-rewrite"), bench.scratch / "out.qasm"
@@ -63,17 +67,40 @@ def speed(bench: Bench) -> Iterator[str]:
         write_volume(qubits, path := bench.scratch / f"volume{qubits}.qasm")
         races[f"`--basis u` on quantum volume, {qubits} qubits", "Qiskit's level 3"] = (
             [ours, "--basis", "u", path, "-o", output],
-            [sys.executable, "-c", _LEVEL_3, path, output],
+            [_PEER_PYTHON, "-c", _LEVEL_3, path, output],
         )
     yield from heading("run", "s", "peer", "s", "ratio")
     for (name, peer), commands in races.items():
         mine, theirs = _alternating(commands, 9)
         yield row(name, f"{mine:.3f}", peer, f"{theirs:.3f}", mine / theirs)
+    pairs = [
+        (
+            measure(ours, "--basis", "u", case.path, "-o", output).seconds,
+            measure(_PEER_PYTHON, "-c", _LEVEL_3, case.path, output).seconds,
+        )
+        for case in bench.applications()
+    ]
+    mine, theirs = map(sum, zip(*pairs, strict=True))
+    name = f"`--basis u` on the {len(pairs)} application circuits"
+    yield row(name, f"{mine:.3f}", "Qiskit's level 3", f"{theirs:.3f}", mine / theirs)
     yield ""
     totals = bench.ours(large).after(), peers.tzap(large, "-O3")[0]
     yield f"- On gf2^128, default.yaml leaves {totals[0]:,} gates and tzap -O3 {totals[1]:,}."
     small, wide = (_walk_speed(cases[name].path) for name in ("vbe_adder_3", "gf2^32_mult"))
     yield f"- Million steps a second on one core: {small:.1f} on vbe_adder_3, {wide:.1f} on gf2^32."
+    search = [ours, "--coupling", "heavy-hex:7", "--basis", "u", cases["qaoa_100"].path]
+    wide, portable = _alternating([search, ["env", "VOQC_REWRITE_PORTABLE=1", *search]], 9)
+    yield f"- Routing qaoa_100 with AVX2 takes {wide / portable:.2f}× the time that it does without."
+    files = [
+        ours,
+        "--basis",
+        "u",
+        *(c.path for c in bench.applications()),
+        "-o",
+        bench.scratch / "all",
+    ]
+    both, one = _alternating([files, [*files, "--jobs", 1]], 1)
+    yield f"- All application circuits in one command take {both / one:.2f}× the time of `--jobs 1`."
     cold = measure("env", f"VOQC_REWRITE_CACHE={os.devnull}", ours, "check").seconds
     yield f"- `check` on the bundled rules, with no cache: {cold:.2f} s."
 

@@ -7,7 +7,7 @@ passes:
 
 order:
   - best:
-      - [classical, toffolis, single, measured, merge, cx, paulis, round, network, single, blocks, depth]
+      - [classical, toffolis, single, measured, merge, cx, paulis, round, depth, network, single, blocks, depth]
       - [single, cx]
 
 routed: [classical, toffolis, swaps, single, measured, round, cx, blocks, route, cx, depth,

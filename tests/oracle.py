@@ -9,8 +9,14 @@ import numpy as np
 from hypothesis import strategies
 from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.circuit import Clbit
-from qiskit.circuit.library import XXPlusYYGate
-from qiskit.quantum_info import DensityMatrix, Operator, random_density_matrix
+from qiskit.circuit.library import PermutationGate, XXPlusYYGate
+from qiskit.quantum_info import (
+    DensityMatrix,
+    Operator,
+    partial_trace,
+    random_density_matrix,
+    random_statevector,
+)
 
 import voqc_rewrite as vr
 
@@ -253,6 +259,40 @@ def routed_matrix(result, qubits):
         for layout in (result.report["initial_layout"], result.report["final_layout"])
     )
     return whole[np.ix_(ends, starts)]
+
+
+def pairs(circuit, wires=None):
+    wires = wires or range(circuit.num_qubits)
+    for step in circuit.data:
+        on = [wires[circuit.find_bit(qubit).index] for qubit in step.qubits]
+        if step.is_control_flow():
+            yield from (pair for arm in step.operation.blocks for pair in pairs(arm, on))
+        elif len(on) > 1 and step.name != "barrier":
+            yield tuple(on)
+
+
+def assert_routed(source, result, report, edges):
+    """On a random state, with the spare qubits at 0 and the logical ones read where they end."""
+    routed, initial, final = in_qiskit(result), report["initial_layout"], report["final_layout"]
+    assert set(pairs(routed)) <= edges
+    size = routed.num_qubits
+    state = random_statevector(2 ** len(initial), seed=2).data
+    padded = np.kron(np.eye(2 ** (size - len(initial)))[0], state)
+    framed = routed.copy_empty_like()
+    starts, ends = ([*each, *sorted(set(range(size)) - set(each))] for each in (initial, final))
+    framed.append(PermutationGate(starts).inverse(), range(size))
+    framed.compose(routed, inplace=True)
+    framed.append(PermutationGate(ends), range(size))
+    got = {
+        v: partial_trace(rho, range(len(initial), size)).data
+        for v, rho in outcomes(framed, padded).items()
+    }
+    assert same_outcomes(got, outcomes(source, state))
+
+
+def layers(circuit):
+    """Of gates on two qubits, in one of our circuits."""
+    return built(circuit).depth(lambda step: len(step.qubits) == 2)
 
 
 BASES = ["nam", "u", "ibm", "cz", "ecr", "rzz", "ms", "fractional", "iswap", "sqrt-iswap"]

@@ -28,8 +28,12 @@ Clock: Any = cython.struct(
 
 
 def seconds_of(delay: Any, timing: Timing) -> float:
-    """Of a barrier's note. A delay has a number for its `duration`, and a `unit`."""
+    """Of a barrier's note. A delay has a `duration` and a `unit`, or a text with both."""
     length, unit = getattr(delay, "duration", None), getattr(delay, "unit", "")
+    if isinstance(length, str):
+        number = length.rstrip("mnuµpsdt")
+        unit = length[len(number) :].replace("µ", "u")
+        length = float(number)
     return length * _UNITS.get(unit, timing.tick) if isinstance(length, (int, float)) else 0
 
 

@@ -26,6 +26,7 @@ from .placement import Placement
 from .trials import Trials
 
 _RESYNTHESIS = 0.85  # about what it leaves of a route of swaps; of a parity network, nearly all
+_WARINESS = 2.5  # of layers, between those two: one may have several times the other's
 _FEW = 4  # qubits
 _POOR = 10, 3  # times the error of a good coupler: routes that keep off those are tried too
 
@@ -118,9 +119,9 @@ class _Request:
         woven = self.woven(routing(), layout, pace) if trials and options["networks"] else None
         rival = min(call.rival, woven.size()[0] / _RESYNTHESIS if woven else math.inf)
         usual = self.usual(routing(), layout, rival)
-        if woven and pace.merit(*woven.size()) < _RESYNTHESIS * pace.merit(*usual.size()):
-            return woven
-        return usual
+        merit = Pace(pace.price, _WARINESS * pace.power).merit
+        is_woven = woven and merit(*woven.size()) < _RESYNTHESIS * merit(*usual.size())
+        return woven if woven and is_woven else usual
 
     def usual(self, routing: Routing, layout: list[int] | None, rival: float) -> _Route:
         known, block = None, self.block
@@ -214,7 +215,10 @@ def route(circuit: Program, call: Call[Route]) -> Program:
     for part in () if is_settled else tried:  # `weighed` tries all places for so few qubits
         with suppress(InputError):  # what is left of the device may not hold the circuit
             routes.append(request.route(part, call, 1 / (1 + len(tried))))
-    best = min(map(request.weighed, routes), key=lambda r: r[0])[1] if device.noise else routes[0]
+    best, power = routes[0], pace_of(call.settings.cost, device, circuit.num_qubits).power
+    if device.noise:
+        weighed = map(request.weighed, routes)
+        best = min(weighed, key=lambda each: each[0] * each[1].size()[1] ** power)[1]
     if parts:  # later passes count all edges alike, so they get no poor one that is not in use
         used = meeting(best.block)
         kept = device.edges & {*used, *(edge[::-1] for edge in used)}

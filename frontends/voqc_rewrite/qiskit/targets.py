@@ -69,7 +69,9 @@ def is_plain(target: Target | None, gate_set: str) -> bool:
 
 def _rebuilt(target: Target, places: Callable[[str], dict[Any, Any] | None]) -> Target:
     """With each operation on these places, or on any for None."""
-    result = Target(num_qubits=target.num_qubits, dt=target.dt)
+    result = Target(
+        num_qubits=target.num_qubits, dt=target.dt, qubit_properties=target.qubit_properties
+    )
     for name in target.operation_names:
         operation = target.operation_from_name(name)
         found = None if isinstance(operation, type) else places(name)

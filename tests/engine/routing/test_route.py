@@ -1,26 +1,26 @@
 import json
 from pathlib import Path
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import PermutationGate
-from qiskit.quantum_info import Operator, partial_trace, random_statevector
+from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap
 
 import voqc_rewrite as vr
 from oracle import (
     CASES,
     HEADER,
+    assert_routed,
     gates,
     in_qiskit,
     outcomes,
+    pairs,
     quick_default,
     random_circuit,
     random_program,
     read,
-    same_outcomes,
     schedule,
     seeds,
     short,
@@ -34,35 +34,6 @@ EDGES = {
     "grid:2x3": set(CouplingMap.from_grid(2, 3)),
     "tenerife": TENERIFE,
 }
-
-
-def pairs(circuit, wires=None):
-    wires = wires or range(circuit.num_qubits)
-    for step in circuit.data:
-        on = [wires[circuit.find_bit(qubit).index] for qubit in step.qubits]
-        if step.is_control_flow():
-            yield from (pair for arm in step.operation.blocks for pair in pairs(arm, on))
-        elif len(on) > 1 and step.name != "barrier":
-            yield tuple(on)
-
-
-def assert_routed(source, result, report, edges):
-    """On a random state, with the spare qubits at 0 and the logical ones read where they end."""
-    routed, initial, final = in_qiskit(result), report["initial_layout"], report["final_layout"]
-    assert set(pairs(routed)) <= edges
-    size = routed.num_qubits
-    state = random_statevector(2 ** len(initial), seed=2).data
-    padded = np.kron(np.eye(2 ** (size - len(initial)))[0], state)
-    framed = routed.copy_empty_like()
-    starts, ends = ([*each, *sorted(set(range(size)) - set(each))] for each in (initial, final))
-    framed.append(PermutationGate(starts).inverse(), range(size))
-    framed.compose(routed, inplace=True)
-    framed.append(PermutationGate(ends), range(size))
-    got = {
-        v: partial_trace(rho, range(len(initial), size)).data
-        for v, rho in outcomes(framed, padded).items()
-    }
-    assert same_outcomes(got, outcomes(source, state))
 
 
 @pytest.mark.parametrize("device", EDGES)

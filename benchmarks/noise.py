@@ -22,16 +22,13 @@ _SMALL = (  # of QASMBench
 _MOST_QUBITS = 10  # in use, for a density matrix
 
 
-def _noisy(scheduled: Any, target: Any) -> tuple[Any, dict[int, int]]:
+def _noisy(scheduled: Any, target: Any, errors: Any) -> tuple[Any, dict[int, int]]:
     """On the qubits in use alone, with each gate's error and each delay's relaxation written out.
 
     Also the qubit that each bit reads. A qubit that is still 0 loses nothing by relaxing.
     """
-    from qiskit_aer.noise import device, thermal_relaxation_error
+    from qiskit_aer.noise import thermal_relaxation_error
 
-    errors = {
-        (name, tuple(on)): e for name, on, e in device.basic_device_gate_errors(target=target)
-    }
     steps = [(s, tuple(scheduled.find_bit(q).index for q in s.qubits)) for s in scheduled.data]
     used = sorted({q for s, on in steps if s.name not in ("delay", "barrier") for q in on})
     result, read = qiskit.QuantumCircuit(len(used)), {}
@@ -50,13 +47,15 @@ def _noisy(scheduled: Any, target: Any) -> tuple[Any, dict[int, int]]:
     return result, read
 
 
-def _simulated(circuit: Any, backend: Any, ideal: Statevector) -> tuple[float, float] | None:
+def _simulated(
+    circuit: Any, backend: Any, errors: Any, ideal: Statevector
+) -> tuple[float, float] | None:
     """The fidelity of the state that is measured, and of its distribution."""
     from qiskit_aer import AerSimulator
 
     options = {"initial_layout": range(circuit.num_qubits), "scheduling_method": "alap"}
     scheduled = qiskit.transpile(circuit, backend, optimization_level=0, **options)
-    noisy, read = _noisy(scheduled, backend.target)
+    noisy, read = _noisy(scheduled, backend.target, errors)
     if noisy.num_qubits > _MOST_QUBITS:
         return None
     noisy.save_density_matrix([read[bit] for bit in sorted(read)])
@@ -76,10 +75,12 @@ def noise(bench: Bench) -> Iterator[str]:
     Fidelity is that of the state, and closeness the Hellinger fidelity of its distribution, to the
     ideal one. Each cell has our level 3, then Qiskit's.
     """
+    from qiskit_aer.noise.device import basic_device_gate_errors
     from qiskit_ibm_runtime.fake_provider import FakeFez
 
     backend, closer = FakeFez(), []
     target = backend.target
+    errors = {(name, (*on,)): each for name, on, each in basic_device_gate_errors(target=target)}
     ranked: dict[str, list[bool]] = {"with idle time": [], "without": []}
     yield from heading("circuit", "two-qubit gates", "estimate", "fidelity", "closeness")
     for case in (case for case in bench.suite("QASMBench") if case.name in _SMALL):
@@ -96,7 +97,7 @@ def noise(bench: Bench) -> Iterator[str]:
                     n * target[k][on].error for (k, on), n in score.steps.items() if k == "measure"
                 )
                 loss = score.loss + sum(math.log1p(-each) for each in readout)
-                if simulated := _simulated(result, backend, ideal):
+                if simulated := _simulated(result, backend, errors, ideal):
                     found[function, level] = score.pairs, loss, loss - score.idle_loss, *simulated
         for one, other in combinations(found.values(), 2):
             for column, right in enumerate(ranked.values(), 1):
@@ -110,5 +111,7 @@ def noise(bench: Bench) -> Iterator[str]:
             yield row(case.name, *map(" / ".join, zip(*cells, strict=True)))
     yield from ("", f"- Our fidelity is at least Qiskit's on {sum(closer)} of {len(closer)}.")
     for name, right in ranked.items():
-        pairs = f"{sum(right)} of the {len(right)} pairs of versions"
-        yield f"- The estimate {name} ranks {pairs} rightly, of those whose fidelities differ by 0.001."
+        pairs = (
+            f"{sum(right)} of the {len(right)} pairs of versions whose fidelities differ by 0.001"
+        )
+        yield f"- The estimate {name} rightly ranks {pairs}."

@@ -90,7 +90,7 @@ def speed(bench: Bench) -> Iterator[str]:
     yield f"- Million steps a second on one core: {small:.1f} on vbe_adder_3, {wide:.1f} on gf2^32."
     search = [ours, "--coupling", "heavy-hex:7", "--basis", "u", cases["qaoa_100"].path]
     wide, portable = _alternating([search, ["env", "VOQC_REWRITE_PORTABLE=1", *search]], 9)
-    yield f"- Routing qaoa_100 with AVX2 takes {wide / portable:.2f}× the time that it does without."
+    yield f"- Routing qaoa_100 with AVX2 takes {wide / portable:.2f}× the time without."
     files = [
         ours,
         "--basis",
@@ -100,7 +100,7 @@ def speed(bench: Bench) -> Iterator[str]:
         bench.scratch / "all",
     ]
     both, one = _alternating([files, [*files, "--jobs", 1]], 1)
-    yield f"- All application circuits in one command take {both / one:.2f}× the time of `--jobs 1`."
+    yield f"- All applications in one command take {both / one:.2f}× the time of `--jobs 1`."
     cold = measure("env", f"VOQC_REWRITE_CACHE={os.devnull}", ours, "check").seconds
     yield f"- `check` on the bundled rules, with no cache: {cold:.2f} s."
 

@@ -44,7 +44,7 @@ parts:
   # What can be seen only while Toffolis and other named gates are whole.
   whole:      [classical, written, toffolis]
   # Moves rotations to where they merge, and cancels the CNOTs that this lays bare.
-  gather:     [float, cx, choose, float, cx, paulis, round]
+  gather:     [float, cx, choose, paulis, round]
   # The searches, which take most of the time.
   search:     [cliffords, fewer-t, cx, paulis, network, walk]
   # Tidies up after them. Blocks come last: scattered, their rounding could not be verified from files.

@@ -26,7 +26,7 @@ from .placement import Placement
 from .trials import Trials
 
 _RESYNTHESIS = 0.85  # about what it leaves of a route of swaps; of a parity network, nearly all
-_WARINESS = 2.5  # of layers, between those two: one may have several times the other's
+_WARINESS = 2.5  # of layers, among networks and routes that may differ severalfold in them
 _FEW = 4  # qubits
 _POOR = 10, 3  # times the error of a good coupler: routes that keep off those are tried too
 
@@ -116,11 +116,11 @@ class _Request:
         if options["method"] == "lookahead":
             trials = Trials(device, pace, call, share * options["effort"], options["trials"])
         routing = partial(Routing, device, options.get("find_path"), trials)
-        woven = self.woven(routing(), layout, pace) if trials and options["networks"] else None
+        wary = Pace(pace.price, _WARINESS * pace.power)
+        woven = self.woven(routing(), layout, wary) if trials and options["networks"] else None
         rival = min(call.rival, woven.size()[0] / _RESYNTHESIS if woven else math.inf)
         usual = self.usual(routing(), layout, rival)
-        merit = Pace(pace.price, _WARINESS * pace.power).merit
-        is_woven = woven and merit(*woven.size()) < _RESYNTHESIS * merit(*usual.size())
+        is_woven = woven and wary.merit(*woven.size()) < _RESYNTHESIS * wary.merit(*usual.size())
         return woven if woven and is_woven else usual
 
     def usual(self, routing: Routing, layout: list[int] | None, rival: float) -> _Route:

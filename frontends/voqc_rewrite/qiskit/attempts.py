@@ -28,6 +28,10 @@ _ROUTING_ALONE, _QUICK, _TINY = "route.yaml", "quick.yaml", "tiny.yaml"
 TINY_QUBITS, TINY_PAIRS = 4, 24
 
 
+class Refusal(TranspilerError):
+    """Our stages found that the circuit cannot be fitted to the target."""
+
+
 class _Euler(TransformationPass):
     """Write u gates as rotations. Qiskit takes five gates for each, and finds none in rz and ry."""
 
@@ -166,4 +170,4 @@ class Attempts:
             whole = Handling(lambda step: len(step.qubits) < 3 or self.runs(step), self.anywhere)
             return self.one(source, choices._replace(schedule=_ROUTING_ALONE), whole)[0]
         except InputError as error:
-            raise TranspilerError(f"voqc-rewrite: {error}") from error
+            raise Refusal(f"voqc-rewrite: {error}") from error

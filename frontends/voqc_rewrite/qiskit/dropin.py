@@ -10,7 +10,7 @@ from qiskit import user_config
 from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import Layout, Target
 
-from .attempts import TINY_PAIRS, TINY_QUBITS
+from .attempts import TINY_PAIRS, TINY_QUBITS, Refusal
 from .scores import Score
 from .stages import NAME
 from .targets import device_of
@@ -59,7 +59,7 @@ def _better(ours: Answer, theirs: Answer | None, judge: Judge) -> QuantumCircuit
     if not isinstance(ours, BaseException):
         is_better = ours.num_parameters > theirs.num_parameters or not judge(theirs) < judge(ours)
         return ours if is_better else theirs
-    if "voqc-rewrite:" in str(ours) and judge(theirs).dead:
+    if isinstance(ours, Refusal) and judge(theirs).dead:
         raise ours
     return theirs
 

@@ -10,3 +10,9 @@ edges:
   - [7, 0, 1]  # dead
 gate-error: 0.0002
 readout-error: [0.01, 0.02, 0.01, 0.03, 0.01, 0.01, 0.02, 0.2]
+# Times in seconds, so that the qubits that wait count too.
+coupler-time: 68e-9
+gate-time: 32e-9
+readout-time: 1.5e-6
+t1: 150e-6
+t2: 120e-6

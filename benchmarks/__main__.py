@@ -14,6 +14,7 @@ from . import (
     ecosystem,
     faults,
     faulttolerant,
+    freedoms,
     levels,
     machines,
     noise,
@@ -27,6 +28,8 @@ from .common import Bench
 SUITES = {
     "applications": applications.applications,
     "quick": applications.quick,
+    "hamiltonians": freedoms.hamiltonians,
+    "zero-state": freedoms.zero_state,
     "nam": counts.nam,
     "default": counts.default,
     "egraph": counts.egraph,

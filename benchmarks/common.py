@@ -112,7 +112,7 @@ class Bench:
             if re.search(only, path.stem):
                 numbers = {key: int(value) for key, value in figures.items() if value.isdigit()}
                 self.cases.append(Case(path, figures["suite"], numbers))
-        self.pages, self.wrong = pages, list[str]()
+        self.corpus, self.pages, self.wrong = corpus, pages, list[str]()
         self._folder = tempfile.TemporaryDirectory()
         self.scratch = Path(self._folder.name)
 

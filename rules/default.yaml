@@ -24,6 +24,8 @@ passes:
   round:     {run: round-rotations, spend: 0.9}
   network:   {run: resynthesize, steps: 180000000, least-gain: 0.004}
   trial:     {like: network, steps: 100000000, steps-per-gate: 10000}
+  start:     {run: use-zero-state, least-gain: 0.004}
+  state:     {like: start, rotations: false}
   cliffords: {run: resynthesize-cliffords}
   blocks:    {run: resynthesize-blocks}
   depth:     {run: order-for-depth}
@@ -43,12 +45,13 @@ parts:
   gentle:     [written, single, round, cx, single, blocks, depth]
   # What can be seen only while Toffolis and other named gates are whole.
   whole:      [classical, written, toffolis]
-  # Moves rotations to where they merge, and cancels the CNOTs that this lays bare.
-  gather:     [float, cx, choose, paulis, round]
+  # Moves rotations to where they merge, and cancels the CNOTs that this lays bare. With
+  # --zero-state, it then leaves out what the start makes needless.
+  gather:     [float, cx, choose, paulis, round, start]
   # The searches, which take most of the time.
   search:     [cliffords, fewer-t, cx, paulis, network, walk]
   # Tidies up after them. Blocks come last: scattered, their rounding could not be verified from files.
-  finish:     [fold, measured, single, cx, blocks, depth]
+  finish:     [state, fold, measured, single, cx, blocks, depth]
 
   # Short searches before routing.
   unrouted-search: [cliffords, fewer-t, trial]

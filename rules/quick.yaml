@@ -3,12 +3,13 @@ extends: default.yaml
 
 passes:
   network: {steps: 0, steps-per-gate: 6000, beam: 1}
+  start:   {steps: 0, steps-per-gate: 6000, beam: 1}
   route:   {effort: 15000}
 
 order:
   - best:
-      - [classical, toffolis, single, measured, merge, cx, paulis, round, depth, network, single, blocks, depth]
+      - [classical, toffolis, single, measured, merge, cx, paulis, round, start, depth, network, single, blocks, depth]
       - [single, cx]
 
-routed: [classical, toffolis, swaps, single, measured, round, cx, blocks, route, cx, depth,
+routed: [classical, toffolis, swaps, single, measured, round, state, cx, blocks, route, cx, depth,
          network, single, blocks, depth]

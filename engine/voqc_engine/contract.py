@@ -21,6 +21,7 @@ from .support.errors import Place
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from .circuit.strings import String
     from .steps import Route
     from .verifier.chain import Step
 
@@ -42,6 +43,8 @@ class Settings(NamedTuple):
     gate_set: GateSet | None = None
     verify: bool = False
     epsilon: float = 0  # how far the circuit may move, in operator norm
+    reads: tuple[String, ...] | None = None  # if only these and the bits are: see cones.py
+    is_unordered: bool = False  # any two rotations may change places, as terms of a Hamiltonian
     advises: bool = True  # the report will be read
     is_guarded: bool = False  # no cost was named, so the result may not be worse in any main count
 
@@ -68,6 +71,7 @@ class Record:
         self.warnings: dict[str, None] = {}  # a set, in order
         self.ordered: Block | None = None  # the latest block to be put in order for depth
         self.linked: dict[GateList, object] = {}  # the graphs of the present circuit's lists
+        self.places: dict[int, int] = {}  # of a device, where a pass expects qubits to need no swap
         self.proof: list[Step] = []  # the input and the versions by which the run was verified
 
     def enlist(self, rules: Sequence[Rule]) -> None:

@@ -60,6 +60,8 @@ class Report(TypedDict):
     duration: NotRequired[float]  # in seconds
     explanation: NotRequired[list[str]]
     bound: NotRequired[float]
+    terms: NotRequired[list[int]]
+    trotter_bound: NotRequired[float]
     advice: NotRequired[Advice]
     verification: NotRequired[Verification]
 

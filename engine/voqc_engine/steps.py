@@ -44,6 +44,10 @@ class Resynthesis(Budgeted, Impatient):
     windows: NotRequired[bool]
 
 
+class Start(Resynthesis):
+    rotations: bool
+
+
 class Reduction(Budgeted):
     always: bool
 

@@ -11,6 +11,7 @@ from voqc_engine.circuit.program import Program
 from voqc_engine.contract import Record
 from voqc_engine.pipeline.options import find_file
 from voqc_engine.report import Report
+from voqc_engine.support.errors import InputError
 from voqc_engine.support.files import as_utf8, bundled_files, write_whole
 from voqc_engine.verifier.effort import SECONDS, TOLERANCE
 from voqc_engine.verifier.verdict import Verdict
@@ -27,6 +28,9 @@ if TYPE_CHECKING:
     from numpy import ndarray
     from numpy.typing import ArrayLike
 
+    from .observing import Observables
+
+_MOST_WRITTEN_OUT = 200_000  # gates of a product formula, past which Qiskit gets a loop
 Source = Path | Circuit | Any  # or a circuit of one of the SDKs
 
 
@@ -70,10 +74,76 @@ def _circuit(source: Source) -> Program:
     return unwrap(source) if isinstance(source, Circuit) else sdks.bridge(source).circuit
 
 
-def _result(job: Job, circuit: Any, report: Report, program: Program) -> Result:
+def _bridge(source: Source, job: Job) -> sdks.Bridge:
+    return sdks.bridge(source, job.settings.zero_state, job.settings.cost.name == "t")
+
+
+def _observing(
+    job: Job, observables: Any, bridge: sdks.Bridge | None, circuit: Program
+) -> tuple[Job, Observables | None]:
+    if observables is None:
+        return job, None
+    from .observing import Observables
+
+    found = Observables(observables, bridge, circuit)
+    return job.with_settings(reads=tuple(found.strings)), found
+
+
+def _check_certificate(certificate: Path | None, observables: Any) -> None:
+    if certificate is not None and observables is not None:
+        raise InputError("a certificate cannot name observables; use verify=True")
+
+
+def _write_certificate(path: Path | None, record: Record) -> None:
+    if path is not None and record.proof:
+        from .certificates.writing import certificate_of
+
+        write_whole({os.fspath(path): certificate_of(record.proof, [None, None])})
+
+
+def _result(
+    job: Job, circuit: Any, report: Report, program: Program, observed: Observables | None = None
+) -> Result:
     if device := job.settings.routing.get("coupling"):  # the run may have kept to a part of it
         program = program._replace(header=program.header._replace(device=device))
-    return result_of(circuit, report, program, job.names)
+    result = result_of(circuit, report, program, job.names)
+    result.observables = observed.on_output(job, program, report) if observed else None
+    return result
+
+
+def evolve(
+    hamiltonian: Any,
+    duration: Any,
+    steps: int = 1,
+    order: int = 1,
+    *,
+    keep_order: bool = False,
+    observables: Any = None,
+    **options: Any,
+) -> Result:
+    """A product formula for exp(-i·hamiltonian·duration). The `options` are those of `optimize`."""
+    from .evolving import Evolution, evolved
+    from .operators import operator_of
+
+    for name in options.keys() - ({*Choices._fields} - {"repeat", "outcomes_only"}):
+        raise TypeError(f"evolve() takes no argument {name!r}")
+    job, observed = Job(Choices(**options)), list["Observables | None"]()
+
+    def adapt(job: Job, bridge: sdks.Bridge | None, blank: Program) -> Job:
+        job, found = _observing(
+            sdks.job_for(bridge, job) if bridge else job, observables, bridge, blank
+        )
+        observed.append(found)
+        return job
+
+    wanted = Evolution(duration, steps, order, keep_order)
+    program, report, bridge = evolved(
+        operator_of(hamiltonian), wanted, job, job.deadline(), Record(), adapt
+    )
+    if bridge and report["after"]["total"] <= _MOST_WRITTEN_OUT:
+        program = program.with_block(program.block.unrolled())
+    circuit = sdks.exported(bridge, job, program, report) if bridge else wrap(program)
+    return _result(job, circuit, report, program, observed[0])
 
 
 def optimize_all(sources: Iterable[Source], **options: Any) -> list[Result]:
@@ -85,7 +155,7 @@ def optimize_all(sources: Iterable[Source], **options: Any) -> list[Result]:
     def started(source: Source) -> tuple[sdks.Bridge | None, Callable[[], Run]]:
         if isinstance(source, str | os.PathLike | Circuit):
             return None, batch.start(_circuit(source), job)
-        bridge = sdks.bridge(source)
+        bridge = _bridge(source, job)
         return bridge, batch.start(bridge.circuit, sdks.job_for(bridge, job))
 
     results = []
@@ -118,8 +188,11 @@ def optimize(
     explain: bool = False,
     epsilon: float | None = None,
     certificate: Path | None = None,
+    outcomes_only: bool = False,
+    observables: Any = None,
 ) -> Result:
     """Optimize a circuit. The arguments are the command's options; docs/api.md has the details."""
+    _check_certificate(certificate, observables)
     verify = verify or certificate is not None
     given = locals()
     job = Job(Choices(**{name: given[name] for name in Choices._fields}))
@@ -127,17 +200,16 @@ def optimize(
 
     def run(source: Source) -> Result:
         deadline, record = job.deadline(), Record()
-        if isinstance(source, str | os.PathLike | Circuit):
-            program, report = job.run(_circuit(source), deadline, record)
-            circuit = wrap(program.with_block(program.block.copy()))  # it may be appended to
+        bridge = None if isinstance(source, str | os.PathLike | Circuit) else _bridge(source, job)
+        given = bridge.circuit if bridge else _circuit(source)
+        own, observed = _observing(job, observables, bridge, given)
+        if bridge:
+            circuit, report, program = sdks.optimized(bridge, own, deadline, record, memory)
         else:
-            bridge = sdks.bridge(source)
-            circuit, report, program = sdks.optimized(bridge, job, deadline, record, memory)
-        if certificate is not None and record.proof:
-            from .certificates.writing import certificate_of
-
-            write_whole({os.fspath(certificate): certificate_of(record.proof, [None, None])})
-        return _result(job, circuit, report, program)
+            program, report = own.run(given, deadline, record)
+            circuit = wrap(program.with_block(program.block.copy()))  # it may be appended to
+        _write_certificate(certificate, record)
+        return _result(job, circuit, report, program, observed)
 
     if memory is None:
         return run(source)
@@ -155,11 +227,18 @@ def verify(
     time: float = SECONDS,
     repeat: int | None = None,
     certificate: Path | None = None,
+    outcomes_only: bool = False,
 ) -> Verdict:
     """Whether two circuits mean the same, up to a global phase and to within `epsilon`."""
     from .comparing import verdict_on
 
-    choices = Choices(time=time, epsilon=epsilon, zero_state=zero_state, repeat=repeat)
+    choices = Choices(
+        time=time,
+        epsilon=epsilon,
+        zero_state=zero_state,
+        repeat=repeat,
+        outcomes_only=outcomes_only,
+    )
     path = None if certificate is None else os.fspath(certificate)
     return verdict_on((first, second), choices, path)
 

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
 
 from voqc_engine.circuit import controls, library
 from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import Block, Fence, Loop, Measure
 from voqc_engine.circuit.definition import check_shape
 from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.labels import Label
 from voqc_engine.circuit.written import noted
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
@@ -117,11 +115,5 @@ def _standard(
     if whole := library.controlled_name(name, count):
         gates = library.written(whole, angles, gates)
     else:
-        width = count + library.GATES[name].qubits
-        gates = noted(gates, _label(f"ctrl({count}) @ {name}", width, len(angles)), angles)
+        gates = noted(gates, library.controlled_label(name, (True,) * count), angles)
     return controls.with_polarities(gates, polarities)
-
-
-@cache
-def _label(name: str, qubits: int, angles: int) -> Label:
-    return Label(name, qubits, angles, None)

@@ -126,7 +126,7 @@ def batch_of(job: Job, count: int) -> Iterator[Batch]:
         yield batch
     else:
         workers = min(settings.jobs, count)
-        shared = job.with_jobs(-(-settings.jobs // workers)), batch.flag
+        shared = job.with_settings(jobs=-(-settings.jobs // workers)), batch.flag
         batch.pool = pool = ProcessPoolExecutor(workers, get_context("fork"), _enter_worker, shared)
         try:
             yield batch

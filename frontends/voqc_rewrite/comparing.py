@@ -5,9 +5,12 @@ from collections.abc import Callable
 from time import monotonic
 from typing import Any
 
+from voqc_engine.circuit.block import Reset
+from voqc_engine.circuit.clean import with_clean_wires
 from voqc_engine.circuit.program import Program
 from voqc_engine.pipeline.optimizer import repeated
 from voqc_engine.verifier.compare import compare
+from voqc_engine.verifier.cones import seen_part
 from voqc_engine.verifier.effort import Effort, Watch
 from voqc_engine.verifier.verdict import Verdict, undecided
 
@@ -17,13 +20,23 @@ from .circuit import Circuit, unwrap
 from .job import Choices, check_choices
 
 
+def _discarded(circuit: Program) -> Program:
+    """With nothing left at the end but the bits."""
+    block = circuit.block.copy()
+    for qubit in circuit.header.layouts[1] if circuit.header.layouts else range(circuit.num_qubits):
+        block.add(Reset(qubit))
+    return circuit.with_block(block)
+
+
 def verdict_on(
     sources: tuple[Any, Any],
     choices: Choices,
     certificate: str | None,
     warn: Callable[[str], None] = lambda _: None,
 ) -> Verdict:
-    """`choices` has the time, epsilon, `zero_state`, and how often to `repeat` the first."""
+    """`choices` has the time, epsilon, `zero_state`, `outcomes_only`, and how often to `repeat` the
+    first.
+    """
     check_choices(choices)
     read: list[Any] = []
     fingerprints: list[str | None] = [None, None]
@@ -41,8 +54,19 @@ def verdict_on(
         return undecided(doubt)
     first = first if choices.repeat is None else repeated(first, choices.repeat)
     effort = Effort(choices.epsilon or 0, monotonic() + (choices.time or 0), Watch(), traces=True)
-    if certificate is None:
-        return compare(first, second, choices.zero_state, effort)
-    from .certificates.checking import certified
+    if certificate is None and not (choices.zero_state or choices.outcomes_only):
+        return compare(first, second, False, effort)
+    start = with_clean_wires(first) if choices.zero_state else first
+    if choices.outcomes_only:
+        start = start.with_block(seen_part(start.block, start.num_qubits, ()))
+    if certificate is not None:
+        from .certificates.checking import certified
 
-    return certified(first, second, certificate, fingerprints, choices.zero_state, effort)
+        return certified(start, second, certificate, fingerprints, choices.zero_state, effort)
+    if start is not first and (
+        found := compare(start, second, choices.zero_state, effort.share(0.5))
+    ):
+        return Verdict(*found).with_facts(found.bound)
+    if choices.outcomes_only:
+        first, second = _discarded(first), _discarded(second)
+    return compare(first, second, choices.zero_state, effort)

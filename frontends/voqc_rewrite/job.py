@@ -55,6 +55,7 @@ class Choices(NamedTuple):
     verify: bool = False
     explain: bool = False
     epsilon: float | None = None
+    outcomes_only: bool = False
 
 
 def check_choices(choices: Choices) -> None:
@@ -149,6 +150,7 @@ class Job:
             gate_set=None if _is_lowered(gate_set) else gate_set,
             verify=choices.verify,
             epsilon=choices.epsilon or 0,
+            reads=() if choices.outcomes_only else None,
             advises=advises,
             is_guarded=self.schedule.is_guarded
             and goal in ("gates", "cx")
@@ -164,26 +166,27 @@ class Job:
 
         return self.with_layout(places_of(qubits, circuit, routing["coupling"], self.names))
 
-    def _with(self, settings: Settings) -> "Job":
+    def with_settings(self, **changes: Any) -> "Job":
         job = copy.copy(self)
-        job.settings = settings
+        job.settings = self.settings._replace(**changes)
         return job
 
     def with_layout(self, places: Sequence[int] | None) -> "Job":
         if not places:
             return self
-        return self._with(
-            self.settings._replace(routing={**self.settings.routing, "layout": places})
-        )
-
-    def with_jobs(self, jobs: int) -> "Job":
-        return self._with(self.settings._replace(jobs=jobs))
+        return self.with_settings(routing={**self.settings.routing, "layout": places})
 
     def deadline(self, spent: float = 0) -> float | None:
         """For a run whose clock started `spent` seconds ago."""
         return None if self.seconds is None else time.monotonic() + self.seconds - spent
 
     def run(
-        self, circuit: Program, deadline: float | None, record: Record | None = None
+        self,
+        circuit: Program,
+        deadline: float | None,
+        record: Record | None = None,
+        spelt: Program | None = None,
     ) -> tuple[Program, Report]:
-        return optimize_circuit(circuit, self.schedule, self.settings, record or Record(), deadline)
+        return optimize_circuit(
+            circuit, self.schedule, self.settings, record or Record(), deadline, spelt
+        )

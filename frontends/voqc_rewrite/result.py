@@ -16,6 +16,7 @@ class _Fields(NamedTuple):
 class Result(_Fields):
     """`circuit` is an SDK's if one of those went in. `report` is what `--report` writes."""
 
+    observables: list[Any] | None = None  # those that were given, on the output's qubits
     _routed: Program | None = None  # for the picture of the device
     _names: Mapping[int, Any] = MappingProxyType({})
 
@@ -35,7 +36,7 @@ class Result(_Fields):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """An SDK's circuit is ours too in `_routed`, which may hold what cannot be pickled."""
-        return Result, tuple(self)
+        return Result, tuple(self), {"observables": self.observables}
 
 
 def result_of(circuit: Any, report: Report, own: Program, names: Mapping[int, Any]) -> Result:

@@ -52,6 +52,8 @@ def remarks(report: Report) -> list[str]:
         lines.append("interrupted: this is the best circuit so far")
     if report.get("bound"):
         lines.append(f"rounding moved the circuit by at most {rounded_up(report['bound'])}")
+    if bound := report.get("trotter_bound"):
+        lines.append(f"the Trotter error is at most {rounded_up(bound)}")
     if advice := report.get("advice"):
         share = f"about {advice['saved']:.0%} of the input's gates on two qubits"
         lines.append(f"--epsilon {advice['epsilon']:g} would remove {share}")

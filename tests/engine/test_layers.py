@@ -17,7 +17,17 @@ ORDER = [
         "native",
         "rewriting",
     ),
-    *("named", "search", "routing", "synthesis", "cliffordt", "discovery", "pipeline"),
+    *(
+        "named",
+        "search",
+        "routing",
+        "synthesis",
+        "freedoms",
+        "matrices",
+        "cliffordt",
+        "discovery",
+        "pipeline",
+    ),
 ]
 
 

@@ -21,7 +21,8 @@ def texts(results):
 
 
 @pytest.mark.parametrize("options", [{}, {"basis": "cz", "coupling": "line:5", "verify": True}])
-def test_each_circuit_of_a_list_gets_what_it_would_alone(options):
+def test_each_circuit_of_a_list_gets_what_it_would_alone(options, monkeypatch):
+    monkeypatch.setattr("voqc_rewrite.plugins.registered", lambda: False)
     circuits, options = (
         [random_circuit(seed) for seed in range(9)],
         {"schedule": "quick.yaml"} | options,

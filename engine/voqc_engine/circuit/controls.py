@@ -219,6 +219,24 @@ def flip_if_all(controls: Wires, target: int, spare: Wires = ()) -> GateList:
     return _within(_gate(H, target), phase_if_all(PI, [*controls, target], spare))
 
 
+def with_clean(core: GateList, count: int, width: int, clean: int) -> GateList:
+    """`core` has two controls, and this has `count`. The wires from `width` on are 0, and end so.
+
+    With enough of those the products form a tree. Otherwise one holds that of two controls, and
+    where it is 1 those two hold the others.
+    """
+    outer, factors = GateList(), list(range(count))
+    if clean < count - 2:
+        ladder, product = _product(factors[2:], factors[:2])
+        outer, factors = _joined(_toggle(factors[:2], width), ladder), [width, product]
+    for wire in range(width, width + len(factors) - 2):
+        outer.extend(_toggle(factors[:2], wire))
+        factors = [*factors[2:], wire]
+    inner = GateList()
+    inner.extend(core, [*factors, *range(count, width)])
+    return _within(outer, inner)
+
+
 def wanted(wires: int) -> int:
     """The most spare wires that a gate on so many has a use for."""
     return wires if wires > MANY else 0

@@ -38,6 +38,7 @@ class Label:
         self, name: str, qubits: int, angles: int, body: GateList | None, is_standard: bool = False
     ) -> None:
         self.name, self.qubits, self.body, self.is_standard = name, qubits, body, is_standard
+        self.controlled: tuple[str, tuple[bool, ...]] | None = None  # a standard gate, under those
         self.is_kept, self.scales = False, [1] * angles
         for angle in [body.phase(), *dict(body.rotations())] if angles and body is not None else ():
             for blank, c in angle.symbols:

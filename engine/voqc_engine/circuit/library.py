@@ -183,6 +183,15 @@ def controlled(name: str, angles: Sequence[Angle], count: int, spare: int) -> Ga
     return controls.controlled(gates, count, width)
 
 
+@cache
+def controlled_label(name: str, polarities: tuple[bool, ...]) -> Label:
+    """For a standard gate under controls, where that has no name of its own."""
+    count = len(polarities)
+    found = Label(f"ctrl({count}) @ {name}", count + GATES[name].qubits, GATES[name].angles, None)
+    found.controlled = name, polarities
+    return found
+
+
 def controlled_name(name: str, count: int) -> str | None:
     """The standard gate that is this one with so many controls."""
     base = usual_name(name)

@@ -79,6 +79,28 @@ def operations(gates: GateList, only_kept: bool, as_floats: bool = False) -> lis
     return found
 
 
+def extents(gates: GateList) -> list[tuple[Label | None, list[int], int, int]]:
+    """The label, wires, start and stop of each entry as it was written."""
+    found: list = []
+    is_whole, at = wholes(gates, False), Operation(0, 0, 0, 0)
+    while advance(gates, cython.address(at), is_whole):
+        wires: list = []
+        while (wire := wire_of(gates, cython.address(at), len(wires))) >= 0:
+            wires.append(wire)
+        label = gates.labels[gates.notes[at.note].rest] if at.note >= 0 else None
+        found.append((label, wires, at.start, at.stop))
+    return found
+
+
+def note_at(gates: GateList, start: cython.Py_ssize_t, label: Label) -> list[Angle]:
+    """The phase and the held angles of the named gate that starts there."""
+    i = gates.first_note(start)
+    while gates.labels[gates.notes[i].rest] is not label:
+        i += 1 + gates.notes[i].a
+    entries = range(i + 1, i + 2 + len(label.scales))
+    return [gates.angles.unpack(gates.notes[k].turn, gates.notes[k].rest) for k in entries]
+
+
 def with_replaced(
     gates: GateList, names: Container[str], replace: Callable, tiles: list | None
 ) -> GateList:

@@ -113,7 +113,7 @@ class Merger:
         return 0 if is_clifford(gate) else self.remember(row, gate, code)
 
 
-def _merge(gates: GateList) -> GateList:
+def merged_paulis(gates: GateList) -> GateList:
     used = gates.wires()
     if not 0 < len(used) <= _MOST_QUBITS:
         return gates
@@ -144,4 +144,4 @@ def merge_paulis(circuit: Program, call: Call[Merging]) -> Program:
     if most is not None and sum([len(block.gates) for block in circuit.block.nested()]) > most:
         call.stopped = "the circuit is too large"
         return circuit
-    return circuit.with_block(circuit.block.map_gates(_merge))
+    return circuit.with_block(circuit.block.map_gates(merged_paulis))

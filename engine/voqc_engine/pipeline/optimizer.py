@@ -6,7 +6,7 @@ from collections import Counter
 from typing import TYPE_CHECKING, Any, cast
 
 from .. import VERSION
-from ..circuit.block import Block, Loop
+from ..circuit.block import Block, Loop, bits_written
 from ..circuit.cost import counts, written_counts, written_name, written_tally
 from ..circuit.final import with_measurements_last
 from ..circuit.program import Header, Layouts, Program
@@ -154,20 +154,53 @@ def _end_of_search(settings: Settings, deadline: float | None) -> float | None:
     return (time.monotonic() + deadline) / 2 if deadline and settings.approximates else deadline
 
 
+def _start(runner: Runner, source: Program, spelt: Program | None) -> Version:
+    """The version that the schedule begins with. The proof begins with the source as the verifier
+    itself cuts it down to what is read.
+    """
+    settings, reads = runner.settings, runner.settings.reads
+    if settings.zero_state:
+        from ..circuit.clean import with_clean_wires
+
+        source = with_clean_wires(source)
+    if reads is None:
+        return runner.after(Version(source), spelt or source, "the ordering of terms")
+    from ..freedoms.cones import within_cone
+    from ..verifier.cones import seen_part
+
+    if not reads and not any(map(bits_written, source.block.fences)):
+        raise InputError(
+            "nothing is read: the circuit measures no qubit, and no observable acts on any"
+        )
+    seen = seen_part(source.block, source.num_qubits, reads) if settings.verify else source.block
+    cone = source.with_block(within_cone(source.block, source.num_qubits, reads))
+    return runner.after(Version(source.with_block(seen)), cone, "the light cone")
+
+
 def optimize_circuit(
-    circuit: Program, schedule: Schedule, settings: Settings, record: Record, deadline: float | None
+    circuit: Program,
+    schedule: Schedule,
+    settings: Settings,
+    record: Record,
+    deadline: float | None,
+    spelt: Program | None = None,
 ) -> tuple[Program, Report]:
+    """`spelt` is a cheaper circuit of the same meaning, to start from."""
     started = time.perf_counter()
     header = circuit.header._replace(named=Header().named, layouts=None, device=None)
-    source = Program(header, circuit.block)
+    source, spelt = Program(header, circuit.block), spelt and Program(header, spelt.block)
     if settings.repeat is not None:
-        source = repeated(source, settings.repeat)
+        source, spelt = (
+            repeated(source, settings.repeat),
+            spelt and repeated(spelt, settings.repeat),
+        )
     order = schedule.routed if settings.routing else []
     for stage in stages([*schedule.order, *order]):
         for rules in stage.options.get("rules"), stage.options.get("commute"):
             if stage.action.options and rules:
                 record.enlist(rules)
-    runner, start = Runner(settings, record, _end_of_search(settings, deadline)), Version(source)
+    runner = Runner(settings, record, _end_of_search(settings, deadline))
+    start = _start(runner, source, spelt)
     runner.guarded = start if settings.is_guarded else None
     version = _optimized(runner, schedule, start)
     if settings.gate_set:
@@ -176,7 +209,13 @@ def optimize_circuit(
         runner.deadline = deadline
         version = in_basis(runner, settings.gate_set, version, start)
     result = version.circuit
-    report = _report(runner, schedule.path, start, result, started)
+    report = _report(
+        runner,
+        schedule.path,
+        start if start.circuit is source else Version(source),
+        result,
+        started,
+    )
     if settings.may_round:
         report["bound"] = version.moved
     followed = schedule.routed if settings.routing else schedule.order
@@ -189,6 +228,7 @@ def optimize_circuit(
         if settings.verify:
             verdict = audit(version, settings, record, deadline)
             answer, is_proof, detail = verdict
+            detail += ", in what is read" * (settings.reads is not None)
             report["verification"] = {"answer": answer, "is_proof": is_proof, "detail": detail}
             if verdict.bound:
                 report["verification"]["bound"] = verdict.bound

@@ -81,6 +81,11 @@ PASSES: dict[str, Pass] = {
         _resynthesis(20_000_000, 20_000),
         scrambles=True,
     ),
+    "use-zero-state": _pass(
+        "freedoms.start:use_zero_state",
+        _resynthesis(100_000_000, 20_000) | {"rotations": Option("flag", True)},
+        scrambles=True,
+    ),
     "resynthesize-blocks": _pass("synthesis.blocks:resynthesize_blocks", _SPEND, scrambles=True),
     "round-rotations": _pass("synthesis.blocks:round_rotations", _SPEND, scrambles=True),
     "reduce-t": _pass(

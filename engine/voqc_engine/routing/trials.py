@@ -163,7 +163,10 @@ class Trials:
     def find_layout(self, gates: GateList, agenda: Agenda, busy: set[int], rival: float) -> Attempt:
         weights = agenda.weights()
         groups, graph = Device(weights, agenda.width), Meetings(agenda.width, weights)
-        if (perfect := perfect_layout(groups, self.device, _PERFECT_STEPS)) is not None:
+        hint, near = self.call.record.places, self.device.neighbours
+        is_hinted = all(a in hint and hint.get(b) in near[hint[a]] for a, b in weights)
+        perfect = {q: hint[q] for pair in weights for q in pair} if is_hinted else None
+        if (perfect := perfect or perfect_layout(groups, self.device, _PERFECT_STEPS)) is not None:
             layout = completed(perfect, agenda.width, busy, self.device)
             return Attempt(0, 0, 0, layout, layout)
         shaped, passes = self.shaped(graph, groups, busy), self.passes(agenda)

@@ -26,9 +26,9 @@ class Beam:
     table of each level, with its parent's place for a rotation.
     """
 
-    def __init__(self, seed: Word, is_routed: bool) -> None:
+    def __init__(self, seed: Word, is_routed: bool, is_unordered: bool) -> None:
         self.arena, self.salt = Arena(), seed
-        self.table = Table(self.arena)
+        self.table = Table(self.arena, is_unordered)
         self.judge = Steiner(self.table) if is_routed else Scorer(self.table)
 
     def begin(

@@ -22,6 +22,9 @@ from cython.cimports.voqc_engine.synthesis.amplitude import Amplitude
 from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.step import Step
 
+from ..circuit.angle import PI, Angle
+from ..circuit.strings import String
+
 
 @cython.cfunc
 @cython.exceptval(check=False)
@@ -76,6 +79,34 @@ class PauliForm:
             else:
                 codes[gate.a] = code_after(codes[gate.a], gate)
         self.network = self.network.cut(0, self.network.size)
+
+    @cython.cfunc
+    def string(self, row: cython.pointer[Word]) -> object:
+        size: cython.int = 8 * self.clifford.words
+        raw: bytes = cython.cast(cython.p_char, row)[: 2 * size]
+        return String(int.from_bytes(raw[:size], "little"), int.from_bytes(raw[size:], "little"))
+
+    def turns(self) -> list[tuple[String, int, Angle]]:
+        """Each rotation is about i^k X^xs Z^zs. This has its string, its k and its angle."""
+        found: list = []
+        i: cython.int
+        for i in range(self.count):
+            gate = self.rotations + i
+            string = self.string(self.strings + 2 * self.clifford.words * i)
+            found.append((string, gate.a, self.source.angles.unpack(gate.turn, gate.rest)))
+        return found
+
+    def z_rows(self) -> list[tuple[String, int]]:
+        """What Z on each qubit after the Clifford is before it, in the same way."""
+        rows = range(1, 2 * self.clifford.qubits, 2)
+        return [(self.string(self.clifford.row(row)), self.clifford.signs[row]) for row in rows]
+
+    def cliffords(self) -> GateList:
+        """The gates without the rotations, and the phase."""
+        size: cython.int = self.source.size
+        return self.source.without(
+            [i for i in range(size) if not is_clifford(self.source.items + i)]
+        )
 
     def spelt(self, network: Network) -> GateList:
         """The gates of a network that came from this form's, with the same global phase."""
@@ -181,6 +212,15 @@ class Speller:
         if not (self.holds(x, wanted.row(x)) and self.holds(x + 1, wanted.row(x + 1))):
             raise AssertionError("the network ends in another Clifford")
         return 0
+
+
+def phase_on_zero(gates: GateList) -> Angle:
+    """Of Clifford gates that take |0...0> to itself."""
+    amplitude: Amplitude = Amplitude(gates.width)
+    i: cython.Py_ssize_t
+    for i in range(gates.size):
+        amplitude.apply(gates.items + i)
+    return PI * amplitude.eighths / 4 + gates.phase()
 
 
 def has_long_clifford(gates: GateList) -> bool:

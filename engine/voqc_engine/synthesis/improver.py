@@ -53,9 +53,9 @@ class Improver:
     random: Word
 
     def __init__(
-        self, network: Network, layer_price: cython.double, seed: Word, is_routed: bool
+        self, network: Network, layer_price: cython.double, seed: Word, beam: Beam
     ) -> None:
-        self.arena, self.beam, self.random = Arena(), Beam(seed, is_routed), seed
+        self.arena, self.beam, self.random = Arena(), beam, seed
         self.room, self.layer_price = network.size + network.moves // 2 + 16, layer_price
         self.window = Window(network.qubits, self.room, seed + 1)
         self.present, self.fresh, self.spare = [

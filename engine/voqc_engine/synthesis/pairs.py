@@ -149,6 +149,9 @@ class Pair:
         self.length = stop - start
         if not multiply_out(self.gates, start, stop, self.control, self.matrix):
             return None
+        return self.gaps()
+
+    def gaps(self) -> tuple[float, float, float] | None:
         if not analyse(self.matrix, cython.address(self.spectrum)):
             return None
         coordinates(cython.address(self.spectrum), self.sizes)
@@ -210,6 +213,16 @@ class Pair:
         result.shift_phase(phase.turn, phase.rest)
         moved = operator_distance(self.matrix, got, result.angles.radians(phase.turn, phase.rest))
         return result, moved + 1e-15 * (self.length + result.size)
+
+
+def from_matrix(entries: list) -> GateList | None:
+    """With as few cx gates as it needs, if that can be found to within rounding."""
+    pair: Pair = Pair(GateList())
+    pair.matrix, pair.control, pair.target, pair.length = entries, 0, 1, 0
+    for count, gap in enumerate([*gaps, 0] if (gaps := pair.gaps()) else ()):
+        if gap < 1e-10 and (found := pair.written(count))[1] < 1e-10:
+            return found[0]
+    return None
 
 
 def near_cliffords(gates: GateList, reach: cython.double) -> list[tuple[float, int, int, int]]:

@@ -96,6 +96,7 @@ class _Resynthesis:
                 steps=None if is_timed else int(steps / len(networks)),
                 seconds=min(seconds, self.call.time_left()),
                 is_routed=self.device is not None,
+                is_unordered=self.call.settings.is_unordered,
                 is_shallow=self.cost.name == "depth",
             )
             for number, network in enumerate(networks)

@@ -8,6 +8,7 @@ from voqc_engine.synthesis.step cimport Step
 
 cdef class Table:
     cdef Arena arena
+    cdef bint is_unordered
     cdef int qubits
     cdef int rotations
     cdef int words

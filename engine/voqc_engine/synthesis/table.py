@@ -56,8 +56,9 @@ class Table:
     So only the first `horizons[k]` can be free when k are done. `numbers` are the network's.
     """
 
-    def __init__(self, arena: Arena) -> None:
-        self.arena = arena
+    def __init__(self, arena: Arena, is_unordered: bool) -> None:
+        """If it `is_unordered`, no rotation must follow another."""
+        self.arena, self.is_unordered = arena, is_unordered
 
     def load(self, network: Network) -> cython.int:
         self.qubits, self.rotations = network.qubits, network.size - network.moves
@@ -74,7 +75,7 @@ class Table:
         i: cython.int
         for i in range(self.rotations):
             places[i] = i
-        for _ in range(2):
+        for _ in range(1 if self.is_unordered else 2):
             self.fill(network, places)
             self.order(places)
         return 0
@@ -136,7 +137,7 @@ class Table:
             mine = self.before + row * words
             memset(mine, 0, 8 * words)
             memset(clashes, 0, 8 * words)
-            for i in range(2 * self.qubits):
+            for i in range(0 if self.is_unordered else 2 * self.qubits):
                 for j in range(last + 1 if rows[last * self.stride + 1 + i] & bit(row) else 0):
                     clashes[j] ^= rows[j * self.stride + 1 + (i ^ 1)]
             clashes[last] &= bit(row) - 1

@@ -1,16 +1,15 @@
 """A piece of resynthesis that any thread, process or machine can do, with the same result."""
 
 import math
-import os
 import random
 import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from .beam import Beam
 from .improver import Improver
 from .network import Network
 
-K = eval(os.environ.get("K", "{}"))
 WORK_A_SECOND = 450_000_000  # for planning a timed search
 _MOST_WHOLE = 256, 4096  # qubits and rotations
 _BEAM_BYTES = 100_000_000
@@ -51,6 +50,7 @@ class Task(NamedTuple):
     steps: int | None
     seconds: float = math.inf
     is_routed: bool = False  # so its moves must stay on the pairs that they are on
+    is_unordered: bool = False  # its rotations may come in any order
     is_shallow: bool = False  # layers matter more than moves
 
 
@@ -100,7 +100,8 @@ def run_task(task: Task, is_stopped: Callable[[], bool] = lambda: False) -> Outc
     def is_over() -> bool:
         return time.monotonic() >= end or is_stopped()
 
-    improver = Improver(task.network, task.layer_price, task.seed, task.is_routed)
+    beam = Beam(task.seed, task.is_routed, task.is_unordered)
+    improver = Improver(task.network, task.layer_price, task.seed, beam)
     budget = int(task.seconds * WORK_A_SECOND) if task.steps is None else task.steps
     if task.method == "whole":
         _whole(improver, task, budget, is_over)

@@ -9,9 +9,12 @@ from ..circuit.program import Program
 from ..support.errors import InputError
 from .effort import Effort, Finding, GivenUp, OutOfTime
 from .known import simplified
+from .stabilizers import compare_stabilizers
+from .states import compare_from_zero
 from .structure import Moves, compare_programs
 from .verdict import Verdict, equal, undecided
 
+_FROM_ZERO = compare_from_zero, compare_stabilizers
 _ROUNDING = 1e-3  # a difference below this may be a rounding of angles, so it is called no proof
 
 
@@ -65,6 +68,9 @@ def _prove(
                 found = compare_programs(first, second, moves, each, wants_phase)
                 if found.is_equal or (found.settles(effort.tolerance) and not zero_state):
                     return found
+                for step in _FROM_ZERO if zero_state and not (traces or tolerance) else ():
+                    if (found := step(first, second, moves, each)).is_equal:
+                        return found
                 forms = list(_forms(first, second, zero_state, effort)) if forms is None else forms
                 for mine, theirs in forms:
                     if (found := compare_programs(mine, theirs, moves, each)).is_equal:

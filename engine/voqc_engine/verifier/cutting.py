@@ -21,7 +21,7 @@ from .paulis import compare_gates
 Leg = tuple[Hashable, int]  # an operation's label, and one of its operands
 
 
-def _labels(block: Block, effort: Effort) -> list[Hashable]:
+def labels_of(block: Block, effort: Effort) -> list[Hashable]:
     """The same for operations that correspond. Those on one bit, and opaque ones,
     keep their order.
     """
@@ -48,7 +48,7 @@ def _followed(block: Block, labels: list[Hashable]) -> set[Hashable]:
     }
 
 
-def _cut(
+def cut(
     block: Block,
     labels: list[Hashable],
     starts: dict[Leg, int],
@@ -83,7 +83,7 @@ def compare_cut(
         [f._replace(qubits=()) for f in block.fences if isinstance(f, Opaque)]
         for block in (first, second)
     ]
-    my_labels, their_labels = _labels(first, effort), _labels(second, effort)
+    my_labels, their_labels = labels_of(first, effort), labels_of(second, effort)
     if opaque[0] != opaque[1] or {*my_labels} != {*their_labels}:
         return Finding(None)
     used = {*first.gates.wires(), *second.gates.wires()}
@@ -93,8 +93,8 @@ def compare_cut(
     followed = _followed(first, my_labels) | _followed(second, their_labels)
     for uncut in [set(), followed] if followed else [followed]:
         starts: dict[Leg, int] = {}
-        mine, my_ends, my_places = _cut(first, my_labels, starts, width, uncut, effort)
-        theirs, their_ends, their_places = _cut(second, their_labels, starts, width, uncut, effort)
+        mine, my_ends, my_places = cut(first, my_labels, starts, width, uncut, effort)
+        theirs, their_ends, their_places = cut(second, their_labels, starts, width, uncut, effort)
         if my_ends.keys() != their_ends.keys():
             break
         joined = {my_places[qubit]: their_places[to] for qubit, to in moves.items()}

@@ -49,7 +49,9 @@ def certified(
             ends = {0: "the first circuit", len(steps) - 2: "the second circuit"}
             where = ends.get(number, f"version {number}")
             cause = verdict.detail if verdict.answer == "undecided" else "it does not follow"
-            advice = "A run with --repeat or --zero-state needs that option here too"
+            advice = (
+                "A run with --repeat, --zero-state or --outcomes-only needs that option here too"
+            )
             return undecided(f"the certificate fails at {where}: {cause}. {advice}")
     verdict = together(links, "by the certificate")
     if verdict.bound and verdict.bound > effort.tolerance:

@@ -19,6 +19,7 @@ from ..qasm.dialects import DIALECTS
 from .streams import prepare
 
 _EPILOG = """other commands (each has its own --help):
+  voqc-rewrite evolve FILE        a product formula for a Hamiltonian
   voqc-rewrite check [RULES...]   prove rules; the bundled ones if none is named
   voqc-rewrite verify A B         decide whether two circuits mean the same
   voqc-rewrite rules [RULES...]   list and draw rules
@@ -29,6 +30,7 @@ _EPILOG = """other commands (each has its own --help):
 exit codes: 0 done, 1 a rule is false or circuits differ, 2 bad input or usage, 3 undecided"""
 _BASES = "nam (the default), clifford+t, u, ibm, cz, ecr, rzz, ms, or a .gates file"
 _FILE = "a file in OpenQASM, .qc, Quipper or RevLib .real"
+_OUTCOMES = "keep only the distribution of the classical bits"
 _ZERO_STATE = "assume that every qubit starts as |0>"
 
 
@@ -45,17 +47,35 @@ def _optimize_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("circuits", nargs="+", metavar="CIRCUIT", help=f"{_FILE}; '-' is standard input")
     add("-o", "--output", metavar="OUT", help="the output file, or a folder for many circuits")
+    add("--certificate", metavar="FILE", help="verify, and write the proof for others to check")
+    add("--outcomes-only", action="store_true", help=_OUTCOMES)
+    add("--repeat", type=int, metavar="N", help="optimize N repetitions of the circuit")
+    _run_arguments(parser)
+
+
+def _evolve_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("circuits", nargs=1, metavar="FILE", help="a term such as 0.5 X0 Z1 on each line")
+    add("--duration", required=True, metavar="T", help="a number, or the name of a parameter")
+    add("--steps", type=int, default=1, metavar="N", help="of the product formula (default 1)")
+    add("--order", type=int, default=1, choices=(1, 2), help="of the product formula (default 1)")
+    add("--keep-order", action="store_true", help="apply the terms in the order of the file")
+    add("-o", "--output", metavar="OUT", help="the output file")
+    parser.set_defaults(certificate=None)
+    _run_arguments(parser)
+
+
+def _run_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--schedule", metavar="S", help="default.yaml unless given, or deep.yaml with --time")
     add("--report", metavar="R.json", help="write counts, passes and firings as JSON")
     add("--verify", action="store_true", help="compare the output with the input before writing")
-    add("--certificate", metavar="FILE", help="verify, and write the proof for others to check")
     add("--explain", action="store_true", help="show each rewrite, and the firings of each rule")
     add("--format", choices=FORMATS, help="the output's format; the input's unless given")
     add("--dialect", choices=DIALECTS, help="write the OpenQASM that this tool loads")
     add("--basis", default="nam", metavar="NAME|FILE", help=f"the output's gates: {_BASES}")
     add("--epsilon", type=float, metavar="E", help="how far the circuit may move, in operator norm")
     add("--zero-state", action="store_true", help=_ZERO_STATE)
-    add("--repeat", type=int, metavar="N", help="optimize N repetitions of the circuit")
     add("-q", "--quiet", action="store_true", help="show no table and no progress bar")
     add("--version", action="version", version=f"voqc-rewrite {VERSION}")
     add = parser.add_argument_group("search").add_argument
@@ -140,8 +160,11 @@ def _parser(command: str) -> argparse.ArgumentParser:
             help="when to give up (%(default)g)",
         )
         add("--zero-state", action="store_true", help=_ZERO_STATE)
+        add("--outcomes-only", action="store_true", help="compare only the bits' distributions")
         add("--repeat", type=int, metavar="N", help="compare B with N repetitions of A")
         add("--certificate", metavar="FILE", help="check the proof that the run from A to B wrote")
+    elif command == "evolve":
+        _evolve_arguments(parser)
     elif command == "discover":
         _discover_arguments(parser)
     elif command == "init":
@@ -154,6 +177,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
 
 
 _MODULES = {
+    "evolve": "optimize",
     "check": "rules",
     "rules": "rules",
     "init": "rules",

@@ -61,6 +61,17 @@ def _optimized(job: Job, path: str, options: Namespace, spent: float) -> _Run:
     return _Run(result, _told(report, path, options), record, fingerprint)
 
 
+def _evolved(job: Job, path: str, options: Namespace, spent: float) -> _Run:
+    from ..evolving import Evolution, evolved
+    from ..operators.text import from_file
+
+    record, deadline, operator = Record(), job.deadline(spent), from_file(path)
+    wanted = Evolution(options.duration, options.steps, options.order, options.keep_order)
+    with watched(record, job, shows_bar=not options.quiet):
+        result, report, _ = evolved(operator, wanted, job, deadline, record)
+    return _Run(result, _told(report, path, options), record, None)
+
+
 def _text(circuit: Program, report: Report, options: Namespace, target: str) -> Iterable[bytes]:
     def warn(cause: str) -> None:
         report["warnings"].append(f"{report['input']}: warning: {cause}")
@@ -74,7 +85,8 @@ def _verdict_code(report: Report) -> int:
 
 
 def _one(job: Job, options: Namespace, spent: float) -> int:
-    result, report, record, fingerprint = _optimized(job, options.circuits[0], options, spent)
+    work = _evolved if "duration" in options else _optimized
+    result, report, record, fingerprint = work(job, options.circuits[0], options, spent)
     text = _text(result, report, options, options.output or "")
     files: dict[str, Iterable[bytes]] = {options.report: _json(report)} if options.report else {}
     if options.certificate and record.proof:
@@ -188,3 +200,9 @@ def optimize(options: Namespace) -> int:
             if _is_batch(options)
             else _one(job, options, time.monotonic() - started)
         )
+
+
+def evolve(options: Namespace) -> int:
+    if _is_batch(options):
+        raise InputError(f"the output must be a file, and {options.output} is a folder")
+    return optimize(options)

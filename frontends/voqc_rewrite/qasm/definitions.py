@@ -227,7 +227,7 @@ class Definitions:
     ) -> GateList:
         """`ctrl @ z` is cz."""
         assert call.gate
-        words, count = [], 0
+        words, count, polarities = [], 0, list[bool]()
         for word, argument in call.modifiers:
             is_control = word.endswith("ctrl")
             value = (
@@ -238,6 +238,7 @@ class Definitions:
                 )
             )
             count += integer(value, "a number of controls") if is_control else 0
+            polarities += [word == "ctrl"] * (count - len(polarities))
             words.append(word if argument is None else f"{word}({value})")
         is_plain = call.gate.place is None and all(word == "ctrl" for word, _ in call.modifiers)
         if is_plain and (name := library.controlled_name(call.gate.name, count)):
@@ -245,6 +246,8 @@ class Definitions:
         key = " @ ".join([*words, call.gate.name]), count + call.gate.qubits, len(angles)
         if key not in self.labels:
             self.labels[key] = Label(*key, None)
+            if call.gate.place is None and all(word.endswith("ctrl") for word, _ in call.modifiers):
+                self.labels[key].controlled = call.gate.name, tuple(polarities)
         return noted(gates, self.labels[key], angles)
 
     def _label(self, gate: Definition, gates: GateList) -> Label:

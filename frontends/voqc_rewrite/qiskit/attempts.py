@@ -19,6 +19,7 @@ from voqc_engine.support.errors import InputError
 from ..job import Choices, Job
 from ..sdks import optimized
 from . import usual
+from .evolutions import with_terms_ordered
 from .exporting import Bridge
 from .importing import Handling
 from .scores import Score
@@ -134,6 +135,8 @@ class Attempts:
                 return self.runs(step) and (step.label is not None or not is_usual)
 
             kept = Handling(is_further, self.anywhere, self.least, not self.is_discrete)
+            is_zero = self.config.qubits_initially_zero
+            kept = kept._replace(starts_at_zero=is_zero, counts_t=self.is_discrete)
             result, has_kept = self.one(circuit, chosen, kept)
             yield result
             if has_kept:
@@ -152,6 +155,7 @@ class Attempts:
     def best(self, source: QuantumCircuit, schedule: str, **options: Any) -> QuantumCircuit:
         """Of those that the target can run. Without a device the source is among them."""
         source, is_placed = usual.synthesized(source, self.config), "coupling" in options
+        source = with_terms_ordered(source, schedule, self.config.seed_transpiler or 0)
         choices = Choices(schedule, seed=self.config.seed_transpiler or 0, **options)
         try:
             results = [*self.all(source, choices), *([] if is_placed else [source])]

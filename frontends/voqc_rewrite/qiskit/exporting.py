@@ -32,7 +32,9 @@ from voqc_engine.circuit.program import Header, Layouts, Program, free_name
 from voqc_engine.circuit.written import operations, outside_kept
 
 from ..sdks import Stay
-from .importing import Carried, Flow, Import
+from .importing import Carried, Flow, Handling, Import
+
+__all__ = ["Bridge", "Handling", "export"]
 
 _STANDARD = get_standard_gate_name_mapping()
 _RADIANS = {step: expand(name).numeric()[0][3] for step, name in ROTATION_NAMES.items()}

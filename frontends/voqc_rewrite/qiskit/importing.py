@@ -29,6 +29,7 @@ from voqc_engine.circuit.conditions import Condition
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.labels import BLANKS
 from voqc_engine.circuit.program import Header, Program, Register
+from voqc_engine.circuit.written import noted
 from voqc_engine.support import limits
 
 from ..qasm.templates import Template
@@ -39,6 +40,7 @@ from .modifiers import many_controls
 
 Wires = tuple[int, ...]
 _MOST_MATRIX_QUBITS = 8
+_BUILT = "unitary", "diagonal", "state_preparation", "Multiplier"
 
 
 class Carried:
@@ -68,6 +70,9 @@ class Handling(NamedTuple):
     anywhere: frozenset[str] = frozenset()
     least: float = 0
     may_add_rz: bool = False  # to hold a parameter that has cancelled
+    starts_at_zero: bool = False
+    counts_t: bool = False  # so arithmetic is built of Toffolis
+    reads_matrices: bool = True  # for their structure
 
 
 _USUALLY = Handling()
@@ -117,11 +122,13 @@ class Import:
         handling: Handling = _USUALLY,
     ) -> None:
         self.source, self.is_placed, self.handling = source, is_placed, handling
+        self.is_in_flow = False  # whose arms may run again, or not at all
         self.has_kept = False  # an operation that has no label
         self.symbols, self.classical = Symbols(), Classical(source)
         self.conditions: dict[Condition, Test] = {}
         self.expansions: dict[tuple[object, ...], GateList] = {}
         self.measured: set[int] = set()  # never borrowed, so that a last measurement stays last
+        self.clear = set(range(source.num_qubits) if handling.starts_at_zero else ())  # untouched
         self.lendable = 0 if is_placed or source.layout else source.num_qubits
         for parameter in source.parameters:
             self.symbols.name(parameter, parameter.name)
@@ -165,6 +172,10 @@ class Import:
             else:
                 on = on if step.is_standard_gate() else on or tuple(qubits[:1]) or (0,)
                 self.other(block, step, on, tuple(map(place, step.clbits)), places, depth + 1)
+            if self.clear and name != "barrier":
+                self.clear.difference_update(on)
+            if name == "reset" and not self.is_in_flow and isinstance(step.operation, qiskit.Reset):
+                self.clear.update(on)
         limits.require(len(block.gates), limits.GATES, "gates")
         return block
 
@@ -203,10 +214,25 @@ class Import:
             self.carry(block, step, on, into)
         elif (gates := self.controlled(operation, own, depth)) is not None:
             block.add(gates)
+        elif (gates := self.built(operation, own)) is not None:
+            block.gates.extend(gates, own)
         elif (inner := _meaning(operation)) is not None:
             block.extend(self.block(inner, own, into, depth))
         else:
             self.carry(block, step, on, into)
+
+    def built(self, operation: qiskit.Operation, on: Wires) -> GateList | None:
+        """From what it means, if that does better than its definition."""
+        if not self.handling.reads_matrices or operation.name not in _BUILT:
+            return None
+        from . import blocks
+
+        if operation.name == "state_preparation":
+            return blocks.of_state(operation) if self.clear.issuperset(on) else None
+        if operation.name != "Multiplier":
+            return blocks.of_matrix(operation)
+        is_clear = self.clear.issuperset(on[2 * getattr(operation, "num_state_qubits", 0) :])
+        return blocks.of_multiplier(operation, is_clear) if self.handling.counts_t else None
 
     def carry(self, block: Block, step: qiskit.CircuitInstruction, on: Wires, into: Wires) -> None:
         is_free = self.is_placed or step.is_directive() or step.name in self.handling.anywhere
@@ -220,11 +246,12 @@ class Import:
             return None
         (base, polarities, is_inverted), count = gate, len(gate.polarities)
         lendable, self.lendable = self.lendable, 0
+        clear, self.clear = self.clear, set()
         lent = controls.lend(lendable, on, controls.wanted(len(on)), self.measured)
         alone = qiskit.QuantumCircuit(base.num_qubits)
         alone.append(base, alone.qubits)
         inner = self.block(alone, range(base.num_qubits), (), depth)
-        self.lendable = lendable
+        self.lendable, self.clear = lendable, clear
         if inner.fences:
             return None
         if is_standard := base.name in library.GATES and alone.data[0].is_standard_gate():
@@ -240,6 +267,8 @@ class Import:
             and library.controlled_name(base.name, count)
         ):
             gates = library.written(inner_name, angles, gates)
+        elif is_standard and not is_inverted:
+            gates = noted(gates, library.controlled_label(base.name, tuple(polarities)), angles)
         placed = GateList()
         placed.extend(gates, [*on, *lent])
         return placed
@@ -255,8 +284,10 @@ class Import:
     ) -> None:
         own = on[: operation.num_qubits]
         lendable, self.lendable = self.lendable, 0  # an arm has only its own qubits
+        self.clear.difference_update(own)
+        was_in_flow, self.is_in_flow = self.is_in_flow, True
         arms = tuple(self.block(arm, own, into, depth) for arm in operation.blocks)
-        self.lendable = lendable
+        self.lendable, self.is_in_flow = lendable, was_in_flow
         is_plain = operation.label is None and not any(a.num_identifiers for a in operation.blocks)
         bits, times = set(into), 1
         test = getattr(operation, "condition", getattr(operation, "target", None))

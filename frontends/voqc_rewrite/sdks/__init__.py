@@ -31,7 +31,10 @@ _BRIDGES = {  # by the package and the name of a base class
 
 class Bridge(Protocol):
     circuit: Program
-    qubits: Sequence[Hashable]  # as the SDK has them, if they might be a device's
+
+    @property
+    def qubits(self) -> Sequence[Hashable]:
+        """As the SDK has them, if they might be a device's."""
 
     @property
     def stays(self) -> list[Stay]: ...
@@ -84,9 +87,16 @@ def _spoken_to(doing: str) -> Iterator[None]:
         raise InputError(f"cannot {doing}: {type(error).__name__}: {error}") from error
 
 
-def bridge(source: object) -> Bridge:
+def bridge(source: object, zero_state: bool = False, counts_t: bool = False) -> Bridge:
+    """Some of Qiskit's operations are built otherwise from |0...0>, or where T
+    gates are the cost.
+    """
     module = _module(source)
     with _spoken_to("read the circuit"):
+        if _module_name(source) == _QISKIT:
+            return module.Bridge(
+                source, handling=module.Handling(starts_at_zero=zero_state, counts_t=counts_t)
+            )
         return module.Bridge(source)
 
 

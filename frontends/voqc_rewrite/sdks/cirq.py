@@ -18,6 +18,7 @@ from voqc_engine.circuit.block import Control, Fence, Measure, Opaque, Reset
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.program import Header, Layouts, Program
 from voqc_engine.circuit.written import outside_kept
+from voqc_engine.matrices.unitaries import price
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
@@ -25,6 +26,7 @@ from ..assembly import Assembly
 from . import Pair, Stay, unnumbered
 from .devices import Names
 from .halfturns import HalfTurns
+from .matrices import matrix_gates, state_gates
 from .numbers import radians
 from .translating import MOST_MATRIX_QUBITS, Gate, Kept, Spelling, guard, keep, missing_phase
 
@@ -200,6 +202,12 @@ class Bridge:
     ) -> bool:
         try:
             parts = cirq.decompose_once(operation, None)
+            if parts is None and isinstance(operation.gate, cirq.MatrixGate):
+                parts = [
+                    *cirq.quantum_shannon_decomposition(
+                        [*operation.qubits], cirq.unitary(operation)
+                    )
+                ]
             if parts is None or any(set(part.qubits) - set(operation.qubits) for part in parts):
                 return False
             if not isinstance(operation, cirq.CircuitOperation):
@@ -235,6 +243,7 @@ class Bridge:
         elif not (
             isinstance(gate, cirq.IdentityGate)
             or self.power(into, gate, on)
+            or self.by_structure(into, gate, on, depth + 1)
             or self.controlled(into, gate, on, depth + 1)
             or self.decomposed(into, operation, wires, depth + 1)
             or self.by_matrix(into, operation, wires, depth + 1)
@@ -259,14 +268,43 @@ class Bridge:
             ]
             self.stays.append(Stay(str(operation), next(iter(names), None), why))
 
+    def by_structure(self, into: Assembly, gate: cirq.Gate, on: list[int], depth: int) -> bool:
+        """A matrix or a state; or a gate on two qubits under one control, if its
+        matrix is cheaper.
+        """
+        if isinstance(gate, cirq.StatePreparationChannel):
+            if (gates := state_gates(gate.state)) is not None:
+                for wire in on:
+                    into.fence(Reset(wire))
+        elif isinstance(gate, cirq.MatrixGate):
+            gates = matrix_gates(cirq.unitary(gate))
+        elif isinstance(gate, cirq.ControlledGate) and len(on) == 3 == gate.num_controls() + 2:
+            plain = Assembly(0)
+            if not (cirq.has_unitary(gate) and self.controlled(plain, gate, [0, 1, 2], depth)):
+                return False
+            gates = matrix_gates(cirq.unitary(gate))
+            gates = gates if gates is not None and price(gates) < price(plain.block.gates) else None
+        else:
+            return False
+        if gates is not None:
+            into.block.gates.extend(gates, on[::-1])
+        return gates is not None
+
     def by_matrix(
         self, into: Assembly, operation: cirq.Operation, wires: dict[cirq.Qid, int], depth: int
     ) -> bool:
         is_new = not isinstance(operation.gate, cirq.MatrixGate)
-        if not (is_new and 0 < len(operation.qubits) <= 3 and cirq.has_unitary(operation)):
+        if not (
+            is_new
+            and 0 < len(operation.qubits) <= MOST_MATRIX_QUBITS
+            and cirq.has_unitary(operation)
+        ):
             return False
         matrix = cirq.MatrixGate(cirq.unitary(operation))
-        return self.decomposed(into, matrix.on(*operation.qubits), wires, depth)
+        on = [wires[qubit] for qubit in operation.qubits]
+        return self.by_structure(into, matrix, on, depth) or self.decomposed(
+            into, matrix.on(*operation.qubits), wires, depth
+        )
 
     def operation(self, gate: Gate, qubits: Sequence[cirq.Qid]) -> cirq.Operation:
         values = map(self.turns.value, gate.angles)
@@ -306,15 +344,18 @@ class Bridge:
         if not self.qubits:
             return self.source.copy() if isinstance(self.source, cirq.Circuit) else self.source
         is_routed = circuit.header.device is not None
-        qubits = cirq.LineQubit.range(circuit.num_qubits) if is_routed else self.qubits
-        if names and all(isinstance(each, cirq.Qid) for each in names.values()):
-            qubits = [names.get(place, other) for place, other in enumerate(qubits)]
+        qubits = device_qubits(circuit.num_qubits, names) if is_routed else self.qubits
         steps = list(self.operations(circuit, qubits))
         used = {qubit for each in steps for qubit in each.qubits}
         held = [qubits[place] for place in layouts[1]] if layouts else qubits
         result = cirq.Circuit([cirq.I(qubit) for qubit in held if qubit not in used], steps)
         result = result.with_tags(*tags) if (tags := getattr(self.source, "tags", ())) else result
         return result.freeze() if isinstance(self.source, cirq.FrozenCircuit) else result
+
+
+def device_qubits(size: int, names: Names) -> list[cirq.Qid]:
+    own = names if all(isinstance(each, cirq.Qid) for each in names.values()) else {}
+    return [own.get(place, other) for place, other in enumerate(cirq.LineQubit.range(size))]
 
 
 def paired(first: cirq.AbstractCircuit, second: cirq.AbstractCircuit) -> Pair:

@@ -18,12 +18,14 @@ from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import Control, Opaque
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.program import Header, Layouts, Program
+from voqc_engine.matrices.unitaries import MOST_QUBITS
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
 from ..assembly import Assembly
 from . import Pair, Stay, unnumbered
 from .gradients import is_affine, is_symbolic, marks_of
+from .matrices import matrix_gates, state_gates
 from .numbers import as_float, radians, total
 from .translating import MOST_MATRIX_QUBITS, Gate, Kept, Spelling, guard, keep, missing_phase
 
@@ -37,6 +39,7 @@ _MAKERS: dict[str, Any] = {ours: kind for kind, ours in _NAMES.items() if ours !
     "sdg": lambda wires: qml.adjoint(qml.S(wires)),
     "tdg": lambda wires: qml.adjoint(qml.T(wires)),
 }
+_STATES = qml.StatePrep, qml.AmplitudeEmbedding
 _MARKERS = "Barrier", "Snapshot", "WireCut"
 
 
@@ -101,7 +104,7 @@ class Bridge:
         self.values: dict[str, Any] = {}  # of our symbols
         self.names: dict[int, str] = {}  # by the identity of a value
         self.pinned = ""
-        assembly = Assembly(len(self.qubits))
+        self.top = assembly = Assembly(len(self.qubits))
         wires = {label: i for i, label in enumerate(self.qubits)}
         with qml.QueuingManager.stop_recording():
             start = 0
@@ -132,6 +135,27 @@ class Bridge:
         inner = Assembly(0)
         self.add(inner, op, {label: i for i, label in enumerate(op.wires)}, depth)
         return inner.sure_gates()
+
+    def by_structure(self, into: Assembly, op: Operator, on: list[int]) -> bool:
+        """A matrix; or a state, on wires that nothing has touched, as a tape starts from 0."""
+        if (
+            op.batch_size is not None
+            or any(map(is_symbolic, op.data))
+            or getattr(op, "is_sparse", False)
+        ):
+            return False
+        gates = None
+        if (
+            type(op) in (qml.QubitUnitary, qml.DiagonalQubitUnitary)
+            and op.has_matrix
+            and len(on) <= MOST_QUBITS
+        ):
+            gates = matrix_gates(op.matrix())
+        elif type(op) in _STATES and into is self.top and not {*on} & {*into.block.gates.wires()}:
+            gates = state_gates(op.data[0])
+        if gates is not None:
+            into.block.gates.extend(gates, on[::-1])
+        return gates is not None
 
     def modified(
         self, into: Assembly, op: Operator, wires: dict[Hashable, int], depth: int
@@ -214,6 +238,7 @@ class Bridge:
                 guard(into, inner.block.gates, op.meas_val, str(id(op.meas_val)), [0])
         elif not (
             isinstance(op, qml.Identity)
+            or self.by_structure(into, op, on)
             or self.modified(into, op, wires, depth + 1)
             or self.decomposed(into, op, wires, depth + 1)
         ):

@@ -9,13 +9,16 @@ from pytket.passes import AutoRebase, DecomposeBoxes
 
 from voqc_engine.circuit.block import Barrier, Block, Control, Fence, Measure, Opaque, Reset
 from voqc_engine.circuit.final import split_final_measurements
+from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.program import Header, Layouts, Program
+from voqc_engine.matrices.unitaries import MOST_QUBITS
 from voqc_engine.support import limits
 
 from ..assembly import Assembly
 from . import Pair, Stay, unnumbered
 from .devices import Names
 from .halfturns import HalfTurns
+from .matrices import matrix_gates, state_gates
 from .translating import Gate, Kept, Spelling, guard, keep
 
 _PAIRS = (
@@ -28,6 +31,17 @@ _NAMES = dict(pair.split(":") for pair in _PAIRS.split())
 _NO_GATES = "Reset", "Collapse", "noop"
 _CONTROLLED = {"CnX": "x", "CnY": "y", "CnZ": "z", "CnRx": "rx", "CnRy": "ry", "CnRz": "rz"}
 _TYPES = {ours: getattr(OpType, theirs) for theirs, ours in _NAMES.items() if ours != "p"}
+
+
+def _by_structure(op: Op) -> GateList | None:
+    """A state is made our way only where its qubits are reset first."""
+    name = op.type.name
+    if name in ("Unitary1qBox", "Unitary2qBox", "Unitary3qBox"):
+        return matrix_gates(op.get_matrix())
+    if name == "DiagonalBox" and op.n_qubits <= MOST_QUBITS:
+        return matrix_gates(op.get_unitary(), must=False)
+    is_state = name == "StatePreparationBox" and op.with_initial_reset()
+    return state_gates(op.get_statevector()) if is_state else None
 
 
 def _simpler(op: Op) -> Circuit | None:
@@ -131,6 +145,10 @@ class Bridge:
             if not self.add(inner, op.op, on, [], depth) or inner.block.fences:
                 return False
             guard(into, inner.block.gates, (tuple(bits), op.value), f"{bits} {op.value}", bits)
+        elif (gates := _by_structure(op)) is not None:
+            for wire in on if name == "StatePreparationBox" else ():
+                into.fence(Reset(wire))
+            into.block.gates.extend(gates, on[::-1])
         elif on and (inner_circuit := _simpler(op)) is not None:
             self.inline(into, inner_circuit, on, bits, depth)
         else:

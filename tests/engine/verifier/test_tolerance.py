@@ -119,7 +119,8 @@ def test_wide_programs_with_measurements_are_decided_from_their_files(options, s
             dice.choice(forms).format(*(f"q[{first + i}]" for i in dice.sample(range(3), 2)))
         )
     source = vr.loads("\n".join(lines))
-    output = vr.loads(vr.dumps(vr.optimize(source, schedule=quick_default(), **options).circuit))
-    zero_state = options.get("zero_state", False)
-    assert vr.verify(source, output, zero_state=zero_state)
-    assert not vr.verify(source.gate("h", 23), output, zero_state=zero_state)
+    known = options | {"certificate": "proof"} if "zero_state" in options else {}
+    result = vr.optimize(source, schedule=quick_default(), **options | known)
+    output = vr.loads(vr.dumps(result.circuit))
+    assert vr.verify(source, output, **known)
+    assert not vr.verify(source.gate("h", 23), output, **known)

@@ -1,0 +1,120 @@
+"""Product formulas, and the bound on their error.
+
+While their order is chosen, the terms are *tagged*: each turns by a tiny angle that spells its
+number. So the order can be read off any circuit that resynthesis makes of them.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..circuit.angle import Angle
+from ..circuit.gates import GateList
+from ..circuit.kinds import RZ
+from ..circuit.strings import String, add_turn, bits_of
+
+_TAGS = 1 << 40
+
+
+class Term(NamedTuple):
+    """exp(-i·angle·P/2) is its part of one step of the first order."""
+
+    string: String
+    angle: Angle
+
+
+def _tag(number: int) -> Angle:
+    return Angle(Fraction(number + 1, _TAGS))
+
+
+def tagged(strings: Sequence[String], order: Iterable[int]) -> GateList:
+    gates = GateList()
+    for number in order:
+        add_turn(gates, strings[number], _tag(number))
+    return gates
+
+
+def _read(gates: GateList) -> Iterator[tuple[int, int, bool]]:
+    """The position of each tag, its number, and whether it turns the other way."""
+    for position, (kind, _, _, radians) in enumerate(gates.numeric()):
+        size = round(math.remainder(radians, 2 * math.pi) / math.pi * _TAGS)
+        if kind == RZ and abs(size) < _TAGS // 4:
+            yield position, abs(size) - 1, size < 0
+
+
+def order_in(gates: GateList) -> list[int]:
+    return [number for _, number, _ in _read(gates)]
+
+
+def retagged(gates: GateList, angles: Sequence[Angle]) -> GateList:
+    """With these angles in the place of the tags."""
+    result, done, phases = GateList(gates.angles), 0, [gates.phase()]
+    for position, number, is_reversed in _read(gates):
+        result.append_range(gates, done, position)
+        wires = gates.cut(position, position + 1).wires()
+        result.add(RZ, wires, -angles[number] if is_reversed else angles[number])
+        phases += (angles[number], -_tag(number)) * is_reversed
+        done = position + 1
+    result.append_range(gates, done, len(gates))
+    result.add_phase(Angle.total(phases))
+    return result
+
+
+def renumbered(gates: GateList, numbers: Sequence[int]) -> GateList:
+    return retagged(gates, [*map(_tag, numbers)])
+
+
+def step_of(gates: GateList, terms: Sequence[Term], order: int) -> GateList:
+    """One step of the formula from tagged gates. The second order adds their mirror image."""
+    angles = [term.angle / order for term in terms]
+    step = retagged(gates, angles)
+    if order == 2:
+        step.extend(retagged(gates, [-angle for angle in angles]).inverse())
+    step.add_phase(Angle.total(term.angle for term in terms) / -2)
+    step.fold_phase()
+    return step
+
+
+def _clashes(strings: Sequence[String]) -> Iterator[int]:
+    """For each string, a bit for each that it anticommutes with."""
+    xs, zs = dict[int, int](), dict[int, int]()
+    for number, string in enumerate(strings):
+        for column, bits in (xs, string.xs), (zs, string.zs):
+            for wire in bits_of(bits):
+                column[wire] = column.get(wire, 0) | 1 << number
+    for string in strings:
+        found = 0
+        for column, bits in (zs, string.xs), (xs, string.zs):
+            for wire in bits_of(bits):
+                found ^= column.get(wire, 0)
+        yield found
+
+
+def trotter_bound(terms: Sequence[Term], sizes: Sequence[float], order: int, steps: int) -> float:
+    """In operator norm, for the terms in this order, given each |coefficient × duration ÷ steps|.
+
+    It is the commutator bound of Childs et al. (Physical Review X 11, 011020). Two strings'
+    commutator is 0 or twice their product, and a third anticommutes with that only if it does with
+    one of the two.
+    """
+    import numpy as np
+
+    weights, width = np.array(sizes), len(terms) // 8 + 1
+
+    def rows() -> Iterator[np.ndarray]:
+        for bits in _clashes([term.string for term in terms]):
+            packed = np.frombuffer(bits.to_bytes(width, "little"), np.uint8)
+            yield np.flatnonzero(np.unpackbits(packed, bitorder="little"))
+
+    around = np.array([weights[row].sum() for row in rows()]) if order == 2 else weights
+    total = 0.0
+    for number, row in enumerate(rows()):
+        later = row[row > number]
+        own, rest = weights[number], weights[later].sum()
+        if order == 1:
+            total += own * rest
+        else:
+            total += own * (rest * rest + (weights[later] * around[later]).sum()) / 3
+            total += own * own * rest / 6
+    return min(float(steps * total), 2.0)

@@ -14,8 +14,8 @@ passes:
     lower: false
   merge:     {run: merge-rotations}
   toffolis:  {run: cancel-toffolis}
-  classical: {run: propagate-classical}
-  measured:  {run: drop-before-measure}
+  classical: {run: propagate-classical, rules: [classical.rules]}
+  measured:  {run: drop-before-measure, rules: [measure.rules]}
   paulis:    {run: merge-paulis}
   fold:      {run: fold-rotations}
   fewer-t:   {run: reduce-t}
@@ -30,6 +30,7 @@ passes:
   blocks:    {run: resynthesize-blocks}
   depth:     {run: order-for-depth}
   swaps:     {run: absorb-swaps}
+  gadgets:   {run: use-ancillas, rules: [ancillas.rules]}
   route:     {run: route, networks: true}
   walk:
     run: walk
@@ -79,3 +80,6 @@ routed:
   - repeat: [measured, single, cx]
   - blocks
   - depth
+
+# With --ancillas, this is also tried on the input, with more and more spare qubits.
+spare: [use: whole, gadgets, single, cx, merge, single]

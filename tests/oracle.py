@@ -296,3 +296,15 @@ def layers(circuit):
 
 
 BASES = ["nam", "u", "ibm", "cz", "ecr", "rzz", "ms", "fractional", "iswap", "sqrt-iswap"]
+
+
+def assert_same_with_ancillas(source, result, zero_state=False):
+    """On a random state: the further qubits start as 0 and end so, and the further bits are any."""
+    state = None if zero_state else random_density_matrix(2**source.num_qubits, seed=1).data
+    spare = np.diag(np.eye(2 ** (result.num_qubits - source.num_qubits))[0])
+    got = {}
+    for bits, rho in outcomes(result, None if zero_state else np.kron(spare, state)).items():
+        got[bits % 2**source.num_clbits] = got.get(bits % 2**source.num_clbits, 0) + rho
+    assert same_outcomes(
+        got, {v: np.kron(spare, rho) for v, rho in outcomes(source, state).items()}
+    )

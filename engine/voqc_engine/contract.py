@@ -45,6 +45,9 @@ class Settings(NamedTuple):
     epsilon: float = 0  # how far the circuit may move, in operator norm
     reads: tuple[String, ...] | None = None  # if only these and the bits are: see cones.py
     is_unordered: bool = False  # any two rotations may change places, as terms of a Hamiltonian
+    ancillas: int = 0  # the most qubits that the run may add
+    room: int = 0  # how many of those the present attempt may
+    measures: bool = True  # and whether it may add measurements
     advises: bool = True  # the report will be read
     is_guarded: bool = False  # no cost was named, so the result may not be worse in any main count
 
@@ -65,6 +68,7 @@ class Record:
         self.is_interrupted = False
         self.progress: Callable[[float], None] = lambda best: None
         self.searches = 0
+        self.is_short_of_room = False  # a pass could have used more spare qubits
         self.passes: list[PassRun] = []
         self.firings: dict[tuple[str, Place], int] = {}
         self.explanation: list[str] = []
@@ -152,4 +156,5 @@ class Pass(NamedTuple):
     takes_toffolis: bool = False
     scrambles: bool = False  # it hides how the ends of a loop's body cancel, so loops split first
     routes: bool = False
+    takes_effects: bool = False  # in its rules, or else those are left out with a warning
     takes_names: bool = False  # it gets the gates as they were written

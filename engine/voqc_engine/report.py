@@ -2,7 +2,7 @@
 
 from typing import Any, NotRequired, TypedDict, final
 
-Counts = dict[str, int]  # total, cx, t and h; and for a whole run, depth and t_depth
+Counts = dict[str, int]  # total, cx, t and h; and for a whole run, depth, t_depth and perhaps more
 
 
 class PassRun(TypedDict):
@@ -60,6 +60,7 @@ class Report(TypedDict):
     duration: NotRequired[float]  # in seconds
     explanation: NotRequired[list[str]]
     bound: NotRequired[float]
+    ancillas: NotRequired[int]
     terms: NotRequired[list[int]]
     trotter_bound: NotRequired[float]
     advice: NotRequired[Advice]

@@ -18,6 +18,10 @@ class Greedy(TypedDict):
     lower: bool
 
 
+class Situated(TypedDict):
+    rules: list[Rule]
+
+
 class Saturation(TypedDict):
     rules: list[Rule]
     commute: list[Rule]

@@ -190,6 +190,8 @@ def optimize(
     certificate: Path | None = None,
     outcomes_only: bool = False,
     observables: Any = None,
+    ancillas: int = 0,
+    measure: bool = True,
 ) -> Result:
     """Optimize a circuit. The arguments are the command's options; docs/api.md has the details."""
     _check_certificate(certificate, observables)

@@ -63,6 +63,8 @@ class Assembly:
         """Any gates, whose wire i is `targets[i]`."""
         wires, _ = self._wires(targets, under)
         core = controls.controlled(gates.bare(), len(under), len(wires))
+        if len(under) >= controls.MANY and (found := _recognized(gates, len(targets))):
+            core = noted(core, library.controlled_label(found[0], (True,) * len(under)), found[1])
         self._append(controls.with_polarities(core, [value for _, value in under]), wires)
 
     @contextmanager
@@ -104,6 +106,18 @@ class Assembly:
     def finished(self) -> Block:
         self.block.gates.fold_phase()
         return self.block
+
+
+def _recognized(gates: GateList, qubits: int) -> tuple[str, list[Angle]] | None:
+    """The name and angles of a few standard gates, which ancillas serve better under controls."""
+    angles = [angle for angle, _ in gates.rotations()]
+    for name in ("x", "p", "y", "h", "cx", "cz", "swap") if len(gates) < 8 else ():
+        own = angles[: library.GATES[name].angles]
+        if library.GATES[name][:2] == (len(own), qubits):
+            known = library.expand(name, own)
+            if [*known] == [*gates] and known.phase() == gates.phase():
+                return name, own
+    return None
 
 
 def _standard(

@@ -6,8 +6,9 @@ from time import monotonic
 from typing import Any
 
 from voqc_engine.circuit.block import Reset
-from voqc_engine.circuit.clean import with_clean_wires
+from voqc_engine.circuit.clean import with_clean_wires, with_stand_ins
 from voqc_engine.circuit.program import Program
+from voqc_engine.circuit.spares import added_to
 from voqc_engine.pipeline.optimizer import repeated
 from voqc_engine.verifier.compare import compare
 from voqc_engine.verifier.cones import seen_part
@@ -26,6 +27,15 @@ def _discarded(circuit: Program) -> Program:
     for qubit in circuit.header.layouts[1] if circuit.header.layouts else range(circuit.num_qubits):
         block.add(Reset(qubit))
     return circuit.with_block(block)
+
+
+def _start(circuit: Program, choices: Choices) -> Program:
+    """Where the proof of a run with these choices begins."""
+    if choices.zero_state:
+        circuit = with_clean_wires(circuit)
+    if choices.outcomes_only:
+        circuit = circuit.with_block(seen_part(circuit.block, circuit.num_qubits, ()))
+    return circuit
 
 
 def verdict_on(
@@ -54,15 +64,28 @@ def verdict_on(
         return undecided(doubt)
     first = first if choices.repeat is None else repeated(first, choices.repeat)
     effort = Effort(choices.epsilon or 0, monotonic() + (choices.time or 0), Watch(), traces=True)
-    if certificate is None and not (choices.zero_state or choices.outcomes_only):
-        return compare(first, second, False, effort)
-    start = with_clean_wires(first) if choices.zero_state else first
-    if choices.outcomes_only:
-        start = start.with_block(seen_part(start.block, start.num_qubits, ()))
+    added = added_to(first, second)
     if certificate is not None:
         from .certificates.checking import certified
 
-        return certified(start, second, certificate, fingerprints, choices.zero_state, effort)
+        def start_of(has_stand_ins: bool) -> Program:
+            return _start(with_stand_ins(first) if has_stand_ins else first, choices)
+
+        second = Program(second.header._replace(added=added), second.block)
+        return certified(start_of, second, certificate, fingerprints, choices.zero_state, effort)
+    if any(added):
+        from voqc_engine.verifier.ancillas import with_spares
+
+        if choices.outcomes_only:
+            first, second, choices = (
+                _discarded(first),
+                _discarded(second),
+                choices._replace(outcomes_only=False),
+            )
+        found = compare(*with_spares(first, second, added), choices.zero_state, effort)
+        detail = found.detail.replace("under the two layouts", "with the ancillas at 0")
+        return Verdict(*found[:2], detail).with_facts(found.bound, found.phase)
+    start = _start(first, choices)
     if start is not first and (
         found := compare(start, second, choices.zero_state, effort.share(0.5))
     ):

@@ -16,6 +16,7 @@ from voqc_engine.pipeline.optimizer import optimize_circuit
 from voqc_engine.pipeline.registry import ROUTING_METHODS
 from voqc_engine.pipeline.schedule import load_schedule, stages
 from voqc_engine.report import Report
+from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, unknown
 from voqc_engine.support.files import bundled_folder
 
@@ -56,6 +57,8 @@ class Choices(NamedTuple):
     explain: bool = False
     epsilon: float | None = None
     outcomes_only: bool = False
+    ancillas: int = 0
+    measure: bool = True
 
 
 def check_choices(choices: Choices) -> None:
@@ -66,6 +69,9 @@ def check_choices(choices: Choices) -> None:
     for what, count in ("jobs", choices.jobs), ("repeat", choices.repeat):
         if count is not None and not (isinstance(count, int) and count >= 1):
             raise InputError(f"{what} must be a whole number of at least 1, not {count}")
+    if not (isinstance(choices.ancillas, int) and 0 <= choices.ancillas <= limits.QUBITS):
+        bounds = f"from 0 to {limits.QUBITS:,}"
+        raise InputError(f"ancillas must be a whole number {bounds}, not {choices.ancillas}")
     if choices.time is not None and not 0 < choices.time <= 1e9:
         raise InputError(f"time must be a positive number of seconds, not {choices.time}")
     if choices.epsilon is not None and not 0 <= choices.epsilon <= 2:
@@ -151,6 +157,8 @@ class Job:
             verify=choices.verify,
             epsilon=choices.epsilon or 0,
             reads=() if choices.outcomes_only else None,
+            ancillas=choices.ancillas,
+            measures=choices.measure,
             advises=advises,
             is_guarded=self.schedule.is_guarded
             and goal in ("gates", "cx")

@@ -34,10 +34,11 @@ def _saved(before: int, after: int) -> str:
 
 def count_rows(report: Report) -> list[list[object]]:
     before, after = report["before"], report["after"]
-    rows: list[list[object]] = [["", *_COLUMNS.values()]]
+    more = [key for key in ("qubits", "measurements") if key in after]
+    rows: list[list[object]] = [["", *_COLUMNS.values(), *more]]
     is_lowered = report["written"]["total"] != before["total"]
     named = [("written", report["written"])] * is_lowered + [("before", before), ("after", after)]
-    rows += [[name, *(counts[key] for key in _COLUMNS)] for name, counts in named]
+    rows += [[name, *(own[key] for key in (*_COLUMNS, *more) if key in own)] for name, own in named]
     rows.append(["saved", *(_saved(before[key], after[key]) for key in _COLUMNS)])
     if centre := report.get("repeat", {}).get("centre"):
         rows.append(["per repetition", *(centre[key] for key in _COLUMNS)])

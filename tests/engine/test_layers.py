@@ -19,11 +19,13 @@ ORDER = [
     ),
     *(
         "named",
+        "effects",
         "search",
         "routing",
         "synthesis",
         "freedoms",
         "matrices",
+        "ancillas",
         "cliffordt",
         "discovery",
         "pipeline",

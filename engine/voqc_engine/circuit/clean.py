@@ -1,4 +1,4 @@
-"""Gates with many controls, expanded anew where qubits that are still 0 can hold their products.
+"""Gates with many controls, read anew where qubits that are 0 can hold their products.
 
 Like the first expansion in controls.py, this is part of reading a circuit, and the verifier takes
 it on trust.
@@ -7,11 +7,13 @@ it on trust.
 from itertools import islice
 
 from . import controls, library
-from .block import Block
+from .block import Block, Opaque
 from .census import census
 from .gates import GateList
+from .kinds import X
 from .labels import Label
 from .program import Program
+from .spares import STAND_IN
 from .written import extents, note_at
 
 
@@ -57,3 +59,34 @@ def with_clean_wires(circuit: Program) -> Program:
         return circuit
     result.extend(gates.cut(done, len(gates)))
     return circuit.with_block(Block(result, circuit.block.fences))
+
+
+def _add_with_stand_ins(result: Block, gates: GateList) -> None:
+    done = 0
+    result.gates.take_phase(gates)
+    for label, wires, start, stop in extents(gates) if any(map(_controls_of, gates.labels)) else ():
+        if not (label and (found := _controls_of(label))):
+            continue
+        (name, polarities), (phase, *angles) = found, note_at(gates, start, label)
+        if not (form := library.diagonal_form(library.usual_name(name), angles)):
+            continue
+        outer = GateList()
+        outer.extend(form[0], wires[len(polarities) :])
+        for wire in (w for w, is_one in zip(wires, polarities, strict=False) if not is_one):
+            outer.add(X, (wire,))
+        for part in gates.cut(done, start), outer, Opaque(STAND_IN, form[1:], (*wires,)):
+            result.add(part)
+        result.add(outer.inverse())
+        result.gates.add_phase(-phase)
+        done = stop
+    result.add(gates.cut(done, len(gates)))
+
+
+def with_stand_ins(circuit: Program) -> Program:
+    """With each such gate whole, for `use-ancillas`. It is the same object if there is none."""
+    if not any(map(_controls_of, circuit.block.gates.labels)):
+        return circuit
+    result = Block()
+    for part in circuit.block.parts():
+        _add_with_stand_ins(result, part) if isinstance(part, GateList) else result.add(part)
+    return circuit.with_block(result)

@@ -9,6 +9,8 @@ from .block import Block, turns, with_bodies
 from .gates import GateList
 
 TILES, FOLDS, EXCHANGES, LOOPS = "tiles", "folds", "exchanges", "loops"
+ANCILLAS = "ancillas"
+REACHED, MADE, UNDONE, ADDED, EXPANDED = range(5)
 
 
 class Tile(NamedTuple):
@@ -68,6 +70,21 @@ class Split(NamedTuple):
 
     number: int
     middle: int
+
+
+class Mark(NamedTuple):
+    """What happens at a position of a circuit that uses spare qubits.
+
+    REACHED: the old circuit's next operation, which is at `number`, may now take place.
+    MADE, UNDONE: so many entries are a Toffoli on the `wires`, whose target is 0 before, or after.
+    ADDED: the first two `wires` hold the sum and the carry of the bits that the others held.
+    EXPANDED: a gate with many controls is on the first so many `wires`, and borrows the rest.
+    """
+
+    at: int
+    what: int
+    number: int
+    wires: tuple[int, ...]
 
 
 class Evidence(NamedTuple):

@@ -148,11 +148,20 @@ def written(name: str, angles: Sequence[Angle] = (), gates: GateList | None = No
     return gates if is_plain(name) else noted(gates, label(name), angles)
 
 
-def _diagonalized(name: str, power: Fraction | int) -> GateList:
-    outer, angle = _DIAGONAL_FORMS[name]
-    change, gates = GateList(), GateList()
+def diagonal_form(name: str, angles: Sequence[Angle] = ()) -> tuple[GateList, Angle] | None:
+    """A change of basis, after which the gate is that phase where all its qubits are 1."""
+    if name not in _DIAGONAL_FORMS:
+        return (GateList(), angles[0]) if name in ("p", "cp") else None
+    (outer, angle), change = _DIAGONAL_FORMS[name], GateList()
     for gate, *wires in map(str.split, outer.split(";")):
         change.extend(expand(gate), [int(wire) for wire in wires])
+    return change, angle
+
+
+def _diagonalized(name: str, power: Fraction | int) -> GateList:
+    form, gates = diagonal_form(name), GateList()
+    assert form
+    change, angle = form
     core = expand("p" if GATES[name].qubits == 1 else "cp", [angle * power])
     for part in change, core, change.inverse():
         gates.extend(part)

@@ -42,6 +42,7 @@ class Header(NamedTuple):
     warnings: tuple[str, ...] = ()  # from reading it
     dialect: str = ""  # of the tool that wrote it, where that shows; or "qc"
     lines: Lines | None = None
+    added: tuple[int, int] = 0, 0  # the qubits and the bits, by this run: see spares.py
 
     @staticmethod
     def plain(qubits: int, bits: int) -> "Header":

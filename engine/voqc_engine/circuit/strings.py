@@ -1,6 +1,6 @@
 """Pauli strings, and the plain ladders of gates that turn about them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .angle import PI, Angle
@@ -26,6 +26,21 @@ def bits_of(number: int) -> Iterator[int]:
     while number:
         yield (number & -number).bit_length() - 1
         number &= number - 1
+
+
+def clashes(strings: Sequence[String]) -> Iterator[int]:
+    """For each string, a bit for each that it anticommutes with."""
+    xs, zs = dict[int, int](), dict[int, int]()
+    for number, string in enumerate(strings):
+        for column, bits in (xs, string.xs), (zs, string.zs):
+            for wire in bits_of(bits):
+                column[wire] = column.get(wire, 0) | 1 << number
+    for string in strings:
+        found = 0
+        for column, bits in (zs, string.xs), (xs, string.zs):
+            for wire in bits_of(bits):
+                found ^= column.get(wire, 0)
+        yield found
 
 
 def add_turn(gates: GateList, string: String, angle: Angle) -> None:

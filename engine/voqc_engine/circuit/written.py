@@ -92,6 +92,24 @@ def extents(gates: GateList) -> list[tuple[Label | None, list[int], int, int]]:
     return found
 
 
+def located(gates: GateList, labels: Container[Label]) -> list[tuple]:
+    """The label, wires, angles, start and stop of each gate that has one of these labels."""
+    found: list = []
+    is_whole, at = bytes([label in labels for label in gates.labels]), Operation(0, 0, 0, 0)
+    while advance(gates, cython.address(at), is_whole):
+        if at.note < 0:
+            continue
+        wires: list = []
+        while (wire := wire_of(gates, cython.address(at), len(wires))) >= 0:
+            wires.append(wire)
+        label = gates.labels[gates.notes[at.note].rest]
+        angles: list = []
+        for scale in label.scales:
+            angles.append(value(gates, gates.notes + at.note + 2 + len(angles), scale, False))
+        found.append((label, tuple(wires), tuple(angles), at.start, at.stop))
+    return found
+
+
 def note_at(gates: GateList, start: cython.Py_ssize_t, label: Label) -> list[Angle]:
     """The phase and the held angles of the named gate that starts there."""
     i = gates.first_note(start)

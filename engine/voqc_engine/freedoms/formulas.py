@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..circuit.angle import Angle
 from ..circuit.gates import GateList
 from ..circuit.kinds import RZ
-from ..circuit.strings import String, add_turn, bits_of
+from ..circuit.strings import String, add_turn, clashes
 
 _TAGS = 1 << 40
 
@@ -76,21 +76,6 @@ def step_of(gates: GateList, terms: Sequence[Term], order: int) -> GateList:
     return step
 
 
-def _clashes(strings: Sequence[String]) -> Iterator[int]:
-    """For each string, a bit for each that it anticommutes with."""
-    xs, zs = dict[int, int](), dict[int, int]()
-    for number, string in enumerate(strings):
-        for column, bits in (xs, string.xs), (zs, string.zs):
-            for wire in bits_of(bits):
-                column[wire] = column.get(wire, 0) | 1 << number
-    for string in strings:
-        found = 0
-        for column, bits in (zs, string.xs), (xs, string.zs):
-            for wire in bits_of(bits):
-                found ^= column.get(wire, 0)
-        yield found
-
-
 def trotter_bound(terms: Sequence[Term], sizes: Sequence[float], order: int, steps: int) -> float:
     """In operator norm, for the terms in this order, given each |coefficient × duration ÷ steps|.
 
@@ -103,7 +88,7 @@ def trotter_bound(terms: Sequence[Term], sizes: Sequence[float], order: int, ste
     weights, width = np.array(sizes), len(terms) // 8 + 1
 
     def rows() -> Iterator[np.ndarray]:
-        for bits in _clashes([term.string for term in terms]):
+        for bits in clashes([term.string for term in terms]):
             packed = np.frombuffer(bits.to_bytes(width, "little"), np.uint8)
             yield np.flatnonzero(np.unpackbits(packed, bitorder="little"))
 

@@ -71,7 +71,7 @@ def why_never_fires(rule: Rule, binding: Binding | None = None) -> str | None:
         return "no cx joins the qubits of its left side, and patterns match along wires"
     if any(s.kind == RZ and s.angle is not None and not s.angle.wrapped() for s in rule.left):
         return "circuits never hold a rotation by 0"
-    if not wires_of(rule.right) <= wires_of(rule.left):
+    if not wires_of(rule.right) <= wires_of(rule.left).union(rule.added_wires()):
         return "its left side lacks a qubit of its right side"
     if (binding or bind(rule)).free:
         return "its left side does not determine the angles of its right side"

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from ..circuit.angle import Angle
 from ..support.errors import InputError
 from ..support.files import names_gate_set, read_text
 from .binding import why_it_misses, why_never_fires
@@ -19,9 +20,26 @@ class Findings(NamedTuple):
     warnings: list[str]
 
 
+def _lead(rule: Rule) -> Angle | str | None:
+    """Each way of an equation with effects is a claim of its own, as its left side's facts are
+    given and its right side's are not.
+    """
+    if not rule.lines:
+        return derive_phase(rule)
+    from .channels import Channels
+
+    for direction in rule.directions()[::-1]:
+        if not isinstance(found := Channels(direction).proved(), Angle):
+            from .outcomes import explain_effects
+
+            return explain_effects(direction, found)
+    return found if isinstance(found, Angle) else None
+
+
 def proved(rule: Rule) -> Rule | str:
     """The rule with its phase, or else why it is false."""
-    phase = derive_phase(rule)
+    if isinstance(phase := _lead(rule), str):
+        return phase
     if phase is not None:
         named = rule.named and rule.named._replace(phase=(rule.named.phase + phase).wrapped())
         result = rule._replace(phase=phase, named=named)
@@ -71,6 +89,8 @@ def _warnings(rules: Sequence[Rule]) -> Iterator[str]:
     seen: dict[tuple[object, ...], Rule] = {}
     shadows: dict[tuple[str, tuple[Side, ...]], Rule] = {}
     for rule in map(Rule.as_matched, rules):
+        if rule.added_wires():  # a gadget, which a native pass may place, or an option may bar
+            continue
         if names_gate_set(rule.place.file):  # whose steps may well repeat a rule
             yield from _idle(rule)
             continue

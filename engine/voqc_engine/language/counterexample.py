@@ -7,9 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from ..circuit.angle import PI, Angle
-from ..circuit.drawing import Item, draw_text, gate_item
+from ..circuit.drawing import draw_text
 from ..circuit.gates import GateList
 from ..verifier.simulation import apply_gates
+from .pictures import side_items
 from .rule import Rule, Use, variables_of
 from .scope import lowered
 
@@ -25,7 +26,7 @@ def _gates(side: Sequence[Use]) -> GateList:
     return gates
 
 
-def _assignments(names: list[str]) -> Iterator[dict[str, Angle]]:
+def assignments(names: list[str]) -> Iterator[dict[str, Angle]]:
     for start, stride in itertools.product(range(len(_NICE_ANGLES) if names else 1), (1, 0)):
         yield {n: _NICE_ANGLES[(start + stride * i) % 7] for i, n in enumerate(names)}
     yield {name: Angle(0, 1 + 3**i) for i, name in enumerate(names)}
@@ -37,7 +38,7 @@ def _inputs(size: int) -> np.ndarray:
     return np.hstack([basis, (basis[:, 1:] + basis[:, :1]) / np.sqrt(2)])
 
 
-def _ket(state: np.ndarray, qubits: int, digits: int) -> str:
+def ket(state: np.ndarray, qubits: int, digits: int) -> str:
     terms = []
     for index in np.flatnonzero(abs(state) > 10.0**-digits):
         real, imaginary = (
@@ -55,7 +56,7 @@ def _example(rule: Rule, ignore_phase: bool) -> list[str]:
     qubits = len(rule.qubits)
     inputs = _inputs(1 << qubits)
     found = []
-    for assignment in _assignments(variables_of(rule.as_matched().left + rule.as_matched().right)):
+    for assignment in assignments(variables_of(rule.as_matched().left + rule.as_matched().right)):
         values = {name: float(angle) for name, angle in assignment.items()}
         left, right = (apply_gates(_gates(s), inputs, qubits, values) for s in rule.written()[:2])
         aligned = right * np.exp(1j * np.angle((right.conj() * left).sum(axis=0)) * ignore_phase)
@@ -74,18 +75,19 @@ def _example(rule: Rule, ignore_phase: bool) -> list[str]:
         "the right side gives",
     )
     digits = 4 if gap > _VISIBLE else 17
-    lines += [f"{x} {_ket(state, qubits, digits)}" for x, state in zip(labels, states, strict=True)]
+    lines += [f"{x} {ket(state, qubits, digits)}" for x, state in zip(labels, states, strict=True)]
     if gap < 1e-12:
         lines.append("(the difference is exact, but floating point barely shows it)")
     return lines
 
 
-def side_drawings(rule: Rule) -> list[str]:
+def fault_text(rule: Rule, cause: str, example: list[str]) -> str:
     lines = []
-    for title, side in zip(("left:", "right:"), rule.written()[:2], strict=True):
-        items: list[Item] = [gate_item(*use) for use in side]
+    for title, items in zip(("left:", "right:"), side_items(rule), strict=True):
         lines += [title, *(f"  {line}" for line in draw_text(items, rule.qubits).splitlines())]
-    return lines
+    lines += ["counterexample:", *(f"  {line}" for line in example)]
+    head = f"{rule.place}: the rule {rule.name} is false: {cause}"
+    return "\n  ".join([head + rule.place._replace(column=0).excerpt(), *lines])
 
 
 def explain_fault(rule: Rule, phase: Angle | None) -> str:
@@ -93,7 +95,5 @@ def explain_fault(rule: Rule, phase: Angle | None) -> str:
     cause = "its sides differ" + " by more than a phase" * rule.up_to_phase
     if phase is not None:
         cause = f"its sides differ only by the phase e^(i*({phase})); add 'up to phase'"
-    lines = [*side_drawings(rule), "counterexample:"]
-    lines += [f"  {line}" for line in _example(rule, phase is None)]
-    head = f"{rule.place}: the rule {rule.name} is false: {cause}"
-    return "\n  ".join([head + rule.place._replace(column=0).excerpt(), *lines])
+    example = ["any input that meets its facts"] if rule.lines else _example(rule, phase is None)
+    return fault_text(rule, cause, example)

@@ -17,8 +17,9 @@ from ..circuit.syntax import (
 from ..support import limits
 from ..support.errors import InputError, Place
 from ..support.files import names_gate_set
-from .rule import Rule, Use, variables_of, wires_of
-from .scope import Scope, with_sides
+from .effects import WORDS
+from .rule import Line, Rule, Use, variables_of, wires_of
+from .scope import Scope, with_lines, with_sides
 
 
 class Setting(NamedTuple):
@@ -38,40 +39,92 @@ class Contents(NamedTuple):
     settings: list[Setting]
 
 
-def _side(tree: Any, qubits: dict[str, int], scope: Scope, place: Locator) -> tuple[Use, ...]:
-    uses = []
-    limits.require(len(tree.children), limits.RULE_GATES, "gates on one side of a rule")
-    for head, operands in (gate.children for gate in tree.children):
-        try:
-            name, angles = head_of(head)
-            check_shape(name, scope.shape(name), (len(angles), len(operands.children)))
-            uses.append(scope.use(name, angles, operands_of(name, operands, qubits)))
-        except InputError as error:
-            raise error.located(place(head.children[0].start_pos)) from None
-    return tuple(uses)
+class _Sides:
+    """Reads a rule's sides. The words of effects are no keywords: a declared gate comes first."""
+
+    def __init__(self, scope: Scope, place: Locator) -> None:
+        self.scope, self.place = scope, place
+        self.wires: dict[str, int] = {}
+        self.bits: set[int] = set()
+
+    def bit(self, name: str) -> int:
+        if name in self.wires and self.wires[name] not in self.bits:
+            raise InputError(f"{name} is a qubit, and a bit is needed here")
+        self.bits.add(self.wires.setdefault(name, len(self.wires)))
+        return self.wires[name]
+
+    def qubits(self, name: str, operands: Any) -> tuple[int, ...]:
+        wires = operands_of(name, operands, self.wires)
+        for wire in self.bits.intersection(wires):
+            raise InputError(f"{[*self.wires][wire]} is a bit, and {name} needs a qubit")
+        return wires
+
+    def effect(self, name: str, operands: Any, bit: Any, is_left: bool) -> Line:
+        if name == "borrow" and (is_left or str(operands.children[0]) in self.wires):
+            raise InputError("borrow belongs on the right side, before any other use of its qubit")
+        wires = self.qubits(name, operands)
+        return Line(Use(WORDS[name], wires if bit is None else (*wires, self.bit(str(bit)))))
+
+    def lines(self, tree: Any, is_left: bool) -> list[Line]:
+        head, operands, bit, body = tree.children
+        name, angles = head_of(head)
+        word = "" if name in self.scope.definitions else name
+        if (word == "measure") != (bit is not None):
+            raise InputError("a measurement, and nothing else, is written as measure q -> m")
+        if (word == "if") != (body is not None):
+            raise InputError("gates under a bit, and nothing else, are written as if m { x q }")
+        shape = (0, 1) if word in ("if", *WORDS) else self.scope.shape(name)
+        check_shape(name, shape, (len(angles), len(operands.children)))
+        if word in WORDS:
+            return [self.effect(name, operands, bit, is_left)]
+        if word != "if":
+            return [Line(self.scope.use(name, angles, self.qubits(name, operands)))]
+        under = self.bit(str(operands.children[0]))
+        is_flat = all(gate.children[3] is None for gate in body.children)
+        inner = self.side(body, is_left) if is_flat else []
+        if not is_flat or any(line.use.is_effect for line in inner):
+            raise InputError("only gates can stand under a bit")
+        return [Line(line.use, under) for line in inner]
+
+    def side(self, tree: Any, is_left: bool) -> list[Line]:
+        found = []
+        limits.require(len(tree.children), limits.RULE_GATES, "gates on one side of a rule")
+        for gate in tree.children:
+            try:
+                found += self.lines(gate, is_left)
+            except InputError as error:
+                raise error.located(self.place(gate.children[0].children[0].start_pos)) from None
+        return found
 
 
 def unbound(rule: Rule) -> str | None:
-    """A variable or qubit of the right side that the left side lacks."""
+    """A variable, qubit or bit of the right side that the left side lacks."""
     left, right = rule.as_matched()[1:3]
     names = [f"variable '{v}'" for v in variables_of(right) if v not in variables_of(left)]
-    names += [f"qubit '{rule.qubits[w]}'" for w in wires_of(right) - wires_of(left)]
+    for wire in wires_of(right) - wires_of(left) - {*rule.added_wires()}:
+        names.append(f"{'bit' if wire in rule.bit_wires() else 'qubit'} '{rule.qubits[wire]}'")
     return names[0] if names else None
 
 
 def _rule(tree: Any, scope: Scope, place: Locator) -> Rule:
     name, before, arrow, after, phase = tree.children
-    qubits: dict[str, int] = {}
-    sides = _side(before, qubits, scope, place), _side(after, qubits, scope, place)
-    limits.require(len(qubits), limits.RULE_QUBITS, "qubits in one rule")
-    blank = Rule(str(name), (), (), arrow == "==", phase is not None, tuple(qubits), place(0))
-    rule = with_sides(blank, *sides)
+    reader = _Sides(scope, place)
+    sides = reader.side(before, True), reader.side(after, False)
+    limits.require(len(reader.wires), limits.RULE_QUBITS, "qubits in one rule")
+    rule = Rule(str(name), (), (), arrow == "==", phase is not None, (*reader.wires,), place(0))
+    if any(use.is_effect or under >= 0 for side in sides for use, under in side):
+        rule = with_lines(rule, *sides)
+    else:
+        rule = with_sides(rule, *(tuple(line.use for line in side) for side in sides))
     matched = rule.as_matched()
     variables = variables_of(matched.left + matched.right)
     limits.require(len(variables), limits.RULE_VARIABLES, "variables in one rule")
     if all(map(unbound, rule.directions())):
         cause = f"unbound {unbound(rule)}: it is not on the left side of {name}"
         raise InputError(cause, place(arrow.end_pos + 1))
+    if rule.is_equation and any(each.added_wires() for each in rule.directions()):
+        cause = "a rule that adds a qubit or a bit goes one way: write =>"
+        raise InputError(cause, place(arrow.start_pos))
     return rule
 
 
@@ -121,6 +174,8 @@ def parse_file(text: str, file: str) -> Contents:
             elif (rule := _rule(tree, found.scope, place)).name in names:
                 line = names[rule.name]
                 raise InputError(f"the name {rule.name} is taken by the rule at line {line}")
+            elif rule.lines and is_gate_set:
+                raise InputError("the rules of a gate set hold gates alone")
             else:
                 names[rule.name] = rule.place.line
                 found.rules.append(rule)

@@ -10,19 +10,20 @@ whether a sum of roots of unity vanishes.
 import cmath
 import math
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from ..circuit.angle import PI, Angle
 from ..circuit.kinds import CX, RZ, H, X
 from ..support import limits
-from .rule import Rule, Side, variables_of
+from .rule import Rule, Side, Step, variables_of
 
-Sum = dict[int, int]  # coefficients by exponent, as `_Ring.exponent` packs them
+Sum = dict[int, int]  # coefficients by exponent, as `Ring.exponent` packs them
 Column = dict[int, Sum]
 _PHASE_STEPS = 2**limits.RULE_QUBITS
 
 
-class _Ring:
+class Ring:
     """Exponents are packed into one integer: the root of unity, then a field for each monomial."""
 
     def __init__(self, angles: list[Angle], variables: list[str]) -> None:
@@ -56,6 +57,32 @@ class _Ring:
                 total[new] = value
         return total
 
+    def angle(self, exponent: int) -> Angle:
+        (monomial, root), parts = divmod(exponent, self.order), list[Fraction]()
+        for _ in range(len(self.variables) + 1):
+            monomial, digit = divmod(monomial + self.field // 2, self.field)
+            parts.insert(0, Fraction(digit - self.field // 2, self.scale))
+        named = (Angle.symbol(n) * c for n, c in zip(self.variables, parts[1:], strict=True))
+        return Angle.total([Angle(Fraction(2 * root, self.order), parts[0]), *named])
+
+    def value(self, terms: Sum, values: Mapping[str, float]) -> complex:
+        total = 0j
+        for angle, times in zip(map(self.angle, terms), terms.values(), strict=True):
+            radians = float(Angle(angle.pi, angle.radians))
+            total += cmath.rect(times, radians + sum(c * values[n] for n, c in angle.symbols))
+        return total
+
+    def conjugate(self, terms: Sum) -> Sum:
+        total: Sum = {}
+        for exponent, times in terms.items():
+            root = exponent % self.order
+            self.add(total, {0: times}, 1, root - exponent + -root % self.order)
+        return total
+
+    def add_product(self, total: Sum, first: Sum, second: Sum, factor: int = 1) -> None:
+        for exponent, times in first.items():
+            self.add(total, second, factor * times, exponent)
+
     def is_zero(self, terms: Sum) -> bool:
         """Rewrite to a basis by 1 + w + ... + w^(p-1) = 0, for each odd prime p of the order.
 
@@ -81,9 +108,9 @@ class _Ring:
         return result
 
 
-def _column(ring: _Ring, side: Side, state: int) -> Column:
-    """The side applied to a basis state, times √2 for each Hadamard."""
-    column: Column = {state: {0: 1}}
+def column_after(ring: Ring, side: Sequence[Step], column: Column) -> Column:
+    """The side applied to a column, times √2 for each Hadamard."""
+    column = dict(column)
     for step in side:
         first, last = 1 << step.wires[0], 1 << step.wires[-1]
         if step.kind in (X, CX):
@@ -102,7 +129,7 @@ def _column(ring: _Ring, side: Side, state: int) -> Column:
     return column
 
 
-def _scaled(ring: _Ring, terms: Sum, roots_of_two: int) -> Sum:
+def scaled(ring: Ring, terms: Sum, roots_of_two: int) -> Sum:
     factor = 2 ** (roots_of_two // 2)
     if roots_of_two % 2 == 0:
         return ring.add({}, terms, factor)
@@ -112,13 +139,15 @@ def _scaled(ring: _Ring, terms: Sum, roots_of_two: int) -> Sum:
 
 def _holds(rule: Rule, phase: Angle) -> bool:
     steps = rule.left + rule.right
-    ring = _Ring([phase, *(s.angle for s in steps if s.angle is not None)], variables_of(steps))
+    ring = Ring([phase, *(s.angle for s in steps if s.angle is not None)], variables_of(steps))
     extra = sum(s.kind == H for s in rule.left) - sum(s.kind == H for s in rule.right)
     for state in range(1 << len(rule.qubits)):
-        left, right = _column(ring, rule.left, state), _column(ring, rule.right, state)
+        left, right = (
+            column_after(ring, side, {state: {0: 1}}) for side in (rule.left, rule.right)
+        )
         for row in left.keys() | right.keys():
-            difference = _scaled(ring, left.get(row, {}), max(-extra, 0))
-            theirs = _scaled(ring, right.get(row, {}), max(extra, 0))
+            difference = scaled(ring, left.get(row, {}), max(-extra, 0))
+            theirs = scaled(ring, right.get(row, {}), max(extra, 0))
             if not ring.is_zero(ring.add(difference, theirs, -1, ring.exponent(phase))):
                 return False
     return True

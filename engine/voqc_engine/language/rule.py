@@ -1,7 +1,7 @@
 """A rule: two short circuits whose angles are linear in its variables."""
 
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 from typing import Any, NamedTuple
 
 from ..circuit import library
@@ -9,6 +9,7 @@ from ..circuit.angle import ZERO, Angle, angle_data, angle_from
 from ..circuit.gates import GateList
 from ..circuit.labels import Label
 from ..support.errors import Place
+from .effects import BORROW, EFFECTS, FACTS, GUARDED, MEASURE
 
 
 class Step(NamedTuple):
@@ -23,6 +24,10 @@ class Use(NamedTuple):
     gate: Label | int
     wires: tuple[int, ...]
     angles: tuple[Angle, ...] = ()
+
+    @property
+    def is_effect(self) -> bool:
+        return isinstance(self.gate, Label) and self.gate.name in EFFECTS
 
     def head(self) -> str:
         if isinstance(self.gate, int):
@@ -41,10 +46,20 @@ class Written(NamedTuple):
     phase: Angle
 
 
+class Line(NamedTuple):
+    """As a rule states it, perhaps `under` a bit. Such a gate is several to an engine."""
+
+    use: Use
+    under: int = -1
+
+
 class Rule(NamedTuple):
     """Once it is proved, the matrix of `left` is e^(i `phase`) times that of `right`.
 
     Those are in h, x, rz and cx. `named` is there if the rule was written with other gates.
+
+    A rule that has effects has `lines`. Its `left` and `right` are then as they are matched, and
+    its bits are among its `qubits`.
     """
 
     name: str
@@ -56,10 +71,34 @@ class Rule(NamedTuple):
     place: Place
     phase: Angle = ZERO
     named: Written | None = None
+    lines: tuple[tuple[Line, ...], ...] = ()
 
     def reversed(self) -> "Rule":
         named = self.named and Written(self.named.right, self.named.left, -self.named.phase)
-        return self._replace(left=self.right, right=self.left, phase=-self.phase, named=named)
+        turned = self._replace(left=self.right, right=self.left, lines=self.lines[::-1])
+        return turned._replace(phase=-self.phase, named=named)
+
+    def stated(self) -> list[Sequence[Line]]:
+        return [*self.lines] or [[*map(Line, side)] for side in self.written()[:2]]
+
+    def bit_wires(self) -> list[int]:
+        lines = [line for side in self.lines for line in side]
+        measured = (use.wires[1] for use, _ in lines if use.gate is MEASURE)
+        return sorted({*measured, *(line.under for line in lines)} - {-1})
+
+    @property
+    def is_unitary(self) -> bool:
+        uses = (use for side in self.written()[:2] for use in side)
+        return all(use.gate in FACTS for use in uses if use.is_effect)
+
+    def added_wires(self) -> list[int]:
+        """The qubits that the right side borrows, and the bits that only it measures into."""
+        known, added = wires_of(self.left), list[int]()
+        for step in self.right if self.lines else ():
+            is_new = step.kind in (BORROW.name, MEASURE.name) and step.wires[-1] not in known
+            added += step.wires[-1:] * is_new
+            known.update(step.wires)
+        return added
 
     def directions(self) -> list["Rule"]:
         return [self, self.reversed()] if self.is_equation else [self]
@@ -76,7 +115,7 @@ class Rule(NamedTuple):
 
     def __str__(self) -> str:
         arrow = " == " if self.is_equation else " => "
-        text = arrow.join(side_text(side, self.qubits) for side in self.written()[:2])
+        text = arrow.join(_stated_text(side, self.qubits) for side in self.stated())
         return text + " up to phase" * self.up_to_phase
 
 
@@ -94,8 +133,22 @@ def uses_of(side: Sequence[Step]) -> tuple[Use, ...]:
 
 
 def side_text(side: Sequence[Use], qubits: Sequence[str]) -> str:
-    gates = (f"{use.head()} {', '.join(qubits[wire] for wire in use.wires)}" for use in side)
-    return "; ".join(gates) or "skip"
+    return "; ".join(line_text(use, qubits) for use in side) or "skip"
+
+
+def line_text(use: Use, names: Sequence[str]) -> str:
+    operands = [names[wire] for wire in use.wires]
+    if isinstance(use.gate, Label) and use.gate in GUARDED:
+        inner = line_text(Use(GUARDED[use.gate], use.wires[1:], use.angles), names)
+        return f"if {operands[0]} {{ {inner} }}"
+    head = use.head().strip("<>")
+    return f"{head} {(' -> ' if use.gate is MEASURE else ', ').join(operands)}"
+
+
+def _stated_text(side: Sequence[Line], names: Sequence[str]) -> str:
+    groups = groupby(side, lambda line: line.under)
+    texts = ((bit, side_text([line.use for line in lines], names)) for bit, lines in groups)
+    return "; ".join(t if bit < 0 else f"if {names[bit]} {{ {t} }}" for bit, t in texts) or "skip"
 
 
 def wires_of(side: Sequence[Step]) -> set[int]:
@@ -139,7 +192,7 @@ def _steps_from(data: list[tuple[Any, ...]]) -> Side:
 
 def gate_data(gate: Label | int) -> Any:
     """A kind, the name of a standard gate, or all that there is to a declared one."""
-    if isinstance(gate, int) or gate.is_standard:
+    if isinstance(gate, int) or gate.is_standard or gate.name in EFFECTS:
         return gate if isinstance(gate, int) else gate.name
     assert gate.body is not None
     body = _steps_data(gate.body), angle_data(gate.body.phase())
@@ -149,7 +202,7 @@ def gate_data(gate: Label | int) -> Any:
 def gate_from(data: Any, declared: dict[str, Label]) -> Label | int:
     """`declared` gathers the gates of one file, so that each has one label."""
     if not isinstance(data, tuple):
-        return data if isinstance(data, int) else library.label(data)
+        return data if isinstance(data, int) else EFFECTS.get(data) or library.label(data)
     name, qubits, angles, (steps, phase) = data
     if name not in declared:
         body = GateList()
@@ -160,26 +213,30 @@ def gate_from(data: Any, declared: dict[str, Label]) -> Label | int:
     return declared[name]
 
 
+def _use_data(use: Use) -> tuple[Any, ...]:
+    return gate_data(use.gate), use.wires, [*map(angle_data, use.angles)]
+
+
 def rule_data(rule: Rule) -> tuple[Any, ...]:
     """The rule as plain data for the cache, without the name of its file."""
     named = None
     if rule.named:
-        left, right = (
-            [(gate_data(gate), wires, [*map(angle_data, angles)]) for gate, wires, angles in side]
-            for side in rule.named[:2]
-        )
-        named = left, right, angle_data(rule.named.phase)
+        left, right = ([*map(_use_data, side)] for side in rule.named[:2])
+        lines = [[(_use_data(use), under) for use, under in side] for side in rule.lines]
+        named = left, right, angle_data(rule.named.phase), lines
     flags, sides = (rule.is_equation, rule.up_to_phase), map(_steps_data, (rule.left, rule.right))
     return rule.name, *sides, flags, rule.qubits, rule.place[1:], angle_data(rule.phase), named
 
 
 def rule_from(data: tuple[Any, ...], file: str, declared: dict[str, Label]) -> Rule:
-    name, left, right, (is_equation, up_to_phase), qubits, place, phase, named = data
-    if named:
-        mine, theirs = (
-            tuple(Use(gate_from(g, declared), w, tuple(map(angle_from, a))) for g, w, a in side)
-            for side in named[:2]
-        )
-        named = Written(mine, theirs, angle_from(named[2]))
+    def use(fields: Any) -> Use:
+        return Use(gate_from(fields[0], declared), fields[1], tuple(map(angle_from, fields[2])))
+
+    name, left, right, flags, qubits, place, phase, named = data
     sides, where = (_steps_from(left), _steps_from(right)), Place(file, *place)
-    return Rule(name, *sides, is_equation, up_to_phase, qubits, where, angle_from(phase), named)
+    rule = Rule(name, *sides, flags[0], flags[1], qubits, where, angle_from(phase))
+    if not named:
+        return rule
+    written = Written((*map(use, named[0]),), (*map(use, named[1]),), angle_from(named[2]))
+    lines = tuple(tuple(Line(use(each), under) for each, under in side) for side in named[3])
+    return rule._replace(named=written, lines=lines)

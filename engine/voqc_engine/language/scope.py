@@ -11,8 +11,9 @@ from ..circuit.labels import BLANKS, MOST_ANGLES, Label
 from ..circuit.lowering import lower
 from ..support import limits
 from ..support.errors import InputError, Place, unknown
+from .effects import BORROW, UNDER, ZERO
 from .proof import derive_phase
-from .rule import Rule, Side, Step, Use, Written
+from .rule import Line, Rule, Side, Step, Use, Written
 
 
 def steps_of(gates: GateList) -> Side:
@@ -44,6 +45,21 @@ def with_sides(rule: Rule, before: tuple[Use, ...], after: tuple[Use, ...]) -> R
     is_named = any(isinstance(use.gate, Label) or use.gate > CX for use in before + after)
     named = Written(before, after, ahead - behind) if is_named else None
     return rule._replace(left=left, right=right, named=named)
+
+
+def with_lines(rule: Rule, *sides: Sequence[Line]) -> Rule:
+    """For a rule that has effects. A borrowed qubit is given back at the end."""
+    written: list[list[Use]] = [[], []]
+    for uses, side in zip(written, sides, strict=True):
+        for use, bit in side:
+            for kind, wires, angle in lowered([use])[0] if bit >= 0 else ():
+                uses.append(Use(UNDER[kind], (bit, *wires), () if angle is None else (angle,)))
+            uses += [use] * (bit < 0)
+        limits.require(len(uses), limits.RULE_GATES, "gates on one side of a rule")
+        uses += [Use(ZERO, use.wires) for use in uses if use.gate is BORROW]
+    named = Written((*written[0],), (*written[1],), Angle())
+    rule = rule._replace(named=named, lines=tuple(map(tuple, sides)))
+    return rule.as_matched()._replace(named=named)
 
 
 def lead(first: GateList, second: GateList, qubits: int) -> Angle | None:

@@ -111,7 +111,8 @@ def engine_for(
 
 def rewrite_written(circuit: Program, call: Call[Greedy]) -> Program:
     """`replace`, or `propagate` if there is a `commute`."""
-    rules, commutations = (*call.options["rules"],), (*call.options.get("commute", ()),)
+    given = call.options["rules"], call.options.get("commute", ())
+    rules, commutations = (tuple(rule for rule in each if not rule.lines) for each in given)
     engine = call.prepared(lambda: engine_for(rules, commutations, "commute" in call.options))
     for number, reason in engine.tables.idle.items():
         if engine.rules[number].named:

@@ -89,7 +89,7 @@ class Tables:
 
     def _take_symmetry(self, rule: Rule) -> bool:
         left, right, phase = rule.written()
-        if not (len(left) == len(right) == 1 and _is_general(*left) and not phase):
+        if rule.lines or not (len(left) == len(right) == 1 and _is_general(*left) and not phase):
             return False
         if left[0]._replace(wires=()) != right[0]._replace(wires=()) or {*left[0].wires} != {
             *right[0].wires
@@ -125,14 +125,17 @@ class Tables:
                 self._add(PAIRS, rewrite, 1)
 
     def _take_commutation(self, number: int, rule: Rule) -> None:
-        """The later gate moves back, so both directions count even of a rule that has one."""
+        """The later gate moves back, so both directions count even of a rule that has one.
+
+        That is not so if it has effects, and neither does it then tell of other gates.
+        """
         is_used = False
-        for each in rule, rule.reversed():
+        for each in rule.directions() if rule.lines else (rule, rule.reversed()):
             left, right, phase = each.written()
             if not (len(left) == len(right) == 2 and left[0] == right[1]):
                 continue
             passed, mover = left
-            axis = _axis(mover) if mover == right[0] and not phase else None
+            axis = _axis(mover) if mover == right[0] and not (phase or rule.lines) else None
             is_free = _is_general(passed, mover) if _is_general(mover) else _is_general(passed)
             if axis is not None and is_free and mover.wires[0] in passed.wires:
                 self.axes[self.kind(passed.gate), passed.wires.index(mover.wires[0]), axis] = number

@@ -56,7 +56,7 @@ def audit(result: Version, settings: Settings, record: Record, deadline: float |
             steps.append(Step(circuit, name))
             continue
         if evidence.before is not steps[-1].circuit.block:
-            steps.append(Step(circuit.with_block(evidence.before), name))
+            steps.append(Step(steps[-1].circuit.with_block(evidence.before), name))
         steps.append(Step(circuit, name, evidence.kind, evidence.hints))
     effort = _effort(versions, settings, record, deadline)
     links = Chain(steps, settings.zero_state, effort).checked()

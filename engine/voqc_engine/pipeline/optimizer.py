@@ -6,10 +6,11 @@ from collections import Counter
 from typing import TYPE_CHECKING, Any, cast
 
 from .. import VERSION
-from ..circuit.block import Block, Loop, bits_written
+from ..circuit.block import Block, Loop, Measure, bits_written
 from ..circuit.cost import counts, written_counts, written_name, written_tally
 from ..circuit.final import with_measurements_last
 from ..circuit.program import Header, Layouts, Program
+from ..circuit.spares import without_spare_layouts
 from ..circuit.timeline import timeline_of
 from ..circuit.usage import Usage
 from ..contract import Record, Settings
@@ -90,8 +91,58 @@ def _optimized(runner: Runner, schedule: Schedule, start: Version) -> Version:
         version = _with_loops_split(runner, schedule, start)
     else:
         version = _followed(runner, _choose_order(schedule, runner.settings, start), start)
-    block = with_measurements_last(tidied(version.circuit.block))
+    return _tidied(runner, version)
+
+
+def _tidied(runner: Runner, version: Version) -> Version:
+    block = with_measurements_last(tidied(version.lowered.block))
     return runner.after(version, version.circuit.with_block(block), "tidying")
+
+
+def _finished(runner: Runner, version: Version, start: Version) -> Version:
+    if not runner.settings.gate_set:
+        return version
+    from .basis import in_basis
+
+    return in_basis(runner, runner.settings.gate_set, version, start)
+
+
+def _with_ancillas(
+    runner: Runner,
+    schedule: Schedule,
+    sources: tuple[Program, Program | None],
+    plain: Version,
+    usual: Version,
+) -> Version:
+    """`plain` is the result without them, and `usual` the same in the gate set. Rotations are best
+    added up once they are merged and rounded, and Toffolis as they were written.
+    """
+    from ..circuit.clean import with_stand_ins
+    from .spare import improvements
+
+    settings, device = runner.settings, plain.circuit.header.device
+    if not schedule.spare or (device and settings.routing.keys() - {"method"} != {"coupling"}):
+        cause = "a layout or a route of its own" if schedule.spare else "no order 'spare'"
+        runner.record.warnings[f"warning: no ancilla is used, as the run has {cause}"] = None
+        return usual
+    most = min(settings.ancillas, device.size - sources[0].num_qubits if device else limits.QUBITS)
+
+    def price(version: Version) -> tuple[bool, float]:
+        return runner.rank(version)[1], settings.cost.of(version.lowered.block)[0]
+
+    found: list[Version] = []
+    for order in schedule.spare:
+        is_placing = any(stage.run == "use-ancillas" for stage in stages(order))
+        source = with_stand_ins(sources[0]) if is_placing else sources[0]
+        starts = [
+            _start(runner, source, sources[1]),
+            *[plain] * (settings.approximates and not device),
+        ]
+        found += improvements(runner, order, starts, most, price, price(plain))
+    if device:
+        found = [runner.follow(schedule.routed, each) for each in sorted(found, key=price)[:1]]
+    results = (_finished(runner, tidy := _tidied(runner, each), tidy) for each in found)
+    return min([usual, *results], key=price)
 
 
 def _loop_facts(circuit: Program, times: int) -> dict[str, Any]:
@@ -127,6 +178,11 @@ def _report(runner: Runner, path: str, source: Version, result: Program, started
         ],
         "warnings": [*source.circuit.header.warnings, *record.warnings],
     }
+    if settings.ancillas:
+        report["ancillas"] = result.header.added[0]
+        for own, circuit in (report["before"], source.circuit), (report["after"], result):
+            own["qubits"] = source.circuit.num_qubits + circuit.header.added[0]
+            own["measurements"] = sum(isinstance(f, Measure) for f in circuit.block.all_fences())
     if settings.repeat is not None:
         report["repeat"] = _loop_facts(result, settings.repeat)
     if layouts := result.header.layouts:
@@ -187,14 +243,15 @@ def optimize_circuit(
 ) -> tuple[Program, Report]:
     """`spelt` is a cheaper circuit of the same meaning, to start from."""
     started = time.perf_counter()
-    header = circuit.header._replace(named=Header().named, layouts=None, device=None)
+    header = circuit.header._replace(named=Header().named, layouts=None, device=None, added=(0, 0))
     source, spelt = Program(header, circuit.block), spelt and Program(header, spelt.block)
     if settings.repeat is not None:
         source, spelt = (
             repeated(source, settings.repeat),
             spelt and repeated(spelt, settings.repeat),
         )
-    order = schedule.routed if settings.routing else []
+    order = schedule.routed * bool(settings.routing)
+    order += (item for each in schedule.spare for item in each if settings.ancillas)
     for stage in stages([*schedule.order, *order]):
         for rules in stage.options.get("rules"), stage.options.get("commute"):
             if stage.action.options and rules:
@@ -202,20 +259,13 @@ def optimize_circuit(
     runner = Runner(settings, record, _end_of_search(settings, deadline))
     start = _start(runner, source, spelt)
     runner.guarded = start if settings.is_guarded else None
-    version = _optimized(runner, schedule, start)
-    if settings.gate_set:
-        from .basis import in_basis
-
-        runner.deadline = deadline
-        version = in_basis(runner, settings.gate_set, version, start)
-    result = version.circuit
-    report = _report(
-        runner,
-        schedule.path,
-        start if start.circuit is source else Version(source),
-        result,
-        started,
-    )
+    plain, runner.deadline = _optimized(runner, schedule, start), deadline
+    version = _finished(runner, plain, start)
+    if settings.ancillas:
+        version = _with_ancillas(runner, schedule, (source, spelt), plain, version)
+    result = without_spare_layouts(version.circuit, source.num_qubits)
+    given = start if start.circuit is source else Version(source)
+    report = _report(runner, schedule.path, given, result, started)
     if settings.may_round:
         report["bound"] = version.moved
     followed = schedule.routed if settings.routing else schedule.order

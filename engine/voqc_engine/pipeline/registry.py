@@ -33,13 +33,19 @@ def _resynthesis(steps: int, steps_per_gate: int) -> dict[str, Option]:
     }
 
 
+def _bundled(name: str) -> dict[str, Option]:
+    return {"rules": Option("rules", name)}
+
+
 _SPEND = {"spend": Option("number", 1, 0, 1)}
 _LOWER = {"lower": Option("flag", True)}
 _RULES = Option("rules")
 PASSES: dict[str, Pass] = {
-    "replace": _pass("rewriting.engines:replace", {"rules": _RULES, **_LOWER}),
+    "replace": _pass("rewriting.engines:replace", {"rules": _RULES, **_LOWER}, takes_effects=True),
     "propagate": _pass(
-        "rewriting.engines:propagate", {"rules": _RULES, "commute": Option("rules", []), **_LOWER}
+        "rewriting.engines:propagate",
+        {"rules": _RULES, "commute": Option("rules", []), **_LOWER},
+        takes_effects=True,
     ),
     "saturate": _pass(
         "search.saturate:saturate",
@@ -106,8 +112,21 @@ PASSES: dict[str, Pass] = {
     "merge-paulis": _pass("native.paulis:merge_paulis", {"gates": Option("count")}),
     "float-rotations": _pass("native.rotations:float_rotations"),
     "choose-toffolis": _pass("native.rotations:choose_toffolis"),
-    "drop-before-measure": _pass("native.measured:drop_before_measure"),
-    "propagate-classical": _pass("native.classical:propagate_classical", takes_names=True),
+    "drop-before-measure": _pass(
+        "effects.measured:drop_before_measure", _bundled("measure.rules"), takes_effects=True
+    ),
+    "propagate-classical": _pass(
+        "effects.classical:propagate_classical",
+        _bundled("classical.rules"),
+        takes_effects=True,
+        takes_names=True,
+    ),
+    "use-ancillas": _pass(
+        "ancillas.placing:use_ancillas",
+        _bundled("ancillas.rules"),
+        takes_effects=True,
+        takes_names=True,
+    ),
     "absorb-swaps": _pass("routing.swaps:absorb_swaps"),
     "route": _pass(
         "routing.route:route",
@@ -124,3 +143,4 @@ PASSES: dict[str, Pass] = {
 }
 GREEDY = PASSES["replace"], PASSES["propagate"]
 AS_WRITTEN = _pass("named.engine:rewrite_written", takes_names=True)  # their first half
+AS_STATED = _pass("effects.engine:rewrite_stated", takes_names=True)  # for rules with effects

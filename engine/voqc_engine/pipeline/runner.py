@@ -144,6 +144,8 @@ class Runner:
         call = Call(settings, self.record, stage.options, stage.memo, self.deadline, allowance)
         call.rival = self.rival
         label = stage.name if stage.name == stage.run else f"{stage.name} ({stage.run})"
+        for rule in stage.unusable:
+            self.record.warn(rule, f"is of no use to {stage.run}, which takes rules of gates alone")
         if self.settings.explain:
             self.record.explanation.append(f"pass {label}")
         try:
@@ -225,12 +227,15 @@ class Runner:
             elif isinstance(item, Best):
                 version = (self.race if item.is_race else self.best)(item.orders, version)
             elif not item.lowers:
-                version = self.stage(item.as_written, version) if item.as_written else version
+                for stage in item.unlowered:
+                    version = self.stage(stage, version)
             else:
                 if is_written and not item.action.takes_names:
                     is_written = False
-                    for stage in filter(None, (s.as_written for s in stages(order[position:]))):
+                    for stage in (run for s in stages(order[position:]) for run in s.unlowered):
                         version = self.stage(stage, version)
+                elif item.as_stated:
+                    version = self.stage(item.as_stated, version)
                 if not (self.is_gentle and item.action.scrambles):
                     version = self.stage(item, version)
         return version

@@ -6,14 +6,26 @@ from typing import Any, NamedTuple
 
 from ..circuit.cost import Cost, Weights
 from ..contract import Option, Pass
+from ..language.rule import Rule
 from ..support import limits
 from ..support.document import Node, read_document
 from ..support.errors import InputError, Place, unknown
 from .options import OptionReader, check_keys, find_file, number
-from .registry import AS_WRITTEN, GREEDY, PASSES
+from .registry import AS_STATED, AS_WRITTEN, GREEDY, PASSES
 
-FORMATS = 1, 2, 3, 4, 5  # each added keys or passes, and changed no meaning
-_KEYS = ["format", "extends", "passes", "parts", "order", "routed", "weights", "time", "guard"]
+FORMATS = 1, 2, 3, 4, 5, 6  # each added keys or passes, and changed no meaning
+_KEYS = [
+    "format",
+    "extends",
+    "passes",
+    "parts",
+    "order",
+    "routed",
+    "spare",
+    "weights",
+    "time",
+    "guard",
+]
 
 
 class Stage(NamedTuple):
@@ -23,17 +35,24 @@ class Stage(NamedTuple):
     options: dict[str, Any]
     memo: list[Any]  # for Call.prepared
     place: Place | None = None
-    as_written: "Stage | None" = (
-        None  # its run on gates as they were written, if its rules name any
-    )
+    as_written: "Stage | None" = None  # its run on gates as written, if its rules name any
+    as_stated: "Stage | None" = None  # its run of the rules that have effects
+    unusable: tuple[Rule, ...] = ()  # such rules, where its engine cannot use them
+
+    @property
+    def unlowered(self) -> list["Stage"]:
+        return [run for run in (self.as_written, self.as_stated) if run]
 
     @property
     def lowers(self) -> bool:
         if self.action not in GREEDY:
             return True
-        return self.options["lower"] and not (
-            self.as_written and all(r.named for r in self.options["rules"])
-        )
+        is_named = self.unlowered and all(rule.named for rule in self.options["rules"])
+        return self.options["lower"] and not is_named
+
+    @property
+    def may_add_wires(self) -> bool:
+        return self.action.takes_effects and any(r.added_wires() for r in self.options["rules"])
 
 
 class Repeat(NamedTuple):
@@ -49,11 +68,12 @@ Order = list[Stage | Repeat | Best]
 
 
 class Schedule(NamedTuple):
-    """`routed` is the order to follow when there is a device."""
+    """`routed` is the order for a device, and `spare` has those that use ancillas."""
 
     path: str
     order: Order
     routed: Order
+    spare: list[Order]
     cost: Cost | None
     seconds: float | None
     is_guarded: bool
@@ -88,10 +108,17 @@ def _stage(name: str, node: Node, reader: OptionReader, find_pass: Callable[[str
     except InputError as error:
         raise error.located(run.place) from None
     stage = Stage(name, run.value, action, options := reader.read(node, action), [], node.place)
-    if action in GREEDY and any(
-        r.named for key in ("rules", "commute") for r in options.get(key, ())
-    ):
-        return stage._replace(as_written=stage._replace(action=AS_WRITTEN, memo=[]))
+    keys = [key for key in ("rules", "commute") if key in (action.options or ())]
+    rules = [rule for key in keys for rule in options[key]]
+    if not action.takes_effects:
+        options |= {key: [rule for rule in options[key] if not rule.lines] for key in keys}
+        return stage._replace(unusable=tuple(rule for rule in rules if rule.lines))
+    if action in GREEDY and any(rule.named and not rule.lines for rule in rules):
+        stage = stage._replace(
+            as_written=Stage(name, run.value, AS_WRITTEN, options, [], node.place)
+        )
+    if action in GREEDY and any(rule.lines for rule in rules):
+        stage = stage._replace(as_stated=Stage(name, run.value, AS_STATED, options, [], node.place))
     return stage
 
 
@@ -165,7 +192,7 @@ def _chain(path: str) -> list[tuple[str, dict[str, Node]]]:
     while True:
         top = check_keys(read_document(path), _KEYS, "a schedule")
         if "format" in top and top["format"].plain() not in FORMATS:
-            raise top["format"].error("this release reads schedules of formats 1 to 5 only")
+            raise top["format"].error("this release reads schedules of formats 1 to 6 only")
         chain.insert(0, (path, top))
         if "extends" not in top:
             return chain
@@ -217,7 +244,9 @@ def load_schedule(name: str, find_pass: Callable[[str], Pass]) -> Schedule:
     routed = orders.read(top["routed"]) if "routed" in top else order
     if not any(stage.action.routes for stage in stages(routed)):
         routed = [*routed, _routing_stage(), *routed]
+    spare = [orders.read(top["spare"])] if "spare" in top else []
+    spare += [order] * any(stage.may_add_wires for stage in stages(order))
     cost = _cost(top["weights"]) if "weights" in top else None
     seconds = number(top["time"], "time", Option("number", most=1e9)) if "time" in top else None
     is_guarded = "guard" in top and reader.value(top["guard"], "guard", Option("flag"))
-    return Schedule(path, order, routed, cost, seconds, is_guarded)
+    return Schedule(path, order, routed, spare, cost, seconds, is_guarded)

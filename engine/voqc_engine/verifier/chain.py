@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ..circuit.angle import Angle
 from ..circuit.block import Barrier, Block, bodies, turns, with_bodies
-from ..circuit.evidence import EXCHANGES, FOLDS, LOOPS, TILES
+from ..circuit.evidence import ANCILLAS, EXCHANGES, FOLDS, LOOPS, TILES
 from ..circuit.gates import GateList
 from ..circuit.program import Program
 from .compare import compare, endless_note, unplaced
@@ -91,6 +91,13 @@ def _frame(circuit: Program) -> tuple[object, ...]:
     return circuit.header.layouts, circuit.num_qubits, circuit.num_bits
 
 
+def _growth(first: Program, second: Program) -> tuple[int, int]:
+    """The qubits and bits that a version adds, as ancillas. One on a device adds none."""
+    if first.header.layouts or second.header.layouts:
+        return 0, 0
+    return second.num_qubits - first.num_qubits, second.num_bits - first.num_bits
+
+
 class Chain:
     """Versions that have no evidence between them are compared by their ends where that will do."""
 
@@ -100,14 +107,26 @@ class Chain:
     def plainly(self, first: Program, second: Program, effort: Effort) -> Verdict:
         if _frame(first) == _frame(second):
             first, second = unplaced(first), unplaced(second)
+        elif min(added := _growth(first, second)) >= 0 and any(added):
+            from .ancillas import with_spares
+
+            first, second = with_spares(first, second, added)
         return compare(first, second, self.zero_state, effort)
 
     def by_hints(self, first: Program, step: Step) -> Verdict:
         old, new = first.block.bare(), step.circuit.block.bare()
+        has_phase = first.header.has_phase and step.circuit.header.has_phase and not self.zero_state
+        if step.kind == ANCILLAS:
+            from .ancillas import compare_with_ancillas
+
+            marks = (mark for each in step.hints for mark in each)
+            found = compare_with_ancillas(first, step.circuit, marks, self.effort)
+            if not found.is_equal:
+                return undecided("the evidence does not hold")
+            return equal(found if has_phase else found._replace(phase=None), "{}", 0)
         if step.kind == LOOPS:
             turned = first.with_block(_with_loops_turned(old, iter(step.hints)))
             return self.plainly(turned, step.circuit, self.effort.exact)
-        has_phase = first.header.has_phase and step.circuit.header.has_phase and not self.zero_state
         wants_phase = has_phase and all(isinstance(fence, Barrier) for fence in old.fences)
         try:
             finding = _Hinted(step, self.effort, wants_phase).blocks(old, new)
@@ -130,7 +149,7 @@ class Chain:
     def links(self, start: int, end: int) -> Iterator[Link]:
         """Folds often need no evidence, and other steps that have it always do."""
         inside = range(start + 1, end + 1)
-        cuts = [i for i in inside if self.steps[i].kind in (TILES, EXCHANGES, LOOPS)]
+        cuts = [i for i in inside if self.steps[i].kind in (TILES, EXCHANGES, LOOPS, ANCILLAS)]
         if len(inside) == 1:
             yield self.link(end)
             return

@@ -22,6 +22,7 @@ from ..circuit.block import (
     turns,
     with_bodies,
 )
+from ..circuit.conditions import bits_read, evaluate
 from ..circuit.gates import GateList
 from ..support import limits
 from ..support.errors import InputError
@@ -64,6 +65,9 @@ def _tidied(block: Block, effort: Effort) -> Block:
 def _header(fence: Fence) -> tuple[object, ...]:
     if isinstance(fence, Control):
         return fence.name, fence.key, fence.bits, len(fence.arms)
+    if isinstance(fence, Branch) and len(read := bits_read(fence.condition)) == 1:
+        values = (evaluate(fence.condition, dict.fromkeys(read, value)) for value in (0, 1))
+        return Branch, *read, *map(bool, values)
     return type(fence), fence.times if isinstance(fence, Loop) else fence[0]
 
 

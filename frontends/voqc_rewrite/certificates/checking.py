@@ -1,8 +1,9 @@
 """Deciding two circuits by a certificate. It only names the way: each step is checked."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from voqc_engine.circuit.program import Program
+from voqc_engine.circuit.spares import is_stand_in, without_spare_layouts
 from voqc_engine.pipeline.optimizer import with_earlier_layouts
 from voqc_engine.support.errors import InputError, Place
 from voqc_engine.verifier.chain import Chain, Step, together
@@ -18,7 +19,7 @@ def _with(circuit: Program, **changes: object) -> Program:
 
 
 def certified(
-    first: Program,
+    start_of: Callable[[bool], Program],
     second: Program,
     path: str,
     fingerprints: Sequence[str | None],
@@ -27,6 +28,9 @@ def certified(
 ) -> Verdict:
     """Never "different": a proof that fails shows nothing. A run starts from its input's wires, so
     the versions' layouts lead back to those, and the input's own layouts are added at the end.
+
+    `start_of` gives the input, with its gates of many controls whole or not. The versions may add
+    ancillas only as far as the second's header has them.
     """
     steps, recorded = read_certificate(path)
     for which, wanted, given in zip(("first", "second"), recorded, fingerprints, strict=True):
@@ -34,10 +38,16 @@ def certified(
             raise InputError(
                 f"the certificate was written for another {which} circuit", Place(path)
             )
-    last = steps[-1].circuit
-    if any(logical_qubits(step.circuit) != first.num_qubits for step in steps):
+    first, last = start_of(any(map(is_stand_in, steps[0].circuit.block.fences))), steps[-1].circuit
+    sizes = [logical_qubits(step.circuit) for step in steps]
+    most = last.num_qubits if second.header.layouts else first.num_qubits + second.header.added[0]
+    if not (sizes == sorted(sizes) and first.num_qubits == sizes[0] and sizes[-1] <= most):
         return undecided("the certificate is for another number of qubits")
-    if with_earlier_layouts(last, first.header.layouts).header.layouts != second.header.layouts:
+    is_wider = second.num_qubits > last.num_qubits and not last.header.layouts
+    if is_wider or first.num_bits + second.header.added[1] != second.num_bits:
+        return undecided("the certificate leads to other numbers of qubits or bits")
+    placed = without_spare_layouts(last, first.num_qubits)
+    if with_earlier_layouts(placed, first.header.layouts).header.layouts != second.header.layouts:
         return undecided("the certificate leads to other layouts")
     has_phase = first.header.has_phase and second.header.has_phase
     end = _with(second, layouts=last.header.layouts)

@@ -138,6 +138,12 @@ class _Reader:
         ]
 
     def hint(self, kind: str, fields: Any) -> Any:
+        if kind == evidence.ANCILLAS:
+            *head, wires = _of(list, fields)
+            at, what, number = (_below(_POSITIONS, each) for each in head)
+            return evidence.Mark(
+                at, what, number, tuple(_below(self.qubits, w) for w in _of(list, wires))
+            )
         numbers = [_below(_POSITIONS, each, -1) for each in _of(list, fields)[:3]]
         if kind == evidence.EXCHANGES and len(fields) == 4:
             return evidence.Exchange._make([*numbers, [*map(self.word, _of(list, fields[3]))]])
@@ -157,7 +163,7 @@ class _Reader:
         step = Step(Program(header, self.block(fields["block"])), _of(str, fields["pass"]))
         if (kind := fields.get("evidence")) is None:
             return step
-        if kind not in (evidence.TILES, evidence.FOLDS, evidence.EXCHANGES, evidence.LOOPS):
+        if kind not in (evidence.ANCILLAS, evidence.EXCHANGES, *(each for each, _ in _HINTS)):
             raise ValueError("some evidence is of no known kind")
         lists = _of(list, fields["hints"])
         return step._replace(

@@ -49,7 +49,7 @@ def _known(names: list[str]) -> tuple[list[Rule], Scope]:
     """Their rules, and the gates that they declare."""
     rules, scope = list[Rule](), Scope()
     for path in rule_files(names) if names else ():
-        rules += load_rules(path)
+        rules += (rule for rule in load_rules(path) if not rule.lines)
         own = parse_file(read_text(path), path).scope
         for name, definition in own.definitions.items():
             if name not in scope.definitions:

@@ -76,6 +76,8 @@ def _run_arguments(parser: argparse.ArgumentParser) -> None:
     add("--basis", default="nam", metavar="NAME|FILE", help=f"the output's gates: {_BASES}")
     add("--epsilon", type=float, metavar="E", help="how far the circuit may move, in operator norm")
     add("--zero-state", action="store_true", help=_ZERO_STATE)
+    add("--ancillas", type=int, default=0, metavar="N", help="add up to N qubits, to save T gates")
+    add("--no-measure", dest="measure", action="store_false", help="and add no measurement")
     add("-q", "--quiet", action="store_true", help="show no table and no progress bar")
     add("--version", action="version", version=f"voqc-rewrite {VERSION}")
     add = parser.add_argument_group("search").add_argument

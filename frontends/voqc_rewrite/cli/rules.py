@@ -5,9 +5,10 @@ import sys
 from argparse import Namespace
 from itertools import groupby
 
-from voqc_engine.circuit.drawing import draw_text, gate_item
+from voqc_engine.circuit.drawing import draw_text
 from voqc_engine.language.checker import check_files
 from voqc_engine.language.loading import load_rules
+from voqc_engine.language.pictures import side_items
 from voqc_engine.language.rule import Rule
 from voqc_engine.pipeline.options import find_file
 from voqc_engine.support.errors import InputError, plural
@@ -32,6 +33,8 @@ def rule_files(names: list[str]) -> list[str]:
 
 
 def _proved(rule: Rule) -> str:
+    if not rule.is_unitary:
+        return "equal for every outcome"
     if phase := rule.written().phase:
         return f"equal up to the phase e^(i*({phase}))"
     return "exactly equal" + "; 'up to phase' is not needed" * rule.up_to_phase
@@ -45,7 +48,7 @@ def check(options: Namespace) -> int:
     if options.redundant:
         from voqc_engine.search.redundancy import redundant_rules
 
-        redundant = redundant_rules(found.proved)
+        redundant = redundant_rules([rule for rule in found.proved if not rule.lines])
         for rule in redundant:
             print(f"{rule.place}: the rule {rule.name} is redundant: it follows from the others")
         if not redundant:
@@ -63,10 +66,7 @@ def check(options: Namespace) -> int:
 
 
 def _drawn(rule: Rule) -> list[str]:
-    left, right = (
-        draw_text([gate_item(*use) for use in side], rule.qubits, 10_000).splitlines()
-        for side in rule.written()[:2]
-    )
+    left, right = (draw_text(side, rule.qubits, 10_000).splitlines() for side in side_items(rule))
     arrow = "==" if rule.is_equation else "=>"
     pairs = enumerate(zip(left, right, strict=True))
     return [f"    {a}  {arrow if row == 0 else '  '}  {b}" for row, (a, b) in pairs]

@@ -29,6 +29,7 @@ from voqc_engine.circuit.kinds import FENCE, RZ
 from voqc_engine.circuit.labels import Label
 from voqc_engine.circuit.library import KIND_NAMES, ROTATION_NAMES, expand
 from voqc_engine.circuit.program import Header, Layouts, Program, free_name
+from voqc_engine.circuit.spares import added_registers
 from voqc_engine.circuit.written import operations, outside_kept
 
 from ..sdks import Stay
@@ -36,6 +37,7 @@ from .importing import Carried, Flow, Handling, Import
 
 __all__ = ["Bridge", "Handling", "export"]
 
+_ADDED = qiskit.AncillaRegister, qiskit.ClassicalRegister
 _STANDARD = get_standard_gate_name_mapping()
 _RADIANS = {step: expand(name).numeric()[0][3] for step, name in ROTATION_NAMES.items()}
 
@@ -109,7 +111,8 @@ class _Export:
         elif isinstance(fence, Branch):
             then, otherwise = (self.inner(arm, qubits, bits) for arm in fence[1:])
             is_empty = not otherwise.data and otherwise.global_phase == 0
-            test = self.imported.conditions[fence.condition]
+            test = self.imported.conditions.get(fence.condition)
+            test = (self.bits[fence.condition[1]], 1) if test is None else test  # a rule's own
             result.append(
                 qiskit.IfElseOp(test, then, None if is_empty else otherwise), qubits, bits
             )
@@ -240,6 +243,10 @@ def export(circuit: Program, imported: Import, layouts: Layouts | None = None) -
     for register in imported.classical.registers.values():
         if register not in imported.classical.own:
             top.add_register(register)
+    for kind, added in zip(_ADDED, added_registers(circuit.header), strict=True):
+        for name, size, *_ in added:
+            taken = (*top.qregs, *top.cregs, *top.iter_vars(), *top.iter_stretches())
+            top.add_register(kind(size, free_name(name, {each.name for each in taken})))
     top.global_phase = 0
     _Export(imported, top, circuit.header.named).fill(top, circuit.block)
     if source.num_parameters:

@@ -1,8 +1,10 @@
 """Two Qiskit circuits for the verifier, with the qubits and bits that they share lined up."""
 
+from itertools import groupby
+
 from qiskit.circuit import QuantumCircuit, Qubit
 
-from voqc_engine.circuit.program import Program
+from voqc_engine.circuit.program import Header, Program, Register
 
 from ..sdks import Pair
 from .exporting import with_identifiers
@@ -34,7 +36,20 @@ def paired(first: QuantumCircuit, second: QuantumCircuit) -> Pair:
         starts, ends = (dict(zip(theirs, each, strict=True)) for each in header.layouts)
         layouts = tuple(starts[name] for name in names), tuple(ends[name] for name in names)
         header = header._replace(layouts=layouts)
-    return Pair(Import(first).circuit, Program(header, block))
+    source = Import(first).circuit
+    return Pair(source, Program(_with_last_registers(header, second, source), block))
+
+
+def _with_last_registers(header: Header, circuit: QuantumCircuit, source: Program) -> Header:
+    """With the names of those that the source lacks, as they may mark ancillas."""
+    registers = []
+    sides = (circuit.qubits, source.num_qubits, True), (circuit.clbits, source.num_bits, False)
+    for wires, count, is_quantum in sides:
+        places = (circuit.find_bit(wire).registers for wire in wires[count:])
+        names = groupby(own[0][0].name if own else "" for own in places)
+        registers += [Register("", min(count, len(wires)), is_quantum)]
+        registers += (Register(name, len([*group]), is_quantum) for name, group in names)
+    return header._replace(registers=tuple(registers))
 
 
 def names_of(circuit: QuantumCircuit) -> list[list[str]]:

@@ -14,9 +14,9 @@ import cirq
 import numpy as np
 
 from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import Control, Fence, Measure, Opaque, Reset
+from voqc_engine.circuit.block import Branch, Control, Fence, Measure, Opaque, Reset
 from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.program import Header, Layouts, Program
+from voqc_engine.circuit.program import Header, Layouts, Program, free_name
 from voqc_engine.circuit.written import outside_kept
 from voqc_engine.matrices.unitaries import price
 from voqc_engine.support import limits
@@ -28,7 +28,17 @@ from .devices import Names
 from .halfturns import HalfTurns
 from .matrices import matrix_gates, state_gates
 from .numbers import radians
-from .translating import MOST_MATRIX_QUBITS, Gate, Kept, Spelling, guard, keep, missing_phase
+from .translating import (
+    MOST_MATRIX_QUBITS,
+    Gate,
+    Kept,
+    Spelling,
+    guard,
+    keep,
+    missing_phase,
+    spare_names,
+    tested_bit,
+)
 
 # By class: the gate at exponent 1; the gate with an angle; and the phase beside it, in such angles.
 _POWERS = {
@@ -316,14 +326,24 @@ class Bridge:
 
     def operations(self, circuit: Program, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
         spelling, read = Spelling(_known(circuit), circuit.header.named), {}
+        taken = {*map(str, cirq.measurement_keys_touched(self.source))}
+        added = range(self.circuit.num_bits, circuit.num_bits)
+        keys = {bit: free_name(f"outcome{n}", taken) for n, bit in enumerate(added)}
         for step in spelling(circuit.block.unrolled()):
             if isinstance(step, Gate):
                 spelling.phases += (
                     [step.angles[0] / -2] if step.name == "u" and not step.own else []
                 )
                 yield self.operation(step, qubits)
+            elif isinstance(step, Measure) and step.bit in keys:
+                yield cirq.measure(qubits[step.qubit], key=keys[step.bit])
             elif isinstance(step, Measure):
                 read[step.bit] = qubits[step.qubit]
+            elif isinstance(step, Branch):
+                if (key := keys.get(tested_bit(step))) is None:
+                    raise InputError("a rule has put gates under a terminal measurement of Cirq's")
+                for gate in spelling.gates(step.then):
+                    yield self.operation(gate, qubits).with_classical_controls(key)
             elif isinstance(step, Reset):
                 yield cirq.reset(qubits[step.qubit])
             elif isinstance(step, Control) and isinstance(step.payload, tuple):
@@ -345,6 +365,7 @@ class Bridge:
             return self.source.copy() if isinstance(self.source, cirq.Circuit) else self.source
         is_routed = circuit.header.device is not None
         qubits = device_qubits(circuit.num_qubits, names) if is_routed else self.qubits
+        qubits = [*qubits, *map(cirq.NamedQubit, spare_names(circuit, {*map(str, qubits)}))]
         steps = list(self.operations(circuit, qubits))
         used = {qubit for each in steps for qubit in each.qubits}
         held = [qubits[place] for place in layouts[1]] if layouts else qubits

@@ -15,7 +15,7 @@ from pennylane.operation import Operator
 from pennylane.ops import Adjoint, Conditional, Controlled
 
 from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import Control, Opaque
+from voqc_engine.circuit.block import Branch, Control, Measure, Opaque, Reset, bodies
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.program import Header, Layouts, Program
 from voqc_engine.matrices.unitaries import MOST_QUBITS
@@ -27,7 +27,17 @@ from . import Pair, Stay, unnumbered
 from .gradients import is_affine, is_symbolic, marks_of
 from .matrices import matrix_gates, state_gates
 from .numbers import as_float, radians, total
-from .translating import MOST_MATRIX_QUBITS, Gate, Kept, Spelling, guard, keep, missing_phase
+from .translating import (
+    MOST_MATRIX_QUBITS,
+    Gate,
+    Kept,
+    Spelling,
+    guard,
+    keep,
+    missing_phase,
+    spare_names,
+    tested_bit,
+)
 
 _PAIRS = (
     "Hadamard:h PauliX:x PauliY:y PauliZ:z S:s T:t SX:sx RX:rx RY:ry RZ:rz PhaseShift:p U1:u1 "
@@ -259,16 +269,18 @@ class Bridge:
         self, circuit: Program, labels: Sequence[Hashable]
     ) -> Iterator[tuple[Operator, set[int]]]:
         """Each with those of its parameters that are trainable."""
-        spelling = Spelling(_MAKERS, circuit.header.named)
+        spelling, outcomes = Spelling(_MAKERS, circuit.header.named), {}
         for step in spelling(circuit.block.unrolled()):
             if isinstance(step, Gate):
                 yield self.operation(step, labels), self.marked(step.angles)
-            elif isinstance(step, Control):
-                for gate in spelling.gates(step.arms[0]):
-                    yield (
-                        Conditional(step.payload, self.operation(gate, labels)),
-                        self.marked(gate.angles),
-                    )
+            elif isinstance(step, Measure | Reset):  # of a rule
+                outcome = qml.measure(labels[step.qubit], reset=isinstance(step, Reset))
+                outcomes[getattr(step, "bit", -1)] = outcome
+                yield outcome.measurements[0], set()
+            elif isinstance(step, Control | Branch):
+                test = outcomes[tested_bit(step)] if isinstance(step, Branch) else step.payload
+                for gate in spelling.gates(bodies(step)[0]):
+                    yield Conditional(test, self.operation(gate, labels)), self.marked(gate.angles)
             elif isinstance(step, Opaque) and isinstance(step.payload, Kept):
                 kept, on = step.payload.operation, [labels[wire] for wire in step.qubits]
                 moves = {old: new for old, new in zip(kept.wires, on, strict=False) if old != new}
@@ -283,7 +295,12 @@ class Bridge:
         if not self.qubits:
             return source.copy()
         labels = list(range(circuit.num_qubits)) if is_routed else self.qubits
-        readings = list(source.measurements)
+        readings, spares = list(source.measurements), spare_names(circuit, {*map(str, labels)})
+        if spares and not all(each.wires for each in readings):
+            raise InputError(
+                "cannot add ancillas: a measurement that names no wires would see them"
+            )
+        labels = [*labels, *spares]
         with qml.QueuingManager.stop_recording():
             found = list(self.operations(circuit, labels))
             if source.batch_size and not any(op.batch_size for op, _ in found):

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from pytket import Circuit, OpType
-from pytket.circuit import CircBox, Node, Op, Qubit, UnitID
+from pytket.circuit import Bit, CircBox, Node, Op, Qubit, UnitID
 from pytket.passes import AutoRebase, DecomposeBoxes
 
-from voqc_engine.circuit.block import Barrier, Block, Control, Fence, Measure, Opaque, Reset
+from voqc_engine.circuit.block import Barrier, Block, Branch, Control, Fence, Measure, Opaque, Reset
 from voqc_engine.circuit.final import split_final_measurements
 from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.program import Header, Layouts, Program
+from voqc_engine.circuit.program import Header, Layouts, Program, free_name
 from voqc_engine.matrices.unitaries import MOST_QUBITS
 from voqc_engine.support import limits
 
@@ -19,7 +19,7 @@ from . import Pair, Stay, unnumbered
 from .devices import Names
 from .halfturns import HalfTurns
 from .matrices import matrix_gates, state_gates
-from .translating import Gate, Kept, Spelling, guard, keep
+from .translating import Gate, Kept, Spelling, guard, keep, spare_names, tested_bit
 
 _PAIRS = (
     "H:h X:x Y:y Z:z S:s Sdg:sdg T:t Tdg:tdg SX:sx SXdg:sxdg noop:id Rx:rx Ry:ry Rz:rz U1:p "
@@ -170,11 +170,24 @@ class Bridge:
                 CircBox(inner.add_phase(self.turns.value(spelling.phase))), on, **options
             )
 
+    def bit(self, number: int) -> Bit:
+        """Those after the source's are the run's own."""
+        if number < len(self.bits):
+            return self.bits[number]
+        return Bit(self.free_name("outcome"), number - len(self.bits))
+
+    def free_name(self, name: str) -> str:
+        return free_name(name, {each.reg_name for each in (*self.qubits, *self.bits)})
+
     def put_fence(
         self, result: Circuit, fence: Fence, qubits: Sequence[Qubit], spelling: Spelling
     ) -> None:
         if isinstance(fence, Measure):
-            result.Measure(qubits[fence.qubit], self.bits[fence.bit])
+            result.Measure(qubits[fence.qubit], self.bit(fence.bit))
+        elif isinstance(fence, Branch):
+            read = [self.bit(tested_bit(fence))]
+            for gate in spelling.gates(fence.then):
+                self.put(result, gate, qubits, condition_bits=read, condition_value=1)
         elif isinstance(fence, Reset):
             result.Reset(qubits[fence.qubit])
         elif isinstance(fence, Barrier):
@@ -205,15 +218,19 @@ class Bridge:
         for place, qubit in enumerate(qubits):
             if not names or place in names or place in (layouts or ((),))[0]:
                 result.add_qubit(qubit)
-        for bit in self.bits:
-            result.add_bit(bit)
+        spares = [Qubit(self.free_name("spare"), n) for n, _ in enumerate(spare_names(circuit, ()))]
+        qubits = [*qubits, *spares]
+        for qubit in spares:
+            result.add_qubit(qubit)
+        for number in range(circuit.num_bits):
+            result.add_bit(self.bit(number))
         spelling = Spelling(_TYPES, circuit.header.named)
         for step in spelling(circuit.block.unrolled()):
             if isinstance(step, Gate):
                 self.put(result, step, qubits)
             else:
                 self.put_fence(result, step, qubits, spelling)
-        starts, ends = layouts or (range(len(qubits)),) * 2
+        starts, ends = layouts or (range(len(self.qubits)),) * 2
         for qubit, start, end in zip(self.qubits, starts, ends, strict=True):
             if source.qubit_is_created(qubit):
                 result.qubit_create(qubits[start])

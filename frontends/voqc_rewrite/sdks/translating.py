@@ -2,18 +2,19 @@
 
 import cmath
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from voqc_engine.circuit import library
 from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import Block, Control, Fence, Opaque
+from voqc_engine.circuit.block import Block, Branch, Control, Fence, Opaque
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.kinds import FENCE, RZ
 from voqc_engine.circuit.labels import Label
-from voqc_engine.circuit.program import Header, Program
+from voqc_engine.circuit.program import Header, Program, free_name
+from voqc_engine.circuit.spares import added_registers
 from voqc_engine.circuit.written import operations, outside_kept
 from voqc_engine.support.errors import InputError
 from voqc_engine.verifier.semantics import unitary
@@ -65,6 +66,17 @@ def keep(
 def guard(into: Assembly, gates: GateList, test: Any, key: str, bits: Sequence[int]) -> None:
     """Gates under a classical `test` of the SDK's. Their phase cannot be seen."""
     into.fence(Control("if", key, (Block(gates.cut(0, len(gates))),), (), tuple(bits), 1, test))
+
+
+def tested_bit(branch: Branch) -> int:
+    """These SDKs' own conditions are no branches. So this one is a rule's, on one bit."""
+    return branch.condition[1]
+
+
+def spare_names(circuit: Program, taken: Container[str]) -> list[str]:
+    """For the qubits that the run has added, unless they are a device's."""
+    count = sum(register.size for register in added_registers(circuit.header)[0])
+    return [free_name(f"spare{number}", taken) for number in range(count)]
 
 
 def missing_phase(wanted: np.ndarray, got: np.ndarray) -> Angle | None:

@@ -207,7 +207,7 @@ def test_bad_arguments(arguments, cause):
 
 
 def test_the_pinned_file_keeps_its_meaning():
-    result = vr.evolve(oracle.ROOT / "tests/formats/5/hamiltonian.txt", 0.3, keep_order=True)
+    result = vr.evolve(oracle.ROOT / "tests/formats/6/hamiltonian.txt", 0.3, keep_order=True)
     operator = SparsePauliOp(["IZX", "IYI", "III", "IIZ", "XII"], [0.5, -1, 2, -1, -0.4])
     assert np.allclose(
         vr.unitary(result.circuit, parameters={"J": 0.8}), product(operator, range(5), 0.3)

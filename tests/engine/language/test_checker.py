@@ -39,7 +39,9 @@ def test_the_bundled_rules_are_true_and_tidy():
     assert (result.faults, result.warnings, len(result.proved)) == ([], [], len(BUNDLED))
 
 
-@pytest.mark.parametrize("rule", BUNDLED, ids=lambda rule: rule.name)
+@pytest.mark.parametrize(
+    "rule", [each for each in BUNDLED if not each.lines], ids=lambda rule: rule.name
+)
 def test_no_mutant_of_a_bundled_rule_is_wrongly_accepted(rule):
     assert_agrees_with_qiskit(rule)
     for turned in rule, rule.reversed():
@@ -116,7 +118,20 @@ def test_a_missing_up_to_phase_is_named():
         ("rule r: rz(a/0) q => skip", "division by zero"),
         ("rule r: cx a, a => skip", "twice"),
         ("rule r: cx a => skip", "needs 2 qubits"),
-        ("rule r: h q; h q -> skip", "unexpected"),
+        ("rule r: h q; h q = skip", "unexpected"),
+        ("rule r: h q -> m => skip", "measure q -> m"),
+        ("rule r: measure q => skip", "measure q -> m"),
+        ("rule r: measure q -> q => skip", "q is a qubit"),
+        ("rule r: measure q -> m; h m => skip", "m is a bit"),
+        ("rule r: h q => if m { h q }", "unbound bit 'm'"),
+        ("rule r: if m { reset q } => skip", "only gates"),
+        ("rule r: " + "if m {" * 3000 + "x q" + "}" * 3000 + " => skip", "only gates"),
+        ("rule r: h q { x q } => skip", "if m { x q }"),
+        ("rule r: borrow k; h k => skip", "right side"),
+        ("rule r: h q == borrow k; h q", "goes one way"),
+        ("rule r: zero q; one q => skip", "no state"),
+        ("rule r: zero q; h q; zero q => skip", "must commute"),
+        ("rule r: " + "h q; reset q; " * 7 + "=> reset q", "outcomes on one side"),
         ("rule r: h q; h q =>", "ends inside"),
         ("rule r: cx a, b; cx c, d; cx e, f; h g => skip", "the limit is 6"),
         ("rule r: " + "h q; " * 66 + "=> skip", "the limit is 64"),

@@ -41,7 +41,7 @@ def test_the_pinned_device_of_format_5_gives_times_and_decay():
 
 def test_the_pinned_schedule_of_format_5_runs_whole():
     circuit = gates("cx 0 1; cx 0 1; cx 0 2; t 2; cx 1 2; cx 0 1; cx 3 0")
-    for coupling, runs in (None, {"walk", "use-zero-state"}), ("line:4", {"route"}):
+    for coupling, runs in (None, {"walk"}), ("line:4", {"route"}):
         options = {"schedule": PINNED / "everything.yaml", "coupling": coupling, "verify": True}
         report = vr.optimize(circuit, **options).report
         assert {each["run"] for each in report["passes"]} == {"propagate", "resynthesize", *runs}

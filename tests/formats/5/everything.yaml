@@ -4,8 +4,7 @@ passes:
   cx:      {run: propagate, rules: [cancel-cx.rules], commute: [commute.rules]}
   network: {run: resynthesize, steps: 200000, least-gain: 0.01}
   walk:    {run: walk, rules: [cancel-cx.rules, commute.rules], steps: 4000, least-gain: 0.01}
-  start:   {run: use-zero-state, steps: 100000, rotations: true}
   fit:     {run: route, networks: true}
-order: [cx, start, network, walk]
+order: [cx, network, walk]
 routed:
   - race: [[fit, network], [cx, fit, network]]

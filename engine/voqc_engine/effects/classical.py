@@ -2,13 +2,15 @@
 
 A classical qubit is known as (bit, flip): its value is that bit's, or 0 if the bit is None,
 exclusive-or the flip. Bits are unknown at the start, as the program may be part of a larger one.
+The rules say what becomes of an operation on such qubits.
 """
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ..circuit import conditions
-from ..circuit.angle import Angle
+from ..circuit.angle import ZERO, Angle
 from ..circuit.block import (
     Block,
     Branch,
@@ -21,18 +23,28 @@ from ..circuit.block import (
     fence_qubits,
     with_bodies,
 )
-from ..circuit.kinds import CCX, CCZ, CX, RZ, H, X
+from ..circuit.kinds import CCZ, RZ, X
 from ..circuit.program import Program
-from ..contract import Call
+from ..contract import Call, Record
+from ..language.effects import MEASURE, RESET
+from ..steps import Situated
+from .situations import (
+    IS_MEASURED,
+    IS_ONE,
+    IS_ZERO,
+    Situation,
+    Situations,
+    situations_of,
+    with_other_rules,
+)
 
 Known = tuple[int | None, int]
 _ZERO: Known = (None, 0)
-_FLIPS = [X, CX, CCX]
 
 
 class _Propagation:
-    def __init__(self, qubits: dict[int, Known], bits: dict[int, int]) -> None:
-        self.qubits, self.bits = qubits, bits
+    def __init__(self, rules: "_Rules", qubits: dict[int, Known], bits: dict[int, int]) -> None:
+        self.rules, self.qubits, self.bits = rules, qubits, bits
         self.followers: dict[int | None, set[int]] = defaultdict(set)
         for qubit, (bit, _) in qubits.items():
             self.followers[bit].add(qubit)
@@ -53,32 +65,45 @@ class _Propagation:
                     self.qubits[qubit] = None, value
         self.bits.pop(bit, None)
 
+    def state(self, qubit: int) -> int:
+        value = self.value(qubit)
+        return IS_MEASURED * (qubit in self.qubits) if value is None else (IS_ZERO, IS_ONE)[value]
+
+    def put(self, kind: int, wires: Sequence[int], angle: Angle | None, is_followed: bool) -> None:
+        """A value is known after a flip only if that `is_followed`."""
+        self.result.gates.add(kind, wires, angle)
+        known = self.qubits.pop(wires[-1], None) if kind not in (RZ, CCZ) else None
+        if known and kind == X and is_followed:
+            self.qubits[wires[-1]] = known[0], known[1] ^ 1
+
     def gate(self, kind: int, wires: Sequence[int], angle: Angle | None) -> None:
-        gates, target = self.result.gates, wires[-1]
+        """What a rule puts in a gate's place is tried again, if it is on fewer wires."""
         if self.qubits.keys().isdisjoint(wires):
-            gates.add(kind, wires, angle)
-        elif kind == H:
-            del self.qubits[target]
-            gates.add(H, wires)
-        elif kind == RZ:  # only a phase, and on an unknown outcome not even that
-            if angle and self.value(target):
-                gates.add_phase(angle)
-        elif kind == CCZ:
-            if 0 not in map(self.value, wires):
-                gates.add(CCZ, wires)
-        elif 0 not in map(self.value, wires[:-1]):
-            controls = [wire for wire in wires[:-1] if self.value(wire) is None]
-            gates.add(_FLIPS[len(controls)], [*controls, target])
-            known = self.qubits.pop(target, None)
-            if known and not controls:
-                self.qubits[target] = known[0], known[1] ^ 1
+            self.result.gates.add(kind, wires, angle)
+            return
+        states = tuple(map(self.state, wires))
+        if not (found := self.rules.fired(kind, states)):
+            self.put(kind, wires, angle, states == (IS_MEASURED,))
+            return
+        if found.rest or found.turns:
+            self.result.gates.add_phase(found.rest + (angle or ZERO) * found.turns)
+        self.replace(found, wires)
+
+    def replace(self, found: Situation, wires: Sequence[int]) -> None:
+        for kind, ports, angles in found.gates:
+            assert isinstance(kind, int)
+            own, angle = [wires[port] for port in ports], angles[0] if angles else None
+            self.gate(kind, own, angle) if len(own) < len(wires) else self.put(
+                kind, own, angle, True
+            )
 
     def measure(self, fence: Measure) -> None:
         qubit, bit = fence
         value = self.value(qubit)
-        if self.qubits.get(qubit) == (bit, 0) or (
-            value is not None and self.bits.get(bit) == value
-        ):
+        is_known = value is not None and self.bits.get(bit) == value
+        is_same = is_known or self.qubits.get(qubit) == (bit, 0)
+        if is_same and (found := self.rules.fired(MEASURE, (IS_MEASURED,))):
+            self.replace(found, [qubit])
             return
         self.overwrite(bit)
         self.result.add(fence)
@@ -97,7 +122,9 @@ class _Propagation:
         relevant = bits_used(fence).union(bit for bit, _ in known.values() if bit is not None)
         bits = {bit: self.bits[bit] for bit in relevant if bit in self.bits}
         arms = [
-            _Propagation(dict(known), bits | conditions.implied_bits(fence.condition, holds))
+            _Propagation(
+                self.rules, dict(known), bits | conditions.implied_bits(fence.condition, holds)
+            )
             for holds in (True, False)
         ]
         self.result.add(
@@ -120,15 +147,12 @@ class _Propagation:
         elif isinstance(fence, Branch):
             self.branch(fence)
         elif isinstance(fence, Reset):
-            value = self.value(fence.qubit)
-            if value is None:
-                self.result.add(fence)
-            elif value:
-                self.result.gates.add(X, (fence.qubit,))
+            found = self.rules.fired(RESET, (self.state(fence.qubit),))
+            self.replace(found, [fence.qubit]) if found else self.result.add(fence)
             self.qubits[fence.qubit] = _ZERO
         else:
             inside = isinstance(fence, Control)
-            self.result.add(with_bodies(fence, _alone) if inside else fence)
+            self.result.add(with_bodies(fence, self.rules.alone) if inside else fence)
             for qubit in fence_qubits(fence):
                 self.qubits.pop(qubit, None)
             for bit in bits_written(fence):
@@ -147,13 +171,23 @@ class _Propagation:
         return self.result
 
 
-def _alone(block: Block) -> Block:
-    return _Propagation({}, {}).follow(block)
+class _Rules(NamedTuple):
+    table: Situations
+    record: Record
+
+    def fired(self, gate: object, states: tuple[int, ...]) -> Situation | None:
+        if found := self.table.find(gate, states):
+            self.record.count([found.rule], [1])
+        return found
+
+    def alone(self, block: Block) -> Block:
+        return _Propagation(self, {}, {}).follow(block)
 
 
-def propagate_classical(circuit: Program, call: Call) -> Program:
+def propagate_classical(circuit: Program, call: Call[Situated]) -> Program:
+    table = call.prepared(lambda: situations_of((*call.options["rules"],), True))
     block = circuit.block
-    if not block.fences and not call.settings.zero_state:
-        return circuit
-    known = dict.fromkeys(block.gates.wires() if call.settings.zero_state else (), _ZERO)
-    return circuit.with_block(_Propagation(known, {}).follow(block))
+    if block.fences or call.settings.zero_state:
+        known = dict.fromkeys(block.gates.wires() if call.settings.zero_state else (), _ZERO)
+        block = _Propagation(_Rules(table, call.record), known, {}).follow(block)
+    return with_other_rules(circuit.with_block(block), call, table)

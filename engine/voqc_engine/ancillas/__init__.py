@@ -1,0 +1,1 @@
+"""Choosing where spare qubits save T gates."""

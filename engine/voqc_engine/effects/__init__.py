@@ -1,0 +1,1 @@
+"""Applying rules that hold facts, measurements, resets and gates under a bit."""

@@ -1,0 +1,273 @@
+"""Checking the use of spare qubits, at any width, by the Boolean value that each wire holds.
+
+Both circuits are sums over paths. They have the same Hadamards and fences in the same order, each
+of which gives its wires new variables. If the same values go into each of those and come out at
+the end, and the phases agree, the sums are equal term by term. The marks say how to keep abreast,
+so that each comparison is of a few recent products.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import Any
+
+from ..circuit.angle import PI, Angle
+from ..circuit.block import Block, Fence, Measure, bits_used, fence_qubits
+from ..circuit.controls import phase_if_all
+from ..circuit.evidence import ADDED, EXPANDED, MADE, REACHED, UNDONE, Mark
+from ..circuit.kinds import CCX, CCZ, CX, FENCE, RZ, H, X
+from ..circuit.program import Program, Register
+from ..circuit.spares import is_stand_in
+from ..support import limits
+from .booleans import Booleans, monomials
+from .effort import Effort, Finding
+from .gadgets import lead_as_and, steps_of
+
+Value = frozenset[int]  # a sum of the numbers of booleans.py
+_CZ, _LONGEST, _NO_WIRE = CCZ + 1, 100, -1
+_NOTHING: Value = frozenset()
+
+
+def _require(holds: object) -> None:
+    if not holds:
+        raise ValueError
+
+
+def _outline(fence: Fence, wires: Sequence[int] = ()) -> object:
+    """Equal for equal fences. A fence's qubits get their places among the `wires`, if given."""
+
+    def placed(own: Iterable[int]) -> tuple[int, ...]:
+        return tuple(map(wires.index, own) if wires else own)
+
+    def part(field: Any) -> object:
+        if isinstance(field, Block):
+            steps = steps_of(field)
+            return tuple(
+                (s[0], placed(s[1]), s[2]) if type(s) is tuple else _outline(s, wires)
+                for s in steps
+            )
+        return tuple(map(part, field)) if type(field) is tuple else field
+
+    if type(fence) is tuple:
+        return fence[0], placed(fence[1]), fence[2]
+    if isinstance(fence, Measure):
+        return "measure", placed(fence[:1]), fence.bit
+    return type(fence), *map(part, fence)
+
+
+class _Side:
+    """A circuit, how far it has run, and what its wires hold."""
+
+    def __init__(self, block: Block, values: dict[int, Value]) -> None:
+        self.block, self.entries, self.at, self.values = block, [*block.gates], 0, values
+
+    def next(self) -> tuple[int, Sequence[int], Any] | None:
+        """A cx between Hadamards is one gate. A fence comes at the entry where it happens."""
+        kind, wires, detail = entry = self.entries[self.at]
+        self.at += 1
+        ahead = self.entries[self.at : self.at + 2] if kind == H else []
+        if ahead[1:] == [entry] and ahead[0][0] == CX and ahead[0][1][1:] == wires:
+            self.at += 2
+            return _CZ, ahead[0][1], None
+        if kind != FENCE:
+            return entry
+        fence = None if detail is None else self.block.fences[detail]
+        return None if fence is None else (FENCE, fence_qubits(fence), fence)
+
+
+class _Check:
+    """`signs` is the sum of both sides' phases by π. `turns` has the other rotations that the old
+    circuit has made and the new one still owes, by their wires.
+    """
+
+    def __init__(self, old: Program, new: Program, effort: Effort) -> None:
+        self.booleans, self.effort, self.first_bit = Booleans(effort), effort, old.num_bits
+        used = {*old.block.gates.wires(), *new.block.gates.wires()}
+        values = {w: self.fresh() if w < old.num_qubits else _NOTHING for w in sorted(used)}
+        self.old, self.new = _Side(old.block.bare(), values), _Side(new.block.bare(), dict(values))
+        self.known: dict[object, int] = {}
+        self.leads: dict[object, float | None] = {}
+        self.signs, self.turns = _NOTHING, dict[int, tuple[Value, Angle]]()
+        self.phase = (new.block.gates.phase() - old.block.gates.phase()).wrapped()
+        self.lead = 0.0
+
+    def fresh(self) -> Value:
+        return frozenset([self.booleans.free()])
+
+    def named(self, value: Value) -> int:
+        if len(value) == 1 and 0 not in value:
+            return min(value)
+        if value not in self.known:
+            self.known[value] = self.booleans.define(monomials(value))
+        return self.known[value]
+
+    def product(self, values: Iterable[Value]) -> Value:
+        if not all(values := [*values]) or len(values) == 1:
+            return min(values, key=len)
+        if (key := ("product", frozenset(map(self.named, values)))) not in self.known:
+            self.known[key] = self.booleans.define([key[1]])
+        return frozenset([self.known[key]])
+
+    def same(self, first: Value, second: Value = _NOTHING) -> None:
+        _require(first == second or self.booleans.is_zero(monomials(first ^ second)))
+
+    def pay(self, wire: int, value: Value, angle: Angle) -> None:
+        owed, its = self.turns.pop(wire if wire in self.turns else _NO_WIRE)
+        _require(not (its - angle).wrapped())
+        self.same(owed, value)
+
+    def apply(self, side: _Side, kind: int, wires: Sequence[int], angle: Any) -> None:
+        values = [side.values[wire] for wire in wires]
+        if kind in (X, CX, CCX):
+            value = values[-1] ^ (self.product(values[:-1]) if values[1:] else {0})
+            side.values[wires[-1]] = frozenset(
+                [self.named(value)] if len(value) > _LONGEST else value
+            )
+        elif kind in (_CZ, CCZ) or (kind == RZ and angle.eighths() == 4):
+            self.signs ^= self.product(values)
+        elif side is self.new:
+            _require(kind == RZ)
+            self.pay(wires[0] if len(wires) == 1 else _NO_WIRE, self.product(values), angle)
+        else:
+            _require((key := _NO_WIRE if wires[1:] else wires[0]) not in self.turns)
+            self.turns[key] = self.product(values), angle
+
+    def advance(self, stop: int) -> None:
+        while self.new.at < stop:
+            if step := self.new.next():
+                self.apply(self.new, *step)
+        _require(self.new.at == stop)
+
+    def next_of(self, side: _Side) -> tuple[int, Sequence[int], Any] | None:
+        while side.at < len(side.entries):
+            if step := side.next():
+                return step
+        return None
+
+    def reach(self) -> None:
+        """The old circuit's next operation. The wires that it reads must agree."""
+        if (step := self.next_of(self.old)) is None:
+            raise ValueError
+        kind, wires, detail = step
+        for wire in wires[:-1] if kind in (X, CX, CCX) else wires:
+            self.same(self.old.values[wire], self.new.values[wire])
+            self.old.values[wire] = self.new.values[wire]
+        self.same(self.signs)
+        self.signs = _NOTHING
+        if kind == FENCE and is_stand_in(detail):
+            self.apply(self.old, RZ, wires, detail.angles[0])
+        elif kind in (H, FENCE):
+            twin = self.next_of(self.new)
+            _require(twin and twin[0] == kind and (*twin[1],) == (*wires,))
+            if twin and kind == FENCE:
+                _require(twin[2] is detail or _outline(twin[2]) == _outline(detail))
+                _require(all(bit < self.first_bit for bit in bits_used(detail)))
+            for wire in wires:
+                self.old.values[wire] = self.new.values[wire] = self.fresh()
+        else:
+            self.apply(self.old, kind, wires, detail)
+
+    def gadget(self, size: int, wires: Sequence[int], is_undone: bool) -> None:
+        new, values = self.new, self.new.values
+        _require(
+            len(wires) == 3
+            and 0 < size <= min(len(new.entries) - new.at, 10 * limits.RULE_LOWERED_GATES)
+        )
+        entries = new.entries[new.at : new.at + size]
+        steps = [
+            new.block.fences[e[2]] if e[0] == FENCE else e
+            for e in entries
+            if e[0] != FENCE or e[2] is not None
+        ]
+        key = is_undone, *(_outline(step, wires) for step in steps)
+        if key not in self.leads:
+            self.leads[key] = lead_as_and(steps, wires, is_undone, self.first_bit)
+        _require((lead := self.leads[key]) is not None)
+        both = self.product(values[wire] for wire in wires[:2])
+        self.same(values[wires[2]], both if is_undone else _NOTHING)
+        values[wires[2]] = _NOTHING if is_undone else both
+        new.at, self.lead = new.at + size, self.lead + (lead or 0)
+
+    def added(self, wires: Sequence[int]) -> None:
+        """a + b + c is their parity plus twice their majority, and likewise for two."""
+        total, carry, *inputs = wires
+        owed, values = [self.turns.pop(wire) for wire in inputs], self.new.values
+        _require(len(owed) in (2, 3) and not any((a - owed[0][1]).wrapped() for _, a in owed))
+        _require(total != carry and total not in self.turns and carry not in self.turns)
+        parity, majority = values[total], values[carry]
+        for value, _ in owed:
+            parity ^= value
+        for pair in combinations([value for value, _ in owed], 2):
+            majority ^= self.product(pair)
+        self.same(parity)
+        self.same(majority)
+        self.turns |= {total: (values[total], owed[0][1]), carry: (values[carry], owed[0][1] * 2)}
+
+    def expanded(self, count: int, wires: Sequence[int]) -> None:
+        """The gates that reading a circuit gives a gate with many controls."""
+        new, angle = self.new, self.turns[_NO_WIRE][1] if _NO_WIRE in self.turns else PI
+        _require(1 < count <= len(wires) <= 3 * limits.CONTROLS)
+        gates = phase_if_all(angle, wires[:count], wires[count:])
+        _require(new.at + len(gates) <= len(new.entries))
+        _require(gates.matches(new.block.gates, 0, len(gates), new.at))
+        self.apply(new, RZ, wires[:count], angle)
+        new.at, self.phase = new.at + len(gates), self.phase - gates.phase()
+
+    def run(self, marks: Iterable[Mark]) -> None:
+        for at, what, number, wires in marks:
+            self.effort.check()
+            self.advance(at)
+            _require(self.new.values.keys() >= {*wires})
+            _require(what == ADDED or len({*wires}) == len(wires))
+            if what == REACHED:
+                self.reach()
+            elif what in (MADE, UNDONE):
+                self.gadget(number, wires, what == UNDONE)
+            else:
+                _require(what in (ADDED, EXPANDED))
+                self.added(wires) if what == ADDED else self.expanded(number, wires)
+        self.advance(len(self.new.entries))
+        _require(self.next_of(self.old) is None and not self.turns)
+        self.same(self.signs)
+        for wire, value in self.old.values.items():
+            self.same(value, self.new.values[wire])
+
+
+def compare_with_ancillas(
+    old: Program, new: Program, marks: Iterable[Mark], effort: Effort
+) -> Finding:
+    """The new one's further qubits start as 0 and end so, and its further bits mean nothing."""
+    if old.header.layouts or new.header.layouts or old.block.gates.width > old.num_qubits:
+        return Finding(None)
+    try:
+        (check := _Check(old, new, effort)).run(marks)
+    except (ValueError, KeyError, IndexError):
+        return Finding(None)
+    if math.isnan(check.lead) or old.block.fences:
+        return Finding(True)
+    lead = (
+        math.nan
+        if check.phase.symbols
+        else math.remainder(check.phase.reduced() + check.lead, math.tau)
+    )
+    return Finding(True, "", 0, 0.0 if abs(lead) < 1e-9 else lead)
+
+
+def with_spares(first: Program, second: Program, added: Sequence[int]) -> tuple[Program, Program]:
+    """For the other steps: the qubits that the second has `added` as the spare ones of a device.
+    The bits that it has added are cleared at the end on both sides, from one more such qubit.
+    """
+    bits = range(second.num_bits - added[1], second.num_bits)
+
+    def framed(circuit: Program, qubits: int, more_bits: int) -> Program:
+        block, header = circuit.block.copy(), circuit.header
+        for bit in bits:
+            block.add(Measure(circuit.num_qubits, bit))
+        more = Register("", len(bits[:1]), True), Register("", more_bits, False)
+        layouts = header.layouts or ((*range(qubits),), (*range(qubits),))
+        return Program(
+            header._replace(registers=(*header.registers, *more), layouts=layouts), block
+        )
+
+    qubits = second.num_qubits - added[0]
+    return framed(first, first.num_qubits, len(bits)), framed(second, qubits, 0)

@@ -20,6 +20,7 @@ from . import (
     noise,
     proofs,
     search,
+    spares,
     speed,
     steps,
 )
@@ -37,6 +38,7 @@ SUITES = {
     "deep": search.deep,
     "costs": search.costs,
     "t-counts": faulttolerant.t_counts,
+    "ancillas": spares.ancillas,
     "controls": faulttolerant.controls,
     "rotations": faulttolerant.rotations,
     "found": search.found,

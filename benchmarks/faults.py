@@ -14,6 +14,7 @@ _CASES = {
     "mutants": 100_000,
     "flows": 10_000,
     "targets": 5_000,
+    "spares": 10_000,
     "pairs": 1_000_000,
 }
 _BATCH = 500

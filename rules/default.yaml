@@ -30,6 +30,7 @@ passes:
   blocks:    {run: resynthesize-blocks}
   depth:     {run: order-for-depth}
   swaps:     {run: absorb-swaps}
+  raised:    {run: replace, rules: [toffolis.rules], lower: false}
   gadgets:   {run: use-ancillas, rules: [ancillas.rules]}
   route:     {run: route, networks: true}
   walk:
@@ -82,4 +83,4 @@ routed:
   - depth
 
 # With --ancillas, this is also tried on the input, with more and more spare qubits.
-spare: [use: whole, gadgets, single, cx, merge, single]
+spare: [raised, use: whole, gadgets, single, cx, merge, single]

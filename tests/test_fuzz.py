@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.fuzz import flows, mutants, pairs, programs, targets
+from benchmarks.fuzz import flows, mutants, pairs, programs, spares, targets
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -23,8 +23,9 @@ from benchmarks.fuzz import flows, mutants, pairs, programs, targets
         ),
         (flows, 300, {"proved", "bounded"}),
         (targets, 100, {"right", "refused by both"}),
+        (spares, 100, {"proved", "simulated"}),
     ],
-    ids=["programs", "mutants", "flows", "targets"],
+    ids=["programs", "mutants", "flows", "targets", "spares"],
 )
 def test_no_generated_case_shows_a_fault(generator, cases, expected):
     found = {generator.trial(seed) for seed in range(cases)}

@@ -22,7 +22,7 @@ from ..circuit.kinds import CCX, CCZ, CX, FENCE, RZ, H, X
 from ..circuit.spares import is_stand_in
 from .gadgets import Adder, Kit, Writer
 from .operations import CZ, EQUALS, Operation
-from .products import Product, fewest, support, wires_in
+from .products import Product, Span, fewest, support, wires_in
 
 _MOST_DEBTORS, _MOST_OWED = 64, 64
 Name = tuple[int, ...]  # of an AND, which is the same in a rehearsal
@@ -75,10 +75,13 @@ class Planner:
         for step in reversed(steps):
             self.out.put(*step)
 
-    def closure(self, parity: int) -> int:
-        """With the factors of the ANDs in it, and so on."""
-        while (more := support(p for k, p in self.ands.items() if parity & 2 << k)) & ~parity:
-            parity |= more
+    def with_dependents(self, parity: int) -> int:
+        """With the ANDs whose factors are on these wires, and so on."""
+        known = 0
+        while parity != known:
+            known = parity
+            for wire, (first, second) in self.ands.items():
+                parity |= 2 << wire if (first | second) & parity & ~1 else 0
         return parity
 
     def loose(self) -> list[int]:
@@ -121,26 +124,31 @@ class Planner:
     def with_known(self, products: list[Product], counts: bool = True) -> tuple[list[Product], int]:
         """The fewest products, and a parity that holds each AND that spares one."""
         products, linear = fewest(products)
+        outside, span = ~support(products) & ~1, Span(products)
         for wire, known in self.ands.items():
-            if not products or support([known]) & ~support(products):
-                continue
-            rest, more = fewest([*products, known])
-            if len(rest) < len(products):
-                products, linear = rest, linear ^ more ^ 2 << wire
+            if not (known[0] | known[1]) & outside and span.is_shortened_by(known):
+                products, more = fewest([*products, known])
+                outside, span, linear = (
+                    ~support(products) & ~1,
+                    Span(products),
+                    linear ^ more ^ 2 << wire,
+                )
                 self.uses[self.names[wire]] += counts * (1 if self.is_rehearsal else -1)
         return products, linear
 
     def debtor(self, parity: int) -> int | None:
         """The first wire whose debts depend on these."""
-        found = (w for w, owed in self.debts.items() if self.closure(support(owed)) & parity)
-        return next(found, None)
+        doomed = self.with_dependents(parity) if self.debts else 0
+        return next((wire for wire, owed in self.debts.items() if support(owed) & doomed), None)
 
     def clear(self, parity: int) -> None:
         """Until nothing depends on these wires."""
         while (wire := self.debtor(parity)) is not None:
             self.pay(wire)
-        while doomed := {k for k, p in self.ands.items() if self.closure(support([p])) & parity}:
-            self.undo(next(wire for wire in reversed(self.loose()) if wire in doomed))
+        doomed = self.with_dependents(parity)
+        while spent := [wire for wire in self.loose() if doomed & 2 << wire]:
+            for wire in reversed(spent):
+                self.undo(wire)
 
     def pay(self, wire: int) -> None:
         if wire not in self.debts:

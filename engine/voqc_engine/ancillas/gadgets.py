@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..circuit.block import Block
 from ..circuit.evidence import MADE, UNDONE, Mark
@@ -16,12 +16,13 @@ from ..language.rule import Rule, Step, Use, canonical
 from .operations import Operation, put
 
 
-def _by_an_and(gate: object, middle: int, size: int) -> tuple[tuple[Step, ...], ...]:
+def _by_an_and(gate: Any, middle: int, size: int) -> tuple[tuple[Step, ...], ...]:
     """The shape of a rule that puts the AND of a gate's first two controls in their place."""
     product = Step(CCX, (0, 1, size))
     inner = [product, Step(middle, (size, *range(2, size))), product]
-    ends = (Step(fact.name, (size,)) for fact in (BORROW, ZERO))  # type: ignore[arg-type]
-    return canonical([Step(gate, (*range(size),))], [next(ends), *inner, next(ends)])  # type: ignore[arg-type]
+    kinds: Any = BORROW.name, ZERO.name
+    taken, given_back = (Step(kind, (size,)) for kind in kinds)
+    return canonical([Step(gate, (*range(size),))], [taken, *inner, given_back])
 
 
 _LONE, _MANY = _by_an_and(CCX, CX, 3), _by_an_and("c3x", CCX, 4)

@@ -2,7 +2,7 @@
 is the wire w.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..circuit.strings import bits_of
 
@@ -42,3 +42,29 @@ def fewest(products: Iterable[Product]) -> tuple[list[Product], int]:
         found.append((rows[other], rows[one]))
         linear ^= add(*found[-1])
     return found, linear
+
+
+class Span:
+    """Of the factors of fewest products. `rows` has, by its highest bit, each parity of a basis,
+    and a bit for each factor that is in it.
+    """
+
+    def __init__(self, products: Sequence[Product]) -> None:
+        self.rows, self.evens = dict[int, tuple[int, int]](), (4 ** len(products) - 1) // 3
+        for number, factor in enumerate(factor for product in products for factor in product):
+            rest, parts = self.reduced(factor)
+            self.rows[rest.bit_length()] = rest, parts ^ 1 << number
+
+    def reduced(self, parity: int) -> tuple[int, int]:
+        rest, parts = parity & ~1, 0
+        while row := self.rows.get(rest.bit_length()):
+            rest, parts = rest ^ row[0], parts ^ row[1]
+        return rest, parts
+
+    def is_shortened_by(self, product: Product) -> bool:
+        """Whether adding it to the sum spares a product: its factors must be a pair of the sum's,
+        in some other way to write that.
+        """
+        (first, mine), (second, theirs) = map(self.reduced, product)
+        crossings = (mine & theirs >> 1 ^ mine >> 1 & theirs) & self.evens
+        return not (first or second) and crossings.bit_count() % 2 == 1

@@ -16,6 +16,9 @@ from .schedule import Order
 
 _STEPS_AN_OCTAVE = (5_000, 4), (50_000, 1), (limits.GATES, 1 / 3)  # up to so many gates
 _MOST_UNROLLED = 300_000  # gates
+# Above so many gates, a first attempt has ample qubits. If it costs so many times too much, it is
+# the last.
+_PROBED, _AMPLE, _HOPELESS = 200, 256, 1.2
 
 
 def _rooms(gates: int, most: int) -> Iterator[int]:
@@ -45,13 +48,19 @@ def improvements(
 ) -> Iterator[Version]:
     """For each start, the attempts that are cheaper than the `bar` and than all before them."""
     record = runner.record
+
+    def attempt(start: Version, room: int) -> Version:
+        record.is_short_of_room = False
+        return Runner(runner.settings._replace(room=room), record, runner.deadline).follow(
+            order, start
+        )
+
     for start in (_unrolled(runner, each) for each in starts):
-        best = bar
-        for room in _rooms(len(start.circuit.block.gates), most):
-            attempt = Runner(runner.settings._replace(room=room), record, runner.deadline)
-            record.is_short_of_room = False
-            found = attempt.follow(order, start)
-            header, block = found.circuit
+        best, size = bar, len(start.circuit.block.gates)
+        if size > _PROBED and price(attempt(start, _AMPLE))[1] > _HOPELESS * bar[1]:
+            continue
+        for room in _rooms(size, most):
+            header, block = (found := attempt(start, room)).circuit
             is_whole = any(header.added) and not any(map(is_stand_in, block.fences))
             if is_whole and header.added[0] <= most and price(found) < best:
                 best = price(found)

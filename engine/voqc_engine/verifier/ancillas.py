@@ -61,11 +61,11 @@ class _Side:
     def __init__(self, block: Block, values: dict[int, Value]) -> None:
         self.block, self.entries, self.at, self.values = block, [*block.gates], 0, values
 
-    def next(self) -> tuple[int, Sequence[int], Any] | None:
-        """A cx between Hadamards is one gate. A fence comes at the entry where it happens."""
+    def next(self, joins: bool = True) -> tuple[int, Sequence[int], Any] | None:
+        """A cx between Hadamards is one gate, if it `joins`. A fence comes where it happens."""
         kind, wires, detail = entry = self.entries[self.at]
         self.at += 1
-        ahead = self.entries[self.at : self.at + 2] if kind == H else []
+        ahead = self.entries[self.at : self.at + 2] if kind == H and joins else []
         if ahead[1:] == [entry] and ahead[0][0] == CX and ahead[0][1][1:] == wires:
             self.at += 2
             return _CZ, ahead[0][1], None
@@ -140,7 +140,7 @@ class _Check:
 
     def next_of(self, side: _Side) -> tuple[int, Sequence[int], Any] | None:
         while side.at < len(side.entries):
-            if step := side.next():
+            if step := side.next(side is self.old):
                 return step
         return None
 

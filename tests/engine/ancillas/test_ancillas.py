@@ -1,6 +1,7 @@
 """Spare qubits, against Qiskit's density matrices and its simulator."""
 
 import random
+import re
 import shutil
 from itertools import pairwise
 from pathlib import Path
@@ -8,26 +9,23 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit.quantum_info import Operator, Statevector
 
 import oracle
 import voqc_rewrite as vr
 from oracle import ROOT, gates, in_qiskit, seeds
-from voqc_engine.ancillas.products import fewest
+from voqc_engine.ancillas.products import Span, fewest
 
 FAULT_TOLERANT = {"basis": "clifford+t", "epsilon": 0.01}
 
 
-def alone():
-    """A schedule in which only the gadgets can gain."""
-    text = "passes: {1: {run: lower}, 2: {run: use-ancillas}}\norder: [1]\nspare: [2]\n"
-    Path("alone.yaml").write_text(text)
-    return "alone.yaml"
-
-
 def spent(circuit, count, **options):
-    options = {"schedule": alone(), "cost": "t", "verify": True} | options
+    options = {
+        "schedule": ROOT / "benchmarks" / "fuzz" / "gadgets.yaml",
+        "cost": "t",
+        "verify": True,
+    } | options
     result = vr.optimize(circuit, ancillas=count, **options)
     proof = result.report["verification"]
     assert proof["is_proof"] or proof["bound"] <= options["epsilon"]
@@ -64,6 +62,8 @@ def test_a_sum_of_products_keeps_its_values(seed):
     products = [(dice.getrandbits(7), dice.getrandbits(7)) for _ in range(5)]
     found, linear = fewest(products)
     assert len(found) <= 3
+    more = dice.getrandbits(7), dice.getrandbits(7)
+    assert Span(found).is_shortened_by(more) == (len(fewest([*found, more])[0]) < len(found))
     for state in range(1, 128, 2):
         terms = ((a & state).bit_count() * (b & state).bit_count() for a, b in products + found)
         assert (sum(terms) + (linear & state).bit_count()) % 2 == 0
@@ -77,13 +77,12 @@ def test_toffoli_circuits_keep_their_meaning(seed):
     oracle.assert_same_with_ancillas(oracle.built(circuit), in_qiskit(result.circuit))
 
 
-def test_wide_ones_are_all_proved():
-    for seed in range(120):
-        others = ("h", "rz", "cx", "cx")[: seed % 5]
-        circuit = oracle.toffoli_circuit(
-            seed, 5 + seed % 26, 80, ["x" if o == "cx" else o for o in others]
-        )
-        assert spent(circuit, (1, 2, 3, 6, 20)[seed // 5 % 5]).report["ancillas"]
+@pytest.mark.parametrize("form", ["whole-usual", "whole-paper", "whole-textbook"])
+def test_toffolis_that_were_written_out_are_served_too(form):
+    rule = re.search(rf"{form}:\s*(.*)", (ROOT / "rules" / "toffolis.rules").read_text())[1]
+    text = re.sub(r",? ([abc])\b", lambda name: f" {'abc'.index(name[1])}", rule)
+    result = spent(gates(f"h 2; {text}; h 2; t 2; h 2; {text}; h 2"), 1, schedule="quick.yaml")
+    assert result.report["after"]["t"] == 5
 
 
 @given(seeds)
@@ -206,7 +205,9 @@ def test_the_output_runs_on_qiskits_simulator(form):
     source.x([1, 3, 4])
     source.compose(oracle.built(adder(3)), inplace=True)
     source.measure([1, 3, 5, 7], range(4))
-    result = spent(source if form is None else vr.loads(qasm(source)), 8, schedule="quick.yaml")
+    result = spent(
+        source if form is None else vr.loads(qasm2.dumps(source)), 8, schedule="quick.yaml"
+    )
     assert result.report["ancillas"] == 3
     circuit = result.circuit if form is None else oracle.read(vr.dumps(result.circuit, form))
     simulator = aer.AerSimulator(seed_simulator=1)
@@ -215,12 +216,6 @@ def test_the_output_runs_on_qiskits_simulator(form):
         [1, 3, 5, 7], 6
     )
     assert {key.split()[-1] for key in counts} == {key for key, p in wanted.items() if p}
-
-
-def qasm(circuit):
-    from qiskit import qasm2
-
-    return qasm2.dumps(circuit)
 
 
 def test_the_table_and_the_report(command):

@@ -23,7 +23,6 @@ from cython.cimports.voqc_engine.routing.agenda import Agenda
 from cython.cimports.voqc_engine.routing.chart import Chart
 from cython.cimports.voqc_engine.routing.job import Meeting
 
-SIGHT = cython.declare(cython.int, 64)  # meetings from a wire's head, the bits of a word
 PATIENCE = cython.declare(cython.int, 8)  # swaps with no job done, before it keeps to one
 # A wire's urgency is the time at which a job can be done, or else FAR and more.
 FAR = cython.declare(cython.int, 1 << 29)
@@ -41,6 +40,7 @@ Style: Any = cython.struct(
     lateness=cython.float,  # the price of each layer by which a swap delays its job
     haste=cython.int,  # the urgency that a job loses for each layer before it can start
     look=cython.int,  # the coming jobs that count, on each wire
+    sight=cython.int,  # how many meetings from a wire's head may go out of turn, at most 64
 )
 # `done` has a bit for each meeting from `head` on, and `aim` is the most urgent one.
 Wire: Any = cython.struct(
@@ -135,7 +135,8 @@ class Router:
         row = self.chart.distances + wire.place * self.chart.size
         free = self.sites[wire.place].free
         best: cython.int = NEVER
-        left: Word = ~wire.done
+        sight = self.runner.style.sight
+        left: Word = ~wire.done & ~cython.cast(Word, 0) >> 64 - sight
         while left:
             position = wire.head + lowest(left)
             meeting = self.meetings + position
@@ -143,7 +144,7 @@ class Router:
                 break
             left &= left - 1
             other = self.wires + meeting.partner
-            if other.rank != meeting.partner_rank or meeting.twin - other.head >= SIGHT:
+            if other.rank != meeting.partner_rank or meeting.twin - other.head >= sight:
                 continue
             key: cython.int = 0
             if meeting.partner < self.width:

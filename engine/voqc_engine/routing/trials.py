@@ -31,6 +31,8 @@ _MOST_RUNNERS = 32
 _PATIENCE, _GAIN = 3, 0.99  # so many rounds must bring the merit below this part of what it was
 _HOPELESS = 1.2  # times a rival's cx gates
 _BRIEF = 2000  # jobs routed, which take no longer than handing them out
+_BEHIND = 1.05  # times the best merit, past which a lane takes up the other's sight and route
+_FAR_SIGHT, _NEAR_SIGHT, _FREE = 64, 4, 0.1  # the last is a share of the jobs that commute widely
 _PERFECT_STEPS = 10_000
 _FEW = 6  # qubits, which have no shape worth following
 
@@ -59,12 +61,15 @@ def _chart(device: Device) -> Chart:
 
 
 class _Lane:
-    def __init__(self, trials: "Trials", agenda: Agenda, backwards: Agenda | None) -> None:
+    def __init__(
+        self, trials: "Trials", agenda: Agenda, backwards: Agenda | None, sight: int
+    ) -> None:
         self.pace, self.device, self.agenda = trials.pace, trials.device, agenda
         self.dice = random.Random(trials.dice.getrandbits(64))
         self.forwards = Router(agenda, trials.chart)
         self.backwards = backwards and Router(backwards, trials.chart)
         self.best: Attempt | None = None
+        self.sight = sight
         self.layer_price = self.pace.layer_price(agenda.width / 8 + 1, 1)
 
     def style(self) -> Style:
@@ -77,6 +82,7 @@ class _Lane:
             "lateness": hurry * uniform(0, 0.07),
             "haste": round(hurry * uniform(12, 40)),
             "look": self.dice.randint(4, 6),
+            "sight": self.sight,
         }
 
     def race(self, router: Router, layouts: list[list[int]]) -> Attempt:
@@ -127,6 +133,14 @@ class Trials:
         trials = self.trials or max(min(int(self.effort / size), most), 2)
         return max(_PASSES_A_TRIAL * trials // _LANES, 1)
 
+    def lanes(self, agenda: Agenda, backwards: Agenda | None) -> list[_Lane]:
+        """Jobs that go far out of turn can part those that belong together, as in a row of
+        Toffolis that share controls. So where many commute, one lane keeps near their order.
+        """
+        is_free = agenda.commuting_share(_NEAR_SIGHT + 2) > _FREE
+        sights = _FAR_SIGHT, _NEAR_SIGHT if is_free else _FAR_SIGHT
+        return [_Lane(self, agenda, backwards, sight) for sight in sights]
+
     def each(self, work: Callable[[_Lane], None], lanes: list[_Lane], passes: int) -> Attempt:
         on_threads(work, lanes, self.call, passes * lanes[0].agenda.job_count < _BRIEF)
         return min((lane.best for lane in lanes if lane.best), key=_merit)
@@ -138,6 +152,14 @@ class Trials:
                 break
             if len(merits) > _PATIENCE and best.merit > _GAIN * merits[-1 - _PATIENCE]:
                 break
+            for lane in lanes:
+                if (
+                    lane.best
+                    and lane.sight != best.style["sight"]
+                    and lane.best.merit > _BEHIND * best.merit
+                ):
+                    lane.sight = int(best.style["sight"])
+                    lane.keep(best)
             runners = min(2 * runners, _MOST_RUNNERS, 2 * left // 3)
             best = self.each(partial(_Lane.round, runners=runners), lanes, runners)
             merits.append(best.merit)
@@ -173,7 +195,7 @@ class Trials:
         if not graph.length(self.chart, shaped[0]):
             return Attempt(0, 0, 0, shaped[0], shaped[0])
         backwards = Agenda(gates.inverse(), agenda.width)
-        lanes = [_Lane(self, agenda, backwards) for _ in range(_LANES)]
+        lanes = self.lanes(agenda, backwards)
         count = min(max(passes // _PASSES_A_START, 1), _MOST_STARTS)
         work = max(_ANNEALING * passes * agenda.cx_count // count, 100 * agenda.width)
         work = min(work, 3000 * len(weights) * min(agenda.width, 10))
@@ -199,7 +221,7 @@ class Trials:
     def from_layout(self, agenda: Agenda, layout: list[int], is_brief: bool) -> Attempt:
         if all(layout[b] in self.device.neighbours[layout[a]] for a, b in agenda.weights()):
             return Attempt(0, 0, 0, layout, layout)
-        lanes = [_Lane(self, agenda, None) for _ in range(_LANES)]
+        lanes = self.lanes(agenda, None)
         best = self.each(lambda lane: lane.begin(iter([layout])), lanes, 1)
         return self.improved(lanes, best, 6 if is_brief else self.passes(agenda) // 2, math.inf)
 

@@ -77,11 +77,7 @@ def verdict_on(
         from voqc_engine.verifier.ancillas import with_spares
 
         if choices.outcomes_only:
-            first, second, choices = (
-                _discarded(first),
-                _discarded(second),
-                choices._replace(outcomes_only=False),
-            )
+            first, second = _discarded(first), _discarded(second)
         found = compare(*with_spares(first, second, added), choices.zero_state, effort)
         detail = found.detail.replace("under the two layouts", "with the ancillas at 0")
         return Verdict(*found[:2], detail).with_facts(found.bound, found.phase)

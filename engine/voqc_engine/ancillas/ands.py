@@ -20,6 +20,7 @@ from ..circuit.block import Block
 from ..circuit.evidence import ADDED, EXPANDED, MADE, REACHED, UNDONE
 from ..circuit.kinds import CCX, CCZ, CX, FENCE, RZ, H, X
 from ..circuit.spares import is_stand_in
+from ..language.rule import Rule, Use
 from .gadgets import Adder, Kit, Writer
 from .operations import CZ, EQUALS, Operation
 from .products import Product, Span, fewest, support, wires_in
@@ -59,21 +60,27 @@ class Planner:
             products[:] = [moved(p) if (p[0] | p[1]) & target else p for p in products]
 
     @contextmanager
+    def placed(self, parities: Sequence[int], wires: Sequence[int]) -> Iterator[None]:
+        """With each parity on its wire for a while, one after the other."""
+        steps: list[tuple[int, Sequence[int]]] = []
+        for parity, wire in zip(parities, wires, strict=True):
+            steps += [(CX, (each, wire)) for each in wires_in(parity ^ 2 << wire)]
+            steps += [(X, (wire,))] * (parity & 1)
+        for step in steps:
+            self.out.put(*step)
+        yield
+        for step in reversed(steps):
+            self.out.put(*step)
+
+    @contextmanager
     def gathered(self, product: Product) -> Iterator[tuple[int, int]]:
         """With each factor on a wire."""
         first, second = product
         one = next(wires_in(first & ~second & ~1 or first))
         second ^= (first ^ 2 << one) * bool(second & 2 << one)
         other = next(wires_in(second & ~(2 << one)))
-        steps = []
-        for parity, wire in (first, one), (second, other):
-            steps += [(CX, (each, wire)) for each in wires_in(parity ^ 2 << wire)]
-            steps += [(X, (wire,))] * (parity & 1)  # type: ignore[list-item]
-        for step in steps:
-            self.out.put(*step)
-        yield one, other
-        for step in reversed(steps):
-            self.out.put(*step)
+        with self.placed((first, second), (one, other)):
+            yield one, other
 
     def with_dependents(self, parity: int) -> int:
         """With the ANDs whose factors are on these wires, and so on."""
@@ -188,7 +195,7 @@ class Planner:
         self.held = held
         return None if None in made else linear ^ sum(2 << (wire or 0) for wire in made)
 
-    def turn_if_all(self, wires: Sequence[int], angle: Angle, rule: object) -> None:
+    def turn_if_all(self, wires: Sequence[int], angle: Angle, rule: Rule | None) -> None:
         """The last wire waits for the product of the others, which the gate's twin may want too."""
         is_sign, dirty = angle.eighths() == 4, list[int]()
         *factors, last = (2 << wire for wire in wires)
@@ -196,7 +203,7 @@ class Planner:
             self.held = support((each, last) for each in factors)
             if (both := self.product(factors[0], factors[1], (len(factors),))) is None:
                 break
-            self.out.used[rule] += 1  # type: ignore[index]
+            self.out.used[rule] += 1
             dirty, factors = [*dirty, *wires_in(factors[0] | factors[1])], [*factors[2:], both]
         self.held = support((each, last) for each in factors)
         if len(factors) == 1 and not is_sign and (both := self.product(factors[0], last, (0,))):
@@ -206,27 +213,15 @@ class Planner:
 
     def turn(self, parities: list[int], angle: Angle, dirty: list[int]) -> None:
         """Where all are 1. Each has a wire that is in no other, as it holds an AND of its own."""
-        own, steps = list[int](), list[tuple[int, tuple[int, ...]]]()
-        for parity in parities:
-            own.append(
-                wire := next(
-                    w
-                    for w in reversed([*wires_in(parity)])
-                    if sum(bool(p & 2 << w) for p in parities) == 1
-                )
-            )
-            steps += [(CX, (each, wire)) for each in wires_in(parity ^ 2 << wire)]
-            steps += [(X, (wire,))] * (parity & 1)
-        for step in steps:
-            self.out.put(*step)
-        if len(own) == 1 or (len(own) <= 3 and angle.eighths() == 4):
-            self.out.put((RZ, CZ, CCZ)[len(own) - 1], own, angle)
-        else:
-            lent = [wire for wire in dict.fromkeys(dirty) if wire not in own]
-            self.out.mark(EXPANDED, len(own), [*own, *lent])
-            self.out.gates(Block(controls.phase_if_all(angle, own, lent)))
-        for step in reversed(steps):
-            self.out.put(*step)
+        uses = Counter(wire for parity in parities for wire in wires_in(parity))
+        own = [max(wire for wire in wires_in(parity) if uses[wire] == 1) for parity in parities]
+        with self.placed(parities, own):
+            if len(own) == 1 or (len(own) <= 3 and angle.eighths() == 4):
+                self.out.put((RZ, CZ, CCZ)[len(own) - 1], own, angle)
+            else:
+                lent = [wire for wire in dict.fromkeys(dirty) if wire not in own]
+                self.out.mark(EXPANDED, len(own), [*own, *lent])
+                self.out.gates(Block(controls.phase_if_all(angle, own, lent)))
 
     def sign(self, wires: Sequence[int]) -> None:
         """A ccz, by the pair whose AND is there, if one's is."""
@@ -234,10 +229,11 @@ class Planner:
         order = min(orders, key=lambda o: len(self.with_known([(2 << o[0], 2 << o[1])], False)[0]))
         self.turn_if_all(order, PI, self.kit.lone)
 
-    def half(self, uses: Sequence, wires: Sequence[int], what: int) -> None:
+    def half(self, uses: Sequence[Use], wires: Sequence[int], what: int) -> None:
         """Of an adder. Its borrowed qubit is 0 before its first use, and after its last."""
         on = [number for number, use in enumerate(uses) if len(wires) - 1 in use.wires]
         for number, (kind, own, _) in enumerate(uses):
+            assert isinstance(kind, int)
             placed = [wires[wire] for wire in own]
             is_and = kind == CCX and placed[2] == wires[-1] and number == on[-(what == UNDONE)]
             self.out.gadget(what, placed) if is_and else self.out.put(kind, placed)

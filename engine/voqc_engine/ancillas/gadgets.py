@@ -29,9 +29,7 @@ _LONE, _MANY = _by_an_and(CCX, CX, 3), _by_an_and("c3x", CCX, 4)
 
 
 class Adder(NamedTuple):
-    """Its inputs are the first wires, and it borrows the next. `ends` hold the sum
-    and the carry.
-    """
+    """It borrows the wire after its inputs. `ends` are the wires of the sum and the carry."""
 
     rule: Rule
     opening: Sequence[Use]
@@ -43,10 +41,8 @@ def _adder(rule: Rule) -> Adder | None:
     left, (_, *right, _), phase = rule.written()
     if left[0].gate != RZ or left != tuple(left[0]._replace(wires=(w,)) for w in range(len(left))):
         return None
-    angle, turns = (
-        left[0].angles[0],
-        [n for n, use in enumerate(right) if use.gate not in (X, CX, CCX)],
-    )
+    angle = left[0].angles[0]
+    turns = [number for number, use in enumerate(right) if use.gate not in (X, CX, CCX)]
     ends = {right[n].angles: right[n].wires[0] for n in turns if right[n].gate == RZ}
     is_plain = angle.symbols and not phase and rule.added_wires() == [len(left)]
     if not (is_plain and ends.keys() == {(angle,), (angle * 2,)} and turns[1:] == [turns[0] + 1]):

@@ -42,28 +42,28 @@ def _prices(kit: Kit, rotation: float, angle: Angle) -> Prices:
     return Prices(adder, rotation, 2 in kit.adders, next(exact, 99))
 
 
+def _with_equals_gathered(block: Block, phasing: Phasing) -> Iterator[Operation]:
+    for is_lowered, stretch in _stretches(operations_of(block)):
+        yield from phasing.respelt(stretch) if is_lowered else stretch
+
+
 def use_ancillas(circuit: Program, call: Call[Situated]) -> Program:
     settings, block = call.settings, circuit.block
     if not settings.room or circuit.header.device:
         call.stopped = "routed already" if settings.room else "no qubit may be added"
         return circuit
-    kit, room = (
-        kit_of((*call.options["rules"],), settings.measures),
-        settings.room - circuit.header.added[0],
-    )
+    kit = kit_of((*call.options["rules"],), settings.measures)
     for rule in kit.strangers:
         call.record.warn(rule, "is of no use to use-ancillas, which knows no such gadget")
-    counts = tally(block)
-    rotation = (
-        round(3 * math.log2((counts[3] + 1) / settings.epsilon)) if settings.approximates else 0
+    room, (*_, rotations, _, _, toffolis) = settings.room - circuit.header.added[0], tally(block)
+    price = round(3 * math.log2((rotations + 1) / (settings.epsilon or 1)))  # of each, in T gates
+    phasing, adds_up = (
+        Phasing(room, partial(_prices, kit, price)),
+        settings.approximates and 3 in kit.adders,
     )
-    phasing, operations = Phasing(room, partial(_prices, kit, rotation)), list[Operation]()
-    for is_lowered, stretch in _stretches(operations_of(block)):
-        operations += (
-            phasing.respelt(stretch) if is_lowered and rotation > 0 and 3 in kit.adders else stretch
-        )
+    operations = [*(_with_equals_gathered(block, phasing) if adds_up else operations_of(block))]
     call.record.is_short_of_room |= phasing.is_short
-    if not (phasing.plans or counts[6] or any(map(is_stand_in, block.fences))):
+    if not (phasing.plans or toffolis or any(map(is_stand_in, block.fences))):
         return circuit
     before, places = Block(), []
     before.gates.add_phase(Angle.total([block.gates.phase(), *phasing.phases]))

@@ -55,40 +55,47 @@ def value(gates: GateList, entry: cython.pointer[Gate], scale: Any, as_float: cy
     return angle * scale if scale > 1 else angle
 
 
+@cython.cfunc
+def wires_at(gates: GateList, at: cython.pointer[Operation]) -> tuple:
+    wires: list = []
+    while (wire := wire_of(gates, at, len(wires))) >= 0:
+        wires.append(wire)
+    return tuple(wires)
+
+
+@cython.cfunc
+def named_at(gates: GateList, at: cython.pointer[Operation], as_floats: cython.bint) -> tuple:
+    """The label, wires and angles of an operation that has a note."""
+    label = gates.labels[gates.notes[at.note].rest]
+    angles: list = []
+    for scale in label.scales:
+        angles.append(value(gates, gates.notes + at.note + 2 + len(angles), scale, as_floats))
+    return label, wires_at(gates, at), tuple(angles)
+
+
 def operations(gates: GateList, only_kept: bool, as_floats: bool = False) -> list[Written]:
     """A fence comes once, with its number for angles. A symbolic angle is never a float."""
     found: list = []
     is_whole, at = wholes(gates, only_kept), Operation(0, 0, 0, 0)
     while advance(gates, cython.address(at), is_whole):
-        wires: list = []
-        while (wire := wire_of(gates, cython.address(at), len(wires))) >= 0:
-            wires.append(wire)
         gate = gates.items + at.start
         if at.note >= 0:
-            label = gates.labels[gates.notes[at.note].rest]
-            angles: list = []
-            for scale in label.scales:
-                angles.append(
-                    value(gates, gates.notes + at.note + 2 + len(angles), scale, as_floats)
-                )
-            found.append((label, tuple(wires), tuple(angles)))
+            found.append(named_at(gates, cython.address(at), as_floats))
         elif gate.kind == RZ:
-            found.append((RZ, tuple(wires), (value(gates, gate, 1, as_floats),)))
+            found.append((RZ, (gate.a,), (value(gates, gate, 1, as_floats),)))
         elif gate.kind != FENCE or gate.turn == HAPPENS:
-            found.append((gate.kind, tuple(wires), gate.rest if gate.kind == FENCE else ()))
+            wires = wires_at(gates, cython.address(at))
+            found.append((gate.kind, wires, gate.rest if gate.kind == FENCE else ()))
     return found
 
 
-def extents(gates: GateList) -> list[tuple[Label | None, list[int], int, int]]:
+def extents(gates: GateList) -> list[tuple[Label | None, tuple[int, ...], int, int]]:
     """The label, wires, start and stop of each entry as it was written."""
     found: list = []
     is_whole, at = wholes(gates, False), Operation(0, 0, 0, 0)
     while advance(gates, cython.address(at), is_whole):
-        wires: list = []
-        while (wire := wire_of(gates, cython.address(at), len(wires))) >= 0:
-            wires.append(wire)
         label = gates.labels[gates.notes[at.note].rest] if at.note >= 0 else None
-        found.append((label, wires, at.start, at.stop))
+        found.append((label, wires_at(gates, cython.address(at)), at.start, at.stop))
     return found
 
 
@@ -97,16 +104,8 @@ def located(gates: GateList, labels: Container[Label]) -> list[tuple]:
     found: list = []
     is_whole, at = bytes([label in labels for label in gates.labels]), Operation(0, 0, 0, 0)
     while advance(gates, cython.address(at), is_whole):
-        if at.note < 0:
-            continue
-        wires: list = []
-        while (wire := wire_of(gates, cython.address(at), len(wires))) >= 0:
-            wires.append(wire)
-        label = gates.labels[gates.notes[at.note].rest]
-        angles: list = []
-        for scale in label.scales:
-            angles.append(value(gates, gates.notes + at.note + 2 + len(angles), scale, False))
-        found.append((label, tuple(wires), tuple(angles), at.start, at.stop))
+        if at.note >= 0:
+            found.append((*named_at(gates, cython.address(at), False), at.start, at.stop))
     return found
 
 
@@ -128,17 +127,12 @@ def with_replaced(
     is_whole, at = wholes(gates, True), Operation(0, 0, 0, 0)
     while advance(gates, cython.address(at), is_whole):
         new, note = None, gates.notes + at.note
-        if at.note >= 0 and (label := gates.labels[note.rest]).name in names:
-            angles: list = []
-            for scale in label.scales:
-                angles.append(value(gates, note + 2 + len(angles), scale, False))
-            new = replace(label, tuple(angles))
+        if at.note >= 0 and gates.labels[note.rest].name in names:
+            label, wires, angles = named_at(gates, cython.address(at), False)
+            new = replace(label, angles)
         if new is None:
             copy_operation(result, gates, cython.address(at))
             continue
-        wires: list = []
-        while (wire := wire_of(gates, cython.address(at), len(wires))) >= 0:
-            wires.append(wire)
         result.shift_phase(0 - note[1].turn, -note[1].rest)
         result.extend(new, wires)
         if tiles is not None:

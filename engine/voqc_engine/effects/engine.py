@@ -30,10 +30,12 @@ class Leave(NamedTuple):
 
 
 def _pairs(side: Sequence[Use]) -> Iterator[object]:
+    """Its gates on several qubits, whether under a bit or not."""
     for gate, wires, _ in side:
-        wires = wires[1:] if gate in GUARDED else wires
+        if isinstance(gate, Label) and gate in GUARDED:
+            gate, wires = GUARDED[gate], wires[1:]
         if len(wires) > 1 and gate is not MEASURE:
-            yield getattr(gate, "name", "").strip("<>").removeprefix("if ").replace("cx", ""), wires
+            yield gate, wires
 
 
 def _why_barred(rule: Rule, leave: Leave) -> str | None:

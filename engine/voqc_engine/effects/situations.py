@@ -46,30 +46,33 @@ def _needs(subject: Use, context: Sequence[Use], spellings: dict[object, int]) -
     return [spellings[word] for word in words] if is_whole and len({*bits}) == wanted else None
 
 
+def _is_general(use: Use) -> bool:
+    """Whether it stands for every operation of its kind."""
+    if use.gate != RZ:
+        return isinstance(use.gate, int) or use.gate in (RESET, MEASURE)
+    return any(use.angles[0] == Angle.symbol(name) for name, _ in use.angles[0].symbols)
+
+
+def _is_fixed(use: Use, wires: Sequence[int]) -> bool:
+    """Whether it is a plain gate on those, with no variable."""
+    is_plain = isinstance(use.gate, int) and not any(angle.symbols for angle in use.angles)
+    return is_plain and {*use.wires} <= {*wires}
+
+
 def _situation(rule: Rule, is_before: bool) -> Iterator[tuple[object, Situation]]:
-    """In each order of the operation's wires that means the same."""
+    """In each order of the operation's wires that means the same. What is read after an operation
+    can only remove it.
+    """
     left, right, phase = rule.written()
     subject, context = (left[-1], left[:-1]) if is_before else (left[0], left[1:])
     kept, new = _without_facts(context), _without_facts(right)
-    cut = len(kept) if is_before else len(new) - len(kept)
-    same, gates = (new[:cut], new[cut:]) if is_before else (new[cut:], new[:cut])
-    needs = _needs(subject, context, _BEFORE if is_before else _AFTER)
-    variable = subject.angles[0].symbols if subject.gate == RZ else ()
-    is_general = subject.gate != RZ or (
-        len(variable) == 1 and subject.angles[0] == Angle.symbol(variable[0][0])
-    )
-    is_simple = all(
-        isinstance(gate, int)
-        and {*wires} <= {*subject.wires}
-        and not any(a.symbols for a in angles)
-        for gate, wires, angles in gates
-    )
+    cut = len(kept) if is_before else len(new)
+    needs, gates = _needs(subject, context, _BEFORE if is_before else _AFTER), new[cut:]
     turns = sum(c for _, c in phase.symbols)
-    is_known = isinstance(subject.gate, int) or (is_before and subject.gate in (RESET, MEASURE))
-    if (
-        not (needs and any(needs) and same == kept and is_general and is_simple and is_known)
-        or turns % 1
-        or (gates and not is_before)
+    if not (needs and any(needs) and new[:cut] == kept and _is_general(subject)) or turns % 1:
+        return
+    if not all(_is_fixed(use, subject.wires) for use in gates) or (
+        subject.is_effect and not is_before
     ):
         return
     size = {CCX: 2, CCZ: 3}.get(subject.gate, 0) if isinstance(subject.gate, int) else 0

@@ -1,24 +1,19 @@
 """One whole optimization: the schedule, then loops, the gate set, verification and the report."""
 
-import math
 import time
-from collections import Counter
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, cast
 
-from .. import VERSION
-from ..circuit.block import Block, Loop, Measure, bits_written
-from ..circuit.cost import counts, written_counts, written_name, written_tally
+from ..circuit.block import Block, Loop, bits_written
 from ..circuit.final import with_measurements_last
 from ..circuit.program import Header, Layouts, Program
 from ..circuit.spares import without_spare_layouts
-from ..circuit.timeline import timeline_of
-from ..circuit.usage import Usage
 from ..contract import Record, Settings
 from ..report import Report
 from ..support import limits
 from ..support.errors import InputError
 from .advice import advice_on_epsilon
 from .loops import split_loops, tidied
+from .reporting import report_of
 from .runner import Runner, Version
 from .schedule import Best, Order, Schedule, stages
 
@@ -107,95 +102,6 @@ def _finished(runner: Runner, version: Version, start: Version) -> Version:
     return in_basis(runner, runner.settings.gate_set, version, start)
 
 
-def _with_ancillas(
-    runner: Runner,
-    schedule: Schedule,
-    sources: tuple[Program, Program | None],
-    plain: Version,
-    usual: Version,
-) -> Version:
-    """`plain` is the result without them, and `usual` the same in the gate set. Rotations are best
-    added up once they are merged and rounded, and Toffolis as they were written.
-    """
-    from ..circuit.clean import with_stand_ins
-    from .spare import improvements
-
-    settings, device = runner.settings, plain.circuit.header.device
-    if not schedule.spare or (device and settings.routing.keys() - {"method"} != {"coupling"}):
-        cause = "a layout or a route of its own" if schedule.spare else "no order 'spare'"
-        runner.record.warnings[f"warning: no ancilla is used, as the run has {cause}"] = None
-        return usual
-    most = min(settings.ancillas, device.size - sources[0].num_qubits if device else limits.QUBITS)
-
-    def price(version: Version) -> tuple[bool, float]:
-        return runner.rank(version)[1], settings.cost.of(version.lowered.block)[0]
-
-    found: list[Version] = []
-    for order in schedule.spare:
-        is_placing = any(stage.run == "use-ancillas" for stage in stages(order))
-        source = with_stand_ins(sources[0]) if is_placing else sources[0]
-        starts = [
-            _start(runner, source, sources[1]),
-            *[plain] * (settings.approximates and not device),
-        ]
-        found += improvements(runner, order, starts, most, price, price(plain))
-    if device:
-        found = [runner.follow(schedule.routed, each) for each in sorted(found, key=price)[:1]]
-    results = (_finished(runner, tidy := _tidied(runner, each), tidy) for each in found)
-    return min([usual, *results], key=price)
-
-
-def _loop_facts(circuit: Program, times: int) -> dict[str, Any]:
-    parts = {
-        f.name: written_counts(f.body, True) for f in circuit.block.fences if isinstance(f, Loop)
-    }
-    return {"times": times, "split": "left" in parts or "right" in parts} | parts
-
-
-def _as_written(block: Block) -> dict[str, Any]:
-    names: Counter[str] = Counter()
-    for key, count in written_tally(block, False).items():
-        names[written_name(key)] += count
-    return written_counts(block, False) | {"gates": dict(names.most_common())}
-
-
-def _report(runner: Runner, path: str, source: Version, result: Program, started: float) -> Report:
-    settings, record = runner.settings, runner.record
-    report: Report = {
-        "schedule": path,
-        "version": VERSION,
-        "cost": settings.cost.name,
-        "seed": settings.seed,
-        "before": counts(source.lowered.block),
-        "after": written_counts(result.block, True) if settings.gate_set else counts(result.block),
-        "written": _as_written(source.circuit.block),
-        "seconds": round(time.perf_counter() - started, 6),
-        "interrupted": record.is_interrupted,
-        "passes": record.passes,
-        "rules": [
-            {"name": name, "file": place.file, "line": place.line, "firings": firings}
-            for (name, place), firings in record.firings.items()
-        ],
-        "warnings": [*source.circuit.header.warnings, *record.warnings],
-    }
-    if settings.ancillas:
-        report["ancillas"] = result.header.added[0]
-        for own, circuit in (report["before"], source.circuit), (report["after"], result):
-            own["qubits"] = source.circuit.num_qubits + circuit.header.added[0]
-            own["measurements"] = sum(isinstance(f, Measure) for f in circuit.block.all_fences())
-    if settings.repeat is not None:
-        report["repeat"] = _loop_facts(result, settings.repeat)
-    if layouts := result.header.layouts:
-        report["initial_layout"], report["final_layout"] = map(list, layouts)
-    if (device := result.header.device) and device.noise:
-        report["success"] = math.exp(-Usage(result.block).loss(device))
-    if device and device.timing:
-        report["duration"] = timeline_of(result.block, device.timing).duration()
-    if settings.explain:
-        report["explanation"] = record.explanation
-    return report
-
-
 def with_earlier_layouts(result: Program, earlier: Layouts | None) -> Program:
     """The layouts of an input that was routed already lead on to the qubits before that."""
     if earlier is None:
@@ -246,10 +152,8 @@ def optimize_circuit(
     header = circuit.header._replace(named=Header().named, layouts=None, device=None, added=(0, 0))
     source, spelt = Program(header, circuit.block), spelt and Program(header, spelt.block)
     if settings.repeat is not None:
-        source, spelt = (
-            repeated(source, settings.repeat),
-            spelt and repeated(spelt, settings.repeat),
-        )
+        source = repeated(source, settings.repeat)
+        spelt = spelt and repeated(spelt, settings.repeat)
     order = schedule.routed * bool(settings.routing)
     order += (item for each in schedule.spare for item in each if settings.ancillas)
     for stage in stages([*schedule.order, *order]):
@@ -262,10 +166,16 @@ def optimize_circuit(
     plain, runner.deadline = _optimized(runner, schedule, start), deadline
     version = _finished(runner, plain, start)
     if settings.ancillas:
-        version = _with_ancillas(runner, schedule, (source, spelt), plain, version)
+        from .spare import Spending
+
+        spending = Spending(runner, schedule, lambda read: _start(runner, read, spelt))
+        found = [_tidied(runner, each) for each in spending.improvements(source, plain)]
+        version = min(
+            [version, *(_finished(runner, each, each) for each in found)], key=spending.price
+        )
     result = without_spare_layouts(version.circuit, source.num_qubits)
     given = start if start.circuit is source else Version(source)
-    report = _report(runner, schedule.path, given, result, started)
+    report = report_of(runner, schedule.path, given, result, started)
     if settings.may_round:
         report["bound"] = version.moved
     followed = schedule.routed if settings.routing else schedule.order

@@ -5,16 +5,18 @@ only if it is cheaper than all before it. So none is dearer than that without sp
 of those never cost more.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 from ..circuit.block import Loop
+from ..circuit.clean import with_stand_ins
 from ..circuit.cost import tally
+from ..circuit.program import Program
 from ..circuit.spares import is_stand_in
 from ..support import limits
 from .runner import Runner, Version
-from .schedule import Order
+from .schedule import Order, Schedule, stages
 
-_STEPS_AN_OCTAVE = (5_000, 4), (50_000, 1), (limits.GATES, 1 / 3)  # up to so many gates
+_SMALL, _LARGE = 5_000, 50_000  # gates
 _MOST_UNROLLED = 300_000  # gates
 # Above so many gates, a first attempt has ample qubits. If it costs so many times too much, it is
 # the last.
@@ -23,11 +25,11 @@ _PROBED, _AMPLE, _HOPELESS = 200, 256, 1.2
 
 def _rooms(gates: int, most: int) -> Iterator[int]:
     """Up to the first that is `most` or more, as that attempt may use fewer."""
-    steps, room = next((n for size, n in _STEPS_AN_OCTAVE if gates <= size), 1 / 3), 1
+    room = 1
     while room < most:
         yield room
-        octave = 1 << room.bit_length() - 1
-        room = room + max(octave // int(steps), 1) if steps >= 1 else 8 * room
+        quarter = max((1 << room.bit_length()) // 8, 1)  # of a doubling
+        room = room + quarter if gates <= _SMALL else room * (2 if gates <= _LARGE else 8)
     yield room
 
 
@@ -38,32 +40,59 @@ def _unrolled(runner: Runner, start: Version) -> Version:
     return runner.after(start, start.circuit.with_block(block.unrolled()), "unrolling")
 
 
-def improvements(
-    runner: Runner,
-    order: Order,
-    starts: Sequence[Version],
-    most: int,
-    price: Callable[[Version], tuple],
-    bar: tuple,
-) -> Iterator[Version]:
-    """For each start, the attempts that are cheaper than the `bar` and than all before them."""
-    record = runner.record
+class Spending:
+    """`begin` gives the version that a run starts with, from a reading of its input."""
 
-    def attempt(start: Version, room: int) -> Version:
-        record.is_short_of_room = False
-        return Runner(runner.settings._replace(room=room), record, runner.deadline).follow(
-            order, start
-        )
+    def __init__(
+        self, runner: Runner, schedule: Schedule, begin: Callable[[Program], Version]
+    ) -> None:
+        self.runner, self.schedule, self.begin = runner, schedule, begin
+        self.settings, self.record = runner.settings, runner.record
 
-    for start in (_unrolled(runner, each) for each in starts):
-        best, size = bar, len(start.circuit.block.gates)
-        if size > _PROBED and price(attempt(start, _AMPLE))[1] > _HOPELESS * bar[1]:
-            continue
+    def price(self, version: Version) -> tuple[bool, float]:
+        """Whether it does harm, and its cost. Fewer gates alone are not worth a qubit."""
+        return self.runner.rank(version)[1], self.settings.cost.of(version.lowered.block)[0]
+
+    def attempt(self, order: Order, start: Version, room: int) -> Version:
+        self.record.is_short_of_room = False
+        runner = Runner(self.settings._replace(room=room), self.record, self.runner.deadline)
+        return runner.follow(order, start)
+
+    def records(self, order: Order, start: Version, most: int, plain: Version) -> Iterator[Version]:
+        """The attempts that are cheaper than `plain`, and than all before them."""
+        best, size = self.price(plain), len(start.circuit.block.gates)
+        if (
+            size > _PROBED
+            and self.price(self.attempt(order, start, _AMPLE))[1] > _HOPELESS * best[1]
+        ):
+            return
         for room in _rooms(size, most):
-            header, block = (found := attempt(start, room)).circuit
+            header, block = (found := self.attempt(order, start, room)).circuit
             is_whole = any(header.added) and not any(map(is_stand_in, block.fences))
-            if is_whole and header.added[0] <= most and price(found) < best:
-                best = price(found)
+            if is_whole and header.added[0] <= most and (price := self.price(found)) < best:
+                best = price
                 yield found
-            if record.is_interrupted or not record.is_short_of_room:
-                break
+            if self.record.is_interrupted or not self.record.is_short_of_room:
+                return
+
+    def improvements(self, source: Program, plain: Version) -> list[Version]:
+        """On `plain`, the result without ancillas. Toffolis are best served as they were written,
+        and rotations once they are merged and rounded.
+        """
+        orders, device, found = self.schedule.spare, plain.circuit.header.device, list[Version]()
+        if not orders or (device and self.settings.routing.keys() - {"method"} != {"coupling"}):
+            cause = "a layout or a route of its own" if orders else "no order 'spare'"
+            self.record.warnings[f"warning: no ancilla is used, as the run has {cause}"] = None
+            return found
+        most = min(
+            self.settings.ancillas, device.size - source.num_qubits if device else limits.QUBITS
+        )
+        for order in orders:
+            is_placing = any(stage.run == "use-ancillas" for stage in stages(order))
+            starts = [self.begin(with_stand_ins(source) if is_placing else source)]
+            starts += [plain] * (self.settings.approximates and not device)
+            for start in starts:
+                found += self.records(order, _unrolled(self.runner, start), most, plain)
+        if device and found:
+            return [self.runner.follow(self.schedule.routed, min(found, key=self.price))]
+        return found

@@ -1,0 +1,68 @@
+"""The report on a run."""
+
+import math
+import time
+from collections import Counter
+from typing import Any
+
+from .. import VERSION
+from ..circuit.block import Block, Loop, Measure
+from ..circuit.cost import counts, written_counts, written_name, written_tally
+from ..circuit.program import Program
+from ..circuit.timeline import timeline_of
+from ..circuit.usage import Usage
+from ..report import Report
+from .runner import Runner, Version
+
+
+def _loop_facts(circuit: Program, times: int) -> dict[str, Any]:
+    parts = {
+        f.name: written_counts(f.body, True) for f in circuit.block.fences if isinstance(f, Loop)
+    }
+    return {"times": times, "split": "left" in parts or "right" in parts} | parts
+
+
+def _as_written(block: Block) -> dict[str, Any]:
+    names: Counter[str] = Counter()
+    for key, count in written_tally(block, False).items():
+        names[written_name(key)] += count
+    return written_counts(block, False) | {"gates": dict(names.most_common())}
+
+
+def report_of(
+    runner: Runner, path: str, source: Version, result: Program, started: float
+) -> Report:
+    settings, record = runner.settings, runner.record
+    report: Report = {
+        "schedule": path,
+        "version": VERSION,
+        "cost": settings.cost.name,
+        "seed": settings.seed,
+        "before": counts(source.lowered.block),
+        "after": written_counts(result.block, True) if settings.gate_set else counts(result.block),
+        "written": _as_written(source.circuit.block),
+        "seconds": round(time.perf_counter() - started, 6),
+        "interrupted": record.is_interrupted,
+        "passes": record.passes,
+        "rules": [
+            {"name": name, "file": place.file, "line": place.line, "firings": firings}
+            for (name, place), firings in record.firings.items()
+        ],
+        "warnings": [*source.circuit.header.warnings, *record.warnings],
+    }
+    if settings.ancillas:
+        report["ancillas"] = result.header.added[0]
+        for own, circuit in (report["before"], source.circuit), (report["after"], result):
+            own["qubits"] = source.circuit.num_qubits + circuit.header.added[0]
+            own["measurements"] = sum(isinstance(f, Measure) for f in circuit.block.all_fences())
+    if settings.repeat is not None:
+        report["repeat"] = _loop_facts(result, settings.repeat)
+    if layouts := result.header.layouts:
+        report["initial_layout"], report["final_layout"] = map(list, layouts)
+    if (device := result.header.device) and device.noise:
+        report["success"] = math.exp(-Usage(result.block).loss(device))
+    if device and device.timing:
+        report["duration"] = timeline_of(result.block, device.timing).duration()
+    if settings.explain:
+        report["explanation"] = record.explanation
+    return report

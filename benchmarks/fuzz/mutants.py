@@ -46,15 +46,22 @@ _DEVICES = [
     (_ROOT / "tests" / "formats" / "3" / "device.yaml").read_bytes(),
 ]
 _OTHER_FORMATS = ".qc", ".quipper", ".real"
-_PROOFS = _ROOT / "tests" / "formats" / "4"
-_CERTIFIED = {"exact": {}, "rounded": {"epsilon": 0.01}, "program": {}}
+_PROOFS = _ROOT / "tests" / "formats"
+_CERTIFIED = {"4/exact": 1e-6, "4/rounded": 0.01, "4/program": 1e-6, "6/ancillas": 0.01}
+_PASSES = "replace", "propagate", "propagate-classical", "drop-before-measure", "use-ancillas"
+_PROGRAM = """OPENQASM 3.0; include "stdgates.inc"; qubit[3] q; bit c;
+h q; ccx q[0], q[1], q[2]; t q[2]; c = measure q[2]; cx q[2], q[0]; reset q[2]; cx q[2], q[1];
+x q[2]; t q[2]; ccx q[2], q[0], q[1]; if (c) { x q[0]; } h q[0]; reset q[0];"""
 
 
 @cache
 def _samples() -> dict[str, list[bytes]]:
     folders = _ROOT / "rules", _ROOT / "tests" / "formats", _ROOT / "tests" / "cases" / "valid"
     paths = sorted(path for folder in folders for path in folder.rglob("*.*"))
-    found = {end: [p.read_bytes() for p in paths if p.suffix == end] for end in (".yaml", ".qasm")}
+    found = {
+        end: [p.read_bytes() for p in paths if p.suffix == end]
+        for end in (".yaml", ".qasm", ".txt")
+    }
     rules = [line for p in paths if p.suffix == ".rules" for line in p.read_bytes().split(b"\n\n")]
     found[".gates"] = [p.read_bytes() for p in paths if p.suffix == ".gates"]
     for ending in _OTHER_FORMATS:
@@ -73,9 +80,28 @@ def _mutated(text: bytes, dice: random.Random) -> bytes:
     return b"".join(tokens)
 
 
+def _use_rules(path: str) -> bool:
+    """Those with effects that are still true must also run, and keep a program's meaning."""
+    if not (found := vr.check(path)) or not re.search(
+        rb"zero|one|->|reset|borrow", Path(path).read_bytes()
+    ):
+        return bool(found)
+    steps = ", ".join(f"{name}: {{run: {name}, rules: [mutant.rules]}}" for name in _PASSES)
+    (schedule := Path(path).with_suffix(".yaml")).write_text(
+        f"passes: {{{steps}}}\norder: {[*_PASSES]}"
+    )
+    try:
+        vr.optimize(vr.loads(_PROGRAM), schedule=schedule, cost="t", ancillas=1, verify=True)
+    except vr.VerificationError as error:
+        raise AssertionError(str(error)) from None
+    return True
+
+
 def _use(path: str) -> bool:
     if path.endswith(".rules"):
-        return bool(vr.check(path))
+        return _use_rules(path)
+    if path.endswith(".txt"):
+        return bool(vr.dumps(vr.evolve(Path(path), 0.1, schedule="light.yaml").circuit))
     if path.endswith(".yaml"):
         return bool(load_schedule(path, find_pass))
     if path.endswith(".gates"):
@@ -128,7 +154,9 @@ def _use_certificate(path: str, dice: random.Random) -> str:
     else:
         data = _mutated(text, dice)
     Path(path).write_bytes(data)
-    verdict = vr.verify(first, second, certificate=path, time=_SECONDS / 2, **_CERTIFIED[name])
+    verdict = vr.verify(
+        first, second, certificate=path, time=_SECONDS / 2, epsilon=_CERTIFIED[name]
+    )
     is_whole = not is_forged and json.loads(data) == json.loads(text)
     assert verdict.answer == ("equal" if is_whole else "undecided"), verdict
     return "certificate " + ("read" if is_whole else "undecided")
@@ -142,7 +170,7 @@ def trial(seed: int) -> str:
     dice = random.Random(seed)
     ending = dice.choice(
         [".qasm"] * 5
-        + [".rules", ".rules", ".json", ".yaml", ".gates", "certificate", *_OTHER_FORMATS]
+        + [".rules", ".rules", ".json", ".yaml", ".gates", ".txt", "certificate", *_OTHER_FORMATS]
     )
     earlier = signal.signal(signal.SIGALRM, _hang)
     signal.alarm(_SECONDS)

@@ -139,6 +139,34 @@ def _start(runner: Runner, source: Program, spelt: Program | None) -> Version:
     return runner.after(Version(source.with_block(seen)), cone, "the light cone")
 
 
+def _with_ancillas(
+    runner: Runner,
+    schedule: Schedule,
+    source: Program,
+    spelt: Program | None,
+    start: Version,
+    plain: Version,
+) -> Version:
+    """They may also be what lets the gate set express it, as for many controls in Clifford+T."""
+    from .spare import Spending
+
+    spending = Spending(runner, schedule, lambda read: _start(runner, read, spelt))
+    results, faults = list[Version](), list[InputError]()
+
+    def finish(version: Version, given: Version) -> None:
+        try:
+            results.append(_finished(runner, version, given))
+        except InputError as fault:
+            faults.append(fault)
+
+    finish(plain, start)
+    for each in spending.improvements(source, plain, must=bool(faults)):
+        finish(tidy := _tidied(runner, each), tidy)
+    if not results:
+        raise faults[0]
+    return min(results, key=spending.price)
+
+
 def optimize_circuit(
     circuit: Program,
     schedule: Schedule,
@@ -164,15 +192,10 @@ def optimize_circuit(
     start = _start(runner, source, spelt)
     runner.guarded = start if settings.is_guarded else None
     plain, runner.deadline = _optimized(runner, schedule, start), deadline
-    version = _finished(runner, plain, start)
     if settings.ancillas:
-        from .spare import Spending
-
-        spending = Spending(runner, schedule, lambda read: _start(runner, read, spelt))
-        found = [_tidied(runner, each) for each in spending.improvements(source, plain)]
-        version = min(
-            [version, *(_finished(runner, each, each) for each in found)], key=spending.price
-        )
+        version = _with_ancillas(runner, schedule, source, spelt, start, plain)
+    else:
+        version = _finished(runner, plain, start)
     result = without_spare_layouts(version.circuit, source.num_qubits)
     given = start if start.circuit is source else Version(source)
     report = report_of(runner, schedule.path, given, result, started)

@@ -5,6 +5,7 @@ only if it is cheaper than all before it. So none is dearer than that without sp
 of those never cost more.
 """
 
+import math
 from collections.abc import Callable, Iterator
 
 from ..circuit.block import Loop
@@ -16,6 +17,7 @@ from ..support import limits
 from .runner import Runner, Version
 from .schedule import Order, Schedule, stages
 
+Price = tuple[bool, float]
 _SMALL, _LARGE = 5_000, 50_000  # gates
 _MOST_UNROLLED = 300_000  # gates
 # Above so many gates, a first attempt has ample qubits. If it costs so many times too much, it is
@@ -49,7 +51,7 @@ class Spending:
         self.runner, self.schedule, self.begin = runner, schedule, begin
         self.settings, self.record = runner.settings, runner.record
 
-    def price(self, version: Version) -> tuple[bool, float]:
+    def price(self, version: Version) -> Price:
         """Whether it does harm, and its cost. Fewer gates alone are not worth a qubit."""
         return self.runner.rank(version)[1], self.settings.cost.of(version.lowered.block)[0]
 
@@ -58,9 +60,9 @@ class Spending:
         runner = Runner(self.settings._replace(room=room), self.record, self.runner.deadline)
         return runner.follow(order, start)
 
-    def records(self, order: Order, start: Version, most: int, plain: Version) -> Iterator[Version]:
-        """The attempts that are cheaper than `plain`, and than all before them."""
-        best, size = self.price(plain), len(start.circuit.block.gates)
+    def records(self, order: Order, start: Version, most: int, best: Price) -> Iterator[Version]:
+        """The attempts that are cheaper than the `best`, and than all before them."""
+        size = len(start.circuit.block.gates)
         if (
             size > _PROBED
             and self.price(self.attempt(order, start, _AMPLE))[1] > _HOPELESS * best[1]
@@ -75,9 +77,9 @@ class Spending:
             if self.record.is_interrupted or not self.record.is_short_of_room:
                 return
 
-    def improvements(self, source: Program, plain: Version) -> list[Version]:
-        """On `plain`, the result without ancillas. Toffolis are best served as they were written,
-        and rotations once they are merged and rounded.
+    def improvements(self, source: Program, plain: Version, must: bool) -> list[Version]:
+        """On `plain`, the result without ancillas, unless that `must` be replaced. Toffolis are
+        best served as they were written, and rotations once they are merged and rounded.
         """
         orders, device, found = self.schedule.spare, plain.circuit.header.device, list[Version]()
         if not orders or (device and self.settings.routing.keys() - {"method"} != {"coupling"}):
@@ -87,12 +89,13 @@ class Spending:
         most = min(
             self.settings.ancillas, device.size - source.num_qubits if device else limits.QUBITS
         )
+        bar = (True, math.inf) if must else self.price(plain)
         for order in orders:
             is_placing = any(stage.run == "use-ancillas" for stage in stages(order))
             starts = [self.begin(with_stand_ins(source) if is_placing else source)]
             starts += [plain] * (self.settings.approximates and not device)
             for start in starts:
-                found += self.records(order, _unrolled(self.runner, start), most, plain)
+                found += self.records(order, _unrolled(self.runner, start), most, bar)
         if device and found:
             return [self.runner.follow(self.schedule.routed, min(found, key=self.price))]
         return found

@@ -120,6 +120,14 @@ def test_many_controls_take_four_t_gates_each(count):
     assert spent(vr.loads(many(count)), count - 1).report["after"]["t"] == 4 * (count - 1)
 
 
+def test_they_make_many_controls_exact_in_clifford_t():
+    options = {"schedule": "quick.yaml", "basis": "clifford+t"}
+    assert spent(vr.loads(many(9)), 1, **options).report["after"]["t"] < 150
+    for count, gate in (0, "x"), (3, "p(0.3)"):
+        with pytest.raises(vr.InputError, match="Give --epsilon"):
+            spent(vr.loads(many(9, gate)), count, **options)
+
+
 def test_two_such_gates_share_their_ands():
     assert spent(vr.loads(many(6, times=2)), 8).report["after"]["t"] == 21
 

@@ -11,13 +11,14 @@ from pyzx.circuit.gates import qasm_gate_table
 import voqc_rewrite as vr
 from oracle import BASES, HEADER, random_circuit, same_up_to_phase
 from voqc_engine.circuit.library import GATES
+from voqc_rewrite.qasm.dialects import INVERSES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 START = "".join(f"ry(0.{q + 3}) q[{q}];\nrz(1.{q}) q[{q}];\n" for q in range(3))
 
 
 def use(name):
-    angles, qubits = GATES[name][:2]
+    angles, qubits = GATES[INVERSES.get(name, name)][:2]
     values = f"({', '.join(['0.3', '-0.7', '1.2', '0.1'][:angles])})" * bool(angles)
     return f"{name}{values} {', '.join(['q[2]', 'q[0]', 'q[1]'][:qubits])};\n"
 

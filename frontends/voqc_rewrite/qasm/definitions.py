@@ -15,6 +15,7 @@ from voqc_engine.circuit.written import noted
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, unknown
 
+from .dialects import INVERSES
 from .expressions import Evaluator, as_angle, free_names
 from .scope import Scope
 from .syntax import UNSUPPORTED, Expression, Statement, unsupported
@@ -66,13 +67,16 @@ class Definitions:
         self.long: set[str] = set()
         self.used: set[str] = set()  # of the standard gates
 
+    def standard(self, name: str) -> Definition:
+        self.used.add(name)
+        angles, qubits = library.GATES[name][:2]
+        return Definition(name, "?" * angles, qubits, borrows=2 * (name in library.CONTROLLED))
+
     def find(self, name: str) -> Definition:
         if name in self.own:
             return self.own[name]
         if name in library.GATES:
-            self.used.add(name)
-            angles, qubits = library.GATES[name][:2]
-            return Definition(name, "?" * angles, qubits, borrows=2 * (name in library.CONTROLLED))
+            return self.standard(name)
         if name in UNSUPPORTED and self.scope.version == 3:
             raise InputError(unsupported(name))
         raise InputError(unknown("gate", name, [*library.GATES, *self.own]))
@@ -98,7 +102,11 @@ class Definitions:
 
     def call(self, statement: Statement) -> Call:
         _, _, name, arguments, operands, modifiers = statement
-        call = Call(gate := self.find(name), arguments, modifiers)
+        if name in INVERSES and name not in self.own:
+            gate, modifiers = self.standard(INVERSES[name]), [*modifiers, ("inv", None)]
+        else:
+            gate = self.find(name)
+        call = Call(gate, arguments, modifiers)
         check_shape(name, (len(gate.angles), self.width(call)), (len(arguments), len(operands)))
         return call
 

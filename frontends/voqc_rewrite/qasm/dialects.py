@@ -104,6 +104,8 @@ gate RZZ(a) p, q { rzz(a) p, q; }
 gate ZZ p, q { rzz(pi/2) p, q; }
 gate Rxxyyzz(a, b, c) p, q { rxx(a) p, q; ryy(b) p, q; rzz(c) p, q; }
 """
+# PyZX writes these with no definition. They are not standard gates, so rule files may declare them.
+INVERSES = {"csxdg": "csx"}
 MARK = "// dialect: "  # of our output in a dialect that does not show by itself
 
 

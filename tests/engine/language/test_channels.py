@@ -2,7 +2,6 @@
 
 import random
 import re
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -126,11 +125,9 @@ def test_a_false_rule_gets_an_input_and_an_outcome(rule, lines):
     assert [line for line in lines if line not in fault] == []
 
 
-@pytest.mark.parametrize(
-    ("word", "other"), product(["zero", "reset", "measure", "if", "borrow"], "m")
-)
-def test_the_words_are_still_free_for_declared_gates_and_for_qubits(word, other):
-    text = f"gate {word} a {{ x a; }}\nrule r: {word} {other}; x {other} => skip\n"
+@pytest.mark.parametrize("word", ["zero", "reset", "measure", "if", "borrow", "csxdg"])
+def test_the_words_are_still_free_for_declared_gates_and_for_qubits(word):
+    text = f"gate {word} a {{ x a; }}\nrule r: {word} m; x m => skip\n"
     assert len(check_text(text + f"rule s: h {word}; h {word} => skip", "f").proved) == 2
 
 

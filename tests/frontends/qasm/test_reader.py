@@ -196,3 +196,20 @@ def test_includes_are_found_beside_their_file():
         Path("lib/b.inc").write_text(content)
         with pytest.raises(vr.InputError, match=cause):
             vr.load("in.qasm")
+
+
+@pytest.mark.parametrize(
+    ("ours", "meant"),
+    [
+        ("csxdg q[2], q[0];", "ctrl @ inv @ sx q[2], q[0];"),
+        ("inv @ csxdg q[2], q[0];", "ctrl @ sx q[2], q[0];"),
+        ("negctrl @ csxdg q[1], q[2], q[0];", "negctrl @ ctrl @ inv @ sx q[1], q[2], q[0];"),
+        ("gate g a, b { csxdg b, a; }\ng q[0], q[1];", "ctrl @ inv @ sx q[1], q[0];"),
+        ("gate csxdg a, b { cx a, b; }\ncsxdg q[0], q[1];", "cx q[0], q[1];"),
+    ],
+)
+def test_csxdg_is_the_inverse_of_csx_unless_the_file_defines_it(ours, meant):
+    start = f"{HEADER3}qubit[3] q;\n"
+    assert np.allclose(
+        vr.unitary(vr.loads(start + ours)), Operator(qasm3.loads(start + meant)).data
+    )

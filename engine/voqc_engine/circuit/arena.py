@@ -3,8 +3,8 @@
 from typing import Any
 
 import cython
-from cython.cimports.libc.stdlib import calloc, free, realloc
-from cython.cimports.voqc_engine.circuit.memory import prefer_huge_pages
+from cython.cimports.libc.stdlib import free, realloc
+from cython.cimports.voqc_engine.circuit.memory import zeroed
 
 
 def checked(block: cython.p_void) -> cython.p_void:
@@ -35,8 +35,7 @@ class Arena:
         if self.size == self.room:
             block: cython.p_void = checked(realloc(self.blocks, 8 * (2 * self.room + 8)))
             self.blocks, self.room = cython.cast(cython.pp_void, block), 2 * self.room + 8
-        block = checked(calloc(count + 1, max(size, 1)))
-        prefer_huge_pages(block, count * size)
+        block = checked(zeroed(count + 1, max(size, 1)))
         self.blocks[self.size] = block
         self.size += 1
         return block

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from .. import VERSION
-from ..circuit.block import Block, Loop, Measure
+from ..circuit.block import Loop, Measure
 from ..circuit.cost import counts, written_counts, written_name, written_tally
 from ..circuit.program import Program
 from ..circuit.timeline import timeline_of
@@ -22,25 +22,28 @@ def _loop_facts(circuit: Program, times: int) -> dict[str, Any]:
     return {"times": times, "split": "left" in parts or "right" in parts} | parts
 
 
-def _as_written(block: Block) -> dict[str, Any]:
-    names: Counter[str] = Counter()
+def _as_written(source: Version, before: dict[str, int]) -> dict[str, Any]:
+    block, names = source.circuit.block, Counter[str]()
     for key, count in written_tally(block, False).items():
         names[written_name(key)] += count
-    return written_counts(block, False) | {"gates": dict(names.most_common())}
+    is_lowered = block.gates is source.lowered.block.gates and not block.fences
+    found = before if is_lowered else written_counts(block, False)
+    return found | {"gates": dict(names.most_common())}
 
 
 def report_of(
     runner: Runner, path: str, source: Version, result: Program, started: float
 ) -> Report:
     settings, record = runner.settings, runner.record
+    before = counts(source.lowered.block)
     report: Report = {
         "schedule": path,
         "version": VERSION,
         "cost": settings.cost.name,
         "seed": settings.seed,
-        "before": counts(source.lowered.block),
+        "before": before,
         "after": written_counts(result.block, True) if settings.gate_set else counts(result.block),
-        "written": _as_written(source.circuit.block),
+        "written": _as_written(source, before),
         "seconds": round(time.perf_counter() - started, 6),
         "interrupted": record.is_interrupted,
         "passes": record.passes,

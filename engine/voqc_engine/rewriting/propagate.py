@@ -45,18 +45,43 @@ Undo = cython.struct(
 )
 
 
+@cython.cfunc
+@cython.exceptval(check=False)
+def cx_count(terms: cython.pointer[Term], size: cython.int) -> cython.int:
+    count: cython.int = 0
+    i: cython.int
+    for i in range(size):
+        count += terms[i].gate.kind == CX
+    return count
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def next_cx(nodes: cython.pointer[Node], node: cython.int) -> cython.int:
+    """The first on its wire from `node` on. 0 if a fence or the end comes first; -1 if far."""
+    _: cython.int
+    for _ in range(FREE_STEPS):
+        if not 0 <= nodes[node].gate.kind < CX:
+            return node if nodes[node].gate.kind == CX else 0
+        node = nodes[node].next[0]
+    return -1
+
+
 @cython.final
 @cython.cclass
 class Propagator(Matcher):
     """`trail` holds the commutations that the present gate has used.
 
     For each group of passages and kind of gate, `sure` has the passage if any such gate is one.
+    With `needs_partner`, pushing a cx comes to nothing unless another follows it on its two wires.
     """
 
     runs: Runs
     width: cython.int
     trail: cython.pointer[Undo]
     steps: cython.int
+    needs_partner: cython.bint
     sure = cython.declare(cython.p_void[112])
 
     def run(self, gates: GateList) -> tuple:
@@ -65,6 +90,7 @@ class Propagator(Matcher):
         i: cython.int
         for i in range(16):
             self.find_sure(i)
+        self.needs_partner = self.all_need_partner(CANCELS) and self.all_need_partner(COMMUTES)
         for i in range(self.graph.arrived, gates.size):
             self.graph.append(gates, i)
         for i in range(1, gates.size + 1):
@@ -96,6 +122,33 @@ class Propagator(Matcher):
         return 0
 
     @cython.cfunc
+    @cython.exceptval(check=False)
+    def all_need_partner(self, sort: cython.int) -> cython.bint:
+        """Whether each rule for a cx has a second on its wires, or only moves it along them."""
+        i: cython.int
+        for i in range(self.starts[sort + CX], self.starts[sort + CX + 1]):
+            rewrite: cython.pointer[Rewrite] = self.plans[i].rewrite
+            only_moves: cython.bint = (
+                sort == COMMUTES
+                and cx_count(rewrite.right, rewrite.right_size) == 1
+                and rewrite.right[rewrite.right_size - 1].gate.kind == CX
+            )
+            if rewrite.wires > 2 or not (
+                only_moves or cx_count(rewrite.left, rewrite.left_size) > 1
+            ):
+                return False
+        return True
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def may_have_partner(self, node: cython.int) -> cython.bint:
+        nodes: cython.pointer[Node] = self.graph.nodes
+        first: cython.int = next_cx(nodes, nodes[node].next[0])
+        second: cython.int = next_cx(nodes, nodes[node].next[1])
+        return first != 0 and second != 0 and (first == second or first < 0 or second < 0)
+
+    @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
     def expect(self, later: cython.int, sooner: cython.int) -> cython.int:
@@ -111,8 +164,8 @@ class Propagator(Matcher):
     @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
-    def has(self, group: cython.int) -> cython.bint:
-        return self.starts[group] < self.starts[group + 1]
+    def size(self, group: cython.int) -> cython.int:
+        return self.starts[group + 1] - self.starts[group]
 
     @cython.cfunc
     @cython.exceptval(-1)
@@ -121,9 +174,11 @@ class Propagator(Matcher):
         if not 0 <= kind <= CX:
             return 0
         self.steps = 0
-        if self.has(CLOSE + kind) and (self.walk_two(node) if kind == CX else self.walk_one(node)):
+        if self.size(CLOSE + kind) and (self.walk_two(node) if kind == CX else self.walk_one(node)):
             return 0
-        if self.has(CANCELS + kind) or self.has(COMMUTES + kind):
+        if not self.size(COMMUTES + kind) and self.size(CANCELS + kind) <= self.size(CLOSE + kind):
+            return 0  # the walk has tried all that there is
+        if kind != CX or not self.needs_partner or self.may_have_partner(node):
             self.push_through(node)
         return 0
 

@@ -1,6 +1,7 @@
 """Rules as the tables that the greedy kernels run. No kernel knows any particular rule."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..circuit.angle import ZERO
@@ -79,11 +80,9 @@ def greedy_rewrites(rules: Sequence[Rule]) -> list[Rewrite]:
     rewrites = []
     for number, rule in enumerate(rules):
         directions = sorted(rule.directions(), key=lambda each: len(each.right) - len(each.left))
-        usable = [r for each in directions if (r := _rewrite(number, each))]
-        if usable and not (
-            rule.is_equation and len(usable[0].rule.right) > len(usable[0].rule.left)
-        ):
-            rewrites.append(usable[0])
+        first = next(filter(None, (_rewrite(number, each) for each in directions)), None)
+        if first and not (rule.is_equation and len(first.rule.right) > len(first.rule.left)):
+            rewrites.append(first)
     return rewrites
 
 
@@ -127,6 +126,32 @@ def _passage(commute: Rewrite) -> tuple[int, Plan] | None:
     return rewrite and (port, plan(rewrite, anchor))
 
 
+@lru_cache(maxsize=16)
+def _commutations(rules: tuple[Rule, ...]) -> tuple[list[tuple[Plan, bool]], Groups, set[int]]:
+    """Each move and whether it is a passage, the passages' groups, and the kinds of gate with a
+    rule that is no passage in either direction. Several passes of a schedule share these.
+    """
+    commutes: dict[tuple[Side, ...], tuple[Plan, bool]] = {}
+    passages: Groups = [[] for _ in range(4 * len(KINDS))]
+    general = set()
+    for number, rule in enumerate(rules):
+        usable = (_rewrite(number, r) for r in rule.directions() if len(r.left) > 1 and r.right)
+        found = [(rewrite, _passage(rewrite)) for rewrite in usable if rewrite]
+        for rewrite, passage in found:
+            left, key = rewrite.rule.left, canonical(rewrite.rule.left, rewrite.rule.right)
+            if passage and key not in commutes:
+                passages[4 * left[0].kind + passage[0]].append(passage[1])
+            elif not any(each for _, each in found):
+                general.add(left[0].kind)
+            if key not in commutes:
+                commutes[key] = plan(rewrite, 0), bool(passage)
+    return [*commutes.values()], passages, general
+
+
+def _renumbered(each: Plan, by: int) -> Plan:
+    return each._replace(rewrite=each.rewrite._replace(number=each.rewrite.number + by))
+
+
 def propagate_groups(rules: Sequence[Rule], commutations: Sequence[Rule]) -> Groups:
     """Four groups each, by the kind of the moving gate: close cancellations, then all
     cancellations, then the commutations that must really be made. Then the passages, by that
@@ -141,28 +166,16 @@ def propagate_groups(rules: Sequence[Rule], commutations: Sequence[Rule]) -> Gro
         for i in range(len(rewrite.rule.left))
         if _is_end(rewrite.rule.left, i, False)
     ]
-    commutes: dict[tuple[Side, ...], tuple[Plan, bool]] = {}
-    passages: Groups = [[] for _ in range(4 * len(KINDS))]
-    general = {p.rewrite.rule.left[p.anchor].kind for p in cancels if not _is_close(p)}
-    for number, rule in enumerate(commutations, len(rules)):
-        usable = (_rewrite(number, r) for r in rule.directions() if len(r.left) > 1 and r.right)
-        found = [(rewrite, _passage(rewrite)) for rewrite in usable if rewrite]
-        for rewrite, passage in found:
-            left, right = rewrite.rule.left, rewrite.rule.right
-            if passage and canonical(left, right) not in commutes:
-                passages[4 * left[0].kind + passage[0]].append(passage[1])
-            elif not any(each for _, each in found):
-                general.add(left[0].kind)
-            commutes.setdefault(canonical(left, right), (plan(rewrite, 0), bool(passage)))
+    commutes, passed, kinds = _commutations((*commutations,))
+    general = kinds | {p.rewrite.rule.left[p.anchor].kind for p in cancels if not _is_close(p)}
     ends = _by_kind(cancels)
-    moves = _by_kind(move for move, _ in commutes.values())
-    changing = _by_kind(move for move, is_passage in commutes.values() if not is_passage)
+    moves = _by_kind(move for move, _ in commutes)
+    changing = _by_kind(move for move, is_passage in commutes if not is_passage)
     for kind in set(KINDS) - general:
         near = [move for move in moves[kind] if len(wires_of(move.rewrite.rule.left)) <= 2]
         moves[kind] = near if changing[kind] and ends[kind] else []
     return [
         *_by_kind(filter(_is_close, cancels)),
         *(group if general or any(moves) else [] for group in ends),
-        *moves,
-        *passages,
+        *([_renumbered(each, len(rules)) for each in group] for group in (*moves, *passed)),
     ]

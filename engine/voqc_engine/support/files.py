@@ -17,7 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_LATIN = dict.fromkeys(range(0x80, 0xA0), "?")  # bytes of other code pages, in comments
-_CHUNK = 1 << 24
+_CHUNK = 1 << 16
 
 
 def _wide_encoding(data: bytes) -> str | None:

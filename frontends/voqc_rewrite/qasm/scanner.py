@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 import cython
-from cython.cimports.libc.string import memchr, memcmp
+from cython.cimports.libc.string import memchr
 from cython.cimports.voqc_engine.circuit.decimals import Decimal
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_rewrite.qasm.linear import MOST_BLANKS
@@ -53,6 +53,19 @@ def after_name(at: Text) -> Text:
         while is_letter(at[0]) or is_digit(at[0]):
             at += 1
     return at
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def starts_with(at: Text, word: bytes) -> cython.bint:
+    """Words are too short to repay a call of memcmp."""
+    letters: Text = word
+    i: cython.Py_ssize_t
+    for i in range(len(word)):
+        if at[i] != letters[i]:
+            return False
+    return True
 
 
 @cython.cfunc
@@ -132,8 +145,7 @@ class Lexicon:
         for i in range(length):
             code = code * 31 + start[i]
         found: Meaning = self.recent[code % SLOTS]
-        is_as_long: cython.bint = found is not None and len(found.text) == length
-        if is_as_long and memcmp(cython.cast(cython.p_char, found.text), start, length) == 0:
+        if found is not None and len(found.text) == length and starts_with(start, found.text):
             return found
         text: bytes = cython.cast(cython.p_char, start)[:length]
         ask: Any = self.ask

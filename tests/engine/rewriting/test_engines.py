@@ -46,6 +46,27 @@ def test_a_users_rules_keep_the_matrix(step, seed):
     assert same_matrix(run(circuit, step, unusual=UNUSUAL, impure=IMPURE), circuit)
 
 
+@pytest.mark.parametrize(
+    ("rule", "text", "left"),
+    [
+        # The partner is the other way round, and the commutation turns the cx.
+        ("cx a, b; cx a, b => skip", "cx 0 1; h 0; h 1; cx 1 0", 2),
+        # It is further than the engine looks ahead.
+        ("cx a, b; cx a, b => skip", "cx 0 1; " + "t 0; " * 40 + "h 0; h 1; cx 1 0", 42),
+        # There is none, and the rule needs none.
+        ("cx c, t; x c; x t => x c; cx c, t", "cx 0 1; h 0; h 1; x 0; x 1", 4),
+        # Another cx is in the way.
+        ("cx a, b; cx a, b => skip", "cx 0 1; h 0; cx 0 2; h 1; cx 1 0", 5),
+    ],
+)
+def test_a_cx_is_pushed_wherever_that_may_cancel_it(rule, text, left):
+    moves = "rule turn: cx a, b; h a; h b => h a; h b; cx b, a\n"
+    moves += "rule pass: cx c, t; rz(a) c => rz(a) c; cx c, t"
+    step = "propagate, rules: [r.rules], commute: [m.rules]"
+    result = run(gates(text), step, r=f"rule r: {rule}", m=moves)
+    assert len(short(result).split(";")) == left and same_matrix(result, gates(text))
+
+
 def test_a_match_must_be_one_block():
     rule = "rule r: cx a, b; cx a, c; x b; x b => cx a, b; cx a, c"
     step = "replace, rules: [r.rules]"

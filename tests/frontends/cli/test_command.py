@@ -2,6 +2,8 @@ import json
 import os
 import pty
 import signal
+import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -152,3 +154,13 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_writes_the_best_so_far(proces
     running.communicate(timeout=100)
     os.close(ours)
     assert running.returncode == 0 and vr.verify(EXAMPLE, "out.qasm")
+
+
+def test_the_command_loads_no_public_name_and_each_is_there_when_asked_for():
+    probe = (
+        "import sys, voqc_rewrite as vr, voqc_rewrite.cli.optimize;"
+        "assert 'voqc_rewrite.api' not in sys.modules and set(vr.__all__) <= set(dir(vr));"
+        "from voqc_rewrite import *; from voqc_rewrite import api;"
+        "assert verify is api.verify and not hasattr(vr, 'optimise')"
+    )
+    assert subprocess.run([sys.executable, "-c", probe], check=False).returncode == 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from voqc_engine.circuit.program import Program
@@ -75,7 +76,8 @@ def _circuit(source: Source) -> Program:
 
 
 def _bridge(source: Source, job: Job) -> sdks.Bridge:
-    return sdks.bridge(source, job.settings.zero_state, job.settings.cost.name == "t")
+    settings, is_whole = job.settings, job.settings.repeat in (None, 1)
+    return sdks.bridge(source, settings.zero_state, settings.cost.name == "t", is_whole)
 
 
 def _observing(
@@ -129,10 +131,9 @@ def evolve(
         raise TypeError(f"evolve() takes no argument {name!r}")
     job, observed = Job(Choices(**options)), list["Observables | None"]()
 
-    def adapt(job: Job, bridge: sdks.Bridge | None, blank: Program) -> Job:
-        job, found = _observing(
-            sdks.job_for(bridge, job) if bridge else job, observables, bridge, blank
-        )
+    def adapt(job: Job, bridge: sdks.Bridge | None, ladders: Program) -> Job:
+        job = job.placed(bridge.qubits, ladders) if bridge else job
+        job, found = _observing(job, observables, bridge, ladders)
         observed.append(found)
         return job
 
@@ -148,24 +149,30 @@ def evolve(
 
 def optimize_all(sources: Iterable[Source], **options: Any) -> list[Result]:
     """`optimize` for each circuit, with the same options, on all cores or on the `executor`."""
-    from .batches import Run, batch_of
+    from .batches import batch_of
 
-    job, sources = Job(Choices(**options)), list(sources)
+    for name in options.keys() - {*Choices._fields, "observables"}:
+        raise TypeError(f"optimize_all() takes no argument {name!r}")
+    job = Job(Choices(**{key: each for key, each in options.items() if key != "observables"}))
 
-    def started(source: Source) -> tuple[sdks.Bridge | None, Callable[[], Run]]:
-        if isinstance(source, str | os.PathLike | Circuit):
-            return None, batch.start(_circuit(source), job)
-        bridge = _bridge(source, job)
-        return bridge, batch.start(bridge.circuit, sdks.job_for(bridge, job))
+    def started(source: Source) -> Callable[[], Result]:
+        if sdks.is_from("pennylane", source, "QNode"):
+            return partial(optimize, source, **options)
+        bridge = None if isinstance(source, str | os.PathLike | Circuit) else _bridge(source, job)
+        given = bridge.circuit if bridge else _circuit(source)
+        own, observed = _observing(job, options.get("observables"), bridge, given)
+        finish = batch.start(given, sdks.job_for(bridge, own) if bridge else own)
 
-    results = []
-    with batch_of(job, len(sources)) as batch:
-        for bridge, finish in batch.ahead(map(started, sources)):
+        def result() -> Result:
             program, report = finish()
-            own = wrap(program.with_block(program.block.copy()))
-            circuit = sdks.exported(bridge, job, program, report) if bridge else own
-            results.append(_result(job, circuit, report, program))
-    return results
+            copy = wrap(program.with_block(program.block.copy()))
+            circuit = sdks.exported(bridge, job, program, report) if bridge else copy
+            return _result(job, circuit, report, program, observed)
+
+        return result
+
+    with batch_of(job, len(sources := list(sources))) as batch:
+        return [result() for result in batch.ahead(map(started, sources))]
 
 
 def optimize(

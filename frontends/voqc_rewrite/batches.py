@@ -6,27 +6,43 @@ there, is done here, and so raises its own error.
 
 import mmap
 import os
-import signal
-import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
-from multiprocessing import get_context
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
+from voqc_engine.circuit.block import Block, Control, Fence, Opaque, with_bodies
 from voqc_engine.circuit.program import Program
 from voqc_engine.contract import Record
 from voqc_engine.report import Report
+from voqc_engine.search.workers import submitted
 from voqc_engine.support.files import bundled_folder
 
 from . import plugins
+from .forking import forked_pool
 from .job import Choices, Job
 
 T = TypeVar("T")
 Run = tuple[Program, Report]
 _inherited: list[tuple[Job, mmap.mmap]] = []  # in a forked worker
+
+
+class _Ticket(NamedTuple):
+    """Stands for an SDK's object while its circuit is away, as a copy would not be the same."""
+
+    number: int
+
+
+def _with_payloads(block: Block, change: Callable[[Any], Any]) -> Block:
+    def changed(fence: Fence) -> Fence:
+        fence = with_bodies(fence, partial(_with_payloads, change=change))
+        if isinstance(fence, Opaque | Control) and fence.payload is not None:
+            return fence._replace(payload=change(fence.payload))
+        return fence
+
+    return Block(block.gates, [*map(changed, block.fences)])
 
 
 class _SharedRecord(Record):
@@ -47,17 +63,22 @@ class _SharedRecord(Record):
 
 
 def _enter_worker(job: Job, flag: mmap.mmap) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     _inherited.append((job, flag))
 
 
-def _in_worker(circuit: Program, layout: Any) -> Run:
+def _in_worker(circuit: Program, changes: dict[str, Any]) -> Run:
     job, flag = _inherited[0]
-    return job.with_layout(layout).run(circuit, None, _SharedRecord(flag))
+    return job.with_settings(**changes).run(circuit, None, _SharedRecord(flag))
 
 
-def _on_cluster(choices: Choices, circuit: Program, layout: Any) -> Run:
-    return Job(choices).with_layout(layout).run(circuit, None)
+def _on_thread(job: Job, flag: mmap.mmap, circuit: Program, changes: dict[str, Any]) -> Run:
+    """With a job of its own, as the steps of a schedule keep what they have prepared."""
+    own = Job(job.choices._replace(jobs=job.settings.jobs))
+    return own.with_settings(**changes).run(circuit, None, _SharedRecord(flag))
+
+
+def _on_cluster(choices: Choices, circuit: Program, changes: dict[str, Any]) -> Run:
+    return Job(choices).with_settings(**changes).run(circuit, None)
 
 
 def _is_portable(job: Job) -> bool:
@@ -76,21 +97,31 @@ class Batch:
         self.job, self.flag = job, mmap.mmap(-1, 1)
         self.record = _SharedRecord(self.flag)
         self.pool: Executor | None = None
-        self.work: Callable[[Program, Any], Run] = _in_worker
+        self.work: Callable[[Program, dict[str, Any]], Run] = _in_worker
 
     def start(self, circuit: Program, job: Job) -> Callable[[], Run]:
-        """`job` may have a layout of its own. What this returns waits for the result."""
+        """`job` may have a layout and observables of its own. What this returns waits for the
+        result.
+        """
         future: Future[Run] | None = None
+        payloads: list[Any] = []
+
+        def ticket(payload: Any) -> _Ticket:
+            payloads.append(payload)
+            return _Ticket(len(payloads) - 1)
+
         if self.pool:
-            layout = job.settings.routing.get("layout") if job is not self.job else None
-            with suppress(Exception):
-                future = self.pool.submit(self.work, circuit, layout)
+            own, usual = job.settings._asdict(), self.job.settings._asdict()
+            changes = {key: own[key] for key in ("routing", "reads") if own[key] is not usual[key]}
+            sent = circuit.with_block(_with_payloads(circuit.block, ticket))
+            future = submitted(self.pool, self.work, sent, changes)
 
         def finish() -> Run:
             with suppress(Exception):
                 if future:
                     result, report = future.result()
-                    return result, {**report, "schedule": job.schedule.path}
+                    block = _with_payloads(result.block, lambda each: payloads[each.number])
+                    return result.with_block(block), {**report, "schedule": job.schedule.path}
             return job.run(circuit, job.deadline(), _SharedRecord(self.flag))
 
         return finish
@@ -122,12 +153,14 @@ def batch_of(job: Job, count: int) -> Iterator[Batch]:
             )
             batch.pool, batch.work = settings.executor, partial(_on_cluster, choices)
         yield batch
-    elif settings.jobs == 1 or sys.platform != "linux":
+    elif settings.jobs == 1:
         yield batch
     else:
         workers = min(settings.jobs, count)
         shared = job.with_settings(jobs=-(-settings.jobs // workers)), batch.flag
-        batch.pool = pool = ProcessPoolExecutor(workers, get_context("fork"), _enter_worker, shared)
+        if (pool := forked_pool(workers, partial(_enter_worker, *shared))) is None:
+            pool, batch.work = ThreadPoolExecutor(workers), partial(_on_thread, *shared)
+        batch.pool = pool
         try:
             yield batch
         finally:

@@ -2,22 +2,23 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from numbers import Number
+from numbers import Integral, Number
 from typing import Any, NamedTuple
 
 from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import Block
 from voqc_engine.circuit.program import Header, Program
 from voqc_engine.contract import Record
-from voqc_engine.freedoms.formulas import Term, trotter_bound
+from voqc_engine.freedoms.formulas import Term, tagged
+from voqc_engine.freedoms.trotter import trotter_bound
 from voqc_engine.pipeline.evolution import Formula, formulas
 from voqc_engine.report import Report
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
 from .job import Job
-from .operators import Operator, real
-from .operators.text import number_or_name
+from .operators.grammar import number_or_name
+from .operators.sums import Operator, real
 from .sdks import Bridge
 from .sdks.numbers import radians
 
@@ -31,7 +32,7 @@ class Evolution(NamedTuple):
     keep_order: bool = False
 
     def check(self) -> None:
-        if not isinstance(self.steps, int) or self.steps < 1:
+        if not isinstance(self.steps, Integral) or self.steps < 1:
             raise InputError(f"steps must be a whole number of at least 1, not {self.steps}")
         limits.require(self.steps, limits.REPETITIONS, "steps")
         if self.order not in (1, 2):
@@ -104,6 +105,7 @@ def evolved(
 ) -> tuple[Program, Report, Bridge | None]:
     """Many steps are a loop. They are written out for a device, a known start or a light cone."""
     wanted.check()
+    wanted = wanted._replace(steps=int(wanted.steps), order=int(wanted.order))
     limits.require(len(operator.qubits), limits.HAMILTONIAN_QUBITS, "qubits in a Hamiltonian")
     if not operator.qubits:
         raise InputError("the Hamiltonian is on no qubit")
@@ -115,9 +117,12 @@ def evolved(
         header = bridge.circuit.header
     elif any(each.symbols for each in angles):
         header = header._replace(version=3)
-    job = adapt(job, bridge, Program(header, Block()))
+    is_placed = bridge and bridge.qubits and job.settings.routing  # by where its terms lie
+    ladders = tagged([each.string for each in terms], range(len(terms)) if is_placed else ())
+    job = adapt(job, bridge, Program(header, Block(ladders)))
+    keeps_order = wanted.keep_order or operator.has_projectors
     found = formulas(
-        terms, header, wanted.order, wanted.keep_order, job.schedule, job.settings, record, deadline
+        terms, header, wanted.order, keeps_order, job.schedule, job.settings, record, deadline
     )
     numbers, plain, spelt = _chosen(found, wanted, job)
     settings, steps = job.settings, wanted.steps
@@ -132,6 +137,6 @@ def evolved(
     if duration is not None:
         sizes = [abs(float(angles[n])) / 2 for n in numbers]
         report["trotter_bound"] = trotter_bound(
-            [terms[n] for n in numbers], sizes, wanted.order, steps
+            [terms[n].string for n in numbers], sizes, wanted.order, steps
         )
     return result, report, bridge

@@ -4,6 +4,7 @@ import copy
 import os
 import time
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from voqc_engine.circuit.cost import COSTS
@@ -61,7 +62,11 @@ class Choices(NamedTuple):
     measure: bool = True
 
 
-def check_choices(choices: Choices) -> None:
+def checked(choices: Choices) -> Choices:
+    """The choices with numpy's numbers as plain ones. Raises InputError for a bad one."""
+    numbers = {k: v for k, v in choices._asdict().items() if isinstance(v, Real)}
+    plain = {k: v.item() for k, v in numbers.items() if hasattr(v, "item")}
+    choices = choices._replace(**plain)
     named = ("cost", choices.cost, COSTS), ("router", choices.router, ROUTING_METHODS)
     for what, name, known in named:
         if name is not None and name not in known:
@@ -76,6 +81,7 @@ def check_choices(choices: Choices) -> None:
         raise InputError(f"time must be a positive number of seconds, not {choices.time}")
     if choices.epsilon is not None and not 0 <= choices.epsilon <= 2:
         raise InputError(f"epsilon must be a distance from 0 to 2, not {choices.epsilon}")
+    return choices
 
 
 def _cores() -> int:
@@ -128,7 +134,7 @@ class Job:
     """Making one reads the schedule and proves its rules, before any circuit is touched."""
 
     def __init__(self, choices: Choices, advises: bool = True) -> None:
-        check_choices(choices)
+        choices = checked(choices)
         self.choices, name = choices, choices.schedule
         if name is None:
             name = os.path.join(bundled_folder(), "deep.yaml" if choices.time else "default.yaml")

@@ -3,39 +3,27 @@
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.program import Program
 from voqc_engine.circuit.strings import String
 from voqc_engine.report import Report
 from voqc_engine.support.errors import InputError
 
 from .job import Job
-from .operators import Operator, Summand, operator_of
+from .operators import operator_of
+from .operators.sums import Operator
 from .sdks import Bridge, is_from
-
-
-def _labelled(label: str) -> Operator:
-    """Such as "IZX", with qubit 0 last as Qiskit has it."""
-    letters: dict[Hashable, str] = {q: own for q, own in enumerate(label[::-1]) if own != "I"}
-
-    def moved(names: dict[Hashable, Hashable], size: int) -> str:
-        found = {names[qubit]: own for qubit, own in letters.items()}
-        return "".join(found.get(qubit, "I") for qubit in reversed(range(size)))
-
-    return Operator([Summand(letters, 1.0)], range(len(label)), moved)
+from .sdks.devices import own_number
 
 
 class Observables:
-    """An operator that numbers its qubits goes by the circuit's wires in order."""
+    """The operators that a user reads, and the Pauli `strings` that they are made of."""
 
     def __init__(self, given: Any, bridge: Bridge | None, circuit: Program) -> None:
         sources = given if isinstance(given, list | tuple) else [given]
-        self.operators = [
-            _labelled(each)
-            if isinstance(each, str) and not each.strip("IXYZ")
-            else operator_of(each)
-            for each in sources
-        ]
-        self.size, self.bridge = circuit.num_qubits, bridge
+        self.operators = [*map(operator_of, sources)]
+        self.size = circuit.num_qubits
+        self.qubits = bridge.qubits if bridge and bridge.qubits else range(self.size)
         self.strings: list[String] = []
         for source, operator in zip(sources, self.operators, strict=True):
             if is_from("qiskit", source, "BaseOperator") and len(operator.qubits) != self.size:
@@ -43,23 +31,44 @@ class Observables:
                     f"an observable has {len(operator.qubits)} qubits, and the circuit {self.size}"
                 )
                 raise InputError(cause)
+            for letters, value in operator.summands if isinstance(source, str) else ():
+                if isinstance(value, Angle) and value.symbols and not letters:
+                    raise InputError(f"the observable {value} is a name with no Pauli string")
             self.strings += operator.strings(self.inputs(operator))
 
     def inputs(self, operator: Operator) -> Sequence[Hashable]:
-        is_named = self.bridge and self.bridge.qubits and not isinstance(operator.qubits, range)
-        return self.bridge.qubits if self.bridge and is_named else range(self.size)
+        """The operator's name for each of the circuit's qubits.
+
+        A number means the SDK's qubit of that number. It means a place in the circuit's order only
+        if no qubit has a number, or in a label that is just as wide as the circuit.
+        """
+        if not isinstance(operator.qubits, range):
+            return self.qubits
+        numbers = [*map(own_number, self.qubits)]
+        if all(number is None for number in numbers) or numbers == [*range(self.size)]:
+            return range(self.size)
+        known = [number for number in numbers if number is not None]
+        named = {qubit for each in operator.summands for qubit in each.letters}
+        if operator.is_dense and len(operator.qubits) == self.size:
+            if named <= {*known} and any(numbers.index(each) != each for each in named):  # type: ignore[arg-type]
+                cause = f"a label may go by the order of the qubits or by their numbers, {known}"
+                raise InputError(f"{cause}; write it with numbers, as Z{known[0]}")
+            return range(self.size)
+        return [(q,) if n is None else n for q, n in zip(self.qubits, numbers, strict=True)]
 
     def on_output(self, job: Job, result: Program, report: Report) -> list[Any]:
         ends, found = report.get("final_layout", range(self.size)), []
         for operator in self.operators:
-            inputs = self.inputs(operator)
+            inputs, size = self.inputs(operator), result.num_qubits
             outputs: Sequence[Hashable] = inputs
             if result.header.device:
-                outputs = range(result.num_qubits)
+                outputs = range(size)
                 if is_from("cirq", next(iter(inputs), None), "Qid"):
                     from .sdks.cirq import device_qubits
 
-                    outputs = device_qubits(result.num_qubits, job.names)
+                    outputs = device_qubits(size, job.names)
+            elif not isinstance(inputs, range):
+                size = len(operator.qubits)
             names = {qubit: outputs[end] for qubit, end in zip(inputs, ends, strict=True)}
-            found.append(operator.moved(names, result.num_qubits))
+            found.append(operator.moved(names, size))
         return found

@@ -23,9 +23,9 @@ class Result(_Fields):
     def __repr__(self) -> str:
         from .tables import before_and_after
 
-        return (
-            before_and_after(self.report) if "after" in self.report else "<Result with no run yet>"
-        )
+        if "after" not in self.report:
+            return "<Result with no run yet>"
+        return "\n".join([before_and_after(self.report), *self.report["warnings"]])
 
     def _repr_html_(self) -> str | None:
         from .notebook import result_html

@@ -95,4 +95,4 @@ def test_an_interrupt_reaches_the_other_processes(process):
         time.sleep(0.05)
     time.sleep(0.3)
     running.send_signal(signal.SIGINT)
-    assert running.wait(60) == 0 and vr.verify("a.qasm", "out/a.qasm")
+    assert running.wait(60) == 130 and vr.verify("a.qasm", "out/a.qasm")

@@ -17,7 +17,7 @@ from itertools import combinations
 from ..circuit import controls
 from ..circuit.angle import PI, Angle
 from ..circuit.block import Block
-from ..circuit.evidence import ADDED, EXPANDED, MADE, REACHED, UNDONE
+from ..circuit.evidence import ADDED, EXPANDED, FACTORED, MADE, REACHED, UNDONE
 from ..circuit.kinds import CCX, CCZ, CX, FENCE, RZ, H, X
 from ..circuit.spares import is_stand_in
 from ..language.rule import Rule, Use
@@ -195,8 +195,13 @@ class Planner:
         self.held = held
         return None if None in made else linear ^ sum(2 << (wire or 0) for wire in made)
 
-    def turn_if_all(self, wires: Sequence[int], angle: Angle, rule: Rule | None) -> None:
-        """The last wire waits for the product of the others, which the gate's twin may want too."""
+    def turn_if_all(
+        self, wires: Sequence[int], angle: Angle, rule: Rule | None, waiting: int = 2
+    ) -> None:
+        """The last wire waits for the product of the others, which the gate's twin may want too.
+
+        If there are three, `waiting` is its place in the gate as the circuit has it.
+        """
         is_sign, dirty = angle.eighths() == 4, list[int]()
         *factors, last = (2 << wire for wire in wires)
         while rule and len(factors) > 1:
@@ -204,9 +209,11 @@ class Planner:
             if (both := self.product(factors[0], factors[1], (len(factors),))) is None:
                 break
             self.out.used[rule] += 1
+            self.out.mark(FACTORED, 2 * waiting + (both & 1), [*wires_in(both)])
             dirty, factors = [*dirty, *wires_in(factors[0] | factors[1])], [*factors[2:], both]
         self.held = support((each, last) for each in factors)
         if len(factors) == 1 and not is_sign and (both := self.product(factors[0], last, (0,))):
+            self.out.mark(FACTORED, 4 + (both & 1), [*wires_in(both)])
             factors, last = [], both
         self.held = 0
         self.turn([*factors, last], angle, dirty)
@@ -227,7 +234,7 @@ class Planner:
         """A ccz, by the pair whose AND is there, if one's is."""
         orders = ((*pair, sum(wires) - sum(pair)) for pair in combinations(wires, 2))
         order = min(orders, key=lambda o: len(self.with_known([(2 << o[0], 2 << o[1])], False)[0]))
-        self.turn_if_all(order, PI, self.kit.lone)
+        self.turn_if_all(order, PI, self.kit.lone, wires.index(order[2]))
 
     def half(self, uses: Sequence[Use], wires: Sequence[int], what: int) -> None:
         """Of an adder. Its borrowed qubit is 0 before its first use, and after its last."""

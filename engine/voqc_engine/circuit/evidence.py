@@ -10,7 +10,7 @@ from .gates import GateList
 
 TILES, FOLDS, EXCHANGES, LOOPS = "tiles", "folds", "exchanges", "loops"
 ANCILLAS = "ancillas"
-REACHED, MADE, UNDONE, ADDED, EXPANDED = range(5)
+REACHED, MADE, UNDONE, ADDED, EXPANDED, FACTORED = range(6)
 
 
 class Tile(NamedTuple):
@@ -79,6 +79,9 @@ class Mark(NamedTuple):
     MADE, UNDONE: so many entries are a Toffoli on the `wires`, whose target is 0 before, or after.
     ADDED: the first two `wires` hold the sum and the carry of the bits that the others held.
     EXPANDED: a gate with many controls is on the first so many `wires`, and borrows the rest.
+    FACTORED: the `wires` add up to the product of two factors of the latest phase under controls,
+    or to its negation if `number` is odd. They are the first two but for factor `number` // 2. The
+    product then takes their place, last but one among the factors.
     """
 
     at: int

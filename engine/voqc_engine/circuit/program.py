@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from .block import Block
 from .device import Device
+from .strings import String
 
 Layouts = tuple[tuple[int, ...], tuple[int, ...]]  # each logical qubit's first and last place
 
@@ -39,6 +40,8 @@ class Header(NamedTuple):
     has_phase: bool = True  # OpenQASM 2 leaves the global phase open
     pragmas: tuple[str, ...] = ()  # those that come before any qubit is declared
     pinned: str = ""  # why its qubits may not be moved
+    sealed: str = ""  # why no qubit may be added
+    reads: tuple[String, ...] = ()  # what it reads at its end besides the bits, as a tape does
     warnings: tuple[str, ...] = ()  # from reading it
     dialect: str = ""  # of the tool that wrote it, where that shows; or "qc"
     lines: Lines | None = None

@@ -1,6 +1,6 @@
 """Pauli strings, and the plain ladders of gates that turn about them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from .angle import PI, Angle
@@ -26,6 +26,11 @@ def bits_of(number: int) -> Iterator[int]:
     while number:
         yield (number & -number).bit_length() - 1
         number &= number - 1
+
+
+def everything_on(wires: Iterable[int]) -> tuple[String, ...]:
+    """The strings of which every operator on these wires is made."""
+    return tuple(each for wire in wires for each in (String(1 << wire, 0), String(0, 1 << wire)))
 
 
 def clashes(strings: Sequence[String]) -> Iterator[int]:

@@ -28,8 +28,12 @@ Clock: Any = cython.struct(
 
 
 def seconds_of(delay: Any, timing: Timing) -> float:
-    """Of a barrier's note. A delay has a `duration` and a `unit`, or a text with both."""
+    """The length of a barrier's note. A delay has a `duration` and a `unit`, a text with both, or a
+    constant expression whose value has both.
+    """
     length, unit = getattr(delay, "duration", None), getattr(delay, "unit", "")
+    if hasattr(constant := getattr(length, "value", None), "unit"):
+        length, unit = constant.value(), constant.unit()
     if isinstance(length, str):
         number = length.rstrip("mnuµpsdt")
         unit = length[len(number) :].replace("µ", "u")

@@ -1,79 +1,88 @@
 """Gathering the terms on the same qubits, and laying those groups out in few layers."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import count, product
+from itertools import islice, product
 
 from ..circuit.strings import String, bits_of
 
+Group = tuple[int, ...]  # its qubits, in order
 _MOST_LOOKS = 200  # at wider groups that might take a term in
+_LONGEST_CHAIN = 2000  # of groups that change colour to make room for one
 
 
-def grouped(strings: Sequence[String]) -> dict[int, list[int]]:
+def grouped(strings: Sequence[String]) -> dict[Group, list[int]]:
     """The terms' numbers by their groups' qubits. A term on several joins a group that has all of
     its own, and one on a single qubit stays apart.
     """
-    groups: dict[int, list[int]] = {}
-    homes: dict[int, int] = {}
-    on: dict[int, list[int]] = defaultdict(list)
-    for number in sorted(range(len(strings)), key=lambda n: -strings[n].support.bit_count()):
-        if (own := strings[number].support) not in homes:
-            wires = [*bits_of(own)]
-            near = on[wires[0]][-_MOST_LOOKS:] if wires[1:] else []
-            wider = [each for each in near if each & own == own]
-            homes[own] = min(wider, key=int.bit_count, default=own)
-            for wire in wires if not wider else ():
+    groups: dict[Group, list[int]] = {}
+    homes: dict[Group, Group] = {}
+    on: dict[int, list[Group]] = defaultdict(list)
+    supports = [(*bits_of(string.support),) for string in strings]
+    for number in sorted(range(len(strings)), key=lambda n: -len(supports[n])):
+        if (own := supports[number]) not in homes:
+            near = on[own[0]][-_MOST_LOOKS:] if own[1:] else []
+            wider = [each for each in near if len(each) > len(own) and not {*own}.difference(each)]
+            homes[own] = min(wider, key=len, default=own)
+            for wire in own if not wider else ():
                 on[wire].append(own)
         groups.setdefault(homes[own], []).append(number)
     return groups
 
 
 class _Colouring:
-    """`taken` has, for each qubit, the group that has each colour there."""
+    """For each qubit, `taken` has the group of each colour, and `used` has a bit for each."""
 
     def __init__(self) -> None:
-        self.taken: dict[int, dict[int, int]] = defaultdict(dict)
-        self.colours: dict[int, int] = {}
+        self.taken: dict[int, dict[int, Group]] = defaultdict(dict)
+        self.used = defaultdict[int, int](int)
+        self.colours: dict[Group, int] = {}
 
-    def paint(self, group: int, colour: int) -> None:
+    def paint(self, group: Group, colour: int) -> None:
         self.colours[group] = colour
-        for wire in bits_of(group):
+        for wire in group:
             self.taken[wire][colour] = group
+            self.used[wire] |= 1 << colour
+
+    def strip(self, group: Group) -> None:
+        for wire in group:
+            del self.taken[wire][self.colours[group]]
+            self.used[wire] ^= 1 << self.colours[group]
 
     def freed(self, first: int, second: int, most: int) -> int | None:
         """A colour that both lack, after two colours change over along a chain (as Kempe did)."""
-        lacking = ([c for c in range(most) if c not in self.taken[w]][:4] for w in (first, second))
+        lacking = (islice(bits_of(~self.used[w] & (1 << most) - 1), 4) for w in (first, second))
         for wanted, other in product(*lacking):
-            chain, wire, colour = [], second, wanted
-            while (group := self.taken[wire].get(colour)) and group.bit_count() == 2:
+            chain, wire, colour = list[Group](), second, wanted
+            while len(group := self.taken[wire].get(colour, ())) == 2:
+                if len(chain) == _LONGEST_CHAIN:
+                    break
                 chain.append(group)
-                wire, colour = (group ^ 1 << wire).bit_length() - 1, wanted + other - colour
+                wire, colour = sum(group) - wire, wanted + other - colour
             if group or wire == first:
                 continue
             for group in chain:
-                for end in bits_of(group):
-                    del self.taken[end][self.colours[group]]
+                self.strip(group)
             for group in chain:
                 self.paint(group, wanted + other - self.colours[group])
             return wanted
         return None
 
-    def add(self, group: int, most: int) -> None:
-        wires = [*bits_of(group)]
-        colour = next(c for c in count() if all(c not in self.taken[wire] for wire in wires))
-        if colour >= most and len(wires) == 2:
-            freed = self.freed(wires[0], wires[1], colour)
+    def add(self, group: Group, most: int) -> None:
+        used = 0
+        for wire in group:
+            used |= self.used[wire]
+        colour = (~used & used + 1).bit_length() - 1
+        if colour >= most and len(group) == 2:
+            freed = self.freed(group[0], group[1], colour)
             colour = colour if freed is None else freed
         self.paint(group, colour)
 
 
-def in_layers(groups: Sequence[int]) -> list[int]:
+def in_layers(groups: Sequence[Group]) -> list[Group]:
     """The groups on single qubits, and then the others by their colours."""
-    colouring, degrees = _Colouring(), defaultdict[int, int](int)
-    wide = [group for group in groups if group.bit_count() > 1]
-    for wire in (wire for group in wide for wire in bits_of(group)):
-        degrees[wire] += 1
-    most = max(degrees.values(), default=0)
+    colouring, wide = _Colouring(), [group for group in groups if len(group) > 1]
+    most = max(Counter(wire for group in wide for wire in group).values(), default=0)
     for group in wide:
         colouring.add(group, most)
     return sorted(groups, key=lambda group: colouring.colours.get(group, -1))

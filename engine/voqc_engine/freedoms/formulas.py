@@ -1,4 +1,4 @@
-"""Product formulas, and the bound on their error.
+"""Product formulas.
 
 While their order is chosen, the terms are *tagged*: each turns by a tiny angle that spells its
 number. So the order can be read off any circuit that resynthesis makes of them.
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..circuit.angle import Angle
 from ..circuit.gates import GateList
 from ..circuit.kinds import RZ
-from ..circuit.strings import String, add_turn, clashes
+from ..circuit.strings import String, add_turn
 
 _TAGS = 1 << 40
 
@@ -74,32 +74,3 @@ def step_of(gates: GateList, terms: Sequence[Term], order: int) -> GateList:
     step.add_phase(Angle.total(term.angle for term in terms) / -2)
     step.fold_phase()
     return step
-
-
-def trotter_bound(terms: Sequence[Term], sizes: Sequence[float], order: int, steps: int) -> float:
-    """In operator norm, for the terms in this order, given each |coefficient × duration ÷ steps|.
-
-    It is the commutator bound of Childs et al. (Physical Review X 11, 011020). Two strings'
-    commutator is 0 or twice their product, and a third anticommutes with that only if it does with
-    one of the two.
-    """
-    import numpy as np
-
-    weights, width = np.array(sizes), len(terms) // 8 + 1
-
-    def rows() -> Iterator[np.ndarray]:
-        for bits in clashes([term.string for term in terms]):
-            packed = np.frombuffer(bits.to_bytes(width, "little"), np.uint8)
-            yield np.flatnonzero(np.unpackbits(packed, bitorder="little"))
-
-    around = np.array([weights[row].sum() for row in rows()]) if order == 2 else weights
-    total = 0.0
-    for number, row in enumerate(rows()):
-        later = row[row > number]
-        own, rest = weights[number], weights[later].sum()
-        if order == 1:
-            total += own * rest
-        else:
-            total += own * (rest * rest + (weights[later] * around[later]).sum()) / 3
-            total += own * own * rest / 6
-    return min(float(steps * total), 2.0)

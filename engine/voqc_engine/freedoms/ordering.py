@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ..circuit.census import census
 from ..circuit.gates import GateList
-from ..circuit.strings import String, bits_of
+from ..circuit.strings import String
 from .colouring import grouped, in_layers
 from .formulas import renumbered, tagged
 
@@ -17,17 +17,17 @@ Improve = Callable[[GateList, float], GateList]  # with a share of the budget
 _WIDEST_GROUP = 8  # qubits, for the groups to be worth a start of their own
 
 
-def _packed(string: String, wires: list[int]) -> String:
+def _packed(string: String, wires: Sequence[int]) -> String:
     return String(*(sum((bits >> w & 1) << n for n, w in enumerate(wires)) for bits in string))
 
 
 def _by_groups(strings: Sequence[String], improve: Improve) -> GateList | None:
     """Groups of the same strings are synthesized once."""
     groups = grouped(strings)
-    if max(map(int.bit_count, groups), default=0) > _WIDEST_GROUP:
+    if max(map(len, groups), default=0) > _WIDEST_GROUP:
         return None
     shapes = {
-        group: tuple(_packed(strings[n], [*bits_of(group)]) for n in numbers)
+        group: tuple(_packed(strings[n], group) for n in numbers)
         for group, numbers in groups.items()
     }
     made = {shape: tagged(shape, range(len(shape))) for shape in shapes.values()}
@@ -37,7 +37,7 @@ def _by_groups(strings: Sequence[String], improve: Improve) -> GateList | None:
             made[shape] = improve(gates, 0.2 * census(gates)[4] / total)
     result = GateList()
     for group in in_layers([*groups]):
-        result.extend(renumbered(made[shapes[group]], groups[group]), [*bits_of(group)])
+        result.extend(renumbered(made[shapes[group]], groups[group]), group)
     return result
 
 

@@ -130,6 +130,7 @@ def _start(runner: Runner, source: Program, spelt: Program | None) -> Version:
     from ..freedoms.cones import within_cone
     from ..verifier.cones import seen_part
 
+    reads += source.header.reads
     if not reads and not any(map(bits_written, source.block.fences)):
         raise InputError(
             "nothing is read: the circuit measures no qubit, and no observable acts on any"

@@ -6,13 +6,15 @@ from collections import Counter
 from typing import Any
 
 from .. import VERSION
-from ..circuit.block import Loop, Measure
+from ..circuit.block import Loop, Measure, Opaque
 from ..circuit.cost import counts, written_counts, written_name, written_tally
 from ..circuit.program import Program
 from ..circuit.timeline import timeline_of
 from ..circuit.usage import Usage
 from ..report import Report
 from .runner import Runner, Version
+
+_MOST_NAMED = 50
 
 
 def _loop_facts(circuit: Program, times: int) -> dict[str, Any]:
@@ -29,6 +31,19 @@ def _as_written(source: Version, before: dict[str, int]) -> dict[str, Any]:
     is_lowered = block.gates is source.lowered.block.gates and not block.fences
     found = before if is_lowered else written_counts(block, False)
     return found | {"gates": dict(names.most_common())}
+
+
+def _uncounted(circuit: Program) -> list[str]:
+    """A warning for each kind of operation that acts on qubits and has no gates that we know."""
+    fences = circuit.block.all_fences()
+    names = Counter(f.name for f in fences if isinstance(f, Opaque) and f.needs_edges)
+    shown = [
+        f"{name[:80]} ({count:,} times)" if count > 1 else name[:80]
+        for name, count in names.items()
+    ]
+    if len(shown) > _MOST_NAMED:
+        shown[_MOST_NAMED:] = [f"each of {len(shown) - _MOST_NAMED:,} more kinds of operation"]
+    return [f"warning: {each} stays as it is, and is left out of the counts" for each in shown]
 
 
 def report_of(
@@ -51,7 +66,7 @@ def report_of(
             {"name": name, "file": place.file, "line": place.line, "firings": firings}
             for (name, place), firings in record.firings.items()
         ],
-        "warnings": [*source.circuit.header.warnings, *record.warnings],
+        "warnings": [*source.circuit.header.warnings, *_uncounted(result), *record.warnings],
     }
     if settings.ancillas:
         report["ancillas"] = result.header.added[0]

@@ -82,9 +82,11 @@ class Spending:
         best served as they were written, and rotations once they are merged and rounded.
         """
         orders, device, found = self.schedule.spare, plain.circuit.header.device, list[Version]()
-        if not orders or (device and self.settings.routing.keys() - {"method"} != {"coupling"}):
-            cause = "a layout or a route of its own" if orders else "no order 'spare'"
-            self.record.warnings[f"warning: no ancilla is used, as the run has {cause}"] = None
+        cause = source.header.sealed if orders else "the run has no order 'spare'"
+        if device and self.settings.routing.keys() - {"method"} != {"coupling"}:
+            cause = cause or "the run has a layout or a route of its own"
+        if cause:
+            self.record.warnings[f"warning: no ancilla is used, as {cause}"] = None
             return found
         most = min(
             self.settings.ancillas, device.size - source.num_qubits if device else limits.QUBITS

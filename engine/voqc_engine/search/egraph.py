@@ -16,13 +16,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, product
 from typing import Any, NamedTuple
 
-from egglog.bindings import EggSmolError, EGraph
-
 from ..circuit.angle import Angle
 from ..circuit.kinds import CX, RZ, H, X
 from ..circuit.library import QUARTER
 from ..language.binding import Term, bind, why_never_fires
 from ..language.rule import Rule, Side, Step, canonical, wires_of
+from ..support.errors import InputError
+
+try:
+    from egglog.bindings import EggSmolError, EGraph
+except ImportError:
+    raise InputError("the e-graph needs the package egglog, which is not installed") from None
 
 _BASE, _MOST_DIGITS = 64, 8
 _GATE = re.compile(r"\((H|X|Rz|Cx|Last)((?: -?\d+)+)")

@@ -47,6 +47,17 @@ def release() -> str:
     return f"{VERSION} {digest.hexdigest()}"
 
 
+def submitted(executor: Executor, work: Callable[..., Outcome], *arguments: Any) -> Future[Outcome]:
+    """A task that a broken or closed executor does not take has failed, like one that it loses."""
+    from concurrent.futures import Future
+
+    try:
+        return executor.submit(work, *arguments)
+    except Exception as error:
+        (failed := Future[Outcome]()).set_exception(error)
+        return failed
+
+
 def _outcome(run: Callable[..., Outcome], future: Future[Outcome], task: T, call: Call) -> Outcome:
     """A task that was lost is done here. With no time left, that just gives its input back."""
     if future.done() and not future.cancelled() and future.exception() is None:
@@ -61,7 +72,7 @@ def _on_executor(
 ) -> list[Outcome]:
     from concurrent.futures import wait
 
-    futures = [executor.submit(run, task) for task in tasks]
+    futures = [submitted(executor, run, task) for task in tasks]
     waiting, heard = set(futures), time.monotonic()
     patience = _SILENCE_SECONDS + (tasks[0].seconds if tasks[0].steps is None else 0)
     while waiting and call.time_left() and time.monotonic() - heard < patience:

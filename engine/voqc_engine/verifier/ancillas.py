@@ -14,18 +14,17 @@ from typing import Any
 from ..circuit.angle import PI, Angle
 from ..circuit.block import Block, Fence, Measure, bits_used, fence_qubits
 from ..circuit.controls import phase_if_all
-from ..circuit.evidence import ADDED, EXPANDED, MADE, REACHED, UNDONE, Mark
+from ..circuit.evidence import ADDED, EXPANDED, FACTORED, MADE, REACHED, UNDONE, Mark
 from ..circuit.kinds import CCX, CCZ, CX, FENCE, RZ, H, X
 from ..circuit.program import Program, Register
 from ..circuit.spares import is_stand_in
 from ..support import limits
-from .booleans import Booleans, monomials
 from .effort import Effort, Finding
 from .gadgets import lead_as_and, steps_of
+from .products import Products
 
-Value = frozenset[int]  # a sum of the numbers of booleans.py
-_CZ, _LONGEST, _NO_WIRE = CCZ + 1, 100, -1
-_NOTHING: Value = frozenset()
+Value = int  # a sum of the atoms of products.py
+_CZ, _NO_WIRE = CCZ + 1, -1
 
 
 def _require(holds: object) -> None:
@@ -77,39 +76,32 @@ class _Side:
 
 class _Check:
     """`signs` is the sum of both sides' phases by π. `turns` has the other rotations that the old
-    circuit has made and the new one still owes, by their wires.
+    circuit has made and the new one still owes, by their wires. `factors` are those of the old
+    circuit's latest phase.
     """
 
     def __init__(self, old: Program, new: Program, effort: Effort) -> None:
-        self.booleans, self.effort, self.first_bit = Booleans(effort), effort, old.num_bits
+        self.products, self.effort, self.first_bit = Products(effort), effort, old.num_bits
+        self.fresh, self.product = self.products.free, self.products.product
         used = {*old.block.gates.wires(), *new.block.gates.wires()}
-        values = {w: self.fresh() if w < old.num_qubits else _NOTHING for w in sorted(used)}
+        values = {w: self.fresh() if w < old.num_qubits else 0 for w in sorted(used)}
         self.old, self.new = _Side(old.block.bare(), values), _Side(new.block.bare(), dict(values))
-        self.known: dict[object, int] = {}
         self.leads: dict[object, float | None] = {}
-        self.signs, self.turns = _NOTHING, dict[int, tuple[Value, Angle]]()
+        self.signs, self.turns, self.factors = 0, dict[int, tuple[Value, Angle]](), list[Value]()
         self.phase = (new.block.gates.phase() - old.block.gates.phase()).wrapped()
         self.lead = 0.0
 
-    def fresh(self) -> Value:
-        return frozenset([self.booleans.free()])
+    def same(self, first: Value, second: Value = 0) -> None:
+        _require(self.products.is_zero(first ^ second))
 
-    def named(self, value: Value) -> int:
-        if len(value) == 1 and 0 not in value:
-            return min(value)
-        if value not in self.known:
-            self.known[value] = self.booleans.define(monomials(value))
-        return self.known[value]
-
-    def product(self, values: Iterable[Value]) -> Value:
-        if not all(values := [*values]) or len(values) == 1:
-            return min(values, key=len)
-        if (key := ("product", frozenset(map(self.named, values)))) not in self.known:
-            self.known[key] = self.booleans.define([key[1]])
-        return frozenset([self.known[key]])
-
-    def same(self, first: Value, second: Value = _NOTHING) -> None:
-        _require(first == second or self.booleans.is_zero(monomials(first ^ second)))
+    def forget(self) -> None:
+        """All products but those by which the two sides differ, so that values stay short."""
+        old, new, wanted = self.old.values, self.new.values, 0
+        for wire, value in old.items():
+            wanted |= value ^ new[wire]
+        values = iter(self.products.renumbered([*old.values(), *new.values()], wanted))
+        for side in old, new:
+            side.update(zip([*side], values, strict=False))
 
     def pay(self, wire: int, value: Value, angle: Angle) -> None:
         owed, its = self.turns.pop(wire if wire in self.turns else _NO_WIRE)
@@ -118,11 +110,9 @@ class _Check:
 
     def apply(self, side: _Side, kind: int, wires: Sequence[int], angle: Any) -> None:
         values = [side.values[wire] for wire in wires]
+        self.factors = values if side is self.old else self.factors
         if kind in (X, CX, CCX):
-            value = values[-1] ^ (self.product(values[:-1]) if values[1:] else {0})
-            side.values[wires[-1]] = frozenset(
-                [self.named(value)] if len(value) > _LONGEST else value
-            )
+            side.values[wires[-1]] ^= self.product(values[:-1])
         elif kind in (_CZ, CCZ) or (kind == RZ and angle.eighths() == 4):
             self.signs ^= self.product(values)
         elif side is self.new:
@@ -153,7 +143,9 @@ class _Check:
             self.same(self.old.values[wire], self.new.values[wire])
             self.old.values[wire] = self.new.values[wire]
         self.same(self.signs)
-        self.signs = _NOTHING
+        self.signs, self.factors = 0, []
+        if self.products.size > self.products.room and not self.turns:
+            self.forget()
         if kind == FENCE and is_stand_in(detail):
             self.apply(self.old, RZ, wires, detail.angles[0])
         elif kind in (H, FENCE):
@@ -184,8 +176,8 @@ class _Check:
             self.leads[key] = lead_as_and(steps, wires, is_undone, self.first_bit)
         _require((lead := self.leads[key]) is not None)
         both = self.product(values[wire] for wire in wires[:2])
-        self.same(values[wires[2]], both if is_undone else _NOTHING)
-        values[wires[2]] = _NOTHING if is_undone else both
+        self.same(values[wires[2]], both if is_undone else 0)
+        values[wires[2]] = 0 if is_undone else both
         new.at, self.lead = new.at + size, self.lead + (lead or 0)
 
     def added(self, wires: Sequence[int]) -> None:
@@ -202,6 +194,21 @@ class _Check:
         self.same(parity)
         self.same(majority)
         self.turns |= {total: (values[total], owed[0][1]), carry: (values[carry], owed[0][1] * 2)}
+
+    def factored(self, number: int, wires: Sequence[int]) -> None:
+        """The phase is written anew with the shorter product, which is the same function."""
+        (waiting, both), factors = divmod(number, 2), self.factors
+        for wire in wires:
+            both ^= self.new.values[wire]
+        first, second, *_ = (place for place in range(len(factors)) if place != waiting)
+        self.same(self.product((factors[first], factors[second])), both)
+        rest = [each for place, each in enumerate(factors) if place not in (first, second)]
+        self.factors = [*rest[:-1], both, *rest[-1:]]
+        change = self.product(factors) ^ self.product(self.factors)
+        if _NO_WIRE in self.turns:
+            self.turns[_NO_WIRE] = self.turns[_NO_WIRE][0] ^ change, self.turns[_NO_WIRE][1]
+        else:
+            self.signs ^= change
 
     def expanded(self, count: int, wires: Sequence[int]) -> None:
         """The gates that reading a circuit gives a gate with many controls."""
@@ -223,6 +230,8 @@ class _Check:
                 self.reach()
             elif what in (MADE, UNDONE):
                 self.gadget(number, wires, what == UNDONE)
+            elif what == FACTORED:
+                self.factored(number, wires)
             else:
                 _require(what in (ADDED, EXPANDED))
                 self.added(wires) if what == ADDED else self.expanded(number, wires)

@@ -165,7 +165,7 @@ def _compare(first: Program, second: Program, zero_state: bool, effort: Effort) 
     physical = first.header.physical or second.header.physical
     for noun, one, other in zip(("qubits", "bits"), *sizes, strict=True):
         if one != other and not (physical and noun == "qubits"):
-            return Verdict("different", True, f"one has {one} {noun} and the other has {other}")
+            return undecided(f"one has {one} {noun} and the other has {other}")
     return _Comparison(first, second, zero_state, effort).verdict()
 
 
@@ -191,7 +191,7 @@ def _under_layouts(first: Program, second: Program, zero_state: bool, effort: Ef
         verdict = _compare(first, second, zero_state, effort)
     else:
         cause = f"one has {sizes[0]} qubits, and the other's layouts place {sizes[1]}"
-        verdict = Verdict("different", True, cause)
+        verdict = undecided(cause)
     if verdict or is_twin or not layouts or not effort.traces:
         return verdict
     bare = _compare(unplaced(first), unplaced(second), zero_state, effort)

@@ -10,6 +10,7 @@ from voqc_engine.verifier.chain import Chain, Step, together
 from voqc_engine.verifier.compare import logical_qubits, unplaced
 from voqc_engine.verifier.effort import Effort
 from voqc_engine.verifier.verdict import Verdict, rounded_up, undecided
+from voqc_engine.verifier.wellformed import fault_in
 
 from .reading import read_certificate
 
@@ -38,13 +39,16 @@ def certified(
             raise InputError(
                 f"the certificate was written for another {which} circuit", Place(path)
             )
+    if fault := fault_in(steps):
+        return undecided(f"no run could have written the certificate: {fault}")
     first, last = start_of(any(map(is_stand_in, steps[0].circuit.block.fences))), steps[-1].circuit
-    sizes = [logical_qubits(step.circuit) for step in steps]
     most = last.num_qubits if second.header.layouts else first.num_qubits + second.header.added[0]
-    if not (sizes == sorted(sizes) and first.num_qubits == sizes[0] and sizes[-1] <= most):
-        return undecided("the certificate is for another number of qubits")
+    start = steps[0].circuit
+    if (first.num_qubits, first.num_bits) != (start.num_qubits, start.num_bits):
+        return undecided("the certificate is for another number of qubits or bits")
     is_wider = second.num_qubits > last.num_qubits and not last.header.layouts
-    if is_wider or first.num_bits + second.header.added[1] != second.num_bits:
+    bits = {first.num_bits + second.header.added[1], second.num_bits, last.num_bits}
+    if is_wider or logical_qubits(last) > most or len(bits) > 1:
         return undecided("the certificate leads to other numbers of qubits or bits")
     placed = without_spare_layouts(last, first.num_qubits)
     if with_earlier_layouts(placed, first.header.layouts).header.layouts != second.header.layouts:

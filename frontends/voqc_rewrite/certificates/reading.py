@@ -1,7 +1,6 @@
 """A certificate's versions and hints. Whatever the file holds, they come out well formed."""
 
 import json
-from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
@@ -16,7 +15,6 @@ from voqc_engine.circuit.block import (
     Measure,
     Opaque,
     Reset,
-    fence_qubits,
 )
 from voqc_engine.circuit.conditions import OPERATORS, Condition
 from voqc_engine.circuit.kinds import FENCE
@@ -26,6 +24,7 @@ from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 from voqc_engine.support.files import read_utf8
 from voqc_engine.verifier.chain import Step
+from voqc_engine.verifier.wellformed import check_entries
 
 from ..qasm.verbatim import Pragma
 from .sealing import FORMAT, KIND, digest
@@ -109,22 +108,16 @@ class _Reader:
         raise ValueError("an operation is of no known form")
 
     def block(self, fields: Any, depth: int = 0) -> Block:
-        """Each fence must happen once, in its order, and have an entry on each of its qubits."""
         limits.require(depth, limits.NESTING, "levels of blocks")
         numbers = _of(list, _of(dict, fields)["gates"])
         limits.require(len(numbers) // 4, limits.GATES, "gates")
         gates = from_listing(numbers, self.angles, self.qubits)
         gates.add_phase(self.angle(fields["phase"]))
         fences = [self.fence(each, depth) for each in _of(list, fields["others"])]
-        entries = defaultdict(set)
-        for at in range(0, len(numbers), 4) if gates.holds(FENCE) else ():
-            if numbers[at] == FENCE:
-                entries[_below(len(fences), numbers[at + 2])].add(numbers[at + 1])
-        if [number for _, number in gates.fence_positions()] != [*range(len(fences))] or any(
-            not entries[number].issuperset(fence_qubits(f)) for number, f in enumerate(fences)
-        ):
-            raise ValueError("the other operations do not match their places among the gates")
-        return Block(gates, fences)
+        block = Block(gates, fences)
+        if fences or gates.holds(FENCE):
+            check_entries(numbers, block)
+        return block
 
     def turn(self, fields: Any) -> evidence.Turn:
         xs, zs, angle = _of(list, fields)

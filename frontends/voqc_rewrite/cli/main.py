@@ -28,6 +28,7 @@ _EPILOG = """other commands (each has its own --help):
   voqc-rewrite draw CIRCUIT       show a circuit as text or SVG
 
 exit codes: 0 done, 1 a rule is false or circuits differ, 2 bad input or usage, 3 undecided"""
+INTERRUPTED = 130  # the exit code, as a shell gives it
 _BASES = "nam (the default), clifford+t, u, ibm, cz, ecr, rzz, ms, or a .gates file"
 _FILE = "a file in OpenQASM, .qc, Quipper or RevLib .real"
 _OUTCOMES = "keep only the distribution of the classical bits"
@@ -224,7 +225,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         print("voqc-rewrite: interrupted", file=sys.stderr)
-        return 130
+        return INTERRUPTED
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         if not isinstance(error, BrokenPipeError):

@@ -11,12 +11,12 @@ from typing import NamedTuple
 from voqc_engine.circuit.program import Program
 from voqc_engine.contract import Record
 from voqc_engine.report import Failure, Report
-from voqc_engine.support.errors import Error, InputError
+from voqc_engine.support.errors import Error, InputError, plural
 from voqc_engine.support.files import make_folder, write_whole
 
 from .. import formats, tables
 from ..job import Choices, Job
-from .main import exit_code
+from .main import INTERRUPTED, exit_code
 from .streams import write_out
 from .watching import interruptible, watched
 
@@ -110,7 +110,7 @@ def _one(job: Job, options: Namespace, spent: float) -> int:
 
 
 def _many(job: Job, options: Namespace) -> int:
-    """Returns the gravest exit code: a wrong circuit, then bad input, then undecided."""
+    """Returns the gravest exit code: a wrong circuit, then bad input, then undecided, then Ctrl-C."""
     if not options.output or "-" in (options.output, *options.circuits):
         raise InputError("several circuits must be files, and need -o FOLDER")
     make_folder(options.output)
@@ -152,13 +152,16 @@ def _many(job: Job, options: Namespace) -> int:
                 print(error if is_placed else f"{path}: {error}", file=sys.stderr)
                 reports.append({"input": path, "error": str(error)})
                 codes.append(exit_code(error))
-            if reports[-1].get("interrupted") or batch.record.is_interrupted:
+            if is_interrupted := reports[-1].get("interrupted") or batch.record.is_interrupted:
                 break
+    if left := paths[len(reports) :]:
+        print(f"voqc-rewrite: interrupted, with {plural(len(left), 'file')} left", file=sys.stderr)
+        reports += ({"input": path, "error": "interrupted"} for path in left)
     if options.report:
         write_whole({options.report: _json(reports)})
     if not options.quiet:
         print(tables.summary(reports), file=sys.stderr)
-    return min(filter(None, codes), default=0)
+    return min(filter(None, codes), default=INTERRUPTED if is_interrupted else 0)
 
 
 def _check_paths(options: Namespace) -> None:

@@ -22,7 +22,7 @@ from .lines import Source, count_of, numbered, program, shown, wire
 _GATES = {
     **dict.fromkeys(("x", "not", "tof", "cnot", "toffoli"), "x"),
     **dict.fromkeys(("z", "zd", "z*", "cz", "ccz"), "z"),
-    **dict.fromkeys(("swap", "f", "fredkin"), "swap"),
+    **dict.fromkeys(("swap", "f", "fre", "fred", "fredkin"), "swap"),
     **{"h": "h", "y": "y", "s": "s", "p": "s", "s*": "sdg", "p*": "sdg", "t": "t", "t*": "tdg"},
     **{"rz": "p", "r": "p", "rx": "rx", "ry": "ry"},
 }
@@ -86,6 +86,7 @@ class _Reader:
         self.parts: dict[str, _Part] = {}
         self.open: _Part | None = None
         self.sizes: dict[str, tuple[int, int]] = {}
+        self.warnings: list[str] = []
 
     def line(self, line: str) -> None:
         word, *rest = _words(line.replace("(", " ").replace(")", " ")) or [line]
@@ -131,7 +132,11 @@ class _Reader:
         if name is None:
             raise InputError(f"the gate {shown(each.name)} is not known")
         count = len(each.wires) - 1 - (name == "swap")
-        if count < 0 or (word[1:].isdigit() and word[1:] != str(len(each.wires))):
+        named = count_of(word[1:]) if word[1:].isdigit() else len(each.wires)
+        if named < len(each.wires) and not self.warnings:
+            cause = f"{each.name[:40]} is on {len(each.wires)} wires; as in QCViewer, all count"
+            self.warnings.append(f"{each.place}: warning: {cause}")
+        if count < 0 or named > len(each.wires):
             raise InputError(f"{each.name[:40]} cannot be on {plural(len(each.wires), 'wire')}")
         angle = None if each.angle is None else _in_half_turns(each)
         if count and name in _UNCONTROLLED and angle is None:
@@ -183,7 +188,9 @@ class _Reader:
         self.size("main", ())
         self.run(self.parts["main"], self.numbers)
         header, block = program(self.assembly.finished(), len(names), lines=lines)
-        return Program(header._replace(dialect="qc"), block)
+        return Program(
+            header._replace(dialect="qc", warnings=(*header.warnings, *self.warnings)), block
+        )
 
 
 def read(text: str, name: str) -> Program:

@@ -8,7 +8,7 @@ from voqc_engine.circuit.angle import Angle
 from voqc_engine.support.errors import InputError
 
 from ..sdks import Bridge
-from . import Operator, summands
+from .sums import Operator, summands
 
 Blank = tuple[Bridge, Callable[[Any], Angle]]
 
@@ -51,7 +51,8 @@ def from_qiskit(source: Any) -> Operator:
     def moved(names: dict[Hashable, Hashable], size: int) -> Any:
         return source.apply_layout([names[qubit] for qubit in range(source.num_qubits)], size)
 
-    return Operator(summands(pairs, is_symbolic), range(source.num_qubits), moved, blank)
+    found, qubits = summands(pairs, is_symbolic), range(source.num_qubits)
+    return Operator(found, qubits, moved, blank, True, is_observable and len(found) > len(source))
 
 
 def from_cirq(source: Any) -> Operator:

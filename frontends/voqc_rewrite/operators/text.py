@@ -1,10 +1,9 @@
-"""Pauli sums as text: `0.5 X0 Z3` on each line, or `0.5 [X0 Z3] +` as OpenFermion prints them."""
+"""Pauli sums as text, with terms such as `0.5 X0 Z3` on each line; and OpenFermion's operators."""
 
 import copy
 import os
 import re
-from collections.abc import Hashable, Iterator
-from fractions import Fraction
+from collections.abc import Hashable
 from typing import Any
 
 from voqc_engine.circuit.angle import Angle
@@ -12,116 +11,79 @@ from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 from voqc_engine.support.files import read_utf8
 
-from . import Operator, Summand, real, summands
+from .grammar import TextError, Written, number_or_name, terms_in
+from .sums import Operator, Summand, summands
 
-_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-_NAMED = re.compile(rf"([+-]?)(?:({_NUMBER})\*)?([A-Za-z_]\w*)(?:\*({_NUMBER}))?", re.ASCII)
-_LETTER = re.compile(r"([^\W\d_]+)_?([0-9]+)")
-_WORD = re.compile(r"\([^()]*\)|[^\s\[\]]+")
-_TERM = re.compile(r"[^\[\]]*\[[^\[\]]*\]|.+")
-_ONE_LINE = 10_000_000  # characters
+_LABEL = re.compile(r"[+-]?[IXYZ]+")
+_SAVED = re.compile(r"\s*([A-Za-z]+Operator):")  # the first line of a file that OpenFermion saved
 
 
 def is_path(text: str) -> bool:
-    is_plain = "\n" not in text and "\0" not in text and len(text) < 4000
-    return is_plain and (
-        text == "-" or os.path.isfile(text) or bool(re.fullmatch(r"\S+\.[A-Za-z]+", text))
-    )
+    """Whether a string names a file: one is there, or it has no space and a file's ending."""
+    if "\n" in text or "\0" in text or len(text) >= 4000 or _LABEL.fullmatch(text):
+        return False
+    return text == "-" or os.path.isfile(text) or bool(re.fullmatch(r"\S+\.[A-Za-z]+", text))
 
 
-def number_or_name(word: str, what: str) -> float | Angle:
-    """Such as `0.5`, `(0.5+0j)`, `J` or `-0.5*J`."""
-    word = word.replace("−", "-").replace(" ", "")
-    if re.fullmatch(r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?", word):
-        raise InputError(f"{what} needs a decimal point, not a comma: {word[:40]}")
-    found = _NAMED.fullmatch(word)
-    if not found or found[3].lower() in ("nan", "inf", "infinity") or word.lstrip("+-") == "j":
-        return (
-            real(word if word.isascii() and "_" not in word else None, what)
-            if len(word) < 400
-            else real(None, what)
-        )
-    sign, before, name, behind = found.groups()
-    factor = real(sign + (before or "1"), what) * real(behind or "1", what)
-    return (Angle(1) if name == "pi" else Angle.symbol(name)) * Fraction(repr(factor))
+def _without_heading(text: str, name: str) -> str:
+    if not (heading := _SAVED.match(text)):
+        return text
+    if heading[1] not in ("QubitOperator", "IsingOperator"):
+        cause = f"a {heading[1][:40]} is no sum of Pauli strings; map it to qubits first"
+        raise InputError(cause, Place.at(name, text, heading.start(1)))
+    return text.replace(f"{heading[1]}:", "", 1)
 
 
-def _letters(words: list[re.Match[str]], place: Any) -> dict[Hashable, str]:
-    letters: dict[Hashable, str] = {}
-    for word in (each for each in words if each[0] not in ("I", "*")):
-        found, where = _LETTER.fullmatch(word[0]), place(word.start())
-        if not found:
-            raise InputError(
-                f"needed a letter and a qubit, such as X0, not '{word[0][:40]}'", where
-            )
-        if found[1].upper() not in ("I", "X", "Y", "Z"):
-            raise InputError(
-                f"unknown letter '{found[1][:40]}'; the letters are I, X, Y and Z", where
-            )
-        if len(found[2]) > 9 or int(found[2]) >= limits.HAMILTONIAN_QUBITS:
-            raise InputError(
-                f"the limit is {limits.HAMILTONIAN_QUBITS:,} qubits in a Hamiltonian", where
-            )
-        if int(found[2]) in letters:
-            raise InputError(f"qubit {int(found[2])} is in this term twice", where)
-        letters[int(found[2])] = found[1].upper()
-    return letters
-
-
-def _terms(line: str, name: str, number: int) -> Iterator[Summand]:
-    def place(offset: int) -> Place:
-        return Place(name, number, offset + 1, line[:200])
-
-    code = re.split(r"#|//", line, maxsplit=1)[0]
-    for term in _TERM.finditer(code):
-        words = [*_WORD.finditer(code, term.start(), term.end())]
-        if term[0].count("[") != term[0].count("]"):
-            raise InputError("the brackets of this term do not match", place(term.start()))
-        sign = 1
-        while words and words[0][0] in ("+", "-", "−"):
-            sign *= 1 if words.pop(0)[0] == "+" else -1
-        if words and words[-1][0] == "+":
-            words.pop()
-        if not words and "[" not in term[0]:
-            if sign < 0:
-                raise InputError("a sign needs its term on the same line", place(term.start()))
-            continue
-        is_bare = not words or bool(re.fullmatch(r"[A-Za-z]\d+|I", words[0][0]))
-        is_bare &= not (words and words[0].start() < code.find("[", term.start(), term.end()))
+def _terms(text: str, name: str) -> list[Written]:
+    found, width = list[Written](), 0
+    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
         try:
-            value = 1.0 if is_bare else number_or_name(words[0][0], "a coefficient")
-        except InputError as error:
-            raise error.located(place(words[0].start())) from None
-        yield Summand(_letters(words[not is_bare :], place), value * sign)
-
-
-def from_text(text: str, name: str) -> Operator:
-    found: list[Summand] = []
-    for number, line in enumerate(re.split(r"\r\n?|\n", text.removeprefix("\ufeff")), 1):
-        try:
-            limits.require(len(line), _ONE_LINE, "characters in one line")
-            found += _terms(line, name, number)
-            limits.require(len(found), limits.TERMS, "terms in a Hamiltonian")
+            limits.require(len(line), limits.HAMILTONIAN_LINE, "characters in one line")
+            for term in terms_in(re.split(r"#|//", line, maxsplit=1)[0]):
+                found.append(term)
+                limits.require(len(found), limits.TERMS, "terms in a Hamiltonian")
+                if term.width == 1 and not _LABEL.fullmatch(text.strip()):
+                    raise TextError("needed a letter and a qubit, such as X0", term.offset)
+                if term.width and term.width != (width := width or term.width):
+                    cause = f"this label has {term.width} letters, and an earlier one {width}"
+                    raise TextError(cause, term.offset)
+        except TextError as error:
+            raise InputError(error.cause, Place(name, number, error.offset + 1, line)) from None
         except InputError as error:
             raise error.located(Place(name, number)) from None
     if not found:
         raise InputError("there is no term; one is written as 0.5 X0 Z1", Place(name, 1))
-    size = max(
-        (qubit + 1 for each in found for qubit in each.letters if isinstance(qubit, int)), default=1
-    )
+    return found
 
-    def moved(names: dict[Hashable, Hashable], _: int) -> str:
-        words = (
-            [str(value), *(f"{own}{names[q]}" for q, own in letters.items())]
-            for letters, value in found
-        )
-        return "\n".join(map(" ".join, words))
+
+def _spelt(term: Written, names: dict[Hashable, Hashable], size: int, is_alone: bool) -> str:
+    """The term in the form that it was written in, with each qubit's new name."""
+    letters = {names[qubit]: own for qubit, own in term.letters.items() if own != "I"}
+    if not term.width:
+        return " ".join([str(term.coefficient), *(f"{own}{q}" for q, own in letters.items())])
+    label = "".join(letters.get(qubit, "I") for qubit in reversed(range(size)))
+    is_bare = is_alone and term.coefficient in (1, -1)
+    return ("-" * (term.coefficient == -1) if is_bare else f"{term.coefficient} ") + label
+
+
+def from_text(text: str, name: str) -> Operator:
+    found = _terms(_without_heading(text.removeprefix("\ufeff"), name), name)
+    if text == "I":
+        found = [found[0]._replace(letters={0: "I"}, width=1)]
+    size = max((q + 1 for each in found for q in each.letters if isinstance(q, int)), default=1)
+    is_dense = all(each.width or not each.letters for each in found)
+    if len(found) > 1 and (short := next((each for each in found if 0 < each.width < size), None)):
+        cause = f"a label has {short.width} of the {size} qubits; give its letters their qubits"
+        raise InputError(cause, Place(name))
+
+    def moved(names: dict[Hashable, Hashable], qubits: int) -> str:
+        return "\n".join(_spelt(each, names, qubits, len(found) == 1) for each in found)
 
     kept = [
-        Summand({q: own for q, own in each.letters.items() if own != "I"}, each[1])
+        Summand({q: own for q, own in each.letters.items() if own != "I"}, each.coefficient)
         for each in found
     ]
-    return Operator(kept, range(size), moved)
+    return Operator(kept, range(size), moved, is_dense=is_dense)
 
 
 def from_file(path: str) -> Operator:

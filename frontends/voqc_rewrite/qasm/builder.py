@@ -18,6 +18,7 @@ from voqc_engine.circuit.block import (
 )
 from voqc_engine.circuit.controls import lend
 from voqc_engine.circuit.program import Header, Program, Register
+from voqc_engine.circuit.strings import everything_on
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 
@@ -26,7 +27,7 @@ from .definitions import Call, Definitions, append, check_distinct
 from .scope import Scope, broadcast
 from .syntax import TYPES, Expression, Statement, Type, mentions, unsupported
 from .values import Duration, Turned, cast
-from .verbatim import Delay, Pragma
+from .verbatim import LISTING, RESULT, WHOLE, Delay, Pragma
 
 _OPERATIONS = (
     "call",
@@ -64,7 +65,8 @@ class Builder:
         self.looping: tuple[object, ...] | None = None  # what `_go_on` added last, and where
         self.pragmas: list[str] = []
         self.warnings: dict[str, None] = {}
-        self.pinned = ""
+        self.pinned = self.sealed = ""
+        self.results: list[tuple[str, int]] = []  # where each of Braket's is, and the gates before
         self.measured: set[int] = set()  # never borrowed, so that a last measurement stays last
 
     def settled(self) -> Block:
@@ -75,6 +77,7 @@ class Builder:
 
     def circuit(self) -> Program:
         scope = self.scope
+        self.settled()
         registers = [register for register, _ in scope.registers.values()]
         if scope.physical:
             registers.insert(0, Register("q", scope.physical, True))
@@ -83,14 +86,22 @@ class Builder:
         header = Header(
             tuple(registers), scope.version, bool(scope.physical), tuple(self.parameters), opaque
         )
+        width, last = (
+            scope.sizes[True] or scope.physical,
+            max(self.block.gates.last_uses(), default=-1),
+        )
+        for cause, position in self.results:  # Braket takes a result at the end, wherever it stands
+            self.sealed = self.sealed or cause * (last >= position or not position)
         header = header._replace(
             has_phase=scope.version == 3,
             pragmas=tuple(self.pragmas),
             warnings=tuple(self.warnings),
-            pinned=self.pinned,
+            pinned=self.pinned or self.sealed,
+            sealed=self.sealed,
+            reads=everything_on(range(width) if self.results else ()),
         )
         self.block.gates.fold_phase()
-        return Program(header, _widened(self.settled(), scope.sizes[True] or scope.physical))
+        return Program(header, _widened(self.block, width))
 
     def pragma(self, text: str, place: Place) -> None:
         """It may mean anything, so no gate passes it."""
@@ -98,6 +109,11 @@ class Builder:
             word[0] == "$" or word in self.scope.registers for word in re.findall(r"\$?\w+", text)
         ):
             self.pinned = self.pinned or f"the pragma at {place} names a register or a qubit"
+        if RESULT.match(text):
+            is_whole = WHOLE.match(text) or LISTING.fullmatch(text)
+            cause = f"the result at {place} is on all qubits in order" if is_whole else ""
+            self.results.append((cause, len(self.settled().gates)))
+            self.sealed = self.sealed or cause * bool(WHOLE.match(text) or self.scope.physical)
         if self.scope.sizes[True] or self.scope.physical:
             bits = tuple(range(self.scope.sizes[False]))
             self._add(Opaque("pragma", (), (0,), Pragma(text), bits, needs_edges=False))

@@ -1,5 +1,6 @@
 """What a program says that is written back as it is."""
 
+import re
 from typing import NamedTuple
 
 
@@ -13,3 +14,9 @@ class Pragma(NamedTuple):
     """The payload of an opaque operation."""
 
     line: str
+
+
+# Braket's results. Those on the whole register list its qubits in order, and only some can name them.
+RESULT = re.compile(r"#?\s*pragma\s+braket\s+result\s")
+LISTING = re.compile(rf"({RESULT.pattern}\s*(?:probability|density_matrix))(?:\s+all)?\s*(?://.*)?")
+WHOLE = re.compile(rf"{RESULT.pattern}\s*(?:state_vector|amplitude|\w+\s+\w+\s+all\b)")

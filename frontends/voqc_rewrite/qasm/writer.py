@@ -30,7 +30,7 @@ from .fitting import fitted, keeps_phase, keeps_pragma, written_phase
 from .names import Names, parameters_of
 from .printer import Printer
 from .syntax import APART
-from .verbatim import Delay, Pragma
+from .verbatim import LISTING, Delay, Pragma
 
 _CCZ = "gate ccz a,b,c { h c; ccx a,b,c; h c; }\n"
 _KEYWORDS = "qubit", "bit", "input", "float", "angle", "ZZ", "Rz"  # to some tool, in any version
@@ -178,7 +178,10 @@ class _Writer:
             yield from self.control(fence, prefix)
             return
         if isinstance(fence, Opaque) and isinstance(fence.payload, Pragma):
-            yield self.pragma(fence.payload.line).encode()
+            line, is_all = fence.payload.line, fence.qubits == (*range(len(self.qubits)),)
+            if (listing := LISTING.fullmatch(line)) and not is_all:  # it follows its qubits
+                line = f"{listing[1]} {self.operands(fence.qubits).replace(',', ', ')}"
+            yield self.pragma(line).encode()
             return
         on = self.operands(fence_qubits(fence))
         if isinstance(fence, Control) or (isinstance(fence, Opaque) and fence.payload):

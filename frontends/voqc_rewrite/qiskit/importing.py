@@ -143,10 +143,15 @@ class Import:
         self.circuit = Program(header, block)
 
     def standard(self, gates: GateList, name: str, values: list[Number], on: Wires) -> None:
-        key = name, *values
-        if key not in self.expansions:
-            is_plain = values and all(type(v) is float and not noisy_steps(v) for v in values)
-            if is_plain and _template(name).fill(gates, values, on):
+        if not all(type(value) is float for value in values):  # some expressions have no hash
+            gates.extend(library.written(name, [*map(self.symbols.angle, values)]), on)
+            return
+        if (key := (name, *values)) not in self.expansions:
+            if (
+                values
+                and not any(map(noisy_steps, values))
+                and _template(name).fill(gates, values, on)
+            ):
                 return
             self.expansions[key] = library.written(name, [*map(self.symbols.angle, values)])
         gates.extend(self.expansions[key], on)

@@ -16,7 +16,7 @@ from voqc_engine.circuit.pace import UNTIMED
 from voqc_engine.circuit.timeline import VIRTUAL, timeline_of
 from voqc_engine.circuit.usage import loss
 
-from .targets import device_of, living
+from .targets import device_of, figure, living
 
 _RANKED = "dead", "rounded_loss", "discrete_t", "merit", "pairs", "layers", "size"
 
@@ -88,7 +88,7 @@ class Score:
         for (name, on), count in self.steps.items():
             facts = (target[name].get(on) or target[name].get(None)) if name in target else None
             is_on_dead = device and name != "delay" and not device.dead.isdisjoint(on)
-            found.append((count, (facts and facts.error) or 0, bool(is_on_dead)))
+            found.append((count, figure(facts) or 0, bool(is_on_dead)))
         return found
 
     @cached_property
@@ -121,7 +121,7 @@ class Score:
     @cached_property
     def pairs(self) -> int:
         """Gates on several qubits."""
-        if self.circuit.has_control_flow_op():
+        if not self.circuit.count_ops().keys().isdisjoint(CONTROL_FLOW_OP_NAMES):
             return sum(count for (_, on), count in self.steps.items() if len(on) > 1)
         return self.circuit.num_nonlocal_gates()
 

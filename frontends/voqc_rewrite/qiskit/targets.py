@@ -1,5 +1,6 @@
 """A Qiskit target as a device and a gate set of ours."""
 
+import math
 from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
 from statistics import median
@@ -97,9 +98,15 @@ def living(target: Target | None) -> Target | None:
     )
 
 
+def figure(facts: Any, key: str = "error") -> float | None:
+    """An error rate or a time of a target's. One that is NaN is not known, as one that is None."""
+    value = getattr(facts, key, None)
+    return None if value is None or math.isnan(value) else value
+
+
 def _errors(target: Target, name: str, width: int) -> dict[tuple[int, ...], float | None]:
     found = target[name].items() if name in target else ()
-    return {on: facts and facts.error for on, facts in found if on and len(on) == width}
+    return {on: figure(facts) for on, facts in found if on and len(on) == width}
 
 
 def _gates(target: Target, width: int) -> list[str]:
@@ -118,7 +125,7 @@ def _coupler_facts(target: Target) -> dict[Edge, Any]:
         if name in _SYMMETRIC:
             table = {edge[::-1]: facts for edge, facts in table.items()} | table
         for edge, facts in table.items():
-            error = (facts and facts.error) or 0
+            error = figure(facts) or 0
             found.setdefault(edge, []).append((error >= 1, name != own, error, facts))
     return {edge: min(each, key=lambda gate: gate[:3])[3] for edge, each in found.items()}
 
@@ -129,17 +136,19 @@ def _by_qubit(target: Target, names: Collection[str], key: str, size: int) -> tu
     for name in names:
         for on, facts in target[name].items() if name in target else ():
             if facts and on and len(on) == 1:
-                found[on[0]] = max(found[on[0]], getattr(facts, key) or 0)
+                found[on[0]] = max(found[on[0]], figure(facts, key) or 0)
     return tuple(found)
 
 
 def _times(target: Target, couplers: dict[Edge, Any], size: int) -> tuple[Any, ...] | None:
     """The fields of a `Timing`, with the couplers' as a row."""
-    pairs = tuple(facts and facts.duration for facts in couplers.values())
+    pairs = tuple(figure(facts, "duration") for facts in couplers.values())
     if not any(pairs):
         return None
     kinds = _gates(target, 1), ["measure"], ["reset"]
-    lives = [each and (each.t1, each.t2) for each in target.qubit_properties or ()]
+    lives = [
+        each and (figure(each, "t1"), figure(each, "t2")) for each in target.qubit_properties or ()
+    ]
     decay = tuple(decay_rate(*each) if each else 0 for each in (lives + [None] * size)[:size])
     return (
         pairs,
@@ -159,7 +168,7 @@ def device_of(target: Target | None, coupling: CouplingMap | None = None) -> Dev
         return _device(tuple(coupling.get_edges()), size, None, None, ())
     couplers = _coupler_facts(target) or dict.fromkeys(coupling.get_edges())
     singles = _gates(target, 1)
-    errors = tuple(facts and facts.error for facts in couplers.values())
+    errors = tuple(figure(facts) for facts in couplers.values())
     rates = errors, *(_by_qubit(target, own, "error", size) for own in (singles, ["measure"]))
     tables = [_errors(target, name, 1) for name in singles]
     absent = (q for q in range(size) if all(tables) and not any((q,) in each for each in tables))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ..job import Job
     from .devices import Names
 
+ELSEWHERE = "they are on qubits of different kinds, and neither records a layout"
 _REMEMBERED = 16
 _QISKIT = "..qiskit.exporting"
 _BRIDGES = {  # by the package and the name of a base class
@@ -52,11 +53,24 @@ class Stay(NamedTuple):
 
 
 class Pair(NamedTuple):
-    """Two programs whose numbers mean the same. A `doubt` says why they cannot settle it."""
+    """Two programs whose numbers mean the same.
+
+    A `doubt` says why they cannot settle the question, and a `caveat` why a difference between them
+    may be none. The `extra` wires are those that only the wider circuit has.
+    """
 
     first: Program
     second: Program
     doubt: str = ""
+    caveat: str = ""
+    extra: tuple[int, ...] = ()
+    starts_at_zero: bool = False  # as a tape that prepares a state does
+
+
+def extra_wires(qubits: Sequence[Hashable], *sides: Iterable[Hashable]) -> tuple[int, ...]:
+    """The places of the qubits that one side lacks, if the other has them all."""
+    fewer, more = sorted(map(set, sides), key=len)
+    return tuple(n for n, qubit in enumerate(qubits) if qubit not in fewer) if fewer <= more else ()
 
 
 def _module_name(source: object) -> str:
@@ -87,17 +101,20 @@ def _spoken_to(doing: str) -> Iterator[None]:
         raise InputError(f"cannot {doing}: {type(error).__name__}: {error}") from error
 
 
-def bridge(source: object, zero_state: bool = False, counts_t: bool = False) -> Bridge:
-    """Some of Qiskit's operations are built otherwise from |0...0>, or where T
-    gates are the cost.
+def bridge(
+    source: object, zero_state: bool = False, counts_t: bool = False, is_whole: bool = False
+) -> Bridge:
+    """A circuit that `is_whole` runs once, from where its SDK or `zero_state` says that it starts.
+
+    Only then may a state be made in a way that is right from |0...0> alone. Qiskit's arithmetic is
+    built otherwise where T gates are the cost.
     """
-    module = _module(source)
+    module, name = _module(source), _module_name(source)
     with _spoken_to("read the circuit"):
-        if _module_name(source) == _QISKIT:
-            return module.Bridge(
-                source, handling=module.Handling(starts_at_zero=zero_state, counts_t=counts_t)
-            )
-        return module.Bridge(source)
+        if name == _QISKIT:
+            handling = module.Handling(starts_at_zero=zero_state and is_whole, counts_t=counts_t)
+            return module.Bridge(source, handling=handling)
+        return module.Bridge(source, **{"is_whole": is_whole} if name == ".pennylane" else {})
 
 
 def _check_stays(stays: list[Stay], gate_set: GateSet) -> None:
@@ -126,7 +143,8 @@ def optimized(
             (*source.qubits,),
             (*given.block.gates,),
             given.block.gates.phase(),
-            given.header.pinned,
+            given.header,
+            job.settings.reads,
         )
         memory[key] = circuit, report = (
             memory.pop(key) if key in memory else job.run(given, deadline, record)
@@ -190,4 +208,8 @@ def paired(first: Any, second: Any) -> Pair:
         each if is_sized else Program(each.header._replace(registers=registers), each.block)
         for each, is_sized in sides
     )
-    return Pair(one, other)
+    is_padded = (one.num_qubits, other.num_qubits) != tuple(p.num_qubits for p, _ in sides)
+    fewest = min(program.num_qubits for program, _ in sides) if is_padded else qubits
+    tapes = (each for each in (first, second) if is_from("pennylane", each, "QuantumScript"))
+    starts_at_zero = any(_module(each).prepares(each) for each in tapes)
+    return Pair(one, other, extra=(*range(fewest, qubits),), starts_at_zero=starts_at_zero)

@@ -3,6 +3,7 @@
 Bit 0 stands for all keys in what is kept as it is. A terminal measurement has a bit for each qubit.
 """
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
@@ -23,7 +24,7 @@ from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
 from ..assembly import Assembly
-from . import Pair, Stay, unnumbered
+from . import ELSEWHERE, Pair, Stay, extra_wires, unnumbered
 from .devices import Names
 from .halfturns import HalfTurns
 from .matrices import matrix_gates, state_gates
@@ -127,6 +128,7 @@ class Bridge:
         self.wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
         self.readings: list[cirq.Operation] = []
         self.stays: list[Stay] = []
+        self.warnings: dict[str, None] = {}
         assembly, body = Assembly(len(self.qubits)), self.without_readings()
         for operation in body if self.qubits else ():
             self.add(assembly, operation, self.wires, 0)
@@ -141,7 +143,7 @@ class Bridge:
         for step in steps:
             block.add(step)
         header = Header.plain(len(self.qubits), bits + 1)
-        return Program(header._replace(has_phase=self.has_phase), block)
+        return Program(header._replace(has_phase=self.has_phase, warnings=(*self.warnings,)), block)
 
     def slots(self) -> list[tuple[str, int]]:
         """The key and the place of each result of the terminal measurements."""
@@ -218,7 +220,11 @@ class Bridge:
                         [*operation.qubits], cirq.unitary(operation)
                     )
                 ]
-            if parts is None or any(set(part.qubits) - set(operation.qubits) for part in parts):
+            if parts is None:
+                return False
+            if any(set(part.qubits) - set(operation.qubits) for part in parts):
+                cause = "allocates qubits, so its own decomposition is neither used nor counted"
+                self.warnings[f"warning: {_name(operation)[:80]} {cause}"] = None
                 return False
             if not isinstance(operation, cirq.CircuitOperation):
                 into.add_lacking_phase(_lacking(operation, parts))
@@ -269,7 +275,7 @@ class Bridge:
         is_local: bool = False,
     ) -> None:
         gate, has_keys = operation.gate, bool(_keys(operation))
-        keep(into, operation, str(gate), on, [0] * has_keys, is_local)
+        keep(into, operation, _name(operation), on, [0] * has_keys, is_local)
         is_gate = cirq.has_unitary(operation) or cirq.is_parameterized(operation)
         if on and is_gate and not (is_local or has_keys or isinstance(gate, cirq.IdentityGate)):
             names = [name for name, each in _FIXED.items() if each == gate]
@@ -383,7 +389,10 @@ def paired(first: cirq.AbstractCircuit, second: cirq.AbstractCircuit) -> Pair:
     qubits, turns = sorted(first.all_qubits() | second.all_qubits()), HalfTurns()
     mine, theirs = (Bridge(each, qubits, turns) for each in (first, second))
     slots = sorted({*mine.slots(), *theirs.slots()})
-    return Pair(mine.as_recorded(slots), theirs.as_recorded(slots))
+    sides = first.all_qubits(), second.all_qubits()
+    is_moved = all(sides) and {*map(type, sides[0])}.isdisjoint(map(type, sides[1]))
+    pair = mine.as_recorded(slots), theirs.as_recorded(slots)
+    return Pair(*pair, caveat=ELSEWHERE * is_moved, extra=extra_wires(qubits, *sides))
 
 
 def numbered(source: cirq.AbstractCircuit, _: object) -> Program:
@@ -399,3 +408,9 @@ def numbered(source: cirq.AbstractCircuit, _: object) -> Program:
 
 def _keys(operation: cirq.Operation) -> frozenset[cirq.MeasurementKey]:
     return cirq.measurement_keys_touched(operation)
+
+
+def _name(operation: cirq.Operation) -> str:
+    """Its gate's text, unless that is only an address."""
+    shown = operation.untagged if operation.gate is None else operation.gate
+    return type(shown).__name__ if re.search(" at 0x|\n", text := str(shown)) else text

@@ -24,6 +24,12 @@ def _number(qubit: Any) -> int | None:
     return int(qubit) if isinstance(qubit, Integral) and int(qubit) >= 0 else None
 
 
+def own_number(qubit: Any) -> int | None:
+    """The number in an SDK's name for a qubit, which in pytket may be `q[3]` or `node[3]`."""
+    is_usual = is_from("pytket", qubit, "UnitID") and qubit.reg_name == "q"
+    return _number(qubit.index[0] if is_usual and len(qubit.index) == 1 else qubit)
+
+
 def _graph(coupling: Any) -> tuple[list[Any], list[tuple[Any, Any]]] | None:
     if is_from("pytket", coupling, "Backend"):
         coupling = coupling.backend_info

@@ -9,8 +9,25 @@ import numpy as np
 import pennylane as qml
 from pennylane.operation import Operator
 
+_MOST_DENSE = {qml.StatePrep: 16, qml.QubitUnitary: 8}  # qubits
+
+
+def _is_sparse(value: Any) -> bool:
+    return hasattr(value, "toarray")
+
+
+def dense(op: Operator) -> Operator:
+    """A state or a matrix that was given as a sparse array, with all its entries."""
+    if type(op) not in (qml.StatePrep, qml.QubitUnitary) or not _is_sparse(op.data[0]):
+        return op
+    entries = op.data[0].toarray() if len(op.wires) <= _MOST_DENSE[type(op)] else None
+    is_state = type(op) is qml.StatePrep
+    return op if entries is None else type(op)(entries.ravel() if is_state else entries, op.wires)
+
 
 def is_symbolic(value: Any) -> bool:
+    if _is_sparse(value):
+        return False
     is_number = qml.math.get_interface(value) != "sympy" and not hasattr(value, "free_symbols")
     return not is_number or qml.math.is_abstract(value) or bool(qml.math.requires_grad(value))
 

@@ -18,13 +18,14 @@ from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import Branch, Control, Measure, Opaque, Reset, bodies
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.program import Header, Layouts, Program
+from voqc_engine.circuit.strings import String, everything_on
 from voqc_engine.matrices.unitaries import MOST_QUBITS
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
 from ..assembly import Assembly
-from . import Pair, Stay, unnumbered
-from .gradients import is_affine, is_symbolic, marks_of
+from . import Pair, Stay, extra_wires, unnumbered
+from .gradients import dense, is_affine, is_symbolic, marks_of
 from .matrices import matrix_gates, state_gates
 from .numbers import as_float, radians, total
 from .translating import (
@@ -50,6 +51,8 @@ _MAKERS: dict[str, Any] = {ours: kind for kind, ours in _NAMES.items() if ours !
     "tdg": lambda wires: qml.adjoint(qml.T(wires)),
 }
 _STATES = qml.StatePrep, qml.AmplitudeEmbedding
+_SAMPLED = qml.measurements.ProbabilityMP, qml.measurements.SampleMP, qml.measurements.CountsMP
+_MOMENTS = qml.measurements.ExpectationMP, qml.measurements.VarianceMP
 _MARKERS = "Barrier", "Snapshot", "WireCut"
 
 
@@ -99,10 +102,31 @@ def _moved(reading: Any, ends: dict[Hashable, Hashable]) -> Any:
     return result
 
 
+def _strings_read(reading: Any, wires: dict[Hashable, int]) -> Sequence[String]:
+    """The Pauli strings of which a measurement's result is a function."""
+    on = [wires[label] for label in reading.wires] or wires.values()
+    if isinstance(reading, _SAMPLED) and reading.obs is None:
+        return [String(0, 1 << wire) for wire in on]
+    if not isinstance(reading, _MOMENTS) or getattr(reading.obs, "pauli_rep", None) is None:
+        return everything_on(on)
+    return [
+        String(*(sum(1 << wires[q] for q in word if word[q] in axis) for axis in ("XY", "YZ")))
+        for word in reading.obs.pauli_rep
+    ]
+
+
 class Bridge:
+    """A tape that `is_whole` runs once from |0...0>, so a state may be made in any way."""
+
     def __init__(
-        self, source: qml.tape.QuantumScript, labels: Sequence[Hashable] | None = None
+        self,
+        source: qml.tape.QuantumScript,
+        labels: Sequence[Hashable] | None = None,
+        is_whole: bool = True,
     ) -> None:
+        if any(op.name == "Allocate" for op in source.operations):
+            advice = "give them wires first, with qml.transforms.resolve_dynamic_wires"
+            raise InputError(f"the tape allocates qubits: {advice}")
         self.source, self.qubits = source, list(source.wires if labels is None else labels)
         if labels is None and all(isinstance(label, Integral) for label in self.qubits):
             self.qubits.sort()
@@ -114,7 +138,9 @@ class Bridge:
         self.values: dict[str, Any] = {}  # of our symbols
         self.names: dict[int, str] = {}  # by the identity of a value
         self.pinned = ""
-        self.top = assembly = Assembly(len(self.qubits))
+        self.prepares = False  # a state, which says what to do only from |0...0>
+        assembly = Assembly(len(self.qubits))
+        self.top = assembly if is_whole else None
         wires = {label: i for i, label in enumerate(self.qubits)}
         with qml.QueuingManager.stop_recording():
             start = 0
@@ -124,7 +150,8 @@ class Bridge:
         if not all(each.wires for each in source.measurements):
             self.pinned = "a measurement of the tape names no wires"
         header = Header.plain(len(self.qubits), 1)
-        header = header._replace(has_phase=assembly.has_phase, pinned=self.pinned)
+        reads = (each for reading in source.measurements for each in _strings_read(reading, wires))
+        header = header._replace(has_phase=assembly.has_phase, pinned=self.pinned, reads=(*reads,))
         self.circuit = Program(header, assembly.finished())
 
     def angle(self, value: Any) -> Angle:
@@ -148,11 +175,7 @@ class Bridge:
 
     def by_structure(self, into: Assembly, op: Operator, on: list[int]) -> bool:
         """A matrix; or a state, on wires that nothing has touched, as a tape starts from 0."""
-        if (
-            op.batch_size is not None
-            or any(map(is_symbolic, op.data))
-            or getattr(op, "is_sparse", False)
-        ):
+        if op.batch_size is not None or any(map(is_symbolic, op.data)):
             return False
         gates = None
         if (
@@ -230,12 +253,13 @@ class Bridge:
             marked = {i for i, value in enumerate(op.data) if self.is_marked and is_symbolic(value)}
         self.held[id(op)] = marked
         on = [wires[label] for label in op.wires] or [*wires.values()]
-        is_local = op.name in _MARKERS or isinstance(op, qml.GlobalPhase)
+        is_local = op.name in _MARKERS or isinstance(op, qml.GlobalPhase) or "Measure" in op.name
         keep(into, op, op.name, on, [0], is_local, _same)
 
     def add(self, into: Assembly, op: Operator, wires: dict[Hashable, int], depth: int) -> None:
         limits.require(depth, limits.DEFINITION_NESTING, "levels of gate definitions")
-        on = [wires[label] for label in op.wires]
+        op, on = dense(op), [wires[label] for label in op.wires]
+        self.prepares |= isinstance(op, _STATES)
         if type(op) in _NAMES:
             into.gate(_NAMES[type(op)], on, [*map(self.angle, op.data)])
         elif isinstance(op, qml.GlobalPhase):
@@ -356,7 +380,7 @@ class _Valued(Bridge):
 
 def paired(first: qml.tape.QuantumScript, second: qml.tape.QuantumScript) -> Pair:
     labels = list(dict.fromkeys([*first.wires, *second.wires]))
-    mine, theirs = (_Valued(each, labels) for each in (first, second))
+    mine, theirs = (_Valued(each, labels, False) for each in (first, second))
     readings = first.measurements, second.measurements
     is_same = len(readings[0]) == len(readings[1]) and all(map(_same, *readings))
     if not all(each.wires for each in readings[0]):  # it reads them all, in their order
@@ -364,8 +388,16 @@ def paired(first: qml.tape.QuantumScript, second: qml.tape.QuantumScript) -> Pai
             *range(len(labels))
         }
     return Pair(
-        mine.circuit, theirs.circuit, "the tapes end in different measurements" * (not is_same)
+        mine.circuit,
+        theirs.circuit,
+        doubt="the tapes end in different measurements" * (not is_same),
+        extra=extra_wires(labels, first.wires, second.wires),
+        starts_at_zero=mine.prepares or theirs.prepares,
     )
+
+
+def prepares(source: qml.tape.QuantumScript) -> bool:
+    return _Valued(source, list(source.wires), False).prepares
 
 
 def numbered(source: qml.tape.QuantumScript, _: object) -> Program:
@@ -373,7 +405,7 @@ def numbered(source: qml.tape.QuantumScript, _: object) -> Program:
         raise unnumbered("wires with other labels than 0, 1, 2, ...")
     size = max(source.wires, default=-1) + 1
     limits.require(size, limits.QUBITS, "qubits")
-    header, block = _Valued(source, range(size)).circuit
+    header, block = _Valued(source, range(size), False).circuit
     if block.fences:
         raise InputError("only a tape of gates can be compared with a circuit of another kind")
     return Program(header._replace(registers=Header.plain(size, 0).registers), block)

@@ -15,7 +15,7 @@ from voqc_engine.matrices.unitaries import MOST_QUBITS
 from voqc_engine.support import limits
 
 from ..assembly import Assembly
-from . import Pair, Stay, unnumbered
+from . import ELSEWHERE, Pair, Stay, extra_wires, unnumbered
 from .devices import Names
 from .halfturns import HalfTurns
 from .matrices import matrix_gates, state_gates
@@ -243,7 +243,11 @@ def paired(first: Circuit, second: Circuit) -> Pair:
     units = [sorted({*first.qubits, *second.qubits}), sorted({*first.bits, *second.bits})]
     turns = HalfTurns()
     mine, theirs = (Bridge(each, units, turns).with_lifetimes() for each in (first, second))
-    return Pair(mine, theirs)
+    sides = first.qubits, second.qubits
+    is_moved = len({all(q.reg_name == "node" for q in side) for side in sides if side}) > 1
+    more = (bit.reg_name.rstrip("_") for bit in {*first.bits} ^ {*second.bits})
+    caveat = ELSEWHERE if is_moved else "one has the bits of ancillas" * ("outcome" in more)
+    return Pair(mine, theirs, caveat=caveat, extra=extra_wires(units[0], *sides))
 
 
 def _in_order(units: Sequence[UnitID], names: list[str]) -> list[UnitID]:

@@ -73,12 +73,12 @@ def test_small_files_are_decided_with_or_without_their_certificate(files):
     assert vr.verify("a.qasm", "b.qasm", certificate="proof").is_proof
     assert vr.verify("a.qasm", "b.qasm")
     assert vr.verify("a.qasm", "b.qasm", outcomes_only=True)
-    for wrong in (
-        files + "x spare[0];",
-        files.replace("outcome==1", "outcome==0"),
-        files.replace("spare", "other"),
+    for wrong, answer in (
+        (files + "x spare[0];", "different"),
+        (files.replace("outcome==1", "outcome==0"), "different"),
+        (files.replace("spare", "other"), "undecided"),
     ):
-        assert vr.verify("a.qasm", vr.loads(wrong)).answer == "different"
+        assert vr.verify("a.qasm", vr.loads(wrong)).answer == answer
         assert not vr.verify("a.qasm", vr.loads(wrong), certificate="proof")
     assert not vr.verify("a.qasm", vr.loads(files.replace("outcome", "seen")), certificate="proof")
 

@@ -19,6 +19,7 @@ from benchmarks.fuzz import flows, mutants, pairs, programs, spares, targets
                 ".yaml refused",
                 ".json refused",
                 "certificate undecided",
+                "certificate forged",
             },
         ),
         (flows, 300, {"proved", "bounded"}),

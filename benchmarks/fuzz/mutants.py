@@ -17,6 +17,8 @@ from voqc_engine.routing.devices import named_device
 from voqc_rewrite.certificates.sealing import digest
 from voqc_rewrite.plugins import find_pass
 
+from . import forgeries
+
 _ROOT = Path(__file__).resolve().parents[2]
 _SECONDS = 20
 _TOKEN = rb"[\w.]+|\s+|."
@@ -177,6 +179,8 @@ def trial(seed: int) -> str:
     try:
         with tempfile.TemporaryDirectory() as folder:
             path = os.path.join(folder, f"mutant{ending}")
+            if ending == "certificate" and dice.random() < 0.5:
+                return forgeries.trial(Path(path), dice)
             if ending == "certificate":
                 return _use_certificate(path, dice)
             Path(path).write_bytes(_mutated(dice.choice(_samples()[ending]), dice))

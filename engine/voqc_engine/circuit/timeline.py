@@ -32,7 +32,8 @@ def seconds_of(delay: Any, timing: Timing) -> float:
     constant expression whose value has both.
     """
     length, unit = getattr(delay, "duration", None), getattr(delay, "unit", "")
-    if hasattr(constant := getattr(length, "value", None), "unit"):
+    constant: Any = getattr(length, "value", None)
+    if hasattr(constant, "unit"):
         length, unit = constant.value(), constant.unit()
     if isinstance(length, str):
         number = length.rstrip("mnuµpsdt")

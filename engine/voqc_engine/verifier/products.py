@@ -65,7 +65,7 @@ class Products:
         return not value or self.cancels(value) or self.expands_to_zero(value)
 
     def cancels(self, value: int) -> bool:
-        """Take the latest product out of the sum, but for its terms in one atom, until none is left."""
+        """Replace the latest product by its terms in one atom, until nothing is left of the sum."""
         pairs: list[int] = []
         while len(factors := self.factors.get(value.bit_length() - 1, ())) == 2:
             first, second = factors

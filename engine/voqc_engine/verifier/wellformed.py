@@ -19,7 +19,7 @@ def check_entries(listing: Sequence[int], block: Block) -> None:
     """Raise ValueError unless the operations that are no gates take their turns in `listing`.
 
     Each enters all its wires but one, happens on that one, and leaves the others, before the next
-    begins. No gate is on a wire in between. Its wires are its qubits; one with bodies may have more.
+    begins. No gate is on a wire in between. Its wires are its qubits, or more for a body.
     """
     number, inside, is_leaving = 0, set[int](), False
     for at in range(0, len(listing), 4):
@@ -50,8 +50,8 @@ def check_entries(listing: Sequence[int], block: Block) -> None:
 def fault_in(steps: Sequence[Step]) -> str:
     """Why no run could have gone through these versions, or nothing if one could.
 
-    A run starts from its input, on no device. It never loses a qubit, a bit or its layouts. It gains
-    qubits and bits only before it has layouts, and with no evidence but that of ancillas.
+    A run starts from its input, on no device. It never loses a qubit, a bit or its layouts. It
+    gains qubits and bits only before it has layouts, and with no evidence but that of ancillas.
     """
     if steps[0].circuit.header.layouts:
         return "version 0 has layouts"

@@ -110,7 +110,7 @@ def _one(job: Job, options: Namespace, spent: float) -> int:
 
 
 def _many(job: Job, options: Namespace) -> int:
-    """Returns the gravest exit code: a wrong circuit, then bad input, then undecided, then Ctrl-C."""
+    """Returns the gravest exit code, of a wrong circuit, bad input, undecided and Ctrl-C."""
     if not options.output or "-" in (options.output, *options.circuits):
         raise InputError("several circuits must be files, and need -o FOLDER")
     make_folder(options.output)

@@ -228,7 +228,7 @@ class Bridge:
                 return False
             if not isinstance(operation, cirq.CircuitOperation):
                 into.add_lacking_phase(_lacking(operation, parts))
-        except Exception:  # such as for a loop that runs until a measurement says so
+        except Exception:  # a mismatch, or a loop that runs until a measurement says so
             return False
         for part in parts:
             self.add(into, part, wires, depth)

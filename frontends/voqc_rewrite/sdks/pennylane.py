@@ -32,6 +32,7 @@ from .translating import (
     MOST_MATRIX_QUBITS,
     Gate,
     Kept,
+    Mismatch,
     Spelling,
     guard,
     keep,
@@ -214,6 +215,10 @@ class Bridge:
             if parts is None or any(label not in wires for part in parts for label in part.wires):
                 return False
             into.add_lacking_phase(_lacking(op, parts))
+        except Mismatch:
+            parts = [qml.QubitUnitary(op.matrix(), op.wires)]
+            if isinstance(op, qml.QubitUnitary) or not _is_unitary(op.matrix()):
+                return False
         except Exception:  # such as for a batch of matrices
             return False
         for part in parts:

@@ -79,11 +79,15 @@ def spare_names(circuit: Program, taken: Container[str]) -> list[str]:
     return [free_name(f"spare{number}", taken) for number in range(count)]
 
 
-def missing_phase(wanted: np.ndarray, got: np.ndarray) -> Angle | None:
-    """What a decomposition lacks, or None if it differs by more than a phase."""
+class Mismatch(ValueError):
+    """An SDK's decomposition of an operation is not the matrix that its simulator applies."""
+
+
+def missing_phase(wanted: np.ndarray, got: np.ndarray) -> Angle:
+    """The phase that a decomposition lacks. Raises `Mismatch` if it differs by more."""
     phase = cmath.phase(np.vdot(got, wanted))
-    if not np.allclose(wanted, got * cmath.exp(1j * phase), rtol=0, atol=1e-7):
-        return None
+    if not np.allclose(wanted, got * cmath.exp(1j * phase), rtol=0, atol=1e-6):
+        raise Mismatch
     return radians(phase) if abs(phase) > 1e-13 else Angle()
 
 

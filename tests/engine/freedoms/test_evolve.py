@@ -18,6 +18,8 @@ from scipy.linalg import expm
 import oracle
 import voqc_rewrite as vr
 from oracle import seeds
+from voqc_engine.circuit.strings import String
+from voqc_engine.freedoms import trotter
 from voqc_rewrite.qiskit import transpile
 
 
@@ -160,6 +162,11 @@ def test_the_command(command):
         "0.5 [X0 Z1] +\n-1.0 [Y1] +\n2 []",
         "(0.5+0j) [X0 Z1] + (-1+0j) [Y1] + (2+0j) []",
         "\ufeff# a remark\r\n5e-1\tZ1 X0 // another\r\n\r\n- Y1\r\n+2 I\r\n",
+        "0.5*X0Z1 - Y_1 + 2",
+        "X(0) @ Z(1) / 2\n-Y1\n2*I",
+        "QubitOperator:\n0.5 [X0 Z1] +\n-1.0 [Y1] +\n2.0 []",
+        "0.5 ZX\n-YI\n2 II",
+        "0.5 x0 z1\n-y1\n2",
     ],
 )
 def test_ways_to_write_one_hamiltonian(text):
@@ -180,6 +187,23 @@ def test_ways_to_write_one_hamiltonian(text):
         ("0.5 [X0 Z1", "brackets"),
         ("0.5 X20000", "the limit is 20,000 qubits"),
         ("0.5 [0^ 1]", "a letter and a qubit"),
+        ("[Z0] 0.5", "comes before its string"),
+        ("Z0 Z1 -0.5", "comes before its string"),
+        ("Z0 0.5", "a letter and a qubit"),
+        ("J-1 Z0", "a space on each side"),
+        ("[Z0] [Z1]", "between two terms"),
+        ("X1 [Z0]", "could be a Pauli string"),
+        ("x_1 Z0", "could be a Pauli string"),
+        ("2*x1 Z0", "could be a Pauli string"),
+        ("-zz", "could be a Pauli string"),
+        ("iZZ", "a letter and a qubit"),
+        ("i Z0", "must be a real number"),
+        ("Z0Z", "a letter and a qubit"),
+        ("ZZ Z0", "a letter and a qubit"),
+        ("J*K Z0", "at most one name"),
+        ("Z0 / 0", "divided by 0"),
+        ("0.5 *", "a number or a name"),
+        ("Z0 -", "a sign needs its term"),
     ],
 )
 def test_a_bad_term_is_refused_with_its_line(command, line, cause):
@@ -212,3 +236,25 @@ def test_the_pinned_file_keeps_its_meaning():
     assert np.allclose(
         vr.unitary(result.circuit, parameters={"J": 0.8}), product(operator, range(5), 0.3)
     )
+
+
+def test_the_pinned_spellings_keep_their_meaning():
+    result = vr.evolve(oracle.ROOT / "tests/formats/7/hamiltonian.txt", 0.3, keep_order=True)
+    labels = ["IZZ", "IXX", "XII", "YIY", "IZI", "XIZ"]
+    operator = SparsePauliOp(labels, [-1, 0.5, -1, 0.2, 3, -0.25])
+    got = vr.unitary(result.circuit, parameters={"J1": 0.8})
+    assert np.allclose(got, product(operator, range(6), 0.3))
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("qubits", [4, 7])
+def test_the_bound_in_linear_time_is_the_same_for_short_strings_and_never_less(
+    qubits, order, monkeypatch
+):
+    dice = np.random.default_rng(qubits)
+    strings = [String(*map(int, dice.integers(0, 2**qubits, 2))) for _ in range(40)]
+    sizes = dice.uniform(0, 0.01, 40)
+    exact = trotter.trotter_bound(strings, sizes, order, 1)
+    monkeypatch.setattr(trotter, "_MOST_PAIRED", 0)
+    quick = trotter.trotter_bound(strings, sizes, order, 1)
+    assert quick == pytest.approx(exact) if qubits == 4 else exact < quick < 2

@@ -1,6 +1,5 @@
 """Ordinary input that raised, was refused, or was miscounted."""
 
-
 import numpy as np
 import pennylane as qml
 import pytest

@@ -90,7 +90,8 @@ class Qiskit(Front):
             if isinstance(inner, qiskit.Gate) and not inner.is_parameterized():
                 state = dice.choice([None, dice.randrange(2**count)])
                 if count + inner.num_qubits <= room and inner.num_qubits:
-                    return inner.control(count, ctrl_state=state, annotated=dice.random() < 0.5)
+                    is_annotated = dice.random() < 0.5 or inner.name == "permutation"
+                    return inner.control(count, ctrl_state=state, annotated=is_annotated)
         angles: list[Any] = [self.angle() for _ in model.params]
         if angles and self.has_parameter and dice.random() < 0.15:
             angles[0] = dice.choice([1, -1, 0.5]) * self.parameter + angles[0]

@@ -40,6 +40,7 @@ class Header(NamedTuple):
     has_phase: bool = True  # OpenQASM 2 leaves the global phase open
     pragmas: tuple[str, ...] = ()  # those that come before any qubit is declared
     pinned: str = ""  # why its qubits may not be moved
+    keeps_order: bool = False  # its qubits must end on a device in rising order
     sealed: str = ""  # why no qubit may be added
     reads: tuple[String, ...] = ()  # what it reads at its end besides the bits, as a tape does
     warnings: tuple[str, ...] = ()  # from reading it

@@ -54,13 +54,19 @@ def inlined(block: Block) -> GateList:
 
 
 class Routing:
-    """Without `trials`, it is the paper's router."""
+    """Without `trials`, it is the paper's router. If it `restores`, a pragma finds every qubit
+    where it began.
+    """
 
     def __init__(
-        self, device: Device, find_path: Callable[..., Sequence[int]] | None, trials: Trials | None
+        self,
+        device: Device,
+        find_path: Callable[..., Sequence[int]] | None,
+        trials: Trials | None,
+        restores: bool,
     ) -> None:
         self.device, self.find_path, self.trials = device, find_path, trials
-        self.inner_swaps = 0
+        self.inner_swaps, self.restores = 0, restores
 
     def bring_together(self, placement: Placement, first: int, second: int) -> None:
         """The paper's step: swap the first qubit along a path until it is beside the second."""
@@ -80,7 +86,7 @@ class Routing:
     def fence(self, fence: Fence, placement: Placement, result: Block) -> None:
         """What may leave a loop does so in the layout that the loop began with."""
         swaps = list(placement.swaps) if has_exit(fence) else []
-        if swaps:
+        if swaps or (self.restores and isinstance(fence, Opaque)):
             placement.undo_swaps()
         kept, layout = len(placement.swaps), placement.layout
         if isinstance(fence, Opaque) and _needs_edge(fence):

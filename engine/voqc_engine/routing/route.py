@@ -59,11 +59,17 @@ class _Request:
         layout = options["layout"]
         if callable(layout):
             layout = layout(circuit, sorted(self.device.edges))
-        elif layout is None and options["method"] == "shortest-path":
+        elif layout is None and (
+            options["method"] == "shortest-path" or circuit.header.keeps_order
+        ):
             layout = sorted(range(self.device.size), key=self.device.dead.__contains__)
             layout = layout[: circuit.num_qubits]
         if layout is not None:
             self.check_layout(layout := list(layout), self.device)
+            if circuit.header.keeps_order and layout != sorted(layout):
+                raise InputError(
+                    "cannot route: a result on all qubits needs a layout in rising order"
+                )
         self.layout = layout and [int(place) for place in layout]
 
     @cached_property
@@ -115,9 +121,11 @@ class _Request:
         pace, trials = pace_of(call.settings.cost, self.device, circuit.num_qubits), None
         if options["method"] == "lookahead":
             trials = Trials(device, pace, call, share * options["effort"], options["trials"])
-        routing = partial(Routing, device, options.get("find_path"), trials)
+        is_ordered = circuit.header.keeps_order
+        routing = partial(Routing, device, options.get("find_path"), trials, is_ordered)
         wary = Pace(pace.price, _WARINESS * pace.power)
-        woven = self.woven(routing(), layout, wary) if trials and options["networks"] else None
+        weaves = trials and options["networks"] and not is_ordered
+        woven = self.woven(routing(), layout, wary) if weaves else None
         rival = min(call.rival, woven.size()[0] / _RESYNTHESIS if woven else math.inf)
         usual = self.usual(routing(), layout, rival)
         is_woven = woven and wary.merit(*woven.size()) < _RESYNTHESIS * wary.merit(*usual.size())

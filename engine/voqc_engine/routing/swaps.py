@@ -63,7 +63,13 @@ def absorbed(circuit: Program) -> Program:
 
 
 def absorb_swaps(circuit: Program, call: Call) -> Program:
-    if circuit.header.device or circuit.header.pinned or call.settings.routing.get("is_placed"):
+    header = circuit.header
+    if (
+        header.device
+        or header.pinned
+        or header.keeps_order
+        or call.settings.routing.get("is_placed")
+    ):
         call.stopped = "the qubits may not move"
         return circuit
     return absorbed(circuit)

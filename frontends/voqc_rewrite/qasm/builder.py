@@ -98,6 +98,8 @@ class Builder:
             warnings=tuple(self.warnings),
             pinned=self.pinned or self.sealed,
             sealed=self.sealed,
+            # Braket's simulator misreads a list of qubits in most other orders.
+            keeps_order=any(cause for cause, _ in self.results),
             reads=everything_on(range(width) if self.results else ()),
         )
         self.block.gates.fold_phase()

@@ -16,11 +16,8 @@ class Pragma(NamedTuple):
     line: str
 
 
-# Braket's results. Those on the whole register list its qubits in order. Only a `LISTING` can name
-# them in another order: Braket's simulator permutes a density matrix the wrong way round.
+# Braket's results. Those on the whole register list its qubits in order, and only a `LISTING` can
+# name them instead.
 RESULT = re.compile(r"#?\s*pragma\s+braket\s+result\s+")
-_ALL = r"(?:\s+all)?\s*(?://.*)?$"
-LISTING = re.compile(rf"({RESULT.pattern}probability){_ALL}")
-WHOLE = re.compile(
-    rf"{RESULT.pattern}(?:state_vector|amplitude|density_matrix{_ALL}|\w+\s+\w+\s+all\b)"
-)
+LISTING = re.compile(rf"({RESULT.pattern}(?:probability|density_matrix))(?:\s+all)?\s*(?://.*)?")
+WHOLE = re.compile(rf"{RESULT.pattern}(?:state_vector|amplitude|\w+\s+\w+\s+all\b)")

@@ -201,7 +201,9 @@ def test_level_0_is_qiskits_but_goes_round_a_dead_coupler(function):
     source.cz([0, 0, 0], [3, 3, 2])
     options = {"optimization_level": 0, "seed_transpiler": 1}
     target = ring([0.01] * 5)
-    assert function(source, target, **options) == qiskit.transpile(source, target, **options)
+    assert function(source, target=target, **options) == qiskit.transpile(
+        source, target=target, **options
+    )
     result = function(source, target := ring([1, 0.01, 0.01, 0.01, 0.01]), **options)
     assert_right(source, result, target)
     assert all({*on} != {0, 1} for _, on in steps(result))

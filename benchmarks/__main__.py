@@ -3,6 +3,8 @@
 import argparse
 import os
 import platform
+import re
+import subprocess
 import sys
 from importlib import metadata
 from pathlib import Path
@@ -26,40 +28,64 @@ from . import (
 )
 from .common import Bench
 
-SUITES = {
-    "applications": applications.applications,
-    "quick": applications.quick,
-    "hamiltonians": freedoms.hamiltonians,
-    "zero-state": freedoms.zero_state,
-    "nam": counts.nam,
-    "default": counts.default,
-    "egraph": counts.egraph,
-    "loops": counts.loops,
-    "deep": search.deep,
-    "costs": search.costs,
-    "t-counts": faulttolerant.t_counts,
-    "ancillas": spares.ancillas,
-    "controls": faulttolerant.controls,
-    "rotations": faulttolerant.rotations,
-    "found": search.found,
-    "curve": search.curve,
-    "speed": speed.speed,
-    "scaling": speed.scaling,
-    "verify": speed.verify,
-    "proofs": proofs.proofs,
-    "growth": speed.growth,
-    "fuzz": faults.fuzz,
-    "routing": ecosystem.routing,
-    "plugin": ecosystem.plugin,
-    "gate-sets": machines.gate_sets,
-    "heavy-hex": machines.heavy_hex,
-    "levels": levels.levels,
-    "backends": machines.backends,
-    "noise": noise.noise,
-    "dense": depth.dense,
-    "wide": depth.wide,
-    "steps": steps.steps,
+# Each page of docs/results, with its suites. The fuzzers have none.
+PAGES = {
+    "gates": {
+        "nam": counts.nam,
+        "default": counts.default,
+        "deep": search.deep,
+        "costs": search.costs,
+        "curve": search.curve,
+        "egraph": counts.egraph,
+        "found": search.found,
+        "loops": counts.loops,
+        "steps": steps.steps,
+    },
+    "applications": {
+        "applications": applications.applications,
+        "quick": applications.quick,
+        "hamiltonians": freedoms.hamiltonians,
+        "zero-state": freedoms.zero_state,
+        "gate-sets": machines.gate_sets,
+        "controls": faulttolerant.controls,
+    },
+    "devices": {
+        "levels": levels.levels,
+        "backends": machines.backends,
+        "plugin": ecosystem.plugin,
+        "heavy-hex": machines.heavy_hex,
+        "routing": ecosystem.routing,
+        "dense": depth.dense,
+        "wide": depth.wide,
+        "noise": noise.noise,
+    },
+    "fault-tolerant": {
+        "t-counts": faulttolerant.t_counts,
+        "ancillas": spares.ancillas,
+        "rotations": faulttolerant.rotations,
+    },
+    "speed": {"speed": speed.speed, "scaling": speed.scaling, "growth": speed.growth},
+    "proofs": {"proofs": proofs.proofs, "verify": speed.verify},
 }
+SUITES = {name: suite for page in PAGES.values() for name, suite in page.items()}
+SUITES["fuzz"] = faults.fuzz
+
+
+def commit() -> str:
+    command = ["git", "describe", "--always", "--exclude=*"]
+    here = Path(__file__).parent
+    return subprocess.run(command, cwd=here, capture_output=True, text=True).stdout.strip() or "?"
+
+
+def write_section(folder: Path, name: str, lines: list[str]) -> None:
+    """Put a suite's lines in the place of its old ones, or else at the end of its page."""
+    for path in (folder / f"{page}.md" for page in PAGES if name in PAGES[page]):
+        mark = '<a id="{}"></a>\n\n'
+        title, *parts = re.split(mark.format("(.*)"), path.read_text() if path.exists() else "")
+        sections = dict(zip(parts[::2], parts[1::2], strict=True))
+        sections[name] = re.sub("(?m)^#", "##", "\n".join(lines))
+        texts = (mark.format(key) + text.rstrip() for key, text in sections.items())
+        path.write_text("\n\n".join([title.rstrip() or f"# {path.stem}", *texts]) + "\n")
 
 
 def machine() -> str:
@@ -85,7 +111,7 @@ def main() -> int:
         "--only", default="", metavar="REGEX", help="just the files whose names match"
     )
     parser.add_argument(
-        "--write", type=Path, metavar="DIR", help="also write a page for each suite there"
+        "--write", type=Path, metavar="DIR", help="also write each suite into its page there"
     )
     options = parser.parse_intermixed_args()
     names = list(SUITES) if options.suites == ["all"] else options.suites or ["nam"]
@@ -102,14 +128,15 @@ def main() -> int:
             *(line.strip() for line in method.strip().splitlines()),
             "",
         ]
-        lines += [f"Made by `python -m benchmarks CORPUS {name}` on {machine()}.", ""]
+        made = f"Made by `python -m benchmarks CORPUS {name}` at commit {commit()}"
+        lines += [f"{made}, on {machine()}.", ""]
         print("\n".join(lines), flush=True)
         for line in SUITES[name](bench):
             print(line, flush=True)
             lines.append(line)
         print()
         if options.write:
-            (options.write / f"{name}.md").write_text("\n".join(lines) + "\n")
+            write_section(options.write, name, lines)
     for name in bench.wrong:
         print(f"WRONG OUTPUT: {name}", file=sys.stderr)
     return bool(bench.wrong)

@@ -15,7 +15,8 @@ from statistics import geometric_mean
 from typing import Any, NamedTuple
 
 import voqc_rewrite as vr
-from voqc_engine.pipeline.runner import lowered
+from voqc_engine.expansion import expanded
+from voqc_engine.pipeline.version import lowered
 from voqc_rewrite.circuit import unwrap, wrap
 
 _TIMEOUT = 600
@@ -144,7 +145,7 @@ class Bench:
         """The file in h, x, rz and cx alone, which every peer reads."""
         path = self.scratch / f"lowered-{case.path.name}"
         if not path.exists():
-            vr.dump(wrap(lowered(unwrap(vr.load(case.path)))), path, format="qasm2")
+            vr.dump(wrap(lowered(expanded(unwrap(vr.load(case.path))))), path, format="qasm2")
         return path
 
     def check(self, name: str, verdict: vr.Verdict) -> str:

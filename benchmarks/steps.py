@@ -6,7 +6,8 @@ from statistics import geometric_mean
 
 from voqc_engine.pipeline.schedule import Best, Order, Repeat, Stage, stages
 from voqc_rewrite import formats
-from voqc_rewrite.job import Choices, Job
+from voqc_rewrite.choices import Choices
+from voqc_rewrite.job import Job
 
 from .common import Bench, Case, heading, row
 

@@ -62,25 +62,29 @@ parts:
   # The searches on the device.
   routed-search:   [network]
 
-order:
-  - best:
-      - [use: paper]
-      - [use: gentle]
-      - [depth]
-      - [use: whole, pairs, single, measured, fold, use: gather, use: search, use: finish]
-  - depth
+  # The whole order where the gates need no routing: with no device, or on one that they fit.
+  as-they-stand:
+    - best:
+        - [use: paper]
+        - [use: gentle]
+        - [depth]
+        - [use: whole, pairs, single, measured, fold, use: gather, use: search, use: finish]
+    - depth
+  # The searches can scatter the interactions of a circuit, so it is routed both as it came and after them.
+  with-swaps:
+    - use: whole
+    - swaps
+    - race:
+        - [pairs, single, fold, measured, round, cx, use: fit]
+        - [pairs, single, fold, measured, use: gather, use: unrouted-search, use: fit]
+    - use: routed-search
+    - repeat: [measured, single, cx]
+    - blocks
+    - depth
 
-# The searches can scatter the interactions of a circuit, so it is routed both as it came and after them.
+order: [use: as-they-stand]
 routed:
-  - use: whole
-  - swaps
-  - race:
-      - [pairs, single, fold, measured, round, cx, use: fit]
-      - [pairs, single, fold, measured, use: gather, use: unrouted-search, use: fit]
-  - use: routed-search
-  - repeat: [measured, single, cx]
-  - blocks
-  - depth
+  - {if: fits, then: [route, use: as-they-stand], else: [use: with-swaps]}
 
 # With --ancillas, this is also tried on the input, with more and more spare qubits.
 spare: [raised, use: whole, gadgets, single, cx, merge, single]

@@ -7,4 +7,5 @@ passes:
   walk:    {steps: 500000}
   route:   {effort: 60000}
 
-routed: [use: whole, swaps, single, measured, round, state, cx, blocks, use: fit, network, single, cx, blocks, depth]
+parts:
+  with-swaps: [use: whole, swaps, single, measured, round, state, cx, blocks, use: fit, network, single, cx, blocks, depth]

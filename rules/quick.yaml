@@ -6,10 +6,10 @@ passes:
   start:   {steps: 0, steps-per-gate: 6000, beam: 1}
   route:   {effort: 15000}
 
-order:
-  - best:
-      - [classical, toffolis, single, measured, merge, cx, paulis, round, start, depth, network, single, blocks, depth]
-      - [single, cx]
-
-routed: [classical, toffolis, swaps, single, measured, round, state, cx, blocks, route, cx, depth,
-         network, single, blocks, depth]
+parts:
+  as-they-stand:
+    - best:
+        - [classical, toffolis, single, measured, merge, cx, paulis, round, start, depth, network, single, blocks, depth]
+        - [single, cx]
+  with-swaps: [classical, toffolis, swaps, single, measured, round, state, cx, blocks, route, cx, depth,
+               network, single, blocks, depth]

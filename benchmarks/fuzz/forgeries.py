@@ -15,10 +15,11 @@ from voqc_engine.circuit.kinds import FENCE
 from voqc_engine.circuit.listing import from_listing, listed
 from voqc_engine.circuit.program import Header, Program, Register
 from voqc_engine.contract import Record
-from voqc_engine.verifier.chain import Step
+from voqc_engine.verifier.chain import Proof, Snapshot
 from voqc_rewrite.certificates.writing import certificate_of
+from voqc_rewrite.choices import Choices
 from voqc_rewrite.circuit import unwrap, wrap
-from voqc_rewrite.job import Choices, Job
+from voqc_rewrite.job import Job
 
 _SCHEDULE = Path(__file__).with_name("gadgets.yaml")
 _QUBITS = 3
@@ -80,11 +81,11 @@ def _exchanged(old: Program, dice: random.Random) -> Program:
     return old.with_block(_relisted(old.block, dice.randint(0, 2 * len(old.block.fences))))
 
 
-def _run(old: Program, dice: random.Random) -> list[Step]:
+def _run(old: Program, dice: random.Random) -> list[Snapshot]:
     options = dice.choice([{"coupling": "line:5"}, *[{"cost": "t", "ancillas": 1}] * 3])
     given = _framed(old, _relisted(old.block), layouts=None)
     Job(Choices(_SCHEDULE, verify=True, **options)).run(given, None, record := Record())
-    return record.proof[1:]
+    return [*record.proof.steps[1:]] if record.proof else []
 
 
 def _spelt(last: Program) -> vr.Circuit:
@@ -103,14 +104,14 @@ def trial(path: Path, dice: random.Random) -> str:
     first = vr.loads(f"OPENQASM 3.0; qubit[{_QUBITS}] q; bit[1] c; {' '.join(lines)}")
     changes, found = (_placed, _relaid, _resized, _misplaced, _exchanged, _run), "needless"
     for _ in range(12):
-        steps = [Step(unwrap(first))]
+        steps = [Snapshot(unwrap(first))]
         for change in dice.choices(changes, k=dice.randint(2, 4)):
             made = change(steps[-1].circuit, dice)
-            steps += made if isinstance(made, list) else [Step(made)]
+            steps += made if isinstance(made, list) else [Snapshot(made)]
         second, zero_state = _spelt(steps[-1].circuit), dice.random() < 0.4
         if vr.verify(first, second, zero_state=zero_state).answer != "different":
             continue
-        path.write_bytes(b"".join(certificate_of(steps, [None, None])))
+        path.write_bytes(b"".join(certificate_of(Proof((), steps), [None, None])))
         try:
             verdict = vr.verify(first, second, certificate=path, zero_state=zero_state)
             assert verdict.answer == "undecided", path.read_text()

@@ -11,7 +11,6 @@ from .circuit.block import Block
 from .circuit.cost import Cost
 from .circuit.evidence import Evidence
 from .circuit.gates import GateList
-from .circuit.program import Program
 from .language.gatesets import GateSet
 from .language.rule import Rule
 from .language.settings import APPROXIMATE
@@ -22,8 +21,8 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from .circuit.strings import String
-    from .steps import Route
-    from .verifier.chain import Step
+    from .steps import RouteOptions
+    from .verifier.chain import Proof
 
 T = TypeVar("T")
 Options = TypeVar("Options", bound=Mapping[str, object], covariant=True)  # one of those in steps.py
@@ -36,7 +35,7 @@ class Settings(NamedTuple):
     seed: int = 0
     jobs: int = 1
     executor: Executor | None = None
-    routing: Route = {}  # overrides the options of the steps that route
+    routing: RouteOptions = {}  # overrides the options of the steps that route
     zero_state: bool = False
     explain: bool = False
     repeat: int | None = None
@@ -76,7 +75,8 @@ class Record:
         self.ordered: Block | None = None  # the latest block to be put in order for depth
         self.linked: dict[GateList, object] = {}  # the graphs of the present circuit's lists
         self.places: dict[int, int] = {}  # of a device, where a pass expects qubits to need no swap
-        self.proof: list[Step] = []  # the input and the versions by which the run was verified
+        self.steps: list[str] = []  # of the whole run, as they were taken
+        self.proof: Proof | None = None  # by which the run was verified
 
     def enlist(self, rules: Sequence[Rule]) -> None:
         """So that those that never fire are reported too."""
@@ -151,10 +151,11 @@ class Option(NamedTuple):
 class Pass(NamedTuple):
     """Rule engines and native passes alike. A user's pass has no table of options."""
 
-    function: Callable[[Program, Call], Program]
+    function: Callable[[Any, Any], Any]  # from a Program and a Call to a Program
     options: dict[str, Option] | None
     takes_toffolis: bool = False
     scrambles: bool = False  # it hides how the ends of a loop's body cancel, so loops split first
     routes: bool = False
     takes_effects: bool = False  # in its rules, or else those are left out with a warning
     takes_names: bool = False  # it gets the gates as they were written
+    drives: bool = False  # it is from the Run and a Version to a Version instead

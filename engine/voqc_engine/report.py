@@ -50,6 +50,7 @@ class Report(TypedDict):
     written: dict[str, Any]  # counts, and `gates` by name
     seconds: float
     interrupted: bool
+    steps: list[str]
     passes: list[PassRun]
     rules: list[RuleUse]
     warnings: list[str]

@@ -64,7 +64,7 @@ class Merging(TypedDict):
     gates: int | None
 
 
-class Route(TypedDict, total=False):
+class RouteOptions(TypedDict, total=False):
     """A run's own choices override some of these, and only they have the last two."""
 
     coupling: Device

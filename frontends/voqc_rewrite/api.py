@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,14 +12,15 @@ from voqc_engine.circuit.program import Program
 from voqc_engine.contract import Record
 from voqc_engine.pipeline.options import find_file
 from voqc_engine.report import Report
-from voqc_engine.support.errors import InputError
 from voqc_engine.support.files import as_utf8, bundled_files, write_whole
 from voqc_engine.verifier.effort import SECONDS, TOLERANCE
 from voqc_engine.verifier.verdict import Verdict
 
 from . import formats, sdks
+from .choices import Choices, Coupling, Layout, Path
 from .circuit import Circuit, unwrap, wrap
-from .job import Choices, Coupling, Job, Layout, Path
+from .foreign import is_from
+from .job import Job
 from .plugins import register
 from .result import Result, result_of
 
@@ -29,9 +30,8 @@ if TYPE_CHECKING:
     from numpy import ndarray
     from numpy.typing import ArrayLike
 
-    from .observing import Observables
-
 _MOST_WRITTEN_OUT = 200_000  # gates of a product formula, past which Qiskit gets a loop
+_REMEMBERED = 16  # runs of one QNode
 Source = Path | Circuit | Any  # or a circuit of one of the SDKs
 
 
@@ -69,31 +69,39 @@ def dumps(circuit: Circuit, format: str | None = None, dialect: str | None = Non
     return b"".join(formats.write(unwrap(circuit), format, dialect, warnings.warn)).decode()
 
 
-def _circuit(source: Source) -> Program:
+def _read(source: Source) -> tuple[Program, sdks.Bridge | None]:
     if isinstance(source, str | os.PathLike):
-        return unwrap(load(source))
-    return unwrap(source) if isinstance(source, Circuit) else sdks.bridge(source).circuit
+        return unwrap(load(source)), None
+    if isinstance(source, Circuit):
+        return unwrap(source), None
+    return (bridge := sdks.bridge(source)).circuit, bridge
 
 
-def _bridge(source: Source, job: Job) -> sdks.Bridge:
-    settings, is_whole = job.settings, job.settings.repeat in (None, 1)
-    return sdks.bridge(source, settings.zero_state, settings.cost.name == "t", is_whole)
+class _Task:
+    """One circuit with its own job, which may have a layout and observables; and the way back."""
 
+    def __init__(
+        self, job: Job, circuit: Program, bridge: sdks.Bridge | None, observables: Any
+    ) -> None:
+        self.circuit, self.bridge, self.observed = circuit, bridge, None
+        self.job = sdks.job_for(bridge, job, circuit) if bridge else job
+        if observables is not None:
+            from .observing import Observables
 
-def _observing(
-    job: Job, observables: Any, bridge: sdks.Bridge | None, circuit: Program
-) -> tuple[Job, Observables | None]:
-    if observables is None:
-        return job, None
-    from .observing import Observables
+            self.observed = Observables(observables, bridge.qubits if bridge else (), circuit)
+            self.job = self.job.with_settings(reads=tuple(self.observed.strings))
 
-    found = Observables(observables, bridge, circuit)
-    return job.with_settings(reads=tuple(found.strings)), found
-
-
-def _check_certificate(certificate: Path | None, observables: Any) -> None:
-    if certificate is not None and observables is not None:
-        raise InputError("a certificate cannot name observables; use verify=True")
+    def result(self, program: Program, report: Report) -> Result:
+        if self.bridge:
+            circuit = sdks.exported(self.bridge, self.job, program, report)
+        else:
+            circuit = wrap(program.with_block(program.block.copy()))  # it may be appended to
+        if device := self.job.settings.routing.get("coupling"):  # the run may have kept to a part
+            program = program.with_header(device=device)
+        result = result_of(circuit, report, program, self.job.names)
+        if self.observed:
+            result.observables = self.observed.on_output(self.job.names, program, report)
+        return result
 
 
 def _write_certificate(path: Path | None, record: Record) -> None:
@@ -101,16 +109,6 @@ def _write_certificate(path: Path | None, record: Record) -> None:
         from .certificates.writing import certificate_of
 
         write_whole({os.fspath(path): certificate_of(record.proof, [None, None])})
-
-
-def _result(
-    job: Job, circuit: Any, report: Report, program: Program, observed: Observables | None = None
-) -> Result:
-    if device := job.settings.routing.get("coupling"):  # the run may have kept to a part of it
-        program = program._replace(header=program.header._replace(device=device))
-    result = result_of(circuit, report, program, job.names)
-    result.observables = observed.on_output(job, program, report) if observed else None
-    return result
 
 
 def evolve(
@@ -121,30 +119,25 @@ def evolve(
     *,
     keep_order: bool = False,
     observables: Any = None,
+    certificate: Path | None = None,
     **options: Any,
 ) -> Result:
     """A product formula for exp(-i·hamiltonian·duration). The `options` are those of `optimize`."""
-    from .evolving import Evolution, evolved
+    from .evolving import Evolution, evolved, formula_of
     from .operators import operator_of
 
     for name in options.keys() - ({*Choices._fields} - {"repeat", "outcomes_only"}):
         raise TypeError(f"evolve() takes no argument {name!r}")
-    job, observed = Job(Choices(**options)), list["Observables | None"]()
-
-    def adapt(job: Job, bridge: sdks.Bridge | None, ladders: Program) -> Job:
-        job = job.placed(bridge.qubits, ladders) if bridge else job
-        job, found = _observing(job, observables, bridge, ladders)
-        observed.append(found)
-        return job
-
-    wanted = Evolution(duration, steps, order, keep_order)
-    program, report, bridge = evolved(
-        operator_of(hamiltonian), wanted, job, job.deadline(), Record(), adapt
-    )
-    if bridge and report["after"]["total"] <= _MOST_WRITTEN_OUT:
+    choices, record = Choices(**options), Record()
+    job = Job(choices._replace(verify=choices.verify or certificate is not None))
+    deadline = job.deadline()
+    reading = formula_of(operator_of(hamiltonian), Evolution(duration, steps, order, keep_order))
+    task = _Task(job, reading.circuit, reading.bridge, observables)
+    program, report = evolved(reading, task.job, deadline, record)
+    _write_certificate(certificate, record)
+    if reading.bridge and report["after"]["total"] <= _MOST_WRITTEN_OUT:
         program = program.with_block(program.block.unrolled())
-    circuit = sdks.exported(bridge, job, program, report) if bridge else wrap(program)
-    return _result(job, circuit, report, program, observed[0])
+    return task.result(program, report)
 
 
 def optimize_all(sources: Iterable[Source], **options: Any) -> list[Result]:
@@ -156,20 +149,11 @@ def optimize_all(sources: Iterable[Source], **options: Any) -> list[Result]:
     job = Job(Choices(**{key: each for key, each in options.items() if key != "observables"}))
 
     def started(source: Source) -> Callable[[], Result]:
-        if sdks.is_from("pennylane", source, "QNode"):
+        if is_from("pennylane", source, "QNode"):
             return partial(optimize, source, **options)
-        bridge = None if isinstance(source, str | os.PathLike | Circuit) else _bridge(source, job)
-        given = bridge.circuit if bridge else _circuit(source)
-        own, observed = _observing(job, options.get("observables"), bridge, given)
-        finish = batch.start(given, sdks.job_for(bridge, own) if bridge else own)
-
-        def result() -> Result:
-            program, report = finish()
-            copy = wrap(program.with_block(program.block.copy()))
-            circuit = sdks.exported(bridge, job, program, report) if bridge else copy
-            return _result(job, circuit, report, program, observed)
-
-        return result
+        task = _Task(job, *_read(source), options.get("observables"))
+        finish = batch.start(task.circuit, task.job)
+        return lambda: task.result(*finish())
 
     with batch_of(job, len(sources := list(sources))) as batch:
         return [result() for result in batch.ahead(map(started, sources))]
@@ -201,30 +185,39 @@ def optimize(
     measure: bool = True,
 ) -> Result:
     """Optimize a circuit. The arguments are the command's options; docs/api.md has the details."""
-    _check_certificate(certificate, observables)
     verify = verify or certificate is not None
     given = locals()
     job = Job(Choices(**{name: given[name] for name in Choices._fields}))
-    memory: dict[Any, Any] | None = {} if sdks.is_from("pennylane", source, "QNode") else None
 
-    def run(source: Source) -> Result:
+    def optimized(source: Source, run: Callable[..., tuple[Program, Report]] = Job.run) -> Result:
         deadline, record = job.deadline(), Record()
-        bridge = None if isinstance(source, str | os.PathLike | Circuit) else _bridge(source, job)
-        given = bridge.circuit if bridge else _circuit(source)
-        own, observed = _observing(job, observables, bridge, given)
-        if bridge:
-            circuit, report, program = sdks.optimized(bridge, own, deadline, record, memory)
-        else:
-            program, report = own.run(given, deadline, record)
-            circuit = wrap(program.with_block(program.block.copy()))  # it may be appended to
+        task = _Task(job, *_read(source), observables)
+        found = run(task.job, task.circuit, deadline, record)
         _write_certificate(certificate, record)
-        return _result(job, circuit, report, program, observed)
+        return task.result(*found)
 
-    if memory is None:
-        return run(source)
+    if not is_from("pennylane", source, "QNode"):
+        return optimized(source)
     from .sdks.pennylane import transformed
 
-    return Result(*transformed(source, run))
+    return Result(*transformed(source, partial(optimized, run=_remembering_runs())))
+
+
+def _remembering_runs() -> Callable[..., tuple[Program, Report]]:
+    """`Job.run`, but once for tapes of the same gates, whose symbols have other values."""
+    memory: dict[Hashable, tuple[Program, Report]] = {}
+
+    def run(job: Job, circuit: Program, *rest: Any) -> tuple[Program, Report]:
+        if circuit.block.fences:
+            return job.run(circuit, *rest)
+        gates, layout = circuit.block.gates, str(job.settings.routing.get("layout"))
+        key = (*gates,), gates.phase(), circuit.header, job.settings.reads, layout
+        memory[key] = found = memory.pop(key) if key in memory else job.run(circuit, *rest)
+        if len(memory) > _REMEMBERED:
+            del memory[next(iter(memory))]
+        return found
+
+    return run
 
 
 def verify(
@@ -237,9 +230,25 @@ def verify(
     repeat: int | None = None,
     certificate: Path | None = None,
     outcomes_only: bool = False,
+    observables: Any = None,
+    duration: Any = None,
+    steps: int = 1,
+    order: int = 1,
+    keep_order: bool = False,
 ) -> Verdict:
-    """Whether two circuits mean the same, up to a global phase and to within `epsilon`."""
+    """Whether two circuits mean the same, up to a global phase and to within `epsilon`.
+
+    With a `duration`, the first is a Hamiltonian, and stands for the formula of `evolve`.
+    """
     from .comparing import verdict_on
+
+    if duration is not None:
+        from .evolving import Evolution, formula_of
+        from .operators import operator_of
+
+        first = formula_of(
+            operator_of(first), Evolution(duration, steps, order, keep_order)
+        ).circuit
 
     choices = Choices(
         time=time,
@@ -249,7 +258,12 @@ def verify(
         outcomes_only=outcomes_only,
     )
     path = None if certificate is None else os.fspath(certificate)
-    return verdict_on((first, second), choices, path)
+    return verdict_on(
+        tuple(unwrap(s) if isinstance(s, Circuit) else s for s in (first, second)),
+        choices,
+        path,
+        observables,
+    )
 
 
 def check(*paths: Path) -> CheckResult:
@@ -262,11 +276,18 @@ def check(*paths: Path) -> CheckResult:
     return CheckResult(proved, [*map(str, found.malformed), *found.false], found.warnings)
 
 
+def _plain(source: Source) -> Program:
+    """In plain gates that are right on every input."""
+    from voqc_engine.expansion import expanded
+
+    return expanded(_read(source)[0].with_header(starts_at_zero=False))
+
+
 def unitary(circuit: Source, *, parameters: Mapping[str, float] | None = None) -> ndarray:
     """The matrix of a circuit of gates, global phase included. Qubit 0 is the lowest bit."""
     from voqc_engine.verifier import semantics
 
-    return semantics.unitary(_circuit(circuit), parameters or {})
+    return semantics.unitary(_plain(circuit), parameters or {})
 
 
 def density_matrices(
@@ -282,7 +303,7 @@ def density_matrices(
     """
     from voqc_engine.verifier import semantics
 
-    return semantics.density_matrices(_circuit(circuit), state, parameters or {})
+    return semantics.density_matrices(_plain(circuit), state, parameters or {})
 
 
 def register_pass(name: str, function: Callable[..., Circuit]) -> None:

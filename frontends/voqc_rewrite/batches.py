@@ -21,8 +21,9 @@ from voqc_engine.search.workers import submitted
 from voqc_engine.support.files import bundled_folder
 
 from . import plugins
+from .choices import Choices
 from .forking import forked_pool
-from .job import Choices, Job
+from .job import Job
 
 T = TypeVar("T")
 Run = tuple[Program, Report]

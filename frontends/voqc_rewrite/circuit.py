@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from voqc_engine.circuit import library
+from voqc_engine.circuit import builder, library
 from voqc_engine.circuit.angle import Angle, Rational
 from voqc_engine.circuit.block import (
     Barrier,
@@ -14,6 +14,7 @@ from voqc_engine.circuit.block import (
     Loop,
     Measure,
     Opaque,
+    Phase,
     Reset,
     fence_qubits,
 )
@@ -22,6 +23,7 @@ from voqc_engine.circuit.kinds import FENCE, RZ
 from voqc_engine.circuit.labels import Label
 from voqc_engine.circuit.program import Header, Program
 from voqc_engine.circuit.written import noted, operations, outside_kept
+from voqc_engine.expansion import expanded
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, plural, unknown
 
@@ -35,7 +37,14 @@ class Operation(NamedTuple):
     detail: object = None
 
 
-_FENCE_NAMES = {Measure: "measure", Reset: "reset", Barrier: "barrier", Branch: "if", Loop: "for"}
+_FENCE_NAMES = {
+    Phase: "phase if all",
+    Measure: "measure",
+    Reset: "reset",
+    Barrier: "barrier",
+    Branch: "if",
+    Loop: "for",
+}
 
 
 class Circuit:
@@ -59,7 +68,7 @@ class Circuit:
 
     @property
     def global_phase(self) -> Angle:
-        return outside_kept(self._block.gates).phase()
+        return outside_kept(expanded(unwrap(self)).block.gates).phase()
 
     def __repr__(self) -> str:
         return f"<Circuit on {plural(self.num_qubits, 'qubit')}, {plural(self.num_bits, 'bit')}>"
@@ -81,7 +90,8 @@ class Circuit:
 
     def __iter__(self) -> Iterator[Operation]:
         """The gates, as h, x, p, cx, ccx and ccz or as a gate set's, and whatever is no gate."""
-        for kind, wires, detail in operations(self._block.gates, only_kept=True):
+        block = expanded(unwrap(self)).block
+        for kind, wires, detail in operations(block.gates, only_kept=True):
             if kind == RZ:
                 yield Operation("p", wires, detail)
             elif isinstance(kind, Label):
@@ -89,7 +99,7 @@ class Circuit:
             elif kind != FENCE:
                 yield Operation(library.KIND_NAMES[kind], wires)
             else:
-                fence = self._block.fences[detail]
+                fence = block.fences[detail]
                 if isinstance(fence, Opaque):
                     yield Operation(fence.name, fence.qubits, fence.angles, fence)
                 elif isinstance(fence, Control):
@@ -119,8 +129,7 @@ class Circuit:
         if name not in library.GATES:
             raise InputError(unknown("gate", name, library.GATES))
         check_shape(name, library.GATES[name][:2], (len(angles), len(qubits)))
-        gates = library.written(name, [Angle.of(angle) for angle in angles])
-        self._block.gates.extend(gates, self._checked(qubits))
+        self._block.extend(builder.standard(name, (*map(Angle.of, angles),)), self._checked(qubits))
         return self
 
     def append(self, operation: Operation) -> "Circuit":
@@ -186,13 +195,7 @@ class Circuit:
         return self._resized(block, (width, self.num_bits), self)
 
     def inverse(self) -> "Circuit":
-        block = Block()
-        for part in reversed(list(self._block.bare().parts())):
-            if isinstance(part, Loop):
-                part = Loop(part.times, Block(part.body.gates.inverse()))
-            elif isinstance(part, Measure | Reset | Opaque | Branch | Control):
-                raise InputError("only a circuit of gates and barriers has an inverse")
-            block.add(part if isinstance(part, Loop | Barrier) else part.inverse())
+        block = builder.inverse(self._block)
         header = self._header._replace(named=Header().named, layouts=None, device=None, lines=None)
         return wrap(Program(header, block))
 

@@ -3,9 +3,8 @@
 import copy
 import os
 import time
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from numbers import Real
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, cast
 
 from voqc_engine.circuit.cost import COSTS
 from voqc_engine.circuit.device import Device
@@ -14,74 +13,21 @@ from voqc_engine.circuit.program import Header, Program
 from voqc_engine.contract import Record, Settings
 from voqc_engine.language.gatesets import GateSet, load_gate_set
 from voqc_engine.pipeline.optimizer import optimize_circuit
-from voqc_engine.pipeline.registry import ROUTING_METHODS
 from voqc_engine.pipeline.schedule import load_schedule, stages
 from voqc_engine.report import Report
-from voqc_engine.support import limits
-from voqc_engine.support.errors import InputError, unknown
+from voqc_engine.support.errors import InputError
 from voqc_engine.support.files import bundled_folder
 
-from .circuit import Circuit, wrap
+from .choices import Choices, checked
+from .circuit import wrap
 from .plugins import find_pass
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-    from voqc_engine.steps import Route
+    from voqc_engine.steps import RouteOptions
 
     from .sdks.devices import Names
 
 _MOST_JOBS = 1024
-
-Path = str | os.PathLike[str]
-Coupling = Path | Iterable[Sequence[int]] | Any  # or a device of an SDK's
-Layout = Sequence[int] | Callable[[Circuit, list[tuple[int, int]]], Sequence[int]]
-
-
-class Choices(NamedTuple):
-    """The arguments of `optimize`."""
-
-    schedule: Path | None = None
-    cost: str | None = None
-    seed: int = 0
-    time: float | None = None
-    jobs: int | None = None
-    executor: "Executor | None" = None
-    zero_state: bool = False
-    repeat: int | None = None
-    basis: Path = "nam"
-    coupling: Coupling | None = None
-    layout: Layout | None = None
-    router: str | None = None
-    find_path: Callable[[int, int], Sequence[int]] | None = None
-    verify: bool = False
-    explain: bool = False
-    epsilon: float | None = None
-    outcomes_only: bool = False
-    ancillas: int = 0
-    measure: bool = True
-
-
-def checked(choices: Choices) -> Choices:
-    """The choices with numpy's numbers as plain ones. Raises InputError for a bad one."""
-    numbers = {k: v for k, v in choices._asdict().items() if isinstance(v, Real)}
-    plain = {k: v.item() for k, v in numbers.items() if hasattr(v, "item")}
-    choices = choices._replace(**plain)
-    named = ("cost", choices.cost, COSTS), ("router", choices.router, ROUTING_METHODS)
-    for what, name, known in named:
-        if name is not None and name not in known:
-            raise InputError(unknown(what, name, known))
-    for what, count in ("jobs", choices.jobs), ("repeat", choices.repeat):
-        if count is not None and not (isinstance(count, int) and count >= 1):
-            raise InputError(f"{what} must be a whole number of at least 1, not {count}")
-    if not (isinstance(choices.ancillas, int) and 0 <= choices.ancillas <= limits.QUBITS):
-        bounds = f"from 0 to {limits.QUBITS:,}"
-        raise InputError(f"ancillas must be a whole number {bounds}, not {choices.ancillas}")
-    if choices.time is not None and not 0 < choices.time <= 1e9:
-        raise InputError(f"time must be a positive number of seconds, not {choices.time}")
-    if choices.epsilon is not None and not 0 <= choices.epsilon <= 2:
-        raise InputError(f"epsilon must be a distance from 0 to 2, not {choices.epsilon}")
-    return choices
 
 
 def _cores() -> int:
@@ -111,7 +57,7 @@ def _device(coupling: Any) -> "tuple[Device, Names]":
     return coupling if isinstance(coupling, Device) else Device(coupling), {}
 
 
-def _routing(choices: Choices) -> "tuple[Route, Names]":
+def _routing(choices: Choices) -> "tuple[RouteOptions, Names]":
     device, names = (None, {}) if choices.coupling is None else _device(choices.coupling)
     method = choices.router or (choices.find_path and "shortest-path")
     layout: Any = (chosen := choices.layout)
@@ -121,7 +67,9 @@ def _routing(choices: Choices) -> "tuple[Route, Names]":
         numbers = {qubit: number for number, qubit in names.items()}
         layout = [numbers.get(place, place) for place in chosen]
     given = {"coupling": device, "layout": layout, "method": method, "find_path": choices.find_path}
-    return cast("Route", {key: value for key, value in given.items() if value is not None}), names
+    return cast(
+        "RouteOptions", {key: value for key, value in given.items() if value is not None}
+    ), names
 
 
 def _is_lowered(gate_set: GateSet) -> bool:
@@ -195,12 +143,6 @@ class Job:
         return None if self.seconds is None else time.monotonic() + self.seconds - spent
 
     def run(
-        self,
-        circuit: Program,
-        deadline: float | None,
-        record: Record | None = None,
-        spelt: Program | None = None,
+        self, circuit: Program, deadline: float | None, record: Record | None = None
     ) -> tuple[Program, Report]:
-        return optimize_circuit(
-            circuit, self.schedule, self.settings, record or Record(), deadline, spelt
-        )
+        return optimize_circuit(circuit, self.schedule, self.settings, record or Record(), deadline)

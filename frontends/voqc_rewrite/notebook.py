@@ -21,7 +21,7 @@ _BLUE, _GREY = "#2f6fde", "#999"
 
 
 def _part(circuit: Program) -> tuple[list[Item], list[str], str]:
-    """Of a large circuit, the first gates, as far as they are on few wires; and a note of that."""
+    """What is drawn: a large circuit's first gates on a few wires, with a note that says so."""
     gates, is_wide = circuit.block.gates, circuit.num_qubits > _MOST_WIRES
     start = Block(gates.cut(0, _MOST_GATES), circuit.block.fences)
     items, names = circuit_items(circuit.with_block(start), is_limited=False)

@@ -9,21 +9,20 @@ from voqc_engine.circuit.strings import String
 from voqc_engine.report import Report
 from voqc_engine.support.errors import InputError
 
-from .job import Job
+from .foreign import is_from
 from .operators import operator_of
 from .operators.sums import Operator
-from .sdks import Bridge, is_from
-from .sdks.devices import own_number
+from .sdks.devices import Names, own_number
 
 
 class Observables:
     """The operators that a user reads, and the Pauli `strings` that they are made of."""
 
-    def __init__(self, given: Any, bridge: Bridge | None, circuit: Program) -> None:
+    def __init__(self, given: Any, qubits: Sequence[Hashable], circuit: Program) -> None:
         sources = given if isinstance(given, list | tuple) else [given]
         self.operators = [*map(operator_of, sources)]
         self.size = circuit.num_qubits
-        self.qubits = bridge.qubits if bridge and bridge.qubits else range(self.size)
+        self.qubits = qubits or range(self.size)
         self.strings: list[String] = []
         for source, operator in zip(sources, self.operators, strict=True):
             if is_from("qiskit", source, "BaseOperator") and len(operator.qubits) != self.size:
@@ -56,7 +55,7 @@ class Observables:
             return range(self.size)
         return [(q,) if n is None else n for q, n in zip(self.qubits, numbers, strict=True)]
 
-    def on_output(self, job: Job, result: Program, report: Report) -> list[Any]:
+    def on_output(self, names_there: Names, result: Program, report: Report) -> list[Any]:
         ends, found = report.get("final_layout", range(self.size)), []
         for operator in self.operators:
             inputs, size = self.inputs(operator), result.num_qubits
@@ -66,7 +65,7 @@ class Observables:
                 if is_from("cirq", next(iter(inputs), None), "Qid"):
                     from .sdks.cirq import device_qubits
 
-                    outputs = device_qubits(size, job.names)
+                    outputs = device_qubits(size, names_there)
             elif not isinstance(inputs, range):
                 size = len(operator.qubits)
             names = {qubit: outputs[end] for qubit, end in zip(inputs, ends, strict=True)}

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from voqc_engine.circuit.program import Program
 from voqc_engine.contract import Call, Pass
+from voqc_engine.expansion import expanded
 from voqc_engine.pipeline.registry import PASSES
 from voqc_engine.support.errors import InputError, unknown
 
@@ -29,7 +30,7 @@ def register(name: str, function: Callable[..., Circuit]) -> None:
             raise InputError(f"the pass {name} returned {type(result).__name__}, not a Circuit")
         if (result.num_qubits, result.num_bits) != (circuit.num_qubits, circuit.num_bits):
             raise InputError(f"the pass {name} changed the number of qubits or bits")
-        return circuit.with_block(unwrap(result).block.bare())
+        return circuit.with_block(expanded(unwrap(result)).block.bare())
 
     run.__wrapped__ = function  # type: ignore[attr-defined]
     _registered[name] = Pass(run, None)

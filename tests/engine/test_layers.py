@@ -25,6 +25,7 @@ ORDER = [
         "synthesis",
         "freedoms",
         "matrices",
+        "expansion",
         "ancillas",
         "cliffordt",
         "discovery",

@@ -16,10 +16,9 @@ from itertools import combinations
 
 from ..circuit import controls
 from ..circuit.angle import PI, Angle
-from ..circuit.block import Block
+from ..circuit.block import Block, Phase
 from ..circuit.evidence import ADDED, EXPANDED, FACTORED, MADE, REACHED, UNDONE
 from ..circuit.kinds import CCX, CCZ, CX, FENCE, RZ, H, X
-from ..circuit.spares import is_stand_in
 from ..language.rule import Rule, Use
 from .gadgets import Adder, Kit, Writer
 from .operations import CZ, EQUALS, Operation
@@ -237,7 +236,7 @@ class Planner:
         self.turn_if_all(order, PI, self.kit.lone, wires.index(order[2]))
 
     def half(self, uses: Sequence[Use], wires: Sequence[int], what: int) -> None:
-        """Of an adder. Its borrowed qubit is 0 before its first use, and after its last."""
+        """Write one half of an adder, whose borrowed qubit is 0 before and after the whole."""
         on = [number for number, use in enumerate(uses) if len(wires) - 1 in use.wires]
         for number, (kind, own, _) in enumerate(uses):
             assert isinstance(kind, int)
@@ -272,7 +271,7 @@ class Planner:
         """It is at that position of the circuit that is planned on."""
         kind, wires, detail = operation
         self.now = (position,)
-        is_phase = kind == FENCE and is_stand_in(detail)
+        is_phase = kind == FENCE and isinstance(detail, Phase)
         for wire in wires[:-1] if kind in (X, CX, CCX) else wires:
             self.pay(wire)
         if kind in (H, FENCE) and not is_phase or (kind == CCX and not self.kit.lone):
@@ -286,7 +285,7 @@ class Planner:
         elif kind == CCZ:
             self.sign(wires)
         elif is_phase:
-            self.turn_if_all(wires, detail.angles[0], self.kit.many)
+            self.turn_if_all(wires, detail.angle, self.kit.many)
         elif kind == EQUALS:
             self.equals(wires, detail, adders)
         else:

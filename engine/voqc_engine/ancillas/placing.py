@@ -7,12 +7,12 @@ from functools import partial
 from itertools import groupby
 
 from ..circuit.angle import Angle
-from ..circuit.block import Block
+from ..circuit.block import Block, Phase
 from ..circuit.cost import tally
 from ..circuit.evidence import ANCILLAS, Evidence
 from ..circuit.kinds import CX, FENCE, RZ
 from ..circuit.program import Program
-from ..circuit.spares import is_stand_in, widened
+from ..circuit.spares import widened
 from ..contract import Call
 from ..steps import Situated
 from .ands import Name, Planner
@@ -25,7 +25,7 @@ _MOST_ROTATIONS = 3000  # in a stretch
 
 
 def _stretches(operations: Iterator[Operation]) -> Iterator[tuple[bool, list[Operation]]]:
-    """And whether each is of lowered gates."""
+    """Cut the operations into stretches, and say of each whether it has only lowered gates."""
     rotations = 0
 
     def key(operation: Operation) -> int:
@@ -63,7 +63,7 @@ def use_ancillas(circuit: Program, call: Call[Situated]) -> Program:
     )
     operations = [*(_with_equals_gathered(block, phasing) if adds_up else operations_of(block))]
     call.record.is_short_of_room |= phasing.is_short
-    if not (phasing.plans or toffolis or any(map(is_stand_in, block.fences))):
+    if not (phasing.plans or toffolis or any(isinstance(f, Phase) for f in block.fences)):
         return circuit
     before, places = Block(), []
     before.gates.add_phase(Angle.total([block.gates.phase(), *phasing.phases]))

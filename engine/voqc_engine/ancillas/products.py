@@ -45,8 +45,9 @@ def fewest(products: Iterable[Product]) -> tuple[list[Product], int]:
 
 
 class Span:
-    """Of the factors of fewest products. `rows` has, by its highest bit, each parity of a basis,
-    and a bit for each factor that is in it.
+    """The linear span of the factors of some products.
+
+    `rows` has each parity of a basis by its highest bit, and a bit for each factor that is in it.
     """
 
     def __init__(self, products: Sequence[Product]) -> None:

@@ -154,6 +154,7 @@ class Angle:
 
 ZERO = Angle()
 PI = Angle(1)
+EIGHTHS = [PI * eighths / 4 for eighths in range(8)]  # of a turn
 
 
 @cache

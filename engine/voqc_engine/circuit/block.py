@@ -1,13 +1,19 @@
-"""A block: gates, and between them the operations that are not gates."""
+"""A block: a list of plain gates, and between them the other operations, which are its fences.
+
+The functions here answer for every kind of fence: its qubits, its bits, its bodies, its inverse.
+"""
 
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..support import limits
 from .angle import Angle
 from .conditions import Condition, bits_read, shifted
 from .gates import GateList
+
+if TYPE_CHECKING:
+    from .meanings import Formula, Matrix, Product, State
 
 
 class Measure(NamedTuple):
@@ -38,6 +44,32 @@ class Opaque(NamedTuple):
     needs_edges: bool = True
 
 
+class Compound(NamedTuple):
+    """A gate as it was written, for which a step of the schedule has yet to choose plain gates.
+
+    Its first qubits are controls, and it acts where each has its sign. The `base` is on the others,
+    numbered from 0. If that is a standard gate, it has the name `gate` and the `angles`.
+    """
+
+    name: str
+    qubits: tuple[int, ...]
+    base: "GateList | Matrix | State | Product | Formula"
+    signs: tuple[bool, ...] = ()
+    gate: str = ""
+    angles: tuple[Angle, ...] = ()
+
+
+class Phase(NamedTuple):
+    """It multiplies by e^(i angle) where all its qubits are 1. Every control comes down to these.
+
+    One that `is_turn` is an rz by that angle on its last qubit, where all the others are 1.
+    """
+
+    angle: Angle
+    qubits: tuple[int, ...]
+    is_turn: bool = False
+
+
 class Branch(NamedTuple):
     condition: Condition
     then: "Block"
@@ -45,7 +77,7 @@ class Branch(NamedTuple):
 
 
 class Loop(NamedTuple):
-    """A body of gates alone, run `times` times. OpenQASM 2 output defines it under `name`."""
+    """A body of gates that runs `times` times. OpenQASM 2 output defines it under `name`."""
 
     times: int
     body: "Block"
@@ -71,7 +103,7 @@ class Control(NamedTuple):
         return self.name.endswith("_loop")
 
 
-Fence = Measure | Reset | Barrier | Opaque | Branch | Loop | Control
+Fence = Measure | Reset | Barrier | Opaque | Compound | Phase | Branch | Loop | Control
 EXITS = "break_loop", "continue_loop"  # opaque operations, which span their loop's qubits and bits
 ENDLESS = 1000  # the turns that a loop with no set end counts as, in a bound on rounding
 
@@ -109,7 +141,7 @@ def with_bodies(fence: Fence, change: Callable[["Block"], "Block"]) -> Fence:
 def fence_qubits(fence: Fence) -> Sequence[int]:
     if isinstance(fence, Measure | Reset):
         return (fence.qubit,)
-    if isinstance(fence, Barrier | Opaque):
+    if isinstance(fence, Barrier | Opaque | Compound | Phase):
         return fence.qubits
     own = fence.qubits if isinstance(fence, Control) else ()
     return sorted({*own, *(wire for body in bodies(fence) for wire in body.gates.wires())})
@@ -165,7 +197,7 @@ def moved(fence: Fence, wires: Sequence[int], bits: int = 0) -> Fence:
         return Measure(wires[fence.qubit], fence.bit + bits)
     if isinstance(fence, Reset):
         return Reset(wires[fence.qubit])
-    if isinstance(fence, Barrier | Opaque | Control):
+    if isinstance(fence, Barrier | Opaque | Compound | Phase | Control):
         fence = fence._replace(qubits=tuple(wires[qubit] for qubit in fence.qubits))
     if isinstance(fence, Opaque | Control):
         fence = fence._replace(bits=tuple(bit + bits for bit in fence.bits))
@@ -253,6 +285,35 @@ class Block:
                 result.repeat(part.body, part.times)
             else:
                 result.add(with_bodies(part, Block.unrolled))
+        return result
+
+    @property
+    def is_gates(self) -> bool:
+        """Whether it holds plain and compound gates alone."""
+        return all(isinstance(fence, Compound) for fence in self.fences)
+
+    def compounds(self) -> Iterator[Compound]:
+        """Those here and in the blocks inside, in the order of the text."""
+        for fence in self.fences:
+            if isinstance(fence, Compound):
+                yield fence
+            for body in bodies(fence):
+                yield from body.compounds()
+
+    def replaced(self, replacements: Iterator["Block | None"]) -> "Block":
+        """The block with the next replacement for each compound gate. None keeps the gate."""
+        if not any(self.compounds()):
+            return self
+        result = Block()
+        for part in self.parts():
+            if isinstance(part, Compound) and (new := next(replacements)) is not None:
+                result.extend(new)
+                limits.require(len(result.gates), limits.GATES, "gates")
+            elif isinstance(part, GateList):
+                result.add(part)
+            else:
+                result.add(with_bodies(part, lambda body: body.replaced(replacements)))
+        result.gates.fold_phase()
         return result
 
     def nested(self) -> Iterator["Block"]:

@@ -6,12 +6,14 @@ with their inverse around something diagonal, so they need be right only up to a
 and Gidney). A phase with no wire to borrow comes from a counter that overflows (Gidney).
 """
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from functools import lru_cache
 from itertools import islice
 
 from ..support import limits
 from .angle import PI, Angle
+from .block import Phase
+from .evidence import Piece
 from .gates import GateList
 from .kinds import CCX, CCZ, CX, RZ, H, X
 
@@ -50,7 +52,7 @@ def _on(target: int, *steps: int | Angle | str) -> GateList:
 
 
 def _opening(target: int, controls: Wires) -> GateList:
-    """Of a relative-phase Toffoli on 2 or 3 controls: up to its last use of the last one."""
+    """A relative-phase Toffoli on 2 or 3 controls, up to its last use of the last control."""
     *others, last = controls
     gates = _on(target, "h", _T, others[0], -_T)
     more = ("h", last, _T, others[1], -_T) if others[1:] else ()
@@ -182,59 +184,78 @@ def _plan(wires: int, spare: int) -> list[int]:
     return steps
 
 
-def phase_if_all(angle: Angle, wires: Wires, spare: Wires = ()) -> GateList:
-    """Multiply by e^(i angle) where all `wires` are 1."""
-    gates = GateList()
+def joined(pieces: Iterable[Piece]) -> GateList:
+    gates = _joined(*(_within(outer, inner) for outer, inner in pieces))
+    gates.fold_phase()
+    return gates
+
+
+def _phase_pieces(angle: Angle, wires: Wires, spare: Wires) -> list[Piece]:
+    plain, gates = GateList(), GateList()
     if not angle.wrapped():
-        return gates
+        return []
     if angle.eighths() == 4 and len(wires) in (2, 3):
         last = _gate(H, wires[1])
-        return _gate(CCZ, *wires) if wires[2:] else _within(last, _gate(CX, *wires))
+        return [(plain, _gate(CCZ, *wires) if wires[2:] else _within(last, _gate(CX, *wires)))]
     if angle.eighths() == 4 and len(wires) > MANY and spare:
-        return _odd_phase(
+        gates = _odd_phase(
             wires[:-1], spare[:1], spare[1:], lambda w: _parities(PI, [w, wires[-1]], spare[0])
         )
-    steps, parts = _plan(len(wires), min(len(spare), len(wires))), []
+        return [(plain, gates)]
+    steps, pieces = _plan(len(wires), min(len(spare), len(wires))), list[Piece]()
     while wires:
         size = steps[len(wires)]
         wires, counter = wires[:-size], wires[-size:]
         angle /= 2**size
         if size == 1:
-            parts.append(turn_if_all(wires, {counter[0]: angle * 2}, spare))
+            pieces.append((plain, turn_if_all(wires, {counter[0]: angle * 2}, spare)))
         else:
             slope = turn_if_all(wires, {w: angle * 2**i for i, w in enumerate(counter)}, spare)
-            parts.append(
-                _joined(slope, _within(_increment(counter, [*wires, *spare]), slope.inverse()))
-            )
+            pieces += (_increment(counter, [*wires, *spare]), slope.inverse()), (plain, slope)
         spare = [*counter, *spare]
     gates.add_phase(angle)
-    gates = _joined(gates, *reversed(parts))
-    gates.fold_phase()
-    return gates
+    return [(plain, gates), *reversed(pieces)]
 
 
-def flip_if_all(controls: Wires, target: int, spare: Wires = ()) -> GateList:
-    if len(controls) < MANY:
-        return _gate((X, CX, CCX)[len(controls)], *controls, target)
-    return _within(_gate(H, target), phase_if_all(PI, [*controls, target], spare))
+def pieces_of(phase: Phase, spare: Wires) -> list[Piece]:
+    """The gates of a phase under controls, which borrow the `spare` wires."""
+    if phase.is_turn:
+        return [
+            (GateList(), turn_if_all(phase.qubits[:-1], {phase.qubits[-1]: phase.angle}, spare))
+        ]
+    return _phase_pieces(phase.angle, phase.qubits, spare)
 
 
-def with_clean(core: GateList, count: int, width: int, clean: int) -> GateList:
-    """`core` has two controls, and this has `count`. The wires from `width` on are 0, and end so.
+def clean_pieces(phase: Phase, clean: Wires) -> list[Piece]:
+    """The same on four qubits or more, with one or more `clean` wires, which are 0 and end so.
 
     With enough of those the products form a tree. Otherwise one holds that of two controls, and
     where it is 1 those two hold the others.
     """
-    outer, factors = GateList(), list(range(count))
-    if clean < count - 2:
+    outer, (*factors, last) = GateList(), phase.qubits
+    if len(clean) < len(factors) - 2:
         ladder, product = _product(factors[2:], factors[:2])
-        outer, factors = _joined(_toggle(factors[:2], width), ladder), [width, product]
-    for wire in range(width, width + len(factors) - 2):
+        outer, factors = _joined(_toggle(factors[:2], clean[0]), ladder), [clean[0], product]
+    for wire in clean[: len(factors) - 2]:
         outer.extend(_toggle(factors[:2], wire))
         factors = [*factors[2:], wire]
-    inner = GateList()
-    inner.extend(core, [*factors, *range(count, width)])
-    return _within(outer, inner)
+    return [(outer, joined(pieces_of(phase._replace(qubits=(*factors, last)), ())))]
+
+
+def phase_if_all(angle: Angle, wires: Wires, spare: Wires = ()) -> GateList:
+    """Multiply by e^(i angle) where all `wires` are 1."""
+    return joined(_phase_pieces(angle, wires, spare))
+
+
+def _flip(controls: Wires, target: int) -> list[GateList | Phase]:
+    if len(controls) < MANY:
+        return [_gate((X, CX, CCX)[len(controls)], *controls, target)]
+    return [_gate(H, target), Phase(PI, (*controls, target)), _gate(H, target)]
+
+
+def flip_if_all(controls: Wires, target: int, spare: Wires = ()) -> GateList:
+    parts = _flip(controls, target)
+    return _joined(*(joined(pieces_of(p, spare)) if isinstance(p, Phase) else p for p in parts))
 
 
 def wanted(wires: int) -> int:
@@ -258,36 +279,54 @@ def with_polarities(gates: GateList, polarities: Sequence[bool]) -> GateList:
     )
 
 
-def controlled(gates: GateList, controls: int, width: int) -> GateList:
-    """`gates`, moved up to make room for `controls` control wires. All of `width` may be borrowed.
+def outline(gates: GateList, controls: int) -> list[GateList | Phase]:
+    """`gates` under so many controls, as plain gates and phases. They move up to make room.
 
     Gates at the start that the end undoes need no control.
     """
-    limits.require(controls, limits.CONTROLS, "controls on one gate")
-    on, steps = list(range(controls)), list(gates)
+    on, steps = (*range(controls),), list(gates)
     pairs = zip(steps[: len(steps) // 2], gates.inverse(), strict=False)
     outer = next((i for i, (step, undone) in enumerate(pairs) if step != undone), len(steps) // 2)
-    inner = range(outer, len(steps) - outer)
-    limits.require(len(inner) * controls * 30, limits.GATES // 10, "gates under one 'ctrl @'")
-    result, phase = GateList(), gates.phase()
+    inner, parts, phase = range(outer, len(steps) - outer), list[GateList | Phase](), gates.phase()
     is_one_phase = len(inner) == 1 and not phase
     for position, (kind, own, angle) in enumerate(steps):
         *others, target = wires = [wire + controls for wire in own]
-        spare = [w for w in range(controls, min(width, 2 * controls + 6)) if w not in wires]
         if position not in inner:
-            result.add(kind, wires, angle)
+            parts.append(plain := GateList())
+            plain.add(kind, wires, angle)
         elif kind == RZ and controls > 1 and not is_one_phase and not _is_sign(angle, phase):
-            result.extend(turn_if_all(on, {target: angle}, spare))
+            parts.append(Phase(angle, (*on, target), True))
             phase += angle / 2
         elif kind in (RZ, CCZ):
-            result.extend(phase_if_all(PI if kind == CCZ else angle, on + wires, spare))
+            parts.append(Phase(PI if kind == CCZ else angle, (*on, *wires)))
         elif kind == H:
             turned = _on(target, PI / 2, "h", _T)
-            result.extend(_within(turned, flip_if_all(on, target, spare)))
+            parts += turned, *_flip(on, target), turned.inverse()
         else:
-            result.extend(flip_if_all(on + others, target, spare))
-    result.extend(phase_if_all(phase.wrapped(), on, range(controls, min(width, 2 * controls))))
-    return result
+            parts += _flip([*on, *others], target)
+    return [*parts, Phase(phase.wrapped(), on)] if phase.wrapped() else parts
+
+
+def borrowable(phase: Phase, controls: int, width: int) -> list[int]:
+    """The wires after the controls that one phase of an outline may borrow."""
+    end = 2 * controls + 6 * (len(phase.qubits) > controls)
+    return [
+        wire for wire in range(controls, min(width, end)) if wire not in phase.qubits[controls:]
+    ]
+
+
+def controlled(gates: GateList, controls: int, width: int) -> GateList:
+    """`gates` under `controls` controls, which come first. All of `width` may be borrowed."""
+    limits.require(controls, limits.CONTROLS, "controls on one gate")
+    limits.require(len(gates) * controls * 30, limits.GATES // 10, "gates under one 'ctrl @'")
+    return _joined(
+        *(
+            joined(pieces_of(part, borrowable(part, controls, width)))
+            if isinstance(part, Phase)
+            else part
+            for part in outline(gates, controls)
+        )
+    )
 
 
 def _is_sign(angle: Angle, phase: Angle) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from . import written
-from .block import Block, Control, Fence, Loop, bodies
+from .block import Block, Compound, Control, Fence, Loop, bodies
 from .census import census, depth
 from .gates import GateList
 from .kinds import CX, RZ, H
@@ -103,9 +103,12 @@ def tally(block: Block) -> list[int]:
 
 
 def written_tally(block: Block, only_kept: bool) -> Counter[Any]:
-    total: Counter[Any] = Counter()
-    for times, gates in _lists(block):
-        total.update({key: times * count for key, count in written.tally(gates, only_kept).items()})
+    """How often each named gate occurs. A compound gate's key is its name and its width."""
+    total = Counter(written.tally(block.gates, only_kept))
+    for fence in block.fences:
+        total.update([(fence.name, len(fence.qubits))] if isinstance(fence, Compound) else ())
+        for inner in (written_tally(body, only_kept) for body in bodies(fence) if body.gates):
+            total.update({key: counted_turns(fence) * count for key, count in inner.items()})
     return total
 
 
@@ -113,6 +116,7 @@ def written_depth(block: Block, only_kept: bool, counted: str) -> int:
     depths = [
         max((written_depth(body, only_kept, counted) for body in bodies(fence)), default=0)
         * counted_turns(fence)
+        + (isinstance(fence, Compound) and counted != "t")
         for fence in block.fences
     ]
     return written.depth(block.gates, only_kept, depths, counted)
@@ -120,11 +124,13 @@ def written_depth(block: Block, only_kept: bool, counted: str) -> int:
 
 def written_name(key: Any) -> str:
     if isinstance(key, tuple):
-        return ROTATION_NAMES.get(key[1], "rz")
+        return ROTATION_NAMES.get(key[1], "rz") if key[0] == RZ else key[0]
     return key.name if isinstance(key, Label) else KIND_NAMES[key]
 
 
 def is_pair(key: Any) -> bool:
+    if isinstance(key, tuple):
+        return key[0] != RZ and key[1] == 2
     return key.qubits == 2 if isinstance(key, Label) else key == CX
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..support.errors import InputError, plural
-from . import controls
 from .angle import Angle
 from .gates import GateList
 from .kinds import CCX, CCZ, CX, RZ, H, X
@@ -13,6 +12,12 @@ from .labels import substituted
 # What every definition comes down to, with its angles and qubits. Here rz(a) is diag(1, e^(ia)).
 PRIMITIVES = {"h": (0, 1), "x": (0, 1), "rz": (1, 1), "cx": (0, 2), "gphase": (1, 0)}
 KINDS = {"h": H, "x": X, "rz": RZ, "cx": CX, "ccx": CCX, "ccz": CCZ}  # Toffolis are lowered later
+
+
+def _controlled(gates: GateList, count: int, width: int) -> GateList:
+    from .controls import controlled
+
+    return controlled(gates, count, width)
 
 
 class Line(NamedTuple):
@@ -49,7 +54,7 @@ class Definition(NamedTuple):
             angles = [substituted(formula, values) for formula in formulas]
             if count or is_inverted or not (name in KINDS or name in PRIMITIVES):
                 part = expand(name, angles).inverse() if is_inverted else expand(name, angles)
-                gates.extend(controls.controlled(part, count, len(wires)) if count else part, wires)
+                gates.extend(_controlled(part, count, len(wires)) if count else part, wires)
             elif name == "gphase":
                 gates.add_phase(*angles)
             else:

@@ -38,7 +38,7 @@ class Timing(NamedTuple):
 
 
 def decay_rate(t1: float | None, t2: float | None) -> float:
-    """Of the average fidelity, which is what error rates are given in. T2 is at most twice T1."""
+    """How fast an idle qubit's average fidelity falls. T2 counts as twice T1 at most."""
     t1 = t1 or math.inf
     return 1 / (6 * t1) + 1 / (3 * min(t2 or math.inf, 2 * t1))
 
@@ -115,7 +115,7 @@ class Device:
 
     @cached_property
     def islands(self) -> list[list[int]]:
-        """Of the live qubits."""
+        """The connected components of the live qubits."""
         islands: list[list[int]] = []
         seen = set(self.dead)
         for qubit in range(self.size):

@@ -5,7 +5,19 @@ from html import escape
 
 from ..support import limits
 from .angle import Angle
-from .block import Barrier, Branch, Control, Fence, Loop, Measure, Reset, bits_used, fence_qubits
+from .block import (
+    Barrier,
+    Branch,
+    Compound,
+    Control,
+    Fence,
+    Loop,
+    Measure,
+    Phase,
+    Reset,
+    bits_used,
+    fence_qubits,
+)
 from .kinds import CCX, CCZ, CX, FENCE
 from .labels import Label
 from .library import gate_name, usual_name
@@ -13,7 +25,7 @@ from .program import Program
 from .written import operations
 
 Item = dict[int, str]  # one operation: its label on each of its wires
-CONTROL, TARGET, BARRIER = "●", "⊕", "░"
+CONTROL, OPEN_CONTROL, TARGET, BARRIER = "●", "○", "⊕", "░"
 _MARKS = {CX: CONTROL + TARGET, CCX: CONTROL * 2 + TARGET, CCZ: CONTROL * 3}
 _NAMED_MARKS = {"cz": CONTROL * 2, "swap": "××", "cswap": CONTROL + "××"}
 _NAMED_MARKS |= {f"c{count}x": CONTROL * count + TARGET for count in (3, 4)} | {
@@ -53,7 +65,17 @@ def _fence_label(fence: Fence, bits: Sequence[str]) -> str:
     if isinstance(fence, Branch):
         used = [bits[bit] for bit in sorted(bits_used(fence))]
         return f"if {','.join(used[:3])}{',…' * (len(used) > 3)}"
-    return fence.name + f"({_angles(fence.angles)})" * bool(fence.angles)
+    name = "phase" if isinstance(fence, Phase) else getattr(fence, "gate", "") or fence.name
+    angles = (fence.angle,) if isinstance(fence, Phase) else fence.angles
+    return name + f"({_angles(angles)})" * bool(angles)
+
+
+def _controls(gate: Compound) -> Item:
+    """The marks on its controls, and on the target of an X."""
+    marks = [CONTROL if sign else OPEN_CONTROL for sign in gate.signs] + [TARGET] * (
+        gate.gate == "x"
+    )
+    return dict(zip(gate.qubits, marks, strict=False))
 
 
 def circuit_items(circuit: Program, is_limited: bool = True) -> tuple[list[Item], list[str]]:
@@ -67,7 +89,8 @@ def circuit_items(circuit: Program, is_limited: bool = True) -> tuple[list[Item]
             items.append(gate_item(kind, wires, detail))
         else:
             fence = block.fences[detail]
-            items.append(dict.fromkeys(fence_qubits(fence), _fence_label(fence, bits)))
+            box = dict.fromkeys(fence_qubits(fence), _fence_label(fence, bits))
+            items.append(box | _controls(fence) if isinstance(fence, Compound) else box)
     return items, circuit.wire_names()
 
 

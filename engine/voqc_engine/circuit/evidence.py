@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .angle import Angle
-from .block import Block, turns, with_bodies
+from .block import Block, Phase, turns, with_bodies
 from .gates import GateList
 
 TILES, FOLDS, EXCHANGES, LOOPS = "tiles", "folds", "exchanges", "loops"
-ANCILLAS = "ancillas"
+ANCILLAS, EXPANSIONS = "ancillas", "expansions"
 REACHED, MADE, UNDONE, ADDED, EXPANDED, FACTORED = range(6)
 
 
@@ -90,10 +90,56 @@ class Mark(NamedTuple):
     wires: tuple[int, ...]
 
 
+Piece = tuple[GateList, GateList]  # a permutation, a diagonal, and then the permutation undone
+
+
+class Phased(NamedTuple):
+    """The gates for a phase under controls. With no pieces, it stays whole."""
+
+    phase: Phase
+    pieces: tuple[Piece, ...] | None
+
+
+class Controlled(NamedTuple):
+    """The gates for a gate under controls, on its own wires and then on the `further` ones.
+
+    Those are 0 if it `is_clean`, and else borrowed in any state. Equal gates share their `parts`.
+    """
+
+    parts: tuple[GateList | Phased, ...]
+    further: tuple[int, ...]
+    is_clean: bool
+
+
+class Built(NamedTuple):
+    """The gates for a matrix, a state or a product, which may be right only `from_zero`."""
+
+    gates: GateList
+    from_zero: bool
+
+
+class Flips(NamedTuple):
+    """A product as X gates, each on the last of its wires and controlled by the others."""
+
+    flips: tuple[tuple[int, ...], ...]
+    from_zero: bool
+
+
+class Ordered(NamedTuple):
+    """The order of a product formula's terms, and whether its steps are written out."""
+
+    terms: tuple[int, ...]
+    is_unrolled: bool
+
+
+Expansion = Controlled | Built | Flips | Ordered | None  # None leaves a compound gate as it is
+
+
 class Evidence(NamedTuple):
     """`before` is the pass's input, or differs from it only as the verifier can see unaided.
 
-    `hints` lead from there to the output. There is a list of them for each of `before.nested()`.
+    `hints` lead from there to the output. There is a list of them for each of `before.nested()`;
+    or for EXPANSIONS just one, with an `Expansion` for each of `before.compounds()`.
     """
 
     kind: str

@@ -87,7 +87,7 @@ class GateList:
         return 0
 
     def first_note(self, position: cython.Py_ssize_t) -> cython.Py_ssize_t:
-        """Of those that start at the position or later."""
+        """The index of the first note that starts at the position or later."""
         low: cython.Py_ssize_t = 0
         high: cython.Py_ssize_t = self.note_size
         while low < high:
@@ -242,7 +242,7 @@ class GateList:
             self.shift_phase(0, self.angles.adopt(other.angles, other.phase_rests[i]))
 
     def rotation_sum(self, skipped: cython.int) -> Angle:
-        """Of all rz angles, but not of kπ/4 if bit k of `skipped` is set."""
+        """The sum of all rz angles, without those of kπ/4 if bit k of `skipped` is set."""
         i: cython.Py_ssize_t
         total: Total = Total(self.angles)
         low: Word = 0

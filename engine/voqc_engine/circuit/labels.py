@@ -13,13 +13,14 @@ BLANKS = [f"#{number}" for number in range(8)]  # the symbols for a gate's angle
 MOST_QUBITS, MOST_ANGLES = 6, 4  # of a gate that a rule can match
 
 
-def substituted(angle: Angle, values: Sequence[Angle]) -> Angle:
-    """With the values in place of the blanks."""
+def substituted(angle: Angle, values: Sequence[Angle] | dict[str, Angle]) -> Angle:
+    """The angle with the values in place of its blanks, or of its symbols if they have names."""
     if not angle.symbols:
         return angle
-    parts = [
-        values[int(name[1:])] * c if c != 1 else values[int(name[1:])] for name, c in angle.symbols
-    ]
+    parts = []
+    for name, times in angle.symbols:
+        value = values[name] if isinstance(values, dict) else values[int(name[1:])]
+        parts.append(value * times if times != 1 else value)
     if angle.pi or angle.radians:
         parts.append(Angle(angle.pi, angle.radians))
     return parts[0] if len(parts) == 1 else Angle.total(parts)
@@ -38,7 +39,6 @@ class Label:
         self, name: str, qubits: int, angles: int, body: GateList | None, is_standard: bool = False
     ) -> None:
         self.name, self.qubits, self.body, self.is_standard = name, qubits, body, is_standard
-        self.controlled: tuple[str, tuple[bool, ...]] | None = None  # a standard gate, under those
         self.is_kept, self.scales = False, [1] * angles
         for angle in [body.phase(), *dict(body.rotations())] if angles and body is not None else ():
             for blank, c in angle.symbols:

@@ -12,7 +12,6 @@ from typing import Any
 
 from ..support.cache import cached
 from ..support.files import bundled_folder, read_text
-from . import controls
 from .angle import PI, Angle, angle_from
 from .definition import KINDS, PRIMITIVES, Definition, Line
 from .gates import GateList
@@ -84,7 +83,7 @@ GATES = _Gates()
 
 @cache
 def usual_name(name: str) -> str:
-    """Of a gate that has several. `p` is not `rz`, which has another phase in a circuit."""
+    """The main name of a gate that has several. `p` is not `rz`, which has another phase."""
     other = GATES[name].alias() if name in GATES else None
     return name if other in (None, name, "rz") else usual_name(other)
 
@@ -180,25 +179,13 @@ def fractional_power(name: str, angles: Sequence[Angle], power: Fraction) -> Gat
     return None
 
 
-def controlled(name: str, angles: Sequence[Angle], count: int, spare: int) -> GateList:
-    """A standard gate after `count` control wires, and before `spare` wires to borrow."""
-    name = usual_name(name)
-    width = count + GATES[name].qubits + spare
-    if name in CONTROLLED:
-        name, count = CONTROLLED[name][0], count + CONTROLLED[name][1]
-    if name == "u" and count == 1:
-        return expand("cu3", angles)
-    gates = _diagonalized(name, 1) if name in ("y", "sx", "sxdg") else expand(name, angles)
-    return controls.controlled(gates, count, width)
-
-
-@cache
-def controlled_label(name: str, polarities: tuple[bool, ...]) -> Label:
-    """For a standard gate under controls, where that has no name of its own."""
-    count = len(polarities)
-    found = Label(f"ctrl({count}) @ {name}", count + GATES[name].qubits, GATES[name].angles, None)
-    found.controlled = name, polarities
-    return found
+def for_controls(name: str, angles: Sequence[Angle]) -> GateList:
+    """The expansion of a standard gate that has the fewest gates to be controlled."""
+    return (
+        _diagonalized(usual_name(name), 1)
+        if usual_name(name) in ("y", "sx", "sxdg")
+        else expand(name, angles)
+    )
 
 
 def controlled_name(name: str, count: int) -> str | None:

@@ -1,11 +1,13 @@
 """The engine's circuit: a block, with its registers and names."""
 
 from collections.abc import Container
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .block import Block
-from .device import Device
-from .strings import String
+
+if TYPE_CHECKING:
+    from .device import Device
+    from .strings import String
 
 Layouts = tuple[tuple[int, ...], tuple[int, ...]]  # each logical qubit's first and last place
 
@@ -35,14 +37,16 @@ class Header(NamedTuple):
     opaque: tuple[tuple[str, int, int], ...] = ()  # name, angles, qubits
     named: int = 0b11010110  # bit k is set if a rotation by kπ/4 is written by its name
     layouts: Layouts | None = None
-    device: Device | None = None  # once it is routed
+    device: "Device | None" = None  # once it is routed
     spares: tuple[int, ...] = ()  # then, where each qubit that is not in the layouts ends, in order
     has_phase: bool = True  # OpenQASM 2 leaves the global phase open
     pragmas: tuple[str, ...] = ()  # those that come before any qubit is declared
     pinned: str = ""  # why its qubits may not be moved
+    is_placed: bool = False  # its qubits are a device's, so a gate may borrow none
+    starts_at_zero: bool = False  # as its SDK has it, so a state may be made in any way
     keeps_order: bool = False  # its qubits must end on a device in rising order
     sealed: str = ""  # why no qubit may be added
-    reads: tuple[String, ...] = ()  # what it reads at its end besides the bits, as a tape does
+    reads: "tuple[String, ...]" = ()  # what it reads at its end besides bits, as a tape does
     warnings: tuple[str, ...] = ()  # from reading it
     dialect: str = ""  # of the tool that wrote it, where that shows; or "qc"
     lines: Lines | None = None
@@ -70,6 +74,15 @@ class Program(NamedTuple):
 
     def with_block(self, block: Block) -> "Program":
         return self if block is self.block else Program(self.header, block)
+
+    def with_header(self, **changes: Any) -> "Program":
+        return Program(self.header._replace(**changes), self.block)
+
+    def after_layouts(self, earlier: Layouts | None) -> "Program":
+        """For the result on an input that was routed: with layouts from the qubits before that."""
+        if earlier and (later := self.header.layouts):
+            earlier = tuple(later[0][q] for q in earlier[0]), tuple(later[1][q] for q in earlier[1])
+        return self.with_header(layouts=earlier) if earlier else self
 
     def wire_names(self, quantum: bool = True) -> list[str]:
         if quantum and self.header.physical:

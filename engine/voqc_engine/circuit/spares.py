@@ -5,17 +5,9 @@ Each bit has a register of its own, as OpenQASM 2 can test only a whole one.
 
 import re
 
-from .block import Fence, Opaque
 from .program import Header, Program, Register, free_name
 
 _QUBITS, _BITS = "spare", "outcome"
-STAND_IN = "phase if all"  # an opaque operation, for a gate with many controls that is still whole
-
-
-def is_stand_in(fence: Fence) -> bool:
-    """It multiplies by e^(i angle) where all its qubits are 1."""
-    is_named = isinstance(fence, Opaque) and fence.name == STAND_IN and fence.payload is None
-    return is_named and len(fence.angles) == 1 < len(fence.qubits)  # type: ignore[union-attr]
 
 
 def widened(circuit: Program, qubits: int, bits: int) -> Program:

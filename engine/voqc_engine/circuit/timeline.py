@@ -159,7 +159,7 @@ class Timeline:
 
 
 def timeline_of(block: Block, timing: Timing, is_whole: bool = True) -> Timeline:
-    """Of a block on the device's qubits, which `is_whole` unless more follows it."""
+    """Time a block on the device's qubits. It `is_whole` unless more follows it."""
     is_measured = is_whole and Measure in map(type, block.all_fences())
     timeline = Timeline(timing, is_measured)
     for part in reversed(list(block.parts(False))) if block.fences else [block.gates]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from .vectors import bits, moments, odd_ones
 
-Term = tuple[int, int, int]
+Triple = tuple[int, int, int]
 Grid = dict[tuple[int, int], int]  # the third factor, by the first two
 _MOST_RANK = 700
 _MOST_REGROUPED = 50_000  # monomials
@@ -63,16 +63,16 @@ def _halved(grid: Grid) -> Grid:
     return {factors: c for factors, c in result.items() if c}
 
 
-def terms_of(grid: Grid) -> list[Term]:
+def terms_of(grid: Grid) -> list[Triple]:
     return sorted((a, b, c) for (a, b), c in grid.items())
 
 
-def shortened(grid: Grid) -> list[Term]:
+def shortened(grid: Grid) -> list[Triple]:
     while len(halved := _halved(grid)) < len(grid):
         grid = halved
     return terms_of(grid)
 
 
-def corners(terms: Sequence[Term]) -> Iterator[int]:
+def corners(terms: Sequence[Triple]) -> Iterator[int]:
     for a, b, c in terms:
         yield from (a, b, a ^ b, c, a ^ c, b ^ c, a ^ b ^ c)

@@ -21,7 +21,7 @@ Twins: Any = cython.struct(first=cython.int, second=cython.int)  # places in `fa
 @cython.final
 @cython.cclass
 class Flips:
-    """Term i has the factors from 3i on. `twins` are all equal factors in the same slot."""
+    """Triple i has the factors from 3i on. `twins` are all equal factors in the same slot."""
 
     arena: Arena
     random: Word

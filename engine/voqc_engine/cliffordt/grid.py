@@ -8,7 +8,7 @@ a lattice in a ball. One will do if a t is found that gives the column the lengt
 import math
 from collections.abc import Iterator
 
-from ..circuit.angle import PI
+from ..circuit.angle import EIGHTHS
 from ..circuit.gates import GateList
 from ..circuit.kinds import RZ, H
 from .lattice import Lattice
@@ -18,7 +18,6 @@ _BITS = 192  # after the point
 _ONE = 1 << _BITS
 _ROOT_HALF = math.isqrt(1 << 2 * _BITS - 1)
 _POWERS = (_ONE, 0), (_ROOT_HALF, _ROOT_HALF), (0, _ONE), (-_ROOT_HALF, _ROOT_HALF)  # of ω
-_STEPS = [PI * eighths / 4 for eighths in range(8)]
 
 
 class _Candidates:
@@ -79,10 +78,10 @@ def _spelt(u: Number, t: Number, halvings: int, determinant: int) -> GateList:
         steps.append(eighths)
     power = next(k for k in range(4) if u[k])
     gates = GateList()
-    gates.add(RZ, (0,), _STEPS[(determinant - 2 * power + sum(steps[:1])) % 8])
+    gates.add(RZ, (0,), EIGHTHS[(determinant - 2 * power + sum(steps[:1])) % 8])
     for number in range(len(steps) - 1, -1, -1):
         gates.add(H, (0,))
-        gates.add(RZ, (0,), _STEPS[steps[number] if number else 0])
+        gates.add(RZ, (0,), EIGHTHS[steps[number] if number else 0])
     return gates
 
 
@@ -91,7 +90,7 @@ def synthesize(radians: float, epsilon: float) -> GateList:
     nearest = round(radians * 4 / math.pi)
     if 2 * math.sin(abs(radians - nearest * math.pi / 4) / 4) <= epsilon:
         gates = GateList()
-        gates.add(RZ, (0,), _STEPS[nearest % 8])
+        gates.add(RZ, (0,), EIGHTHS[nearest % 8])
         return gates
     kinds = [_Candidates(parity * math.pi / 8 - radians / 2, epsilon) for parity in (0, 1)]
     halvings = max(int(-1.5 * math.log2(epsilon)) - 3, 1)

@@ -27,7 +27,7 @@ class Stretch(NamedTuple):
     is_layer: bool
 
 
-class Task(NamedTuple):
+class SweepTask(NamedTuple):
     stretch: Stretch
     seed: int
     steps: int | None
@@ -146,7 +146,7 @@ def rank(rotations: list[Rotation]) -> tuple[int, int]:
     return t_count(rotations), sum(each.string.bit_count() for each in rotations if each.is_new)
 
 
-def run_task(task: Task, is_stopped: Callable[[], bool] = lambda: False) -> Outcome:
+def run_task(task: SweepTask, is_stopped: Callable[[], bool] = lambda: False) -> Outcome:
     end = time.monotonic() + task.seconds
     steps = 4 * task.seconds * STEPS_A_SECOND if task.steps is None else task.steps
     search = Search(task.seed, steps, lambda: time.monotonic() >= end or is_stopped())

@@ -19,7 +19,7 @@ class Search:
     def __init__(self, seed: int, steps: float, is_stopped: Callable[[], bool]) -> None:
         self.dice, self.budget, self.is_stopped = random.Random(seed), steps, is_stopped
         self.steps = self.trial = 0
-        self.forms: dict[tuple[int, ...], tuple[list[list[cubic.Term]], list[int]]] = {}
+        self.forms: dict[tuple[int, ...], tuple[list[list[cubic.Triple]], list[int]]] = {}
 
     def is_over(self) -> bool:
         return self.steps >= self.budget or self.is_stopped()
@@ -61,7 +61,7 @@ class Search:
             windows = [(self._window(*each, True), each[1]) for each in windows]
         return odd_ones(point for window, _ in windows for point in window)
 
-    def _form(self, points: list[int]) -> tuple[list[list[cubic.Term]], list[int]]:
+    def _form(self, points: list[int]) -> tuple[list[list[cubic.Triple]], list[int]]:
         """The ways to write the cubic part that may pay, the shortest first; and the rest."""
         if (key := tuple(points)) not in self.forms:
             grids, lower = cubic.decomposed(points)
@@ -72,7 +72,7 @@ class Search:
             self.forms[key] = sorted(ways, key=len), lower
         return self.forms[key]
 
-    def _flipped(self, terms: list[cubic.Term]) -> list[cubic.Term]:
+    def _flipped(self, terms: list[cubic.Triple]) -> list[cubic.Triple]:
         if len(terms) > MOST_TERMS or max(map(max, terms)) >> 64:
             return terms
         flips = Flips(terms, self.dice.getrandbits(64))

@@ -17,7 +17,7 @@ from ..contract import Call
 from ..search.budget import Budget
 from ..search.workers import run_tasks
 from ..steps import Reduction
-from .layers import Outcome, Stretch, Task, places, rank, run_task, stretches
+from .layers import Outcome, Stretch, SweepTask, places, rank, run_task, stretches
 from .points import FEWEST
 from .rotations import Rotation, t_count
 from .weaving import rotations_of, woven
@@ -48,7 +48,7 @@ class _Reduction:
         self.left -= sum(counts)
         copies = self.budget.workers // len(batch)
         tasks = [
-            Task(
+            SweepTask(
                 stretch,
                 seed=2 * self.dice.getrandbits(62) + copy % 2,
                 steps=None if is_timed else int(self.steps * count),
@@ -64,7 +64,7 @@ class _Reduction:
         return [min(group, key=lambda each: rank(each.rotations)) for group in groups]
 
     def piece(self, gates: GateList, start: int, hints: list[Exchange]) -> GateList:
-        """Of gates with no fence, which stand at `start` in their list."""
+        """Reduce a stretch of gates with no fence, which stands at `start` in its list."""
         if (before := census(gates)[5]) < FEWEST or not self.call.time_left():
             self.left -= before
             return gates

@@ -148,7 +148,7 @@ class Weaver:
     @cython.cfunc
     @cython.exceptval(check=False)
     def lightest(self, left: Word) -> cython.int:
-        """Of the first rotation that is left, and those that commute with all before them."""
+        """Choose the lightest of the rotations left that commute with all before them."""
         best, fewest = 0, 1 << 30
         number: cython.int
         i: cython.int

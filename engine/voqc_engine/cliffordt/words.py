@@ -2,13 +2,11 @@
 
 from collections.abc import Iterable
 
-from ..circuit.angle import PI
+from ..circuit.angle import EIGHTHS
 from ..circuit.evidence import Turn, Word
 from ..circuit.gates import GateList
 from .layers import Outcome
 from .rotations import Rotation
-
-_STEPS = [PI * eighths / 4 for eighths in range(8)]
 
 
 def words_of(outcomes: list[Outcome], gates: GateList, half: int) -> list[Word]:
@@ -20,7 +18,7 @@ def words_of(outcomes: list[Outcome], gates: GateList, half: int) -> list[Word]:
         for string, sign, eighths, home, _ in rotations:
             xs, zs = string & mask, string >> half
             factor = -way if (sign - (xs & zs).bit_count()) % 4 else way
-            angle = _STEPS[eighths * factor & 7] if eighths else gates.angle_at(home) * factor
+            angle = EIGHTHS[eighths * factor & 7] if eighths else gates.angle_at(home) * factor
             found += [Turn(xs, zs, angle)] * bool(string)
         return found
 

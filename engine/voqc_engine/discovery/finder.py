@@ -154,7 +154,7 @@ class Finder:
 
 
 def _saving(rule: Rule, lists: Sequence[GateList]) -> int:
-    """Of `replace` with this rule alone."""
+    """The gates that `replace` saves with this rule alone."""
     engine, record = Engine([rule], (), False), Record()
     for gates in lists:
         engine.rewritten(gates, None, record)

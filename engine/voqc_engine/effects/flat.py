@@ -45,7 +45,7 @@ def append(gates: GateList, use: Use) -> None:
 
 
 def _one_bit(fence: Fence) -> int | None:
-    """Of a branch that is just gates under a bit."""
+    """The bit that a branch reads, if the branch is just gates under one bit."""
     if not isinstance(fence, Branch) or fence.then.fences or fence.otherwise.gates:
         return None
     bit = min(bits_used(fence), default=0)
@@ -56,7 +56,7 @@ def _one_bit(fence: Fence) -> int | None:
 def flattened(
     block: Block, first_bit: int, sought: Container[object], zeros: Iterable[int]
 ) -> tuple[GateList, list[Fence]]:
-    """And the fences that stay. `zeros` are the qubits that start as 0."""
+    """A block as one list, and the fences that stay. `zeros` are the qubits that start as 0."""
     gates, kept = GateList(), list[Fence]()
     for qubit in zeros if ZERO in sought else ():
         append(gates, Use(ZERO, (qubit,)))

@@ -7,9 +7,12 @@ strings, and a rotation joins them.
 
 from collections.abc import Iterable, Sequence
 
-from ..circuit.block import Barrier, Block, Measure, Reset, fence_qubits
+from ..circuit.block import Barrier, Block, Measure, Reset, bits_written, fence_qubits
 from ..circuit.kinds import CCX, CCZ, CX, FENCE, RZ, H
+from ..circuit.program import Program
 from ..circuit.strings import String, bits_of
+from ..contract import Call
+from ..support.errors import InputError
 
 _MOST_STRINGS = 20_000  # beyond those of the wires, before each wire in use is taken to be full
 
@@ -88,3 +91,17 @@ def within_cone(block: Block, width: int, observables: Sequence[String]) -> Bloc
         else:
             gathered.fill(fence_qubits(fence))
     return Block(block.gates.without(gone), block.fences) if gone else block
+
+
+def light_cone(circuit: Program, call: Call) -> Program:
+    """The step that leaves out what cannot change the bits, the observables or the program's own
+    readings.
+    """
+    if call.settings.reads is None:
+        return circuit
+    reads = call.settings.reads + circuit.header.reads
+    if not reads and not any(map(bits_written, circuit.block.fences)):
+        raise InputError(
+            "nothing is read: the circuit measures no qubit, and no observable acts on any"
+        )
+    return circuit.with_block(within_cone(circuit.block, circuit.num_qubits, reads))

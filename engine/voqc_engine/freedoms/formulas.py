@@ -7,21 +7,16 @@ number. So the order can be read off any circuit that resynthesis makes of them.
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 from ..circuit.angle import Angle
+from ..circuit.block import Block, Loop
+from ..circuit.evidence import Ordered
 from ..circuit.gates import GateList
 from ..circuit.kinds import RZ
+from ..circuit.meanings import Formula, Term
 from ..circuit.strings import String, add_turn
 
 _TAGS = 1 << 40
-
-
-class Term(NamedTuple):
-    """exp(-i·angle·P/2) is its part of one step of the first order."""
-
-    string: String
-    angle: Angle
 
 
 def _tag(number: int) -> Angle:
@@ -74,3 +69,17 @@ def step_of(gates: GateList, terms: Sequence[Term], order: int) -> GateList:
     step.add_phase(Angle.total(term.angle for term in terms) / -2)
     step.fold_phase()
     return step
+
+
+def steps_of(step: GateList, times: int, is_unrolled: bool) -> Block:
+    block = Block()
+    block.repeat(Block(step), times) if is_unrolled else block.add(Loop(times, Block(step)))
+    return block
+
+
+def in_given_order(formula: Formula) -> tuple[Block, Ordered]:
+    numbers, strings = range(len(formula.terms)), [term.string for term in formula.terms]
+    step = step_of(tagged(strings, numbers), formula.terms, formula.order)
+    return steps_of(step, formula.steps, formula.steps == 1), Ordered(
+        (*numbers,), formula.steps == 1
+    )

@@ -17,15 +17,15 @@ from ..circuit.kinds import CX, RZ, H, X
 from ..circuit.strings import String, bits_of
 from ..synthesis.form import PauliForm, phase_on_zero
 
-Step = tuple[int, ...]  # a kind and its wires; an rz is a quarter turn
+CliffordGate = tuple[int, ...]  # a kind and its wires; an rz is a quarter turn
 Grow = Callable[[Sequence[int]], list[Edge]]  # gives the cx gates of a tree on these qubits
 _QUARTER = PI / 2
 _MOST_TRIES = 60
 
 
-def _as_graph(strings: list[String]) -> tuple[list[Step], np.ndarray]:
+def _as_graph(strings: list[String]) -> tuple[list[CliffordGate], np.ndarray]:
     """Gates that turn the state of these stabilizers into a graph's, and that graph."""
-    size, rows, steps = len(strings), [list(each) for each in strings], list[Step]()
+    size, rows, steps = len(strings), [list(each) for each in strings], list[CliffordGate]()
 
     def eliminate(wire: int, rank: int) -> bool:
         found = next((n for n in range(rank, size) if rows[n][0] >> wire & 1), None)
@@ -57,7 +57,7 @@ class _Dismantling:
 
     def __init__(self, graph: np.ndarray, dice: random.Random) -> None:
         self.graph, self.dice = graph.copy(), dice
-        self.steps: list[Step] = []
+        self.steps: list[CliffordGate] = []
 
     def complement(self, vertex: int) -> None:
         near = np.flatnonzero(self.graph[vertex])
@@ -90,7 +90,7 @@ class _Dismantling:
             self.steps += (H, b), (CX, a, b), (H, b)
         graph[a, a] = graph[a, b] = graph[b, a] = 0
 
-    def run(self) -> list[Step]:
+    def run(self) -> list[CliffordGate]:
         while self.graph.any():
             self.move(self.thin())
         return self.steps

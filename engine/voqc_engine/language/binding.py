@@ -14,7 +14,7 @@ from ..support import limits
 from .rule import Rule, is_connected, variables_of, wires_of
 
 
-class Term(NamedTuple):
+class AngleForm(NamedTuple):
     """`constant` plus whole multiples of the new variables. It may be the first to use `solves`."""
 
     constant: Angle
@@ -23,9 +23,9 @@ class Term(NamedTuple):
 
 
 class Binding(NamedTuple):
-    left: list[Term]
-    right: list[Term]
-    phase: Term
+    left: list[AngleForm]
+    right: list[AngleForm]
+    phase: AngleForm
     order: list[int]  # the left side's gates with variables, in the order to solve or check them
     free: range  # the variables that the left side leaves open
 
@@ -56,7 +56,7 @@ def bind(rule: Rule) -> Binding:
     largest = max((abs(c) for column in solved for c in column), default=0)
     limits.require(largest, limits.RULE_COEFFICIENT, "times one angle in a rule")
     terms = [
-        Term(Angle(angle.pi, angle.radians), [c[row] for c in solved], solves.get(row, -1))
+        AngleForm(Angle(angle.pi, angle.radians), [c[row] for c in solved], solves.get(row, -1))
         for row, angle in enumerate(angles)
     ]
     free = range(len(solves), len(solved))

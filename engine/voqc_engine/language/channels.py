@@ -45,7 +45,7 @@ class Fault(NamedTuple):
 
 
 def actions_of(side: Sequence[Use]) -> tuple[list[Action], Angle]:
-    """And the phase of the gates' definitions."""
+    """The actions of a rule's side, and the global phase of its gates' definitions."""
     found: list[Action] = []
     phases = []
     for use in side:
@@ -152,7 +152,7 @@ class Channels:
         return self.ring.is_zero(total)
 
     def phase_between(self, mine: Vector, theirs: Vector) -> Angle | None:
-        """Of two that agree, if it is an angle of the rule's kind. A float picks what to prove."""
+        """The exact phase between two vectors, if there is one. A float picks what to prove."""
         ring, overlap = self.ring, self.inner(theirs, mine)
         sums: dict[int, complex] = defaultdict(complex)
         for exponent, times in overlap.items():

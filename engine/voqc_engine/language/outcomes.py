@@ -29,7 +29,7 @@ class _Example:
         return found / 2 ** (path.hadamards / 2)
 
     def mixtures(self) -> Iterator[np.ndarray]:
-        """Of the inputs, each of size 1: alone, and then in pairs."""
+        """Unit vectors to try as inputs: each allowed state alone, and then in pairs."""
         inputs = self.matrix(self.start)
         units = np.eye(inputs.shape[1], dtype=complex)
         pairs = (a + phase * b for a, b in combinations(units, 2) for phase in (1, 1j))

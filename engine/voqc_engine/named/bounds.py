@@ -7,7 +7,7 @@ from functools import lru_cache
 from ..circuit.angle import Angle
 from ..circuit.evidence import Tile
 from ..circuit.gates import GateList
-from ..circuit.labels import Label
+from ..circuit.labels import Label, substituted
 from ..circuit.written import noted, with_replaced
 from ..language.gatesets import Bounds
 from ..language.rule import Rule, Use
@@ -17,17 +17,12 @@ _MOST_STEPS = 6  # rules in a row, for one gate
 _MOST_TRIES = 5000
 
 # The rule to apply, and a plan for each gate of its right side. None leaves a gate as it is.
-Plan = tuple[int, tuple["Plan", ...]] | None
+Derivation = tuple[int, tuple["Derivation", ...]] | None
 
 
 def is_within(bounds: Bounds, values: Sequence[float]) -> bool:
     pairs = zip(bounds, values, strict=True)
     return all(low - _SLACK <= value <= high + _SLACK for (low, high), value in pairs)
-
-
-def _with_values(angle: Angle, values: Mapping[str, Angle]) -> Angle:
-    terms = [values[name] * times for name, times in angle.symbols]
-    return Angle.total([Angle(angle.pi, angle.radians), *terms])
 
 
 def _named(label: Label, angles: Sequence[Angle]) -> GateList:
@@ -49,8 +44,8 @@ class Fitter:
 
     def planned(
         self, gate: Label | int, values: list[float], steps: int
-    ) -> tuple[int, Plan] | None:
-        """And its size, in which a gate on several qubits outweighs any others."""
+    ) -> tuple[int, Derivation] | None:
+        """The smallest derivation and its size, in which a wide gate outweighs any others."""
         if self.fits(gate, values):
             return 1000 if isinstance(gate, Label) and gate.qubits > 1 else 1, None
         found = []
@@ -68,7 +63,7 @@ class Fitter:
                 found.append((sum(sizes), (number, plans)))
         return min(found, key=lambda each: each[0], default=None)
 
-    def spelt(self, use: Use, plan: Plan, gates: GateList, fired: list[int]) -> bool:
+    def spelt(self, use: Use, plan: Derivation, gates: GateList, fired: list[int]) -> bool:
         """False if an angle would leave its bounds when its multiple of π is wrapped."""
         gate, wires, angles = use
         if plan is None and isinstance(gate, Label):
@@ -81,10 +76,10 @@ class Fitter:
         (left,), right, phase = self.rules[plan[0]]
         known = dict(zip(self.variables[plan[0]], angles, strict=True))
         places = dict(zip(left.wires, wires, strict=True))
-        gates.add_phase(_with_values(phase, known))
+        gates.add_phase(substituted(phase, known))
         fired.append(plan[0])
         uses = (
-            Use(each, tuple(places[w] for w in on), tuple(_with_values(a, known) for a in given))
+            Use(each, tuple(places[w] for w in on), tuple(substituted(a, known) for a in given))
             for each, on, given in right
         )
         return all(self.spelt(*pair, gates, fired) for pair in zip(uses, plan[1], strict=True))

@@ -2,8 +2,8 @@
 
 from voqc_engine.circuit.arena cimport Arena
 from voqc_engine.circuit.remainders cimport AngleTable
-from voqc_engine.named.pattern cimport Kind, Pattern, Piece, Route
-from voqc_engine.rewriting.pattern cimport Term
+from voqc_engine.named.pattern cimport Kind, Pattern, Piece, MatchPath
+from voqc_engine.rewriting.pattern cimport AngleForm
 
 cdef class Compiled:
     cdef Arena arena
@@ -11,9 +11,9 @@ cdef class Compiled:
     cdef readonly object tables
     cdef readonly bint has_remainders
     cdef Kind* kinds
-    cdef Route* routes
-    cdef Term* terms(self, int count) except NULL
-    cdef int load_term(self, Term* term, object constant, list coefficients, int solves) except -1
+    cdef MatchPath* routes
+    cdef AngleForm* terms(self, int count) except NULL
+    cdef int load_term(self, AngleForm* term, object constant, list coefficients, int solves) except -1
     cdef Piece* pieces(self, tuple uses, list terms) except NULL
     cdef Pattern* pattern(self, object rewrite) except NULL
     cdef int load_kind(self, int number, object gate) except -1

@@ -7,8 +7,8 @@ import cython
 from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.gate import CCX
 from cython.cimports.voqc_engine.circuit.remainders import AngleTable
-from cython.cimports.voqc_engine.named.pattern import PORTS, Hop, Kind, Pattern, Piece, Route
-from cython.cimports.voqc_engine.rewriting.pattern import Term
+from cython.cimports.voqc_engine.named.pattern import PORTS, Hop, Kind, MatchPath, Pattern, Piece
+from cython.cimports.voqc_engine.rewriting.pattern import AngleForm
 
 from ..circuit.angle import ZERO, Angle
 from ..circuit.labels import BLANKS, Label
@@ -26,8 +26,8 @@ class Compiled:
         self.arena, self.tables, self.angles, self.has_remainders = Arena(), tables, angles, False
         block: cython.p_void = self.arena.take(len(tables.gates) + 1, cython.sizeof(Kind))
         self.kinds = cython.cast(cython.pointer[Kind], block)
-        block = self.arena.take(sum(map(len, tables.routes.values())), cython.sizeof(Route))
-        self.routes = cython.cast(cython.pointer[Route], block)
+        block = self.arena.take(sum(map(len, tables.routes.values())), cython.sizeof(MatchPath))
+        self.routes = cython.cast(cython.pointer[MatchPath], block)
         count: cython.int = 0
         for number, gate in enumerate(tables.gates):
             self.load_kind(number, gate)
@@ -39,11 +39,13 @@ class Compiled:
                         self.routes[count].hops[position] = Hop(hop[0], hop[1], hop[2], hop[3])
                     count += 1
 
-    def terms(self, count: cython.int) -> cython.pointer[Term]:
-        return cython.cast(cython.pointer[Term], self.arena.take(count, cython.sizeof(Term)))
+    def terms(self, count: cython.int) -> cython.pointer[AngleForm]:
+        return cython.cast(
+            cython.pointer[AngleForm], self.arena.take(count, cython.sizeof(AngleForm))
+        )
 
     def load_term(
-        self, term: cython.pointer[Term], constant: Any, coefficients: list, solves: cython.int
+        self, term: cython.pointer[AngleForm], constant: Any, coefficients: list, solves: cython.int
     ) -> cython.int:
         if constant.pi or constant.radians:
             self.angles.pack(cython.address(term.gate), Angle(constant.pi, constant.radians))

@@ -28,7 +28,7 @@ _ROUNDS = 4  # a gate that has travelled may leave others side by side
 
 @lru_cache(maxsize=1024)
 def _lead(own: Label, known: Label) -> Angle | None:
-    """Of a circuit's own gate over the rules' gate of that name, if they differ by no more."""
+    """The phase of a circuit's gate over the rules' gate of that name, if that is all they differ."""
     from ..language.scope import lead
 
     if (

@@ -2,7 +2,7 @@
 
 from voqc_engine.circuit.gate cimport Gate
 from voqc_engine.circuit.notes cimport Operation
-from voqc_engine.rewriting.pattern cimport Term
+from voqc_engine.rewriting.pattern cimport AngleForm
 
 cdef enum:
     PORTS = 6
@@ -13,7 +13,7 @@ cdef struct Piece:          # a gate of a rule
     int size
     int wires[PORTS]
     int angle_count
-    Term* angles
+    AngleForm* angles
 
 cdef struct Pattern:
     int rule
@@ -22,8 +22,8 @@ cdef struct Pattern:
     Piece* left
     Piece* right
     int read_count
-    Term* read              # in the order to solve them; a term's gate has its piece and its place
-    Term phase
+    AngleForm* read              # in the order to solve them; a term's gate has its piece and its place
+    AngleForm phase
 
 cdef struct Hop:
     unsigned char piece
@@ -31,7 +31,7 @@ cdef struct Hop:
     unsigned char wire
     unsigned char forwards
 
-cdef struct Route:
+cdef struct MatchPath:
     Pattern* pattern
     Hop hops[64]
 
@@ -41,7 +41,7 @@ cdef struct Kind:
     char* orders            # PORTS for each
     int axes[PORTS][2]      # the rule that lets Z or X pass there, plus 2; or 0
     int body_size
-    Term* body              # and then its phase
+    AngleForm* body              # and then its phase
 
 cdef struct Node:
     int kind

@@ -22,10 +22,10 @@ from cython.cimports.voqc_engine.named.pattern import (
     PASSAGES,
     PORTS,
     Kind,
+    MatchPath,
     Node,
     Pattern,
     Piece,
-    Route,
     port_of,
 )
 from cython.cimports.voqc_engine.rewriting.pattern import evaluate_term, solve_term
@@ -104,7 +104,7 @@ class Rewriter:
     @cython.cfunc
     @cython.exceptval(-1)
     def extend(
-        self, route: cython.pointer[Route], depth: cython.int, partner: cython.int
+        self, route: cython.pointer[MatchPath], depth: cython.int, partner: cython.int
     ) -> cython.bint:
         """Match from this hop on, in each order of a symmetric gate. `partner` is the next node."""
         if depth == route.pattern.left_size:

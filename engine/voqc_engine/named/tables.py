@@ -20,14 +20,14 @@ class Rewrite(NamedTuple):
     binding: Binding
 
 
-class Route(NamedTuple):
+class MatchPath(NamedTuple):
     """How to match a left side. A hop is a gate, and the gate, wire and direction to it."""
 
     rewrite: Rewrite
     hops: list[tuple[int, int, int, bool]]
 
 
-def _route(rewrite: Rewrite, anchor: int) -> Route:
+def _route(rewrite: Rewrite, anchor: int) -> MatchPath:
     hops, side = [(anchor, 0, 0, False)], rewrite.left
     for source, *_ in hops:
         for wire in side[source].wires:
@@ -36,7 +36,7 @@ def _route(rewrite: Rewrite, anchor: int) -> Route:
             for other in on_wire[max(at - 1, 0) : at + 2]:
                 if all(other != hop[0] for hop in hops):
                     hops.append((other, source, wire, other > source))
-    return Route(rewrite, hops)
+    return MatchPath(rewrite, hops)
 
 
 def _is_general(*uses: Use) -> bool:
@@ -66,7 +66,7 @@ class Tables:
         self.numbers: dict[object, int] = {kind: kind for kind in range(CCZ + 1)}
         self.orders: dict[int, set[Order]] = {}
         self.axes: dict[tuple[int, int, int], int] = {(RZ, 0, 0): -1, (X, 0, 1): -1}
-        self.routes: dict[tuple[int, int], list[Route]] = {}
+        self.routes: dict[tuple[int, int], list[MatchPath]] = {}
         self.idle: dict[int, str] = {}
         self.rule_count = len(rules) + len(commutations)
         for number, rule in enumerate([*rules, *commutations]):

@@ -3,8 +3,9 @@
 from ..circuit.cost import tally
 from ..contract import Record, Settings
 from ..report import Advice
-from .runner import Runner, Version
+from .runner import Runner
 from .schedule import Order, Repeat, stages
+from .version import Version
 
 _TINY = 1e-3, 1e-6
 _WORTH_SAYING = 0.1  # of the cx gates

@@ -2,23 +2,17 @@
 
 import time
 
+from ..circuit.evidence import EXPANSIONS
 from ..circuit.program import Program
-from ..circuit.written import kept_pairs
 from ..contract import Record, Settings
 from ..support.errors import VerificationError
-from ..verifier.effort import SECONDS, TOLERANCE, Effort, Watch
-from ..verifier.verdict import Verdict, rounded_up
-from .runner import Version
+from ..verifier.chain import Chain, Proof, Snapshot, beginning, together
+from ..verifier.effort import SECONDS, TOLERANCE, Effort, GivenUp, Watch, Wrong
+from ..verifier.names import as_printed
+from ..verifier.verdict import Verdict, rounded_up, undecided
+from .version import Version
 
 _SECONDS_A_GATE = 2e-5  # of the versions that have evidence, and of the first and the last
-
-
-def check_coupling(circuit: Program) -> None:
-    device = circuit.header.device
-    pairs = (kept_pairs(block.gates) for block in circuit.block.nested() if device)
-    if device and (strays := set().union(*pairs) - device.edges):
-        control, target, *_ = min(strays)
-        raise VerificationError(f"a cx from {control} to {target} is not on the device")
 
 
 def _versions(result: Version) -> list[Version]:
@@ -44,26 +38,58 @@ def _effort(
     return Effort(settings.epsilon or TOLERANCE, end, watch, traces=True)
 
 
-def audit(result: Version, settings: Settings, record: Record, deadline: float | None) -> Verdict:
-    """Raises VerificationError if the result is wrong. The record gets the steps of the proof."""
-    from ..verifier.chain import Chain, Step, together
+def _expansions(versions: list[Version]) -> list[Version]:
+    """Those that expanded compound gates. They come first."""
+    return [each for each in versions if each.evidence and each.evidence.kind == EXPANSIONS]
 
-    versions = _versions(result)
-    steps = [Step(versions[0].circuit)]
-    for version in versions[1:] or versions:
+
+def _steps(start: Program, versions: list[Version]) -> list[Snapshot]:
+    """From the `start`, through the versions, to the gates that the last is printed as."""
+    steps = [Snapshot(start)]
+    for version in versions:
         circuit, name, evidence = version.circuit, version.made_by, version.evidence
-        if evidence is None:
-            steps.append(Step(circuit, name))
+        if evidence is None or evidence.kind == EXPANSIONS:
+            steps.append(Snapshot(circuit, name))
             continue
         if evidence.before is not steps[-1].circuit.block:
-            steps.append(Step(steps[-1].circuit.with_block(evidence.before), name))
-        steps.append(Step(circuit, name, evidence.kind, evidence.hints))
-    effort = _effort(versions, settings, record, deadline)
-    links = Chain(steps, settings.zero_state, effort).checked()
+            steps.append(Snapshot(steps[-1].circuit.with_block(evidence.before), name))
+        steps.append(Snapshot(circuit, name, evidence.kind, evidence.hints))
+    last = steps[-1].circuit
+    if (printed := last.block.map_gates(as_printed)) is not last.block:
+        steps.append(Snapshot(last.with_block(printed), "translate"))
+    return steps
+
+
+def _fault(name: str) -> str:
+    return f"the pass {name} changed the circuit's meaning, so nothing was written"
+
+
+def audit(result: Version, settings: Settings, record: Record, deadline: float | None) -> Verdict:
+    """Raises VerificationError if the result is wrong. The record gets the proof.
+
+    That begins with the input as it was written, which the verifier itself expands by the hints and
+    cuts down to what is read.
+    """
+    versions = _versions(result)
+    effort, expanding = _effort(versions, settings, record, deadline), _expansions(versions)
+    rounds = [each.evidence.hints[0] for each in expanding if each.evidence]
+    try:
+        start, links = beginning(
+            versions[0].circuit, rounds, settings.zero_state, settings.reads, effort
+        )
+    except Wrong as wrong:
+        raise VerificationError(_fault(expanding[wrong.args[0]].made_by)) from None
+    except GivenUp as cause:
+        return undecided(str(cause))
+    cone = [each for each in versions if each.made_by == "light-cone"]
+    later = (
+        versions[versions.index((expanding + cone)[-1]) :] if expanding or cone else versions[1:]
+    )
+    steps, count = _steps(start, later or versions), len(links)
+    links += Chain(steps, settings.zero_state, effort).checked()
     for step, verdict in links:
         if verdict.answer == "different" or verdict.phase:
-            fault = f"the pass {step.made_by} changed the circuit's meaning"
-            raise VerificationError(f"{fault}, so nothing was written\n{verdict}")
+            raise VerificationError(f"{_fault(step.made_by)}\n{verdict}")
     if not links[-1].verdict:
         return links[-1].verdict
     verdict = (
@@ -79,5 +105,5 @@ def audit(result: Version, settings: Settings, record: Record, deadline: float |
             f"the bound is {rounded_up(verdict.bound)}, and the tolerance {effort.tolerance:g}"
         )
     if verdict.is_proof or verdict.bound:
-        record.proof = [steps[0], *(link.step for link in links)]
+        record.proof = Proof(rounds, [steps[0], *(link.step for link in links[count:])])
     return verdict

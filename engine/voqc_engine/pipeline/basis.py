@@ -1,12 +1,13 @@
-"""The last step of a run: writing the circuit in the gates of a machine."""
+"""The step `translate`: writing the circuit in the gates of a machine."""
+
+import time
 
 from ..circuit.block import Block
-from ..circuit.cost import written_depth, written_name, written_tally
+from ..circuit.cost import written_counts, written_name, written_tally
 from ..circuit.evidence import Rounded, Tile, in_tiles
 from ..circuit.final import with_measurements_last
 from ..circuit.gates import GateList
 from ..circuit.labels import Label
-from ..circuit.lowering import lower
 from ..circuit.program import Program
 from ..circuit.written import operations
 from ..language.gatesets import Fitting, GateSet
@@ -15,10 +16,14 @@ from ..language.settings import APPROXIMATE, MERGE_ABOUT_X, MERGE_BLOCKS
 from ..named.bounds import Fitter, is_within
 from ..native.runs import gathered, merged
 from ..support.errors import InputError
-from .runner import Runner, Version
-from .translation import FEWEST_ROTATIONS, cost_of, engine_of, exchanger_of, priced
+from .run import Run
+from .runner import Runner
+from .schedule import stages
+from .translation import FEWEST_ROTATIONS, cost_of, engine_of, exchanger_of
+from .version import Version
+from .whole import held, released
 
-_MADE_BY = "the change of basis"
+_MADE_BY = "translate"
 
 
 class _Translation:
@@ -59,25 +64,20 @@ class _Translation:
         return self.rounded(version, result)
 
     def exchanged(self, version: Version) -> Version:
-        from ..synthesis import pairs
+        from ..synthesis.blocks import with_pairs_gathered
 
-        exchanger, spans = exchanger_of(self.gate_set), {}
+        exchanger = exchanger_of(self.gate_set)
+        before, spans = with_pairs_gathered(version.lowered.block)
         left = self.runner.allowance(version, is_last=True) / 2
-
-        def gather(gates: GateList) -> GateList:
-            result, found = pairs.gathered(lower(gates))
-            spans[id(result)] = found
-            return result
 
         def merge(
             gates: GateList, times: float, tiles: list[Tile] | None
         ) -> tuple[GateList, float]:
             nonlocal left
-            result, moved = exchanger.merged(gates, spans[id(gates)], left / times, tiles)
+            result, moved = exchanger.merged(gates, spans[gates], left / times, tiles)
             left -= times * moved
             return result, moved
 
-        before = version.circuit.block.map_gates(gather)
         return self.rounded(version, in_tiles(before, merge, self.settings.verify))
 
     def fitted(self, version: Version, rules: tuple[Rule, ...], is_counted: bool) -> Version:
@@ -102,6 +102,11 @@ class _Translation:
 
         return self.runner.after(
             version, circuit.with_block(circuit.block.map_gates(rewrite)), _MADE_BY
+        )
+
+    def has_strays(self, version: Version) -> bool:
+        return any(
+            cost_of(self.gate_set, k) is None for k in written_tally(version.circuit.block, True)
         )
 
     def check(self, block: Block) -> None:
@@ -145,27 +150,56 @@ class _Translation:
                 version = self.exchanged(version)
             else:
                 version = self.merged(version, 0, step == MERGE_ABOUT_X)
+        result = self.runner.after(version, released(version.circuit, self.gate_set), _MADE_BY)
+        result.is_translated, result.price = True, None
+        return result
+
+
+def _with_gates_held(run: Run, translation: _Translation, start: Version) -> Version | None:
+    """Optimize the input once more, round the gates of the basis that are dear to take apart."""
+    runner, gate_set, order = run.runner, translation.gate_set, run.schedule.order
+    if held(start.circuit, gate_set) is start.circuit:
+        return None
+    for stage in (each for named in stages(order) for each in named.unlowered):
+        start = runner.stage(stage, start)
+    start = runner.after(start, held(start.circuit, gate_set), _MADE_BY)
+    return translation.translated(
+        min(runner.follow(order, start), start, key=lambda v: run.settings.cost.of(v.lowered.block))
+    )
+
+
+def translate(run: Run, version: Version) -> Version:
+    """The optimized version in the gate set; or the input, if merging its runs or keeping its gates
+    whole makes that the cheaper.
+    """
+    runner, gate_set, started = run.runner, run.settings.gate_set, time.perf_counter()
+    if version.is_translated or not gate_set:
         return version
-
-    def rank(self, version: Version) -> tuple[bool, float, int]:
-        cost, block = self.settings.cost, version.circuit.block
-        price, count = priced(self.gate_set, written_tally(block, True), cost.name)
-        if cost.name == "depth":
-            price = written_depth(block, True, "wide" if cost.merges_runs else "all")
-        elif cost.name in ("t", "weights"):
-            price = cost.of(block.bare())[0]
-        return self.runner.rank(version)[1] if self.runner.guarded else False, price, count
-
-
-def in_basis(runner: Runner, gate_set: GateSet, version: Version, start: Version) -> Version:
-    """The optimized version; or the input, if merging its runs makes that the cheaper."""
-    translation, cost = _Translation(runner, gate_set), runner.settings.cost
+    translation, cost, header = (
+        _Translation(runner, gate_set),
+        run.settings.cost,
+        version.circuit.header,
+    )
+    start, runner.deadline = version if any(header.added) else run.inputs["start"], run.deadline
     runner.record.enlist(gate_set.rules())
-    result = translation.translated(version)
+    found = [translation.translated(version)]
     has_gained = cost.price or (cost.name == "cx" and version.counts["cx"] < start.counts["cx"])
     has_gained = has_gained and MERGE_BLOCKS not in gate_set.steps  # whose price is an estimate
-    if cost.merges_runs and not (has_gained or version.circuit.header.layouts):
-        result = min(result, translation.translated(start, False), key=translation.rank)
-    translation.check(result.circuit.block)
+    if cost.merges_runs and not (has_gained or header.layouts or start is version):
+        found.append(translation.translated(start, False))
+    if not (header.layouts or any(header.added)) and (
+        whole := _with_gates_held(run, translation, start)
+    ):
+        found.append(whole)
+    if len(found) > 1:
+        found.sort(key=lambda each: (translation.has_strays(each), runner.rank(each)))
+    translation.check((result := found[0]).circuit.block)
     translation.check_bounds(result.circuit.block)
+    after = written_counts(result.circuit.block, True)
+    runner.note(
+        run.between("translate", None)[0],
+        version.counts,
+        {k: after[k] for k in version.counts},
+        started,
+    )
     return result

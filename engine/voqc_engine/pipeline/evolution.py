@@ -1,35 +1,45 @@
-"""A Hamiltonian as a circuit: the product formula, and a cheaper spelling to start the run from."""
+"""The step `order-terms`: the order of a product formula's terms, and cheap gates for it."""
 
+import os
 from collections.abc import Sequence
 from typing import NamedTuple, cast
 
 from ..circuit.block import Block
 from ..circuit.cost import COSTS
+from ..circuit.evidence import EXPANSIONS, Evidence, Ordered
 from ..circuit.gates import GateList
-from ..circuit.program import Header, Program
-from ..contract import Call, Record, Settings
-from ..freedoms.formulas import Term, order_in, step_of, tagged
-from ..freedoms.ordering import drafts
+from ..circuit.meanings import Formula, Term
+from ..circuit.program import Program
+from ..contract import Call, Record
+from ..freedoms.formulas import order_in, step_of, steps_of, tagged
 from ..steps import Resynthesis
-from ..synthesis.resynthesis import resynthesize
-from .schedule import Schedule, stages
+from ..support.files import bundled_folder
+from .registry import PASSES
+from .run import Run
+from .schedule import load_schedule, stages
+from .version import Version
 
 _TIMED_SHARE = 0.2  # of the time that is left, for each start
+_UNROLLED, _UNROLLED_TO_READ = 30_000, 300_000  # gates
 
 
-class Formula(NamedTuple):
+class _Draft(NamedTuple):
     """One step, as ladders in the order of `terms`, and as `spelt` by the search."""
 
     terms: list[int]
-    plain: Program
-    spelt: Program
+    plain: GateList
+    spelt: GateList
 
 
-def _searched(
-    terms: Sequence[Term], header: Header, schedule: Schedule, call: Call[Resynthesis]
-) -> list[GateList]:
-    """With the budget of the schedule's longest resynthesis, if it has any."""
-    found = [s.options for s in stages(schedule.order) if s.run == "resynthesize"]
+def _searched(run: Run, terms: Sequence[Term], blank: Program) -> list[GateList]:
+    """Tagged steps, the best first. They get the budget of the schedule's longest resynthesis."""
+    from ..freedoms.ordering import drafts
+    from ..synthesis.resynthesis import resynthesize
+
+    cost = COSTS["depth" if run.settings.cost.name == "depth" else "cx"]._replace(merges_runs=True)
+    free = run.settings._replace(cost=cost, is_unordered=True)
+    call = Call(free, run.record, cast(Resynthesis, {}), [], run.deadline, 0)
+    found = [s.options for s in stages(run.schedule.order) if s.run == "resynthesize"]
     usual = max(found, key=lambda options: options["steps"], default=None)
 
     def improve(gates: GateList, share: float) -> GateList:
@@ -38,34 +48,62 @@ def _searched(
         budget = {key: int(usual[key] * share) for key in ("steps", "steps-per-gate")}
         timed = {"share": usual["share"] and _TIMED_SHARE * share}
         call.options = cast(Resynthesis, usual | budget | timed | {"whole": True, "windows": True})
-        return resynthesize(Program(header, Block(gates)), call).block.gates
+        return resynthesize(blank.with_block(Block(gates)), call).block.gates
 
-    return [*drafts([term.string for term in terms], improve)]
+    return sorted(
+        drafts([term.string for term in terms], improve), key=lambda g: cost.of_gates(g)[0]
+    )
 
 
-def formulas(
-    terms: Sequence[Term],
-    header: Header,
-    order: int,
-    keeps_order: bool,
-    schedule: Schedule,
-    settings: Settings,
-    record: Record,
-    deadline: float | None,
-) -> list[Formula]:
-    """The best first. Terms that are only a phase come at the start."""
-    strings = [term.string for term in terms]
+def _chosen(run: Run, formula: Formula, blank: Program) -> _Draft:
+    """Terms that are only a phase come first. The order that is cheapest for one step may lose on a
+    device, or where steps meet, so there a quick run decides.
+    """
+    from .optimizer import optimize_circuit
 
-    def formula(numbers: list[int], gates: GateList | None) -> Formula:
-        plain = tagged(strings, numbers)
-        steps = (step_of(each, terms, order) for each in (plain, gates or plain))
-        return Formula(numbers, *(Program(header, Block(step)) for step in steps))
+    strings, settings = [term.string for term in formula.terms], run.settings
 
-    if keeps_order:
-        return [formula([*range(len(terms))], None)]
-    cost = COSTS["depth" if settings.cost.name == "depth" else "cx"]._replace(merges_runs=True)
-    free = settings._replace(cost=cost, is_unordered=True)
-    call = Call(free, record, cast(Resynthesis, {}), [], deadline, 0)
+    def draft(numbers: list[int], gates: GateList | None) -> _Draft:
+        plain = step_of(tagged(strings, numbers), formula.terms, formula.order)
+        return _Draft(
+            numbers, plain, step_of(gates, formula.terms, formula.order) if gates else plain
+        )
+
+    if formula.keeps_order:
+        return draft([*range(len(strings))], None)
     phases = [number for number, string in enumerate(strings) if not string.support]
-    found = sorted(_searched(terms, header, schedule, call), key=lambda g: cost.of_gates(g)[0])
-    return [formula(phases + order_in(gates), gates) for gates in dict.fromkeys(found)]
+    found = [
+        draft(phases + order_in(g), g) for g in dict.fromkeys(_searched(run, formula.terms, blank))
+    ]
+    if len(found) == 1 or not (settings.routing or formula.order * formula.steps > 1):
+        return found[0]
+    quick = load_schedule(os.path.join(bundled_folder(), "quick.yaml"), PASSES.__getitem__)
+    settings = settings._replace(verify=False, explain=False, advises=False, reads=None)
+
+    def price(each: _Draft) -> int:
+        steps = blank.with_block(steps_of(each.spelt, min(formula.steps, 2), True))
+        after = optimize_circuit(steps, quick, settings, Record(), None)[1]["after"]
+        return after["depth" if settings.cost.name == "depth" else "cx"]
+
+    return min(found, key=price)
+
+
+def order_terms(run: Run, version: Version) -> Version:
+    """Many steps are a loop. They are written out for a device, a known start or a light cone."""
+    circuit, settings = version.circuit, run.settings
+    if not isinstance(formula := next(circuit.block.compounds()).base, Formula):
+        return version
+    numbers, plain, spelt = _chosen(run, formula, circuit)
+    most = _UNROLLED if settings.routing or settings.zero_state else 0
+    most = most if settings.reads is None else _UNROLLED_TO_READ
+    hint = Ordered((*numbers,), formula.steps == 1 or formula.steps * len(spelt) <= most)
+    run.report["terms"] = numbers
+    if not hint.is_unrolled:
+        run.report["repeat"] = {"times": formula.steps}
+    ladders, best = (
+        circuit.with_block(steps_of(g, formula.steps, hint.is_unrolled)) for g in (plain, spelt)
+    )
+    run.plain, evidence = Version(ladders), Evidence(EXPANSIONS, circuit.block, [[hint]])
+    return run.runner.after(
+        version, best if settings.reads is None else ladders, "order-terms", 0, evidence
+    )

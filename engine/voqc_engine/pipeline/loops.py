@@ -6,9 +6,15 @@ repetition meets the start of the next, and the passes that follow can cancel th
 
 from collections.abc import Callable
 
-from ..circuit.block import Block, Loop, bodies, with_bodies
+from ..circuit.block import Block, Loop, with_bodies
+from ..circuit.cost import tally
 from ..circuit.evidence import LOOPS, Evidence, Split
 from ..circuit.gates import GateList
+from .run import Run
+from .runner import Runner
+from .version import Version
+
+_FEW_GATES = 2000  # in all turns of the loops, up to which they are also tried written out
 
 
 def _parts(loop: Loop, middle: int) -> list[Loop]:
@@ -21,7 +27,7 @@ def _parts(loop: Loop, middle: int) -> list[Loop]:
     return [Loop(1, Block(left), "left"), turns, Loop(1, Block(right), "right")]
 
 
-def split_loops(
+def _split(
     before: Block, pays: Callable[[Block, Block], bool], named: bool
 ) -> tuple[Block, Evidence]:
     """A loop is split if it `pays` to have the second body for the first.
@@ -52,11 +58,34 @@ def split_loops(
     return after if any(hints) else before, Evidence(LOOPS, before, hints)
 
 
-def tidied(block: Block) -> Block:
-    """Without the branches and loops that have become empty, and the wires that they have left."""
-    if not any(map(bodies, block.fences)):
-        return block
-    result = Block()
-    for part in block.parts():
-        result.add(part if isinstance(part, GateList) else with_bodies(part, tidied))
-    return result
+def split_loops(run: Run, start: Version) -> Version:
+    """The step that splits loops. Searches come later, as they hide how a body's ends cancel.
+
+    A short loop is written out if that leaves a tenth less, unless `--repeat` asked for it.
+    """
+    loops = [fence for fence in start.circuit.block.all_fences() if isinstance(fence, Loop)]
+    if not loops:
+        return start
+    runner, settings, order = run.runner, run.settings, run.schedule.order
+    gentle = Runner(settings, run.record, runner.deadline, is_gentle=True)
+    alone = settings._replace(zero_state=False, verify=False)
+    inner = Runner(alone, run.record, runner.deadline, is_gentle=True)
+
+    def lowered(version: Version) -> Version:
+        return runner.after(version, version.lowered, "lower")
+
+    circuit = (version := lowered(gentle.improved(run.order_for(start), start))).circuit
+
+    def pays(body: Block, centre: Block) -> bool:
+        optimized = inner.improved(order, Version(circuit.with_block(centre)))
+        return settings.cost.of(optimized.lowered.block) < settings.cost.of(body)
+
+    is_asked = settings.repeat is not None or "repeat" in run.report
+    block, evidence = _split(circuit.block, pays, is_asked)
+    split = runner.after(version, circuit.with_block(block), "split-loops", 0, evidence)
+    split = split if split is version else lowered(gentle.improved(order, split))
+    if is_asked or sum(loop.times * sum(tally(loop.body)[:5]) for loop in loops) > _FEW_GATES:
+        return split
+    flat = runner.after(version, circuit.with_block(circuit.block.unrolled()), "split-loops")
+    flat = lowered(gentle.improved(order, flat))
+    return flat if gentle.rank(flat).cost < 0.9 * gentle.rank(split).cost else split

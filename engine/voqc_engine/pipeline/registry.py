@@ -5,8 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from ..contract import Option, Pass
-
-ROUTING_METHODS = ("lookahead", "shortest-path")
+from ..support.words import ROUTING_METHODS
 
 
 def _find(target: str) -> Callable[..., Any]:
@@ -144,3 +143,17 @@ PASSES: dict[str, Pass] = {
 GREEDY = PASSES["replace"], PASSES["propagate"]
 AS_WRITTEN = _pass("named.engine:rewrite_written", takes_names=True)  # their first half
 AS_STATED = _pass("effects.engine:rewrite_stated", takes_names=True)  # for rules with effects
+# The steps of a whole run, in their order. One that `drives` takes the run and follows other steps.
+STEPS: dict[str, Pass] = {
+    "order-terms": _pass("pipeline.evolution:order_terms", drives=True),
+    "build-matrices": _pass("expansion.meanings:build_matrices", takes_names=True),
+    "use-clean-wires": _pass("expansion.controlled:use_clean_wires", takes_names=True),
+    "expand-controls": _pass("expansion.controlled:expand_controls", takes_names=True),
+    "light-cone": _pass("freedoms.cones:light_cone", takes_names=True),
+    "split-loops": _pass("pipeline.loops:split_loops", drives=True),
+    "optimize": _pass("pipeline.run:optimize", drives=True),
+    "lower": PASSES["lower"],
+    "tidy": _pass("pipeline.run:tidy"),
+    "try-ancillas": _pass("pipeline.spare:try_ancillas", drives=True),
+    "translate": _pass("pipeline.basis:translate", drives=True),
+}

@@ -12,7 +12,8 @@ from ..circuit.program import Program
 from ..circuit.timeline import timeline_of
 from ..circuit.usage import Usage
 from ..report import Report
-from .runner import Runner, Version
+from .run import Run
+from .version import Version
 
 _MOST_NAMED = 50
 
@@ -24,11 +25,26 @@ def _loop_facts(circuit: Program, times: int) -> dict[str, Any]:
     return {"times": times, "split": "left" in parts or "right" in parts} | parts
 
 
+def _expanded(run: Run) -> Version:
+    """The input as plain gates, with no use made of a known start or of what is read."""
+    if run.plain:
+        return run.plain
+    clean, ends = (
+        run.inputs.get("use-clean-wires"),
+        run.inputs.get("light-cone", run.inputs["start"]),
+    )
+    if clean is None or clean is run.inputs["expand-controls"]:
+        return ends
+    from ..expansion import expanded
+
+    return Version(expanded(clean.circuit))
+
+
 def _as_written(source: Version, before: dict[str, int]) -> dict[str, Any]:
     block, names = source.circuit.block, Counter[str]()
     for key, count in written_tally(block, False).items():
         names[written_name(key)] += count
-    is_lowered = block.gates is source.lowered.block.gates and not block.fences
+    is_lowered = not block.fences and block.gates is source.lowered.block.gates
     found = before if is_lowered else written_counts(block, False)
     return found | {"gates": dict(names.most_common())}
 
@@ -46,13 +62,11 @@ def _uncounted(circuit: Program) -> list[str]:
     return [f"warning: {each} stays as it is, and is left out of the counts" for each in shown]
 
 
-def report_of(
-    runner: Runner, path: str, source: Version, result: Program, started: float
-) -> Report:
-    settings, record = runner.settings, runner.record
-    before = counts(source.lowered.block)
+def report_of(run: Run, result: Program, started: float) -> Report:
+    settings, record, source = run.settings, run.record, run.plain or run.inputs["order-terms"]
+    before = counts(_expanded(run).lowered.block)
     report: Report = {
-        "schedule": path,
+        "schedule": run.schedule.path,
         "version": VERSION,
         "cost": settings.cost.name,
         "seed": settings.seed,
@@ -61,6 +75,7 @@ def report_of(
         "written": _as_written(source, before),
         "seconds": round(time.perf_counter() - started, 6),
         "interrupted": record.is_interrupted,
+        "steps": record.steps,
         "passes": record.passes,
         "rules": [
             {"name": name, "file": place.file, "line": place.line, "firings": firings}
@@ -73,8 +88,9 @@ def report_of(
         for own, circuit in (report["before"], source.circuit), (report["after"], result):
             own["qubits"] = source.circuit.num_qubits + circuit.header.added[0]
             own["measurements"] = sum(isinstance(f, Measure) for f in circuit.block.all_fences())
-    if settings.repeat is not None:
-        report["repeat"] = _loop_facts(result, settings.repeat)
+    report.update(run.report)
+    if times := settings.repeat or report.get("repeat", {}).get("times"):
+        report["repeat"] = _loop_facts(result, times)
     if layouts := result.header.layouts:
         report["initial_layout"], report["final_layout"] = map(list, layouts)
     if (device := result.header.device) and device.noise:

@@ -2,84 +2,20 @@
 
 import math
 import time
-from functools import cached_property
 from typing import cast
 
-from ..circuit.cost import block_depth, counts
 from ..circuit.evidence import Evidence
-from ..circuit.lowering import lower
-from ..circuit.pace import Pace, pace_of
 from ..circuit.program import Program
-from ..circuit.usage import Usage
 from ..contract import Call, Record, Settings
-from ..report import PassRun
+from ..report import Counts, PassRun
 from ..support.errors import InputError
 from ..verifier.effort import TOLERANCE
-from .guard import Ceiling
-from .schedule import Best, Order, Repeat, Stage, stages
+from .objective import Objective, Rank
+from .schedule import Best, Choice, Order, Repeat, Stage, stages
+from .version import Version
 
 _BEHIND = 1.12  # times the cost of the leader of a race
 _SPENDABLE = 0.999, 0.9999  # of epsilon: by the passes, and with the last change of basis
-
-
-def lowered(circuit: Program) -> Program:
-    return circuit.with_block(circuit.block.map_gates(lower))
-
-
-class Version:
-    """A circuit, the pass that made it, and the version before it if the run is to be verified.
-
-    `moved` bounds its distance from the input. What is derived from it is worked out once.
-    """
-
-    def __init__(
-        self,
-        circuit: Program,
-        made_by: str = "",
-        parent: "Version | None" = None,
-        moved: float = 0,
-        evidence: Evidence | None = None,
-    ) -> None:
-        self.circuit, self.made_by, self.parent = circuit, made_by, parent
-        self.moved, self.evidence = moved, evidence
-        self.price: tuple[float, int] | None = None  # by the run's cost, once it is ranked
-
-    @cached_property
-    def lowered(self) -> Program:
-        return lowered(self.circuit)
-
-    @cached_property
-    def bare(self) -> Program:
-        return self.circuit.with_block(self.circuit.block.bare())
-
-    @cached_property
-    def counts(self) -> dict[str, int]:
-        return counts(self.circuit.block, with_depth=False)
-
-    @cached_property
-    def loss_a_cx(self) -> float:
-        """On a device with error rates, what the circuit loses for each cx. Elsewhere 1."""
-        device = self.circuit.header.device
-        if not (device and device.noise and (device.timing or any(device.noise.couplers.values()))):
-            return 1
-        return Usage(self.lowered.block).loss(device) / max(self.counts["cx"], 1) or 1
-
-    @cached_property
-    def layers(self) -> int:
-        """Of cx gates."""
-        return block_depth(self.lowered.block, True)
-
-    def is_like(self, other: "Version") -> bool:
-        """Whether it has as many cx gates on the same pairs, in as many layers."""
-        return (self.counts["cx"], self.layers, self.lowered.block.pairs()) == (
-            other.counts["cx"],
-            other.layers,
-            other.lowered.block.pairs(),
-        ) and self.counts["total"] >= other.counts["total"]
-
-    @cached_property
-    def ceiling(self) -> Ceiling:
-        return Ceiling.of(self.lowered.block)
 
 
 class Runner:
@@ -89,7 +25,7 @@ class Runner:
         """A gentle runner leaves out the passes that scramble."""
         self.settings, self.record, self.deadline = settings, record, deadline
         self.is_gentle, self.rival = is_gentle, math.inf
-        self.guarded: Version | None = None  # the input, which a result may not be worse than
+        self.objective = Objective(settings)
 
     def after(
         self,
@@ -105,62 +41,48 @@ class Runner:
             return Version(circuit, made_by, None, version.moved + moved)
         return Version(circuit, made_by, version, version.moved + moved, evidence)
 
-    def rank(self, version: Version) -> tuple[bool, bool, tuple[float, int]]:
-        """Lower is better. A routed circuit beats one that is not, and a harmless one the rest."""
-        cost, is_unrouted = self.settings.cost, version.circuit.header.device is None
-        circuit = version.lowered if cost.name == "depth" else version.circuit
-        harms = False
-        if self.guarded and is_unrouted and version is not self.guarded:
-            harms = self.guarded.ceiling.is_passed_by(version.ceiling, not cost.merges_runs)
-        price, count = version.price = version.price or cost.of(circuit.block)
-        if cost.is_mostly_cx and not is_unrouted:
-            price *= version.loss_a_cx * max(version.layers, 1) ** self.pace(version).power
-        return is_unrouted, harms, (price, count)
-
-    def pace(self, version: Version) -> Pace:
-        header = version.circuit.header
-        if not (header.device and header.layouts):
-            return Pace()
-        return pace_of(self.settings.cost, header.device, len(header.layouts[0]))
-
-    def settings_for(self, version: Version) -> Settings:
-        """On a device, the cost that a pass is given has a price for layers."""
-        cost = self.settings.cost
-        if not (cost.counts_time and version.circuit.header.device):
-            return self.settings
-        price = self.pace(version).layer_price(version.counts["cx"], version.layers)
-        return self.settings._replace(cost=cost._replace(layer_price=price))
+    def rank(self, version: Version) -> Rank:
+        return self.objective.rank(version)
 
     def allowance(self, version: Version, is_last: bool = False) -> float:
         """How much further it may move. Without epsilon, that is for floating-point noise."""
         return max(_SPENDABLE[is_last] * (self.settings.epsilon or TOLERANCE) - version.moved, 0)
 
-    def stage(self, stage: Stage, version: Version) -> Version:
+    def note(self, stage: Stage, old: Counts, new: Counts, started: float, **facts: object) -> None:
+        """List a pass that has run in the report."""
+        seconds = round(time.perf_counter() - started, 6)
+        run = {"name": stage.name, "run": stage.run, "before": old, "after": new}
+        facts = {"seconds": seconds, "stopped": "finished", **facts}
+        self.record.passes.append(cast(PassRun, run | facts))
+
+    def stage(self, stage: Stage, version: Version, is_step: bool = False) -> Version:
+        """A step of the whole run is listed among the passes only if it changes the circuit."""
         started = time.perf_counter()
         given = version.circuit
         if not stage.action.takes_names:
             given = version.bare if stage.action.takes_toffolis else version.lowered
-        settings, allowance = self.settings_for(version), self.allowance(version)
+        cost, allowance = self.objective.cost_for(version), self.allowance(version)
+        settings = (
+            self.settings if cost is self.settings.cost else self.settings._replace(cost=cost)
+        )
         call = Call(settings, self.record, stage.options, stage.memo, self.deadline, allowance)
         call.rival = self.rival
         label = stage.name if stage.name == stage.run else f"{stage.name} ({stage.run})"
         for rule in stage.unusable:
             self.record.warn(rule, f"is of no use to {stage.run}, which takes rules of gates alone")
-        if self.settings.explain:
+        if self.settings.explain and not is_step:
             self.record.explanation.append(f"pass {label}")
         try:
             circuit = stage.action.function(given, call)
         except InputError as error:
-            raise error.located(None if stage.action.routes else stage.place) from None
+            raise error.located(None if stage.action.routes or is_step else stage.place) from None
         if circuit is not given:
             self.record.linked.clear()
-        seconds = round(time.perf_counter() - started, 6)
         result = self.after(version, circuit, label, call.moved, call.evidence)
-        sizes = {"before": version.counts, "after": result.counts}
-        outcome = {"seconds": seconds, "stopped": call.stopped, **call.facts}
-        self.record.passes.append(
-            cast(PassRun, {"name": stage.name, "run": stage.run, **sizes, **outcome})
-        )
+        if not is_step or result.counts != version.counts:
+            self.note(
+                stage, version.counts, result.counts, started, stopped=call.stopped, **call.facts
+            )
         return result
 
     def repeat(self, order: Order, version: Version) -> Version:
@@ -210,13 +132,16 @@ class Runner:
                 ahead.append(self.follow([item], each))
                 self.rival = min(self.rival, ahead[-1].counts["cx"])
             self.rival = math.inf
-            *kind, (price, _) = min(map(self.rank, ahead)) if len(ahead) > 1 else ((0, 0),)
-            field = [
-                each
-                for each in ahead
-                if len(ahead) == 1 or self.rank(each) <= (*kind, (_BEHIND * price, math.inf))
-            ]
+            if len(field := ahead) > 1:
+                leader = min(map(self.rank, ahead))
+                bar = leader._replace(cost=_BEHIND * leader.cost, gates=math.inf)
+                field = [each for each in ahead if self.rank(each) <= bar]
         return min(field, key=self.rank)
+
+    def improved(self, order: Order, start: Version) -> Version:
+        """As `follow`; but unless it routes, the order may not make the circuit dearer."""
+        version = self.follow(order, start)
+        return start if self.rank(version) > self.rank(start) else version
 
     def follow(self, order: Order, version: Version) -> Version:
         """Rules on named gates all get their turn before the first step that would lower those."""
@@ -226,6 +151,8 @@ class Runner:
                 version = self.repeat(item.order, version)
             elif isinstance(item, Best):
                 version = (self.race if item.is_race else self.best)(item.orders, version)
+            elif isinstance(item, Choice):
+                raise AssertionError("a run follows its schedule once the choices are made")
             elif not item.lowers:
                 for stage in item.unlowered:
                     version = self.stage(stage, version)

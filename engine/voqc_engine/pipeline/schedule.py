@@ -1,7 +1,7 @@
 """Schedules: which passes run, with what options, in what order."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any, NamedTuple
 
 from ..circuit.cost import Cost, Weights
@@ -10,10 +10,11 @@ from ..language.rule import Rule
 from ..support import limits
 from ..support.document import Node, read_document
 from ..support.errors import InputError, Place, unknown
+from ..support.files import bundled_folder
 from .options import OptionReader, check_keys, find_file, number
-from .registry import AS_STATED, AS_WRITTEN, GREEDY, PASSES
+from .registry import AS_STATED, AS_WRITTEN, GREEDY, PASSES, STEPS
 
-FORMATS = 1, 2, 3, 4, 5, 6  # each added keys or passes, and changed no meaning
+FORMATS = 1, 2, 3, 4, 5, 6, 7  # each added keys or passes, and changed no meaning
 _KEYS = [
     "format",
     "extends",
@@ -22,10 +23,15 @@ _KEYS = [
     "order",
     "routed",
     "spare",
+    "steps",
     "weights",
     "time",
     "guard",
 ]
+
+
+# What `if` can ask: of the options, and whether the circuit fits its device as it is.
+FACTS = "zero-state", "reads", "ancillas", "basis", "epsilon", "repeat", "device", "fits"
 
 
 class Stage(NamedTuple):
@@ -64,13 +70,24 @@ class Best(NamedTuple):
     is_race: bool = False
 
 
-Order = list[Stage | Repeat | Best]
+class Choice(NamedTuple):
+    """The first of two orders if the fact holds for a run, and else the second."""
+
+    fact: str
+    orders: list["Order"]
+
+
+Item = Stage | Repeat | Best | Choice
+Order = list[Item]
 
 
 class Schedule(NamedTuple):
-    """`routed` is the order for a device, and `spare` has those that use ancillas."""
+    """`routed` is the order for a device, and `spare` has those that use ancillas. `steps` are
+    those of the whole run, of which one follows these orders.
+    """
 
     path: str
+    steps: Order
     order: Order
     routed: Order
     spare: list[Order]
@@ -78,19 +95,36 @@ class Schedule(NamedTuple):
     seconds: float | None
     is_guarded: bool
 
+    def under(self, facts: Container[str]) -> "Schedule":
+        """With each choice made."""
+        steps, order, routed, *spare = (
+            _chosen(each, facts) for each in (self.steps, self.order, self.routed, *self.spare)
+        )
+        return self._replace(steps=steps, order=order, routed=routed, spare=spare)
+
+
+def _chosen(order: Order, facts: Container[str]) -> Order:
+    found: Order = []
+    for item in order:
+        if isinstance(item, Choice):
+            found += _chosen(item.orders[item.fact not in facts], facts)
+        elif isinstance(item, Best):
+            found.append(item._replace(orders=[_chosen(each, facts) for each in item.orders]))
+        else:
+            found.append(Repeat(_chosen(item.order, facts)) if isinstance(item, Repeat) else item)
+    return found
+
+
+def _orders_in(item: Repeat | Best | Choice) -> list[Order]:
+    return [item.order] if isinstance(item, Repeat) else item.orders
+
 
 def stages(order: Order) -> list[Stage]:
-    found = []
-    for item in order:
-        if isinstance(item, Stage):
-            found.append(item)
-        else:
-            found += (
-                s
-                for o in (item.orders if isinstance(item, Best) else [item.order])
-                for s in stages(o)
-            )
-    return found
+    inner = (
+        [i] if isinstance(i, Stage) else [s for o in _orders_in(i) for s in stages(o)]
+        for i in order
+    )
+    return [stage for each in inner for stage in each]
 
 
 def _routing_stage() -> Stage:
@@ -143,10 +177,17 @@ class _Orders:
             self.open.pop()
         return self.known[name]
 
+    def choice(self, keys: dict[str, Node]) -> Choice:
+        if (fact := keys["if"].text("if")) not in FACTS:
+            raise keys["if"].error(unknown("fact", fact, FACTS))
+        return Choice(fact, [self.read(keys[k]) if k in keys else [] for k in ("then", "else")])
+
     def group(self, item: Node) -> Order:
         if isinstance(item.value, list):
             return [Repeat(self.read(item))]
-        if len(group := check_keys(item, ["repeat", "best", "race", "use"], "a group")) != 1:
+        if "if" in item.mapping("a group"):
+            return [self.choice(check_keys(item, ["if", "then", "else"], "a choice"))]
+        if len(group := check_keys(item, ["repeat", "best", "race", "use", "if"], "a group")) != 1:
             raise item.error("a group has one key, 'repeat', 'best', 'race' or 'use'")
         if "use" in group:
             return self.part(group["use"].text("use"), group["use"])
@@ -170,14 +211,27 @@ class _Orders:
         return order
 
 
-def _size(item: Stage | Repeat | Best, node: Node, depth: int) -> int:
+def _size(item: Item, node: Node, depth: int) -> int:
     """Its passes. An empty order counts as one, as parts could multiply those without end."""
     if isinstance(item, Stage):
         return 1
     if depth > limits.NESTING:
         raise node.error(f"the limit is {limits.NESTING} levels of groups")
-    orders = item.orders if isinstance(item, Best) else [item.order]
-    return sum(sum(_size(each, node, depth + 1) for each in order) or 1 for order in orders)
+    return sum(
+        sum(_size(each, node, depth + 1) for each in order) or 1 for order in _orders_in(item)
+    )
+
+
+def _steps(node: Node) -> Order:
+    """The steps of a whole run. Each needs those before it in `STEPS` to be done."""
+    named = {name: Stage(name, name, step, {}, [], node.place) for name, step in STEPS.items()}
+    steps = _Orders(named, {}).read(node)
+    places = [[*STEPS].index(stage.name) for stage in stages(steps)]
+    if places != sorted({*places}) or not all(
+        isinstance(i, Stage) for i in _chosen(steps, FACTS) + _chosen(steps, ())
+    ):
+        raise node.error(f"the steps of a run come once each, in this order: {', '.join(STEPS)}")
+    return steps
 
 
 def _cost(node: Node) -> Cost:
@@ -192,7 +246,7 @@ def _chain(path: str) -> list[tuple[str, dict[str, Node]]]:
     while True:
         top = check_keys(read_document(path), _KEYS, "a schedule")
         if "format" in top and top["format"].plain() not in FORMATS:
-            raise top["format"].error("this release reads schedules of formats 1 to 6 only")
+            raise top["format"].error("this release reads schedules of formats 1 to 7 only")
         chain.insert(0, (path, top))
         if "extends" not in top:
             return chain
@@ -243,10 +297,14 @@ def load_schedule(name: str, find_pass: Callable[[str], Pass]) -> Schedule:
     order = orders.read(top["order"])
     routed = orders.read(top["routed"]) if "routed" in top else order
     if not any(stage.action.routes for stage in stages(routed)):
-        routed = [*routed, _routing_stage(), *routed]
+        routed = [Choice("fits", [[], routed]), _routing_stage(), *routed]
     spare = [orders.read(top["spare"])] if "spare" in top else []
     spare += [order] * any(stage.may_add_wires for stage in stages(order))
     cost = _cost(top["weights"]) if "weights" in top else None
     seconds = number(top["time"], "time", Option("number", most=1e9)) if "time" in top else None
     is_guarded = "guard" in top and reader.value(top["guard"], "guard", Option("flag"))
-    return Schedule(path, order, routed, spare, cost, seconds, is_guarded)
+    steps_node = (
+        top.get("steps")
+        or read_document(os.path.join(bundled_folder(), "steps.yml")).value["steps"]
+    )
+    return Schedule(path, _steps(steps_node), order, routed, spare, cost, seconds, is_guarded)

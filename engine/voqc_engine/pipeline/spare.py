@@ -6,16 +6,17 @@ of those never cost more.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from ..circuit.block import Loop
-from ..circuit.clean import with_stand_ins
+from ..circuit.block import Loop, Phase
 from ..circuit.cost import tally
-from ..circuit.program import Program
-from ..circuit.spares import is_stand_in
+from ..language.settings import APPROXIMATE
 from ..support import limits
-from .runner import Runner, Version
-from .schedule import Order, Schedule, stages
+from ..support.errors import InputError
+from .run import Run
+from .runner import Runner
+from .schedule import Order, stages
+from .version import Version
 
 Price = tuple[bool, float]
 _SMALL, _LARGE = 5_000, 50_000  # gates
@@ -42,22 +43,36 @@ def _unrolled(runner: Runner, start: Version) -> Version:
     return runner.after(start, start.circuit.with_block(block.unrolled()), "unrolling")
 
 
-class Spending:
-    """`begin` gives the version that a run starts with, from a reading of its input."""
-
-    def __init__(
-        self, runner: Runner, schedule: Schedule, begin: Callable[[Program], Version]
-    ) -> None:
-        self.runner, self.schedule, self.begin = runner, schedule, begin
-        self.settings, self.record = runner.settings, runner.record
+class _Spending:
+    def __init__(self, run: Run) -> None:
+        self.run, self.runner, self.schedule = run, run.runner, run.schedule
+        self.settings, self.record = run.settings, run.record
 
     def price(self, version: Version) -> Price:
-        """Whether it does harm, and its cost. Fewer gates alone are not worth a qubit."""
-        return self.runner.rank(version)[1], self.settings.cost.of(version.lowered.block)[0]
+        """Whether a version is harmful or beyond the gate set, and its cost.
+
+        Fewer gates alone are not worth a qubit.
+        """
+        _, harms, cost, _ = self.runner.rank(version)
+        if (own := self.settings.gate_set) and APPROXIMATE in own.steps:
+            *_, rotations, _, t_gates, _ = tally(version.circuit.block)
+            harms |= rotations > t_gates and not self.settings.epsilon
+        return harms, cost
+
+    def start(self, keeps_phases: bool) -> Version:
+        """The input once more, from before its controls were expanded."""
+        run = self.run
+        first = "use-clean-wires" if "use-clean-wires" in run.inputs else "expand-controls"
+        if not keeps_phases or not any((version := run.inputs[first]).circuit.block.compounds()):
+            return run.inputs["start"]
+        runner = Runner(self.settings._replace(room=1), self.record, run.deadline)
+        for step in run.between(first, "optimize"):
+            version = version if step.action.drives else run.step(step, version, runner)
+        return version
 
     def attempt(self, order: Order, start: Version, room: int) -> Version:
         self.record.is_short_of_room = False
-        runner = Runner(self.settings._replace(room=room), self.record, self.runner.deadline)
+        runner = Runner(self.settings._replace(room=room), self.record, self.run.deadline)
         return runner.follow(order, start)
 
     def records(self, order: Order, start: Version, most: int, best: Price) -> Iterator[Version]:
@@ -70,17 +85,19 @@ class Spending:
             return
         for room in _rooms(size, most):
             header, block = (found := self.attempt(order, start, room)).circuit
-            is_whole = any(header.added) and not any(map(is_stand_in, block.fences))
+            is_whole = any(header.added) and not any(isinstance(f, Phase) for f in block.fences)
             if is_whole and header.added[0] <= most and (price := self.price(found)) < best:
                 best = price
                 yield found
             if self.record.is_interrupted or not self.record.is_short_of_room:
                 return
 
-    def improvements(self, source: Program, plain: Version, must: bool) -> list[Version]:
-        """On `plain`, the result without ancillas, unless that `must` be replaced. Toffolis are
-        best served as they were written, and rotations once they are merged and rounded.
+    def improvements(self, plain: Version, must: bool) -> list[Version]:
+        """The attempts that beat `plain`, the result without ancillas; or any, if that `must` go.
+
+        Toffolis are best served as written, and rotations once they are merged and rounded.
         """
+        source = self.run.inputs["start"].circuit
         orders, device, found = self.schedule.spare, plain.circuit.header.device, list[Version]()
         cause = source.header.sealed if orders else "the run has no order 'spare'"
         if device and self.settings.routing.keys() - {"method"} != {"coupling"}:
@@ -94,10 +111,33 @@ class Spending:
         bar = (True, math.inf) if must else self.price(plain)
         for order in orders:
             is_placing = any(stage.run == "use-ancillas" for stage in stages(order))
-            starts = [self.begin(with_stand_ins(source) if is_placing else source)]
+            starts = [self.start(is_placing)]
             starts += [plain] * (self.settings.approximates and not device)
             for start in starts:
                 found += self.records(order, _unrolled(self.runner, start), most, bar)
         if device and found:
             return [self.runner.follow(self.schedule.routed, min(found, key=self.price))]
         return found
+
+
+def try_ancillas(run: Run, plain: Version) -> Version:
+    """The step that spends ancillas. It takes the later steps itself, to compare what they give.
+
+    The gate set may need ancillas to express a circuit, as Clifford+T does for many controls.
+    """
+    spending, results, faults = _Spending(run), list[Version](), list[InputError]()
+
+    def finish(version: Version, first: str) -> None:
+        try:
+            for step in run.between(first, None):
+                version = version if step.name == "try-ancillas" else run.step(step, version)
+            results.append(version)
+        except InputError as fault:
+            faults.append(fault)
+
+    finish(plain, "try-ancillas")
+    for each in spending.improvements(plain, must=bool(faults)):
+        finish(each, "lower")
+    if not results:
+        raise faults[0]
+    return min(results, key=spending.price)

@@ -47,7 +47,7 @@ def exchanger_of(gate_set: GateSet) -> "Exchanger":
 
 
 def cost_of(gate_set: GateSet, key: Any) -> float | None:
-    """Of a key of `written.tally`, if it is one of the set's gates."""
+    """The cost of a key of `written.tally`, or None if it is not one of the set's gates."""
     if not isinstance(key, Label):
         return gate_set.costs.get(key)
     own = gate_set.labels.get(key.name)
@@ -73,7 +73,7 @@ def _with_runs_merged(about_x: bool, gates: GateList) -> GateList:
     return merged(gathered(gates), 0, None, about_x)[0]
 
 
-class _Price:
+class Price:
     def __init__(self, gate_set: GateSet, goal: str) -> None:
         self.gate_set, self.goal = gate_set, goal
         self.steps: list[Callable[[GateList], GateList]] = []
@@ -120,7 +120,7 @@ def cost_in(gate_set: GateSet, named: Cost | None, epsilon: float) -> Cost:
     if cost and cost.name == "t" and epsilon and APPROXIMATE in gate_set.steps:
         cost = cost._replace(price=lambda gates: _t_price(gates, epsilon))
     elif not gate_set.goal and (not cost or cost.name in ("gates", "cx")):
-        price = _Price(gate_set, cost.name if cost else "")
+        price = Price(gate_set, cost.name if cost else "")
         weights = {kind: price(library.expand(name))[0] for kind, name in _SAMPLES.items()}
         rotation = price(library.expand("rz", [Angle(0, 1)]))[0]
         weights["t"] = rotation if rotation < _STRAY else weights["t"]

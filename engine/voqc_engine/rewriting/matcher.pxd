@@ -6,7 +6,7 @@ from voqc_engine.circuit.gates cimport GateList
 from voqc_engine.circuit.remainders cimport AngleTable
 from voqc_engine.rewriting.graph cimport Graph
 from voqc_engine.rewriting.pattern cimport (
-    MOST_GATES, MOST_VARIABLES, MOST_WIRES, Plan, Rewrite, Term)
+    MOST_GATES, MOST_VARIABLES, MOST_WIRES, Plan, Rewrite, AngleForm)
 
 cdef class Matcher:
     cdef Arena arena
@@ -40,7 +40,7 @@ cdef class Matcher:
     cdef int wait(self, int node) except -1
     cdef int next_waiting(self) noexcept
     cdef int revisit(self, Rewrite* rewrite) except -1
-    cdef int load_term(self, Term* term, object step, object source) except -1
+    cdef int load_term(self, AngleForm* term, object step, object source) except -1
     cdef int load_rewrite(self, Rewrite* rewrite, object source) except -1
     cdef bint matches(self, Plan* plan, int node) except -1
     cdef bint has_distinct_wires(self, Rewrite* rewrite) noexcept

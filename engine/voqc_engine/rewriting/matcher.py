@@ -25,10 +25,10 @@ from cython.cimports.voqc_engine.rewriting.node import (
     wire_at,
 )
 from cython.cimports.voqc_engine.rewriting.pattern import (
+    AngleForm,
     Hop,
     Plan,
     Rewrite,
-    Term,
     evaluate_term,
     may_match,
     solve_term,
@@ -47,7 +47,7 @@ class Endless(Exception):
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def fits(term: cython.pointer[Term], gate: cython.pointer[Gate]) -> cython.bint:
+def fits(term: cython.pointer[AngleForm], gate: cython.pointer[Gate]) -> cython.bint:
     if term.gate.kind != gate.kind:
         return False
     return term.variables or (term.gate.turn == gate.turn and term.gate.rest == gate.rest)
@@ -110,7 +110,7 @@ class Matcher:
             for position, hop in enumerate(source.hops):
                 plan.hops[position] = Hop(hop[0], hop[1], hop[2], hop[3], hop[4])
 
-    def load_term(self, term: cython.pointer[Term], step: Any, source: Any) -> cython.int:
+    def load_term(self, term: cython.pointer[AngleForm], step: Any, source: Any) -> cython.int:
         if step is not None:
             term.gate.kind, term.gate.a = step.kind, step.wires[0]
             term.gate.b = step.wires[len(step.wires) - 1]
@@ -146,7 +146,7 @@ class Matcher:
 
     def matches(self, plan: cython.pointer[Plan], node: cython.int) -> cython.bint:
         nodes: cython.pointer[Node] = self.graph.nodes
-        left: cython.pointer[Term] = plan.rewrite.left
+        left: cython.pointer[AngleForm] = plan.rewrite.left
         if not fits(left + plan.anchor, cython.address(nodes[node].gate)):
             return False
         self.matched[plan.anchor] = node
@@ -290,7 +290,7 @@ class Matcher:
     ) -> cython.int:
         """Link a gate of the right side after `tails`, just below the levels in `tops`."""
         gate = cython.declare(Gate)
-        term: cython.pointer[Term] = rewrite.right + index
+        term: cython.pointer[AngleForm] = rewrite.right + index
         evaluate_term(self.angles, term, self.values, cython.address(gate))
         if is_identity(cython.address(gate)):
             return 0

@@ -9,7 +9,7 @@ cdef enum:  # as in support/limits.py
     MOST_WIRES = 6
     MOST_VARIABLES = 12
 
-cdef struct Term:
+cdef struct AngleForm:
     Gate gate
     int variables
     int solves
@@ -25,9 +25,9 @@ cdef struct Rewrite:
     int order[MOST_GATES]
     int first[MOST_WIRES]
     int last[MOST_WIRES]
-    Term phase
-    Term left[MOST_GATES]
-    Term right[MOST_GATES]
+    AngleForm phase
+    AngleForm left[MOST_GATES]
+    AngleForm right[MOST_GATES]
 
 cdef struct Hop:
     unsigned char source
@@ -50,7 +50,7 @@ cdef inline bint may_match(Plan* plan, Node* nodes, int node) noexcept nogil:
     return plan.neighbour == nodes[node].gate.kind or plan.neighbour == -2
 
 cdef inline int evaluate_term(
-    AngleTable angles, Term* term, Gate* values, Gate* result
+    AngleTable angles, AngleForm* term, Gate* values, Gate* result
 ) except -1 nogil:
     """The term's gate and angle, leaving out the variable that it solves."""
     cdef int variable, times
@@ -70,7 +70,7 @@ cdef inline int evaluate_term(
                 add_angle(angles, &part, part.turn, part.rest)
     return 0
 
-cdef inline bint solve_term(AngleTable angles, Term* term, Gate* values, Gate gate) except -1 nogil:
+cdef inline bint solve_term(AngleTable angles, AngleForm* term, Gate* values, Gate gate) except -1 nogil:
     """Read the term's new variable off `gate`, or check the angle if it has none."""
     cdef Gate known
     evaluate_term(angles, term, values, &known)

@@ -24,7 +24,7 @@ from cython.cimports.voqc_engine.rewriting.node import (
     ports,
     wire_at,
 )
-from cython.cimports.voqc_engine.rewriting.pattern import Plan, Rewrite, Term, may_match
+from cython.cimports.voqc_engine.rewriting.pattern import AngleForm, Plan, Rewrite, may_match
 from cython.cimports.voqc_engine.rewriting.runs import Runs
 
 # The first groups of each sort; see tables.propagate_groups.
@@ -47,7 +47,7 @@ Undo = cython.struct(
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def cx_count(terms: cython.pointer[Term], size: cython.int) -> cython.int:
+def cx_count(terms: cython.pointer[AngleForm], size: cython.int) -> cython.int:
     count: cython.int = 0
     i: cython.int
     for i in range(size):
@@ -112,7 +112,7 @@ class Propagator(Matcher):
             self.starts[PASSAGES + group + 1] - 1, self.starts[PASSAGES + group] - 1, -1
         ):
             rewrite: cython.pointer[Rewrite] = self.plans[i].rewrite
-            term: cython.pointer[Term] = rewrite.left + self.plans[i].anchor
+            term: cython.pointer[AngleForm] = rewrite.left + self.plans[i].anchor
             is_free: cython.bint = term.gate.kind != RZ or (
                 term.solves >= 0 and term.coefficients[term.solves] == 1
             )

@@ -135,7 +135,7 @@ class Agenda:
         return 0
 
     def commuting_share(self, least: cython.int) -> float:
-        """Of the jobs, about how many are among so many of one rank on a wire."""
+        """Roughly the share of jobs that commute on a wire in groups of `least` or more."""
         total: cython.int = 0
         start: cython.int = 0
         i: cython.int

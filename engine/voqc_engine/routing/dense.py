@@ -139,7 +139,7 @@ def _around(row: list[int], path: list[int], pairs: set[Edge], device: Device) -
     return placed
 
 
-class Plan(NamedTuple):
+class Itinerary(NamedTuple):
     """`placed` has the places, as the first network begins, of the qubits that meet any."""
 
     parts: list[GateList | Network]
@@ -154,7 +154,7 @@ def dense_plan(
     layout: list[int] | None,
     device: Device,
     pace: Pace,
-) -> Plan | None:
+) -> Itinerary | None:
     row, path = core.qubits, list[int]()
     if layout is None:
         island = max(device.derived(islands), key=lambda each: len(each.places))
@@ -168,14 +168,16 @@ def dense_plan(
         return None
     assert isinstance(parts[1], Network)
     placed = dict(enumerate(layout)) if layout else _around(parts[1].before, path, pairs, device)
-    return Plan(parts, placed)
+    return Itinerary(parts, placed)
 
 
 def follow_plan(
-    plan: Plan, block: Block, layout: list[int], may_move: bool, routing: Routing
+    plan: Itinerary, block: Block, layout: list[int], may_move: bool, routing: Routing
 ) -> tuple[Block, list[int], Placement]:
-    """And the layout that it starts from. A loose part before a network undoes its own swaps; but
-    the first is routed backwards from the network, if the qubits `may_move`.
+    """Route a block by the plan, and give the layout that it starts from.
+
+    A loose part before a network undoes its own swaps; but the first
+    is routed backwards from the network, if the qubits `may_move`.
     """
     result, (first, *parts) = Block(), plan.parts
     assert isinstance(first, GateList)

@@ -91,7 +91,7 @@ def _timing(keys: dict[str, Node], edges: list[Edge], size: int) -> Timing | Non
 
 
 def _edges(node: Node) -> tuple[list[Edge], dict[Edge, float]]:
-    """And the errors of those that have one. A coupler that is there twice gets the higher."""
+    """Read the couplers and their error rates. One that is there twice gets the higher rate."""
     edges, errors = [], dict[Edge, float]()
     for item in node.items("edges"):
         has_error = isinstance(item.value, list) and len(item.value) == 3

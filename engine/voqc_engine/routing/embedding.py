@@ -62,7 +62,7 @@ class _Search:
             self.partners[first].append(second)
 
     def own_losses(self, qubit: int) -> np.ndarray:
-        """Of the qubit's own gates and measurements, in each place."""
+        """What a qubit's own gates and measurements would lose in each place of the device."""
         uses = float(self.usage.gates[qubit]), float(self.usage.readout[qubit])
         losses = uses[0] * self.tables.gates + uses[1] * self.tables.readout
         losses += self.waits[qubit] * self.tables.decay

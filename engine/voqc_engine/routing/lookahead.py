@@ -364,8 +364,10 @@ class Router:
     def race(
         self, starts: list, seed: Word, legs: cython.int, layer_price: cython.double
     ) -> tuple[int, int, int, list[int], list[int]]:
-        """Of runners that each have a layout and a style. Returns the winner's added cx gates and
-        layers, its position in `starts`, who ran each leg, and its final layout.
+        """Race several routers, each with a layout and a style.
+
+        Returns the winner's added cx gates and layers,
+        its position in `starts`, who ran each leg, and its final layout.
         """
         arena: Arena = Arena()
         count: cython.int = len(starts)

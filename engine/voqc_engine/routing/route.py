@@ -16,7 +16,7 @@ from ..circuit.program import Program, Register, free_name
 from ..circuit.turning import turned
 from ..circuit.usage import Usage
 from ..contract import Call
-from ..steps import Route
+from ..steps import RouteOptions
 from ..support.errors import InputError
 from .agenda import Agenda
 from .blocks import Routing, inlined, meeting
@@ -51,7 +51,7 @@ class _Route(NamedTuple):
 class _Request:
     """A circuit and the options for routing it, checked."""
 
-    def __init__(self, circuit: Program, options: Route) -> None:
+    def __init__(self, circuit: Program, options: RouteOptions) -> None:
         self.circuit, self.options, self.pairs = circuit, options, meeting(circuit.block)
         self.device: Device = options["coupling"]
         self.check_device()
@@ -108,7 +108,7 @@ class _Request:
         fits = all(layout[b] in device.neighbours[layout[a]] for a, b in self.pairs)
         return layout if fits and device.dead.isdisjoint(layout[q] for q in self.busy) else None
 
-    def route(self, device: Device, call: Call[Route], share: float) -> _Route:
+    def route(self, device: Device, call: Call[RouteOptions], share: float) -> _Route:
         """On the device or a part of it, with a `share` of the usual effort."""
         circuit, options = self.circuit, self.options
         layout = self.fitting_layout(device)
@@ -206,12 +206,12 @@ def _on_device(circuit: Program, route: _Route, device: Device) -> Program:
     return Program(header, route.block)
 
 
-def fits_as_it_is(circuit: Program, options: Route) -> bool:
+def fits_as_it_is(circuit: Program, options: RouteOptions) -> bool:
     request = _Request(circuit, options)
     return request.fitting_layout(request.device) is not None
 
 
-def route(circuit: Program, call: Call[Route]) -> Program:
+def route(circuit: Program, call: Call[RouteOptions]) -> Program:
     if circuit.header.device:
         call.stopped = "routed already"
         return circuit

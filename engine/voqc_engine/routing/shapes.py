@@ -115,7 +115,7 @@ def islands(device: Device) -> list[Island]:
 
 
 class Shape:
-    """Of groups of qubits that meet, set side by side."""
+    """The shape of a circuit: its groups of qubits that meet, set side by side."""
 
     def __init__(self, graph: Graph, groups: list[list[int]]) -> None:
         self.points: list[Point] = []

@@ -15,7 +15,7 @@ IDLE = cython.declare(cython.int, 0b1001)
 
 @cython.cfunc
 def without_swaps(gates: GateList, places: list) -> GateList:
-    """Of gates with no fence. `places` has each qubit's wire, and is kept up to date.
+    """Take the swaps out of gates with no fence. `places` keeps each qubit's wire up to date.
 
     A run of cx gates on one pair has one of six meanings. Three are a swap after one cx or none.
     """

@@ -52,7 +52,7 @@ class Sweep(NamedTuple):
 
     @property
     def cx_done(self) -> int:
-        """Of the cx gates that its interactions have with all qubits joined."""
+        """How many cx gates the interactions so far would take with all qubits joined."""
         return sum(2 - each.is_cx for one in self.travellers for each in one.meetings.values())
 
 

@@ -53,8 +53,10 @@ def _quarters(count: int) -> Matrix:
 def _plan(
     pattern: tuple[tuple[int, int | None], ...],
 ) -> tuple[tuple[int, ...], int, list[tuple[int, bool]]] | None:
-    """Of kinds, each with its quarters if it is a Clifford. Returns the quarters of the three
-    turns, the eighths of the phase, and for each other rotation its turn and if it is reversed.
+    """Turn a pattern of kinds, each with its quarters if it is a Clifford, into three turns.
+
+    Returns the quarters of those,
+    the eighths of the phase, and for each other rotation its turn and if it is reversed.
     """
     clifford: Matrix = _ONE
     axes = []

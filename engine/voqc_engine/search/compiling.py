@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ..circuit.kinds import CX, RZ
 from ..circuit.remainders import AngleTable
-from ..language.binding import Binding, Term, bind
+from ..language.binding import AngleForm, Binding, bind
 from ..language.rule import Rule, Step, canonical, variables_of
 from ..support import limits
 from .moves import conflicts, is_commutation, moves_of, role
@@ -80,7 +80,7 @@ class _Builder:
             variables_of(move.left)
         )
 
-    def term(self, term: Term, kind: int, a: int, b: int) -> bytes:
+    def term(self, term: AngleForm, kind: int, a: int, b: int) -> bytes:
         used = max((i + 1 for i, c in enumerate(term.coefficients) if c), default=0)
         coefficients = (term.coefficients + [0] * 12)[:12]
         turn, rest = self.angles.packed(term.constant) if term.constant else (0, 0)

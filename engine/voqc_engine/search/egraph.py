@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 from ..circuit.angle import Angle
 from ..circuit.kinds import CX, RZ, H, X
 from ..circuit.library import QUARTER
-from ..language.binding import Term, bind, why_never_fires
+from ..language.binding import AngleForm, bind, why_never_fires
 from ..language.rule import Rule, Side, Step, canonical, wires_of
 from ..support.errors import InputError
 
@@ -108,7 +108,7 @@ def _rewrite(shapes: Shapes, rule: Rule, angles: _Angles) -> tuple[list[str], st
     """The facts to match and the new term; None if matching would need to divide an angle."""
     binding = bind(rule)
 
-    def value(term: Term, without: int = -1) -> tuple[str, str]:
+    def value(term: AngleForm, without: int = -1) -> tuple[str, str]:
         eighths, digits = angles.encode(term.constant)
         others = [0 if i == without else c for i, c in enumerate(term.coefficients)]
         return f"(& {_sum(eighths, others, 'k')} 7)", _sum(digits, others, "m")

@@ -5,7 +5,7 @@ from voqc_engine.circuit.gate cimport Gate, Word
 from voqc_engine.circuit.gates cimport GateList
 from voqc_engine.circuit.remainders cimport AngleTable
 from voqc_engine.native.parity cimport WEIGHT_COUNT
-from voqc_engine.rewriting.pattern cimport MOST_GATES, MOST_VARIABLES, Term
+from voqc_engine.rewriting.pattern cimport MOST_GATES, MOST_VARIABLES, AngleForm
 from voqc_engine.search.automaton cimport (
     MOST_CHOICES, REACH, SLOTS, Choice, Kind, Move, State)
 
@@ -18,7 +18,7 @@ cdef class Stepper:
     cdef AngleTable angles
     cdef State* states
     cdef Move* moves
-    cdef Term* terms
+    cdef AngleForm* terms
     cdef int* changes
     cdef double* totals
     cdef int* stamps

@@ -32,7 +32,7 @@ from cython.cimports.voqc_engine.circuit.gate import (
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.circuit.remainders import AngleTable
 from cython.cimports.voqc_engine.native.parity import WEIGHT_COUNT, WEIGHT_ZERO, weight_of
-from cython.cimports.voqc_engine.rewriting.pattern import Term, evaluate_term, solve_term
+from cython.cimports.voqc_engine.rewriting.pattern import AngleForm, evaluate_term, solve_term
 from cython.cimports.voqc_engine.search.automaton import (
     CX_LETTERS,
     DEFERRED_SHIFT,
@@ -61,7 +61,7 @@ class Stepper:
         terms: bytes = automaton.terms
         self.states = cython.cast(cython.pointer[State], cython.cast(cython.p_char, states))
         self.moves = cython.cast(cython.pointer[Move], cython.cast(cython.p_char, moves))
-        self.terms = cython.cast(cython.pointer[Term], cython.cast(cython.p_char, terms))
+        self.terms = cython.cast(cython.pointer[AngleForm], cython.cast(cython.p_char, terms))
         self.conflicts, self.costs, self.random = automaton.conflicts, task.costs, task.seed
         self.edges, self.device_size = task.edges, task.device_size
         self.edge_bits = self.edges
@@ -93,7 +93,7 @@ class Stepper:
                 self.closes[number] |= self.conflicts[i] * (number >> i & 1)
         for number in range(len(moves) // cython.sizeof(Move)):
             move: cython.pointer[Move] = self.moves + number
-            right: cython.pointer[Term] = self.terms + move.terms + move.read_size
+            right: cython.pointer[AngleForm] = self.terms + move.terms + move.read_size
             for i in range(move.right_size):
                 self.changes[number] += self.cost(cython.address(right[i].gate))
             for i in range(move.left_size):
@@ -203,7 +203,7 @@ class Stepper:
     def read(self, move: cython.pointer[Move]) -> cython.bint:
         i: cython.int
         for i in range(move.read_size):
-            term: cython.pointer[Term] = self.terms + move.terms + i
+            term: cython.pointer[AngleForm] = self.terms + move.terms + i
             if not solve_term(self.angles, term, self.values, self.matched[term.gate.a][0]):
                 return False
         return True
@@ -288,7 +288,9 @@ class Stepper:
             free[i] = front[i]
         source.size = free + fronts - source.items
         self.firings[move.rule] += 1
-        phase: cython.pointer[Term] = self.terms + move.terms + move.read_size + move.right_size
+        phase: cython.pointer[AngleForm] = (
+            self.terms + move.terms + move.read_size + move.right_size
+        )
         evaluate_term(self.angles, phase, self.values, front)
         return owner.shift_phase(front[0].turn, front[0].rest)
 

@@ -16,7 +16,7 @@ _FEWEST_TEMPERATURES = 50
 _STEPS_BETWEEN_LOOKS = 50_000  # at the clock and for an interrupt
 
 
-class Task(NamedTuple):
+class WalkTask(NamedTuple):
     """Anneal `gates`, in `steps` steps or `seconds`."""
 
     automaton: Automaton
@@ -40,7 +40,7 @@ class Outcome(NamedTuple):
     firings: list[int]
 
 
-def _heat(task: Task, progress: float) -> float:
+def _heat(task: WalkTask, progress: float) -> float:
     """Down to the last temperature, and then a quench that takes out the thermal noise."""
     hot, cold = (COST_UNIT * each for each in task.temperature)
     if progress < _QUENCH:
@@ -48,7 +48,7 @@ def _heat(task: Task, progress: float) -> float:
     return cold * (1 - 0.7 * (progress - _QUENCH) / (1 - _QUENCH))
 
 
-def _anneal(annealer: Annealer, task: Task, end: float, is_stopped: Callable[[], bool]) -> None:
+def _anneal(annealer: Annealer, task: WalkTask, end: float, is_stopped: Callable[[], bool]) -> None:
     """Cool through the task's steps, or else until the clock says `end`."""
     start = time.monotonic()
     while (now := time.monotonic()) < end and not is_stopped():
@@ -61,7 +61,7 @@ def _anneal(annealer: Annealer, task: Task, end: float, is_stopped: Callable[[],
             return
 
 
-def run_task(task: Task, is_stopped: Callable[[], bool] = lambda: False) -> Outcome:
+def run_task(task: WalkTask, is_stopped: Callable[[], bool] = lambda: False) -> Outcome:
     deadline = time.monotonic() + task.seconds
     gates = GateList(AngleTable.holding(task.automaton.remainders))
     gates.extend(task.gates)

@@ -24,7 +24,7 @@ from ..support.errors import InputError
 from .budget import Budget
 from .compiling import REACH, Automaton, build_automaton
 from .ordering import depth_first
-from .tasks import COST_UNIT, Task, run_task
+from .tasks import COST_UNIT, WalkTask, run_task
 from .workers import run_tasks
 
 _EXPECTED_SPEED = 4e6  # steps a second, for planning a timed walk
@@ -92,7 +92,7 @@ class _Walk:
         self.steps_per_gate += min(self.options["steps"] / max(self.gates_left, 1), _MOST_SWEEPS)
         cost = self.settings.cost
         self.best = cost.of(circuit.block)[0]
-        self.task = Task(
+        self.task = WalkTask(
             automaton=call.prepared(lambda: _automaton(self.options["rules"])),
             gates=GateList(),
             costs=[round(COST_UNIT * weight) for weight in _by_kind(cost.guide)],

@@ -5,7 +5,7 @@ from voqc_engine.circuit.gate cimport Word
 from voqc_engine.synthesis.network cimport Network
 from voqc_engine.synthesis.judge cimport Judge
 from voqc_engine.synthesis.state cimport Candidate, Seen, State, Tuning
-from voqc_engine.synthesis.step cimport Step
+from voqc_engine.synthesis.step cimport NetworkStep
 from voqc_engine.synthesis.table cimport Table
 
 cdef class Beam:
@@ -16,7 +16,7 @@ cdef class Beam:
     cdef State* spare
     cdef Candidate* heap
     cdef Seen* seen
-    cdef Step* trails
+    cdef NetworkStep* trails
     cdef Word salt
     cdef int mask
     cdef int size

@@ -13,7 +13,7 @@ from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.scoring import Scorer
 from cython.cimports.voqc_engine.synthesis.state import Candidate, Seen, State, Tuning
 from cython.cimports.voqc_engine.synthesis.steiner import Steiner
-from cython.cimports.voqc_engine.synthesis.step import Step
+from cython.cimports.voqc_engine.synthesis.step import NetworkStep
 from cython.cimports.voqc_engine.synthesis.table import Table
 
 NEWS = cython.declare(cython.double, 0.3)  # what a second way to a table must add to its score
@@ -49,10 +49,12 @@ class Beam:
             self.mask = 2 * self.mask + 1
         block = self.arena.take(self.mask + 1, cython.sizeof(Seen))
         self.seen = cython.cast(cython.pointer[Seen], block)
-        block = self.arena.take(width * cython.cast(cython.size_t, most), cython.sizeof(Step))
-        self.trails = cython.cast(cython.pointer[Step], block)
+        block = self.arena.take(
+            width * cython.cast(cython.size_t, most), cython.sizeof(NetworkStep)
+        )
+        self.trails = cython.cast(cython.pointer[NetworkStep], block)
         self.table.copy(cython.address(self.table.start), self.states)
-        self.states.last = Step(-1, 0, 0, 0, 0)
+        self.states.last = NetworkStep(-1, 0, 0, 0, 0)
         return self.arrive(self.states, False)
 
     def arrive(self, state: cython.pointer[State], is_detour: cython.bint) -> cython.int:
@@ -119,7 +121,7 @@ class Beam:
                     if value + gains[move] < worst:
                         continue
                     if not is_detour or (self.judge.may_stray and gains[move] > 1e-6):
-                        step: Step = Step(-1, a, b, move // 3 + 1, move % 3 + 1)
+                        step: NetworkStep = NetworkStep(-1, a, b, move // 3 + 1, move % 3 + 1)
                         self.offer(Candidate(value + gains[move], parent, is_detour, step))
         return 0
 
@@ -163,7 +165,7 @@ class Beam:
         self.table.copy(cython.address(self.table.start), state)
         for i in range(self.level + 1):
             if i:
-                move: Step = self.trails[path[i]]
+                move: NetworkStep = self.trails[path[i]]
                 move.rotation = -1
                 network.push(move)
                 self.table.apply(state, move)

@@ -57,6 +57,18 @@ class _Budget:
         return True
 
 
+def with_pairs_gathered(block: Block) -> tuple[Block, dict[GateList, list[tuple[int, int, int]]]]:
+    """The block with the gates of each pair in one stretch, and those stretches for each list."""
+    spans = {}
+
+    def gather(gates: GateList) -> GateList:
+        result, found = gathered(gates)
+        spans[result] = found
+        return result
+
+    return block.map_gates(gather), spans
+
+
 def _finish(circuit: Program, call: Call[Rounding], before: Block, replace: Replace) -> Program:
     block, call.moved, call.evidence = in_tiles(before, replace, call.settings.verify)
     return circuit.with_block(block)
@@ -88,17 +100,12 @@ def resynthesize_blocks(circuit: Program, call: Call[Rounding]) -> Program:
             )
         return cost.name in ("cx", "depth") or cost.of_gates(new) < cost.of_gates(old)
 
-    spans: dict[int, list[tuple[int, int, int]]] = {}
-
-    def gather(gates: GateList) -> GateList:
-        result, found = gathered(gates)
-        spans[id(result)] = found
-        return result
+    before, spans = with_pairs_gathered(circuit.block)
 
     def replace(gates: GateList, times: float, tiles: list[Tile] | None) -> tuple[GateList, float]:
         pair, offers = Pair(gates), []
         reach = budget.reach(times)
-        for start, stop, count in spans[id(gates)]:
+        for start, stop, count in spans[gates]:
             gaps = pair.load(start, stop) or ()
             for fewer, gap in enumerate([*gaps, 0][: count + bool(cost.price)] if gaps else ()):
                 if gap <= reach and (fewer < count or gap <= NOISE):
@@ -117,7 +124,7 @@ def resynthesize_blocks(circuit: Program, call: Call[Rounding]) -> Program:
         changes = [change for _, _, change in chosen.values()]
         return spliced(gates, changes, tiles), sum(spent for _, spent, _ in chosen.values())
 
-    return _finish(circuit, call, circuit.block.map_gates(gather), replace)
+    return _finish(circuit, call, before, replace)
 
 
 def round_rotations(circuit: Program, call: Call[Rounding]) -> Program:

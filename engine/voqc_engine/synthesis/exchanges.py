@@ -30,7 +30,7 @@ _FLIPS = {(1, 1): "id", (1, -1): "x", (-1, 1): "y", (-1, -1): "z"}
 
 @cache
 def _word(text: str) -> GateList:
-    """Of a text such as "h 0; cx 0 1"."""
+    """The gates of a text such as "h 0; cx 0 1"."""
     gates = GateList()
     for name, *wires in map(str.split, text.split(";")):
         gates.extend(library.expand(name), [*map(int, wires)])
@@ -145,7 +145,7 @@ class Exchanger:
         most: float,
         tiles: list[Tile] | None,
     ) -> tuple[GateList, float]:
-        """Of what `gathered` gave. Blocks with a parameter stay, and those past `most` rounding."""
+        """Merge the gathered blocks, but for those with a parameter or past `most` rounding."""
         pair, changes, moved = Pair(gates), [], 0.0
         for start, stop, _ in spans:
             if not pair.load(start, stop):

@@ -20,7 +20,7 @@ from cython.cimports.voqc_engine.circuit.gate import (
 from cython.cimports.voqc_engine.circuit.gates import GateList
 from cython.cimports.voqc_engine.synthesis.amplitude import Amplitude
 from cython.cimports.voqc_engine.synthesis.network import Network
-from cython.cimports.voqc_engine.synthesis.step import Step
+from cython.cimports.voqc_engine.synthesis.step import NetworkStep
 
 from ..circuit.angle import PI, Angle
 from ..circuit.strings import String
@@ -38,7 +38,7 @@ def code_after(code: cython.int, gate: cython.pointer[Gate]) -> cython.int:
 @cython.final
 @cython.cclass
 class PauliForm:
-    """Of h, x, rz and cx gates. `network` is how those gates spell it; `spelt` tries another way.
+    """The Pauli form of lowered gates. `network` is how they spell it; `spelt` tries another way.
 
     Rotation k has the angle `rotations[k]`, whose `a` is the sign of its string, and `strings`
     holds those as the rows of `clifford` are held.
@@ -65,7 +65,7 @@ class PauliForm:
             gate = gates.items + i
             z: cython.int = codes[gate.a] >> 2
             if not is_clifford(gate):
-                self.network.push(Step(self.count, gate.a, gate.a, z, z))
+                self.network.push(NetworkStep(self.count, gate.a, gate.a, z, z))
                 self.rotations[self.count] = gate[0]
                 self.rotations[self.count].a = self.clifford.signs[2 * gate.a + 1]
                 memcpy(
@@ -75,7 +75,7 @@ class PauliForm:
                 continue
             self.clifford.apply(gate)
             if gate.kind == CX:
-                self.network.push(Step(-1, gate.a, gate.b, z, codes[gate.b] & 3))
+                self.network.push(NetworkStep(-1, gate.a, gate.b, z, codes[gate.b] & 3))
             else:
                 codes[gate.a] = code_after(codes[gate.a], gate)
         self.network = self.network.cut(0, self.network.size)
@@ -113,7 +113,7 @@ class PauliForm:
         speller: Speller = Speller(self)
         i: cython.int
         for i in range(network.size):
-            step: Step = network.steps[i]
+            step: NetworkStep = network.steps[i]
             speller.rotate(step) if step.rotation >= 0 else speller.move(step)
         for i in range(network.qubits):
             speller.finish(i)
@@ -155,7 +155,7 @@ class Speller:
     @cython.cfunc
     @cython.exceptval(check=False)
     def price(self, wire: cython.int, letter: cython.int, as_z: cython.bint) -> cython.int:
-        """Of turning a letter into Z or X: 3 for each h, and 2 for each s."""
+        """The price of turning a letter into Z or X: 3 for each h, and 2 for each s."""
         x, z = self.codes[wire] & 3, self.codes[wire] >> 2
         return 3 * (as_z != (letter == z)) + 2 * (letter == x ^ z)
 
@@ -170,10 +170,10 @@ class Speller:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def move(self, step: Step) -> cython.int:
+    def move(self, step: NetworkStep) -> cython.int:
         forwards: cython.int = self.price(step.a, step.p, True) + self.price(step.b, step.q, False)
         if self.price(step.a, step.p, False) + self.price(step.b, step.q, True) < forwards:
-            step = Step(-1, step.b, step.a, step.q, step.p)
+            step = NetworkStep(-1, step.b, step.a, step.q, step.p)
         self.turn(step.a, step.p, True)
         self.turn(step.b, step.q, False)
         return self.put(plain(CX, step.a, step.b))
@@ -185,7 +185,7 @@ class Speller:
 
     @cython.cfunc
     @cython.exceptval(-1)
-    def rotate(self, step: Step) -> cython.int:
+    def rotate(self, step: NetworkStep) -> cython.int:
         self.turn(step.a, step.p, True)
         if not self.holds(2 * step.a + 1, self.form.strings + 2 * self.frame.words * step.rotation):
             raise AssertionError("the network turns about another string")
@@ -215,7 +215,7 @@ class Speller:
 
 
 def phase_on_zero(gates: GateList) -> Angle:
-    """Of Clifford gates that take |0...0> to itself."""
+    """The phase that Clifford gates give |0...0>, if they take it to itself."""
     amplitude: Amplitude = Amplitude(gates.width)
     i: cython.Py_ssize_t
     for i in range(gates.size):

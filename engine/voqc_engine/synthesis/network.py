@@ -11,7 +11,13 @@ from __future__ import annotations
 import cython
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.voqc_engine.circuit.arena import Arena
-from cython.cimports.voqc_engine.synthesis.step import UNCHANGED, Step, composed, inverted, recoded
+from cython.cimports.voqc_engine.synthesis.step import (
+    UNCHANGED,
+    NetworkStep,
+    composed,
+    inverted,
+    recoded,
+)
 
 
 @cython.final
@@ -21,7 +27,9 @@ class Network:
 
     def __init__(self, qubits: cython.int, room: cython.int) -> None:
         self.arena = Arena()
-        self.steps = cython.cast(cython.pointer[Step], self.arena.take(room, cython.sizeof(Step)))
+        self.steps = cython.cast(
+            cython.pointer[NetworkStep], self.arena.take(room, cython.sizeof(NetworkStep))
+        )
         self.codes = cython.cast(cython.p_int, self.arena.take(2 * qubits, 4))
         self.levels = self.codes + qubits
         self.clear(qubits)
@@ -33,7 +41,7 @@ class Network:
             self.codes[i] = UNCHANGED
         return 0
 
-    def push(self, step: Step) -> cython.int:
+    def push(self, step: NetworkStep) -> cython.int:
         self.steps[self.size] = step
         self.size += 1
         self.moves += step.rotation < 0
@@ -42,7 +50,7 @@ class Network:
     def take(self, other: Network) -> cython.int:
         """Become a copy."""
         self.qubits, self.size, self.moves = other.qubits, other.size, other.moves
-        memcpy(self.steps, other.steps, self.size * cython.sizeof(Step))
+        memcpy(self.steps, other.steps, self.size * cython.sizeof(NetworkStep))
         memcpy(self.codes, other.codes, 4 * self.qubits)
         return 0
 
@@ -52,7 +60,7 @@ class Network:
         for i in range(self.qubits):
             self.codes[i] = inverted(self.codes[i])
         for i in range((self.size + 1) // 2):
-            first: Step = recoded(self.steps[i], self.codes)
+            first: NetworkStep = recoded(self.steps[i], self.codes)
             self.steps[i] = recoded(self.steps[self.size - 1 - i], self.codes)
             self.steps[self.size - 1 - i] = first
         return 0
@@ -62,7 +70,7 @@ class Network:
         deepest: cython.int = 0
         i: cython.int
         for i in range(self.size):
-            step: Step = self.steps[i]
+            step: NetworkStep = self.steps[i]
             level: cython.int = max(self.levels[step.a], self.levels[step.b]) + (step.rotation < 0)
             self.levels[step.a] = self.levels[step.b] = level
             deepest = max(deepest, level)
@@ -92,7 +100,7 @@ class Network:
         return result
 
     def __reduce__(self) -> tuple:
-        raw = cython.cast(cython.p_char, self.steps)[: self.size * cython.sizeof(Step)]
+        raw = cython.cast(cython.p_char, self.steps)[: self.size * cython.sizeof(NetworkStep)]
         codes = [self.codes[i] for i in range(self.qubits)]
         return Network, (self.qubits, self.size), (raw, self.size, self.moves, codes)
 

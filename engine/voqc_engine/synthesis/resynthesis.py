@@ -26,7 +26,7 @@ from ..search.workers import run_tasks
 from ..steps import Resynthesis
 from .form import PauliForm, has_long_clifford
 from .network import Network
-from .tasks import WORK_A_SECOND, Outcome, Task, fits_whole, run_task
+from .tasks import WORK_A_SECOND, Outcome, SynthesisTask, fits_whole, run_task
 
 _PIECE = 24_000, 600  # gates and qubits
 _WHOLE_SHARE = 0.3
@@ -87,7 +87,7 @@ class _Resynthesis:
         turns = math.ceil(len(networks) / workers)
         seconds = steps / WORK_A_SECOND / workers / turns if is_timed else math.inf
         tasks = [
-            Task(
+            SynthesisTask(
                 network,
                 method,
                 self.layer_price,
@@ -128,7 +128,7 @@ class _Resynthesis:
         return seconds * WORK_A_SECOND * self.budget.workers
 
     def whole(self, network: Network, steps: float) -> tuple[Outcome, int]:
-        """And the steps that it took."""
+        """Synthesize the whole network anew, and count the steps that it took."""
         outcomes = self.run([network] * self.budget.workers, "whole", steps)
         return min(outcomes, key=lambda each: each.cost), sum(each.steps for each in outcomes)
 
@@ -211,7 +211,7 @@ class _Resynthesis:
         return self.price(gates)[self.cost.name == "t"]
 
     def is_promising(self, gates: GateList) -> bool:
-        """Of a large circuit. After each sample that does not pay, more pieces are passed over."""
+        """Whether to search this piece. After each that does not pay, more are passed over."""
         self.skips -= 1
         if self.misses == 0 or self.skips >= 0:
             return self.misses == 0

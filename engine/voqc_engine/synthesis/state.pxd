@@ -1,7 +1,7 @@
 # A table part of the way through a synthesis, as table.py describes it.
 
 from voqc_engine.circuit.gate cimport Word
-from voqc_engine.synthesis.step cimport Step
+from voqc_engine.synthesis.step cimport NetworkStep
 
 cdef struct State:
     Word* marks         # for each qubit, a column of random bits that stands for its two letters
@@ -18,7 +18,7 @@ cdef struct State:
     int detours         # since that record
     int depth
     int trail
-    Step last
+    NetworkStep last
 
 cdef struct Tuning:
     double discount     # of a rotation, for each one that it waits for
@@ -35,7 +35,7 @@ cdef struct Candidate:
     double score
     int parent
     bint is_detour
-    Step move
+    NetworkStep move
 
 cdef struct Shape:      # of a window, and of the beam that works on it
     int qubits

@@ -15,7 +15,7 @@ from cython.cimports.voqc_engine.circuit.gate import Word
 from cython.cimports.voqc_engine.synthesis.judge import Judge
 from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.state import Branching, State, Tuning
-from cython.cimports.voqc_engine.synthesis.step import Step, moved_code
+from cython.cimports.voqc_engine.synthesis.step import NetworkStep, moved_code
 from cython.cimports.voqc_engine.synthesis.sums import Effect, add_rows, set_effect
 
 # In a plane a gap costs less than an edge, so that some move always lowers its cost.
@@ -30,7 +30,7 @@ LETTERS = cython.declare(cython.int[16])  # by a code, its three strings' x bits
 
 @cython.cfunc
 def end_cost(letter: cython.int, goes_on: cython.bint, gap: cython.double) -> cython.double:
-    """Of one end of an edge, when the other has a letter."""
+    """The cost of one end of an edge, when the other end has a letter."""
     return 1 if letter else (1 + gap) * goes_on
 
 
@@ -72,7 +72,7 @@ class Steiner(Judge):
         i: cython.int
         wire: cython.int
         for i in range(network.size):
-            step: Step = network.steps[i]
+            step: NetworkStep = network.steps[i]
             uses[step.a * qubits + step.b] += 1
             uses[step.b * qubits + step.a] += 1
         for i in range(qubits):

@@ -7,7 +7,7 @@ from voqc_engine.circuit.gate cimport Word
 cdef enum:
     UNCHANGED = 9        # a code holds two letters: what X is, and above it what Z is
 
-cdef struct Step:
+cdef struct NetworkStep:
     int rotation        # its number; -1 for a move
     short a
     short b             # the same as `a` for a rotation
@@ -23,7 +23,7 @@ cdef inline int relabelled(int code, int letter) noexcept nogil:
 cdef inline int composed(int later, int earlier) noexcept nogil:
     return relabelled(later, earlier & 3) | relabelled(later, earlier >> 2) << 2
 
-cdef inline Step recoded(Step step, int* codes) noexcept nogil:
+cdef inline NetworkStep recoded(NetworkStep step, int* codes) noexcept nogil:
     step.p, step.q = relabelled(codes[step.a], step.p), relabelled(codes[step.b], step.q)
     return step
 

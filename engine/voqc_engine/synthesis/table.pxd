@@ -4,7 +4,7 @@ from voqc_engine.circuit.arena cimport Arena
 from voqc_engine.circuit.gate cimport Word
 from voqc_engine.synthesis.network cimport Network
 from voqc_engine.synthesis.state cimport State
-from voqc_engine.synthesis.step cimport Step
+from voqc_engine.synthesis.step cimport NetworkStep
 
 cdef class Table:
     cdef Arena arena
@@ -24,7 +24,7 @@ cdef class Table:
     cdef int fill(self, Network network, int* places) noexcept nogil
     cdef int order(self, int* places) except -1 nogil
     cdef int copy(self, State* source, State* target) noexcept nogil
-    cdef Word key_after(self, State* state, Step move) noexcept nogil
-    cdef int apply(self, State* state, Step move) noexcept nogil
+    cdef Word key_after(self, State* state, NetworkStep move) noexcept nogil
+    cdef int apply(self, State* state, NetworkStep move) noexcept nogil
     cdef int waits_for(self, State* state, int row) noexcept nogil
-    cdef int emit(self, State* state, Step* log) noexcept nogil
+    cdef int emit(self, State* state, NetworkStep* log) noexcept nogil

@@ -15,7 +15,7 @@ from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.state import State
 from cython.cimports.voqc_engine.synthesis.step import (
     UNCHANGED,
-    Step,
+    NetworkStep,
     move_columns,
     moved_code,
     rank,
@@ -107,7 +107,7 @@ class Table:
         state.finished = self.qubits
         left: cython.int = self.rotations
         for i in range(network.size - 1, -1, -1):
-            step: Step = network.steps[i]
+            step: NetworkStep = network.steps[i]
             if step.rotation < 0:
                 self.apply(state, step)
                 continue
@@ -169,7 +169,7 @@ class Table:
         memcpy(cython.address(target.key), cython.address(source.key), numbers)
         return 0
 
-    def key_after(self, state: cython.pointer[State], move: Step) -> Word:
+    def key_after(self, state: cython.pointer[State], move: NetworkStep) -> Word:
         columns = cython.declare(Word[4])
         memcpy(columns, state.marks + 2 * move.a, 16)
         memcpy(columns + 2, state.marks + 2 * move.b, 16)
@@ -177,7 +177,7 @@ class Table:
         move_columns(columns, columns + 2, move.p, move.q)
         return key + mix(mark_of(columns) + move.a) + mix(mark_of(columns + 2) + move.b)
 
-    def apply(self, state: cython.pointer[State], move: Step) -> cython.int:
+    def apply(self, state: cython.pointer[State], move: NetworkStep) -> cython.int:
         a: cython.int = move.a
         b: cython.int = move.b
         state.key, state.last = self.key_after(state, move), move
@@ -218,7 +218,7 @@ class Table:
             total += count(self.before[row * self.words + i] & state.rows[i * self.stride])
         return total
 
-    def emit(self, state: cython.pointer[State], log: cython.pointer[Step]) -> cython.int:
+    def emit(self, state: cython.pointer[State], log: cython.pointer[NetworkStep]) -> cython.int:
         """Do every free rotation of weight 1. Returns how many, and writes them to
         `log` if given.
         """
@@ -242,7 +242,9 @@ class Table:
                     x: cython.int = word[1 + 2 * wire] & bit(row) != 0
                     letter: cython.int = x + 2 * (word[2 + 2 * wire] & bit(row) != 0)
                     if letter:
-                        log[state.done - done] = Step(self.numbers[row], wire, wire, letter, letter)
+                        log[state.done - done] = NetworkStep(
+                            self.numbers[row], wire, wire, letter, letter
+                        )
                 word[0] ^= bit(row)
                 state.done += 1
             state.first += i == state.first and not word[0]

@@ -37,7 +37,7 @@ _SHAPES = [  # qubits, moves, and the width of the beam
 _CLIFFORD_SHAPES = [(128, 10**6, 1), (32, 10**6, 4), (16, 200, 8), (8, 40, 4), (4, 12, 2)]
 
 
-class Task(NamedTuple):
+class SynthesisTask(NamedTuple):
     """Improve `network` as a "whole", by "windows" or by its "cliffords", in `steps`
     or `seconds`.
     """
@@ -60,7 +60,7 @@ class Outcome(NamedTuple):
     steps: int
 
 
-def _tuning(values: tuple[float, ...], task: Task, dice: random.Random) -> Tuning:
+def _tuning(values: tuple[float, ...], task: SynthesisTask, dice: random.Random) -> Tuning:
     shallowness = dice.choice([0.1, 0.3, 0.6]) if task.is_shallow else 0
     return dict(zip(_FIELDS, values, strict=True)) | {"shallowness": shallowness}
 
@@ -74,7 +74,9 @@ def fits_whole(network: Network) -> bool:
     return network.qubits <= _MOST_WHOLE[0] and network.size - network.moves <= _MOST_WHOLE[1]
 
 
-def _whole(improver: Improver, task: Task, budget: int, is_stopped: Callable[[], bool]) -> None:
+def _whole(
+    improver: Improver, task: SynthesisTask, budget: int, is_stopped: Callable[[], bool]
+) -> None:
     """Each usual tuning once; then, unless none gains, variations on the best one."""
     dice, network = random.Random(task.seed), task.network
     given = improver.result()[0]
@@ -94,7 +96,7 @@ def _whole(improver: Improver, task: Task, budget: int, is_stopped: Callable[[],
             best, leader, unit = cost, values, (improver.work() - start) / width
 
 
-def run_task(task: Task, is_stopped: Callable[[], bool] = lambda: False) -> Outcome:
+def run_task(task: SynthesisTask, is_stopped: Callable[[], bool] = lambda: False) -> Outcome:
     end = time.monotonic() + task.seconds
 
     def is_over() -> bool:

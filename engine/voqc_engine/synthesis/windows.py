@@ -11,7 +11,7 @@ from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.gate import Word, random_below, random_unit
 from cython.cimports.voqc_engine.synthesis.network import Network
 from cython.cimports.voqc_engine.synthesis.state import Shape
-from cython.cimports.voqc_engine.synthesis.step import UNCHANGED, Step, composed, recoded
+from cython.cimports.voqc_engine.synthesis.step import UNCHANGED, NetworkStep, composed, recoded
 
 BEFORE = cython.declare(cython.int, 0)
 INSIDE = cython.declare(cython.int, 1)
@@ -60,7 +60,7 @@ class Window:
         latest: cython.int = start
         rotations: cython.int = 0
         while 0 <= i < whole.size and (i - latest) * way < 16 * whole.qubits and rotations < 2048:
-            step: Step = whole.steps[i]
+            step: NetworkStep = whole.steps[i]
             p: cython.int = 1 << step.p
             q: cython.int = 1 << step.q
             is_free: cython.bint = not (deferred[step.a] & ~p or deferred[step.b] & ~q)
@@ -111,21 +111,21 @@ class Window:
         self.inside.clear(self.used)
         for i in range(self.low, self.high):
             if self.sides[i] == INSIDE:
-                step: Step = whole.steps[i]
+                step: NetworkStep = whole.steps[i]
                 step.a, step.b = self.numbers[step.a] - 1, self.numbers[step.b] - 1
                 self.inside.push(step)
         return 0
 
     def replace(self, whole: Network, new: Network, result: Network) -> cython.int:
         """Make `result` the whole, with `new` for what is inside."""
-        memcpy(result.steps, whole.steps, self.low * cython.sizeof(Step))
+        memcpy(result.steps, whole.steps, self.low * cython.sizeof(NetworkStep))
         result.size = self.low
         i: cython.int
         for i in range(self.low, self.high):
             if self.sides[i] == BEFORE:
                 result.push(whole.steps[i])
         for i in range(new.size):
-            step: Step = new.steps[i]
+            step: NetworkStep = new.steps[i]
             step.a, step.b = self.wires[step.a], self.wires[step.b]
             result.push(step)
         for i in range(whole.qubits):

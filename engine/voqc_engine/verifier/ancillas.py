@@ -12,12 +12,11 @@ from itertools import combinations
 from typing import Any
 
 from ..circuit.angle import PI, Angle
-from ..circuit.block import Block, Fence, Measure, bits_used, fence_qubits
-from ..circuit.controls import phase_if_all
+from ..circuit.block import Block, Fence, Measure, Phase, bits_used, fence_qubits
 from ..circuit.evidence import ADDED, EXPANDED, FACTORED, MADE, REACHED, UNDONE, Mark
+from ..circuit.gates import GateList
 from ..circuit.kinds import CCX, CCZ, CX, FENCE, RZ, H, X
 from ..circuit.program import Program, Register
-from ..circuit.spares import is_stand_in
 from ..support import limits
 from .effort import Effort, Finding
 from .gadgets import lead_as_and, steps_of
@@ -146,8 +145,8 @@ class _Check:
         self.signs, self.factors = 0, []
         if self.products.size > self.products.room and not self.turns:
             self.forget()
-        if kind == FENCE and is_stand_in(detail):
-            self.apply(self.old, RZ, wires, detail.angles[0])
+        if kind == FENCE and isinstance(detail, Phase):
+            self.apply(self.old, RZ, wires, detail.angle)
         elif kind in (H, FENCE):
             twin = self.next_of(self.new)
             _require(twin and twin[0] == kind and (*twin[1],) == (*wires,))
@@ -211,10 +210,18 @@ class _Check:
             self.signs ^= change
 
     def expanded(self, count: int, wires: Sequence[int]) -> None:
-        """The gates that reading a circuit gives a gate with many controls."""
+        """The mark has no gates, so the usual ones are made again. They are checked like any."""
+        from ..circuit.controls import joined, pieces_of
+        from .diagrams import is_phase
+
         new, angle = self.new, self.turns[_NO_WIRE][1] if _NO_WIRE in self.turns else PI
         _require(1 < count <= len(wires) <= 3 * limits.CONTROLS)
-        gates = phase_if_all(angle, wires[:count], wires[count:])
+        phase = Phase(angle, (*range(count),))
+        pieces, gates = pieces_of(phase, range(count, len(wires))), GateList()
+        if (key := (phase, len(wires))) not in self.leads:
+            _require(is_phase(phase, pieces, (), self.effort))
+            self.leads[key] = 0
+        gates.extend(joined(pieces), wires)
         _require(new.at + len(gates) <= len(new.entries))
         _require(gates.matches(new.block.gates, 0, len(gates), new.at))
         self.apply(new, RZ, wires[:count], angle)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ..circuit.angle import Angle
 from ..circuit.block import Barrier, Block, bodies, turns, with_bodies
-from ..circuit.evidence import ANCILLAS, EXCHANGES, FOLDS, LOOPS, TILES
+from ..circuit.evidence import ANCILLAS, EXCHANGES, FOLDS, LOOPS, TILES, Expansion
 from ..circuit.gates import GateList
 from ..circuit.program import Program
 from .compare import compare, endless_note, unplaced
@@ -20,7 +20,7 @@ from .verdict import Verdict, equal, undecided
 _EMPTY = Block()
 
 
-class Step(NamedTuple):
+class Snapshot(NamedTuple):
     """A version, and the `hints` of a `kind` in evidence.py that lead to it from the one before."""
 
     circuit: Program
@@ -29,17 +29,24 @@ class Step(NamedTuple):
     hints: Sequence[list[Any]] = ()
 
 
+class Proof(NamedTuple):
+    """The hints of each step that expanded compound gates, and then the versions of the run."""
+
+    expansions: Sequence[Sequence[Expansion]]
+    steps: Sequence[Snapshot]
+
+
 class Link(NamedTuple):
     """The step is of the last version that the verdict covers."""
 
-    step: Step
+    step: Snapshot
     verdict: Verdict
 
 
 class _Hinted:
     """Two blocks that differ in their lists of gates alone, and a list of hints for each."""
 
-    def __init__(self, step: Step, effort: Effort, wants_phase: bool) -> None:
+    def __init__(self, step: Snapshot, effort: Effort, wants_phase: bool) -> None:
         self.kind, self.hints = step.kind, iter(step.hints)
         self.effort, self.wants_phase = effort, wants_phase
 
@@ -87,6 +94,32 @@ def _with_loops_turned(block: Block, hints: Iterator[list[Any]]) -> Block:
     return turned(Block(block.gates, fences), own)
 
 
+def beginning(
+    source: Program,
+    rounds: Sequence[Sequence[Expansion]],
+    zero_state: bool,
+    reads: Sequence[tuple[int, int]] | None,
+    effort: Effort,
+) -> tuple[Program, list[Link]]:
+    """The circuit that a chain of versions starts from, and the link to it if it needs one.
+
+    That is the source with its compound gates expanded as the hints say, and cut down to the bits
+    and what it `reads`, if that is given. Raises `Wrong` or `GivenUp`.
+    """
+    links = []
+    if any(source.block.compounds()):
+        from .expansions import checked_expansions
+
+        source, verdict = checked_expansions(source, rounds, zero_state, effort)
+        links.append(Link(Snapshot(source, "build-matrices"), verdict))
+    if reads is not None:
+        from .cones import seen_part
+
+        seen = seen_part(source.block, source.num_qubits, [*reads, *source.header.reads])
+        source = source.with_block(seen)
+    return source, links
+
+
 def _frame(circuit: Program) -> tuple[object, ...]:
     return circuit.header.layouts, circuit.num_qubits, circuit.num_bits
 
@@ -101,7 +134,7 @@ def _growth(first: Program, second: Program) -> tuple[int, int]:
 class Chain:
     """Versions that have no evidence between them are compared by their ends where that will do."""
 
-    def __init__(self, steps: Sequence[Step], zero_state: bool, effort: Effort) -> None:
+    def __init__(self, steps: Sequence[Snapshot], zero_state: bool, effort: Effort) -> None:
         self.steps, self.zero_state, self.effort = steps, zero_state, effort
 
     def plainly(self, first: Program, second: Program, effort: Effort) -> Verdict:
@@ -113,7 +146,7 @@ class Chain:
             first, second = with_spares(first, second, added)
         return compare(first, second, self.zero_state, effort)
 
-    def by_hints(self, first: Program, step: Step) -> Verdict:
+    def by_hints(self, first: Program, step: Snapshot) -> Verdict:
         old, new = first.block.bare(), step.circuit.block.bare()
         has_phase = first.header.has_phase and step.circuit.header.has_phase and not self.zero_state
         if step.kind == ANCILLAS:
@@ -143,7 +176,7 @@ class Chain:
         first, step = self.steps[end - 1].circuit, self.steps[end]
         if step.kind and ((verdict := self.by_hints(first, step)) or is_strict):
             return Link(step, verdict)
-        step = Step(step.circuit, step.made_by)
+        step = Snapshot(step.circuit, step.made_by)
         return Link(step, self.plainly(first, step.circuit, self.effort))
 
     def links(self, start: int, end: int) -> Iterator[Link]:
@@ -157,7 +190,7 @@ class Chain:
             last = self.steps[end]
             whole = self.plainly(self.steps[start].circuit, last.circuit, self.effort.exact)
             if whole and not whole.phase:
-                yield Link(Step(last.circuit, last.made_by), whole)
+                yield Link(Snapshot(last.circuit, last.made_by), whole)
                 return
             self.effort.check()
             cuts = [i for i in inside if self.steps[i].kind]
@@ -182,7 +215,7 @@ class Chain:
 
 
 def together(links: Sequence[Link], how: str) -> Verdict:
-    """Of links that all hold. Bounds add up, and so do phases."""
+    """The verdict on a chain whose links all hold. Bounds add up, and so do phases."""
     verdicts = [link.verdict for link in links]
     if any(not (each.is_proof or each.bound) for each in verdicts):
         return Verdict("equal", False, how)

@@ -1,26 +1,34 @@
 """Whether two circuits mean the same: by proof, within a tolerance, or else by simulation."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import count
 
-from ..circuit.block import ENDLESS, Barrier, Block, Control, Opaque
+from ..circuit.block import ENDLESS, Barrier, Block, Compound, Control, Opaque, Phase
+from ..circuit.gates import GateList
 from ..circuit.program import Program
 from ..support.errors import InputError
 from .effort import Effort, Finding, GivenUp, OutOfTime
-from .known import simplified
-from .stabilizers import compare_stabilizers
-from .states import compare_from_zero
 from .structure import Moves, compare_programs
 from .verdict import Verdict, equal, undecided
 
-_FROM_ZERO = compare_from_zero, compare_stabilizers
 _ROUNDING = 1e-3  # a difference below this may be a rounding of angles, so it is called no proof
+
+
+def _plain(block: Block) -> Block:
+    """Without notes, and with the gates of each compound one that a run holds whole."""
+
+    def own(gate: Compound) -> Block:
+        if gate.signs or not isinstance(gate.base, GateList):
+            raise GivenUp(f"{gate.name} was never expanded")
+        return Block(gate.base).moved(gate.qubits)
+
+    return block.replaced(map(own, block.compounds())).bare()
 
 
 def _aligned(first: Program, second: Program) -> tuple[Block, Block, Moves]:
     """The first on the second's initial layout, and where its qubits must then go."""
-    mine, theirs = first.block.bare(), second.block.bare()
+    mine, theirs = _plain(first.block), _plain(second.block)
     if not second.header.layouts:
         return mine, theirs, None
     starts, ends = first.header.layouts or (range(first.num_qubits),) * 2
@@ -45,6 +53,8 @@ def _forms(
     """With what known values make needless left out of one, the other, or both."""
     if not zero_state and all(isinstance(f, Barrier) for f in [*first.fences, *second.fences]):
         return
+    from .known import simplified
+
     mine, theirs = (simplified(block, zero_state, effort) for block in (first, second))
     changes = not _is_same(mine, first), not _is_same(theirs, second)
     if changes[0]:
@@ -53,6 +63,13 @@ def _forms(
         yield first, theirs
     if all(changes):
         yield mine, theirs
+
+
+def _from_zero() -> tuple[Callable[[Block, Block, Moves, Effort], Finding], ...]:
+    from .stabilizers import compare_stabilizers
+    from .states import compare_from_zero
+
+    return compare_from_zero, compare_stabilizers
 
 
 def _prove(
@@ -68,7 +85,7 @@ def _prove(
                 found = compare_programs(first, second, moves, each, wants_phase)
                 if found.is_equal or (found.settles(effort.tolerance) and not zero_state):
                     return found
-                for step in _FROM_ZERO if zero_state and not (traces or tolerance) else ():
+                for step in _from_zero() if zero_state and not (traces or tolerance) else ():
                     if (found := step(first, second, moves, each)).is_equal:
                         return found
                 forms = list(_forms(first, second, zero_state, effort)) if forms is None else forms
@@ -86,7 +103,7 @@ def endless_note(*blocks: Block) -> str:
 
 
 class _Comparison:
-    """Of two circuits with as many logical qubits and bits."""
+    """A comparison of two circuits with as many logical qubits and bits."""
 
     def __init__(self, first: Program, second: Program, zero_state: bool, effort: Effort) -> None:
         self.mine, self.theirs, self.moves = _aligned(first, second)
@@ -104,7 +121,9 @@ class _Comparison:
 
         mine, theirs = self.mine, self.theirs
         fences = [*mine.all_fences(), *theirs.all_fences()]
-        if any(isinstance(f, Control) or (isinstance(f, Opaque) and f.payload) for f in fences):
+        if any(
+            isinstance(f, Control | Phase) or (isinstance(f, Opaque) and f.payload) for f in fences
+        ):
             return undecided(
                 "no proof was found, and there are operations that cannot be simulated"
             )

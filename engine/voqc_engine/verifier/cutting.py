@@ -78,7 +78,7 @@ def cut(
 def compare_cut(
     first: Block, second: Block, moves: Mapping[int, int] | None, effort: Effort
 ) -> Finding:
-    """Of blocks whose only fences are measurements, resets and opaque operations."""
+    """Compare blocks whose only fences are measurements, resets and opaque operations."""
     opaque = [
         [f._replace(qubits=()) for f in block.fences if isinstance(f, Opaque)]
         for block in (first, second)

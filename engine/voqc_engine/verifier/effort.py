@@ -22,6 +22,10 @@ class OutOfTime(GivenUp):
         super().__init__("the time ran out")
 
 
+class Wrong(Exception):
+    """The expansions of the round with this number are not the gates that they stand for."""
+
+
 def _resident_bytes() -> int:
     """0 where the system does not tell. The sizes that each step allows itself still hold there."""
     try:

@@ -24,7 +24,7 @@ def _whole(word: Word) -> list[Turn]:
 
 
 def _idle_phase(words: list[Word], qubits: int, effort: Effort) -> Angle | None:
-    """Of all the words' layers together, if each does nothing else."""
+    """The phase of all the words' layers together, if each does nothing else."""
     phases = []
     for layer in (item for word in words for item in word if not isinstance(item, Turn)):
         if (found := as_clifford(layer, qubits, effort.check)) is None or found[0]:

@@ -1,11 +1,10 @@
 """Whether a few operations act as a Toffoli on a qubit that is 0 before them, or after them.
 
-They are run exactly, on each of the four inputs. An amplitude is a + bω + cω² + dω³, where ω is an
-eighth root of 1, over the same power of √2 for all. Each outcome must give the right basis state
+They are run exactly, on each of the four inputs. An amplitude is a number of ring.py, over
+the same power of √2 for all. Each outcome must give the right basis state
 with one and the same amplitude.
 """
 
-import cmath
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -13,17 +12,11 @@ from typing import Any
 from ..circuit.block import Block, Branch, Measure
 from ..circuit.conditions import evaluate
 from ..circuit.kinds import CCX, CCZ, CX, FENCE, RZ, H, X
+from .ring import Number, argument, turned
 
-Number = tuple[int, ...]
 State = dict[tuple[int, int], Number]  # by the input and the basis state
 Course = tuple[dict[int, int], State]  # the bits that were measured, and what is left
 _MOST_COURSES = 64
-
-
-def _turned(number: Number, eighths: int) -> Number:
-    for _ in range(eighths):
-        number = (-number[3], *number[:3])
-    return number
 
 
 def _after(state: State, kind: int, wires: Sequence[int], eighths: int) -> State:
@@ -38,7 +31,7 @@ def _after(state: State, kind: int, wires: Sequence[int], eighths: int) -> State
             parts = [(row ^ target, 0)] if kind in (X, CX, CCX) else [(row, eighths * is_one)]
         for new, turn in parts:
             old = result.get((given, new), (0, 0, 0, 0))
-            result[given, new] = tuple(map(sum, zip(old, _turned(number, turn), strict=True)))
+            result[given, new] = tuple(map(sum, zip(old, turned(number, turn), strict=True)))
     return {key: number for key, number in result.items() if any(number)}
 
 
@@ -102,5 +95,4 @@ def lead_as_and(
         return None
     if len(courses) > 1:
         return math.nan
-    number = courses[0][1][0, 0]
-    return cmath.phase(sum(cmath.rect(part, n * math.pi / 4) for n, part in enumerate(number)))
+    return argument(courses[0][1][0, 0])

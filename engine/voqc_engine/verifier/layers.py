@@ -15,10 +15,9 @@ from cython.cimports.voqc_engine.circuit.arena import Arena
 from cython.cimports.voqc_engine.circuit.bits import count, flip, has, lowest, odd_overlap, toggle
 from cython.cimports.voqc_engine.circuit.gate import Word
 
-from ..circuit.angle import PI, Angle
+from ..circuit.angle import EIGHTHS, Angle
 from ..circuit.evidence import Turn
 
-_STEPS = [PI * eighths / 4 for eighths in range(8)]
 _MOST_WORDS = 50_000_000
 
 
@@ -155,7 +154,9 @@ class Layer:
     def coefficients(
         self, first: cython.int, pairs: cython.p_uchar, triples: cython.pointer[Word]
     ) -> cython.int:
-        """Of the terms whose lowest variable is `first`: the eighths of the rotations that hold it,
+        """Find the coefficients of the terms whose lowest variable is `first`.
+
+        They are the eighths of the rotations that hold it,
         those that also hold each later one, and the parities of those that hold each two.
         """
         total: cython.int = 0
@@ -190,7 +191,9 @@ class Layer:
             self.constant, eighths = (self.constant + eighths) & 7, -eighths
         raw: bytes = cython.cast(cython.p_char, self.row(self.rank))[: 16 * self.half]
         xs, zs = raw[: 8 * self.half], raw[8 * self.half :]
-        return Turn(int.from_bytes(xs, "little"), int.from_bytes(zs, "little"), _STEPS[eighths & 7])
+        return Turn(
+            int.from_bytes(xs, "little"), int.from_bytes(zs, "little"), EIGHTHS[eighths & 7]
+        )
 
     def cliffords(self) -> tuple[list[Turn], Angle] | None:
         check: Any = self.check
@@ -216,7 +219,7 @@ class Layer:
                 return None
             if linear[first] & 7:
                 found.append(self.turn(first, first, linear[first] & 7))
-        return found, _STEPS[self.constant]
+        return found, EIGHTHS[self.constant]
 
 
 def as_clifford(

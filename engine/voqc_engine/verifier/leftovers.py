@@ -4,12 +4,25 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ..circuit.angle import Angle
+from ..circuit.gates import GateList
 from .effort import Finding
 from .matrices import NOISE
 from .tableau import Tableau
 
 _MOST_HIDDEN, _MOST_WEIGHED = 100_000, 200  # rotations
 _CLIFFORD = 0.5  # how far at least a Clifford is from the identity, if it is anything else
+
+
+class Traced(NamedTuple):
+    """If they are equal: the leftovers and then `gates` are the identity times e^(i phase).
+
+    Those gates are the tableau's Clifford, but for a phase.
+    """
+
+    finding: Finding
+    gates: GateList = GateList()
+    phase: Angle = Angle()
 
 
 class Ends(NamedTuple):

@@ -25,7 +25,7 @@ class Vanishes(Exception):
 
 
 def _kernel(vectors: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    """Of (variable, vector): each variable, with the earlier ones whose vectors add up to its own.
+    """Each variable whose vector is a sum of earlier ones, with the variables of those.
 
     None of those earlier ones is itself such a variable.
     """

@@ -9,12 +9,12 @@ import math
 import random
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
-from ..circuit.angle import PI, Angle
+from ..circuit.angle import PI
 from ..circuit.census import census
 from ..circuit.gates import GateList
 from .effort import Effort, Finding, OutOfTime
+from .leftovers import Traced
 from .parities import ParitySum, Vanishes
 from .polynomials import PolynomialSum, TooMany
 from .sets import members
@@ -27,17 +27,6 @@ _INPUTS = 2, 32  # tried in the search for a difference, before a proof is sough
 _MOST_ENUMERATED = 10  # variables
 _CLEAR = 0.01  # a gap between amplitudes that no rounding explains
 _NOISE = 1e-9  # in an amplitude
-
-
-class Traced(NamedTuple):
-    """If they are equal: the leftovers and then `gates` are the identity times e^(i phase).
-
-    Those gates are the tableau's Clifford, but for a phase.
-    """
-
-    finding: Finding
-    gates: GateList = GateList()
-    phase: Angle = Angle()
 
 
 def _strays(amplitude: float) -> Finding:
@@ -53,7 +42,7 @@ def _dephases(gap: float) -> Finding:
 
 
 def _total(paths: PolynomialSum) -> complex | None:
-    """Of a sum with no inputs."""
+    """The value of a sum over paths that has no inputs."""
     angles = [paths.phase, *paths.turns.values()]
     if paths.summed.bit_count() > _MOST_ENUMERATED or any(angle.symbols for angle in angles):
         return None

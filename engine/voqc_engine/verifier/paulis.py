@@ -9,9 +9,7 @@ from ..circuit.census import census
 from ..circuit.gates import GateList
 from ..support import limits
 from .effort import Effort, Finding, OutOfTime
-from .layers import as_clifford
-from .leftovers import Ends, difference, is_idle, sources_of
-from .paths import Traced, is_worth_tracing, trace
+from .leftovers import Ends, Traced, difference, is_idle, sources_of
 from .phases import eighths_of
 from .tableau import Tableau, TooLarge
 from .toffolis import without_toffolis
@@ -64,6 +62,8 @@ def _without_layer(tableau: Tableau, qubits: int, effort: Effort, keeps_log: boo
     rotations, t_gates = tableau.tally()
     if not 0 < rotations == t_gates:
         return tableau
+    from .layers import as_clifford
+
     turns, phase = tableau.pending_turns()
     if (found := as_clifford(turns, qubits, effort.check)) is None:
         return tableau
@@ -77,6 +77,8 @@ def _without_layer(tableau: Tableau, qubits: int, effort: Effort, keeps_log: boo
 
 def _by_paths(tableau: Tableau, attempt: _Attempt, qubits: int, effort: Effort) -> Traced:
     """Spare qubits are guessed to go where the tableau has them, so no difference is then shown."""
+    from .paths import trace
+
     moves, measured, discarded = attempt.ends
     if (sources := sources_of(tableau, qubits, attempt.ends)) is None:
         return Traced(Finding(None))
@@ -162,8 +164,11 @@ def compare_gates(
         if attempt.refutes and not traced.finding.is_equal:
             traced = Traced(difference(tableau, wires, attempt.ends.moves or {}))
         is_open = traced.finding.is_equal is None and tableau.tally()[0]
-        if traces and is_open and is_worth_tracing(tableau, first, second):
-            traced = _by_paths(tableau, attempt, qubits, effort)
+        if traces and is_open:
+            from .paths import is_worth_tracing
+
+            if is_worth_tracing(tableau, first, second):
+                traced = _by_paths(tableau, attempt, qubits, effort)
         if traced.finding.is_equal and is_close:
             phase = _phase(tableau, traced, attempt, effort) if wants_phase else None
             return Finding(True, "", tableau.moved, phase)

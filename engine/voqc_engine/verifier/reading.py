@@ -34,11 +34,12 @@ def discarded(circuit: Program) -> Program:
     for string in circuit.header.reads:
         xs, zs = xs | string.xs, zs | string.zs
     block, along_z = circuit.block.copy(), [*bits_of(zs & ~xs)]
+    places = circuit.header.layouts[1] if circuit.header.layouts else range(circuit.num_qubits)
     for bit, qubit in enumerate(along_z, circuit.num_bits):
-        block.add(Measure(qubit, bit))
-    for qubit in circuit.header.layouts[1] if circuit.header.layouts else range(circuit.num_qubits):
+        block.add(Measure(places[qubit], bit))
+    for qubit, place in enumerate(places):
         if not xs >> qubit & 1:
-            block.add(Reset(qubit))
+            block.add(Reset(place))
     return _padded(circuit.with_block(block), circuit.num_qubits, circuit.num_bits + len(along_z))
 
 

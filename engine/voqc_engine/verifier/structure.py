@@ -14,6 +14,7 @@ from ..circuit.block import (
     Loop,
     Measure,
     Opaque,
+    Phase,
     Reset,
     bits_used,
     bodies,
@@ -29,7 +30,6 @@ from ..support.errors import InputError
 from .cutting import compare_cut
 from .effort import Effort, Finding
 from .leftovers import Ends
-from .loops import compare_loops
 from .paulis import compare_gates
 from .tableau import Tableau
 from .toffolis import without_toffolis
@@ -45,8 +45,11 @@ def _is_idle(block: Block, effort: Effort) -> bool:
 
 
 def _tidied(block: Block, effort: Effort) -> Block:
-    """Without barriers, loops of one turn, and branches and loops that provably do nothing."""
-    if not any(bodies(fence) or isinstance(fence, Barrier) for fence in block.fences):
+    """Without barriers, loops of one turn, and branches and loops that provably do nothing.
+
+    A phase that is still whole counts as an opaque operation.
+    """
+    if not any(bodies(fence) or isinstance(fence, Barrier | Phase) for fence in block.fences):
         return block
     result = Block()
     for part in block.parts():
@@ -54,6 +57,8 @@ def _tidied(block: Block, effort: Effort) -> Block:
             result.add(part)
         elif isinstance(part, Loop) and part.times == 1:
             result.add(part.body.gates)
+        elif isinstance(part, Phase):
+            result.add(Opaque("phase if all", (part.angle,), part.qubits))
         elif not isinstance(part, Barrier):
             effort.check()
             inner = bodies(part := with_bodies(part, lambda body: _tidied(body, effort)))
@@ -217,8 +222,11 @@ def compare_programs(
         if (finding := _compare_by_parts(first, second, moves, effort)).is_equal:
             return finding
     loops = [f for block in (first, second) for f in block.all_fences() if isinstance(f, Loop)]
-    if loops and (finding := compare_loops(first, second, moves, effort)).is_equal:
-        return finding
+    if loops:
+        from .loops import compare_loops
+
+        if (finding := compare_loops(first, second, moves, effort)).is_equal:
+            return finding
     if loops and sum(loop.times * len(loop.body.gates) for loop in loops) <= _MOST_UNROLLED:
         with suppress(InputError):
             unrolled = first.unrolled(), second.unrolled()

@@ -305,7 +305,7 @@ class Tableau:
     @cython.cfunc
     @cython.exceptval(-1)
     def drop(self, index: cython.int, way: cython.int) -> cython.int:
-        """Or, if `way` is -1, pay for putting it back somewhere else."""
+        """Drop a slight rotation; or, if `way` is -1, pay for putting it back elsewhere."""
         angle: Gate = self.pending[index].angle
         radians: cython.double = remainder(self.angles.radians(angle.turn, angle.rest), 4 * QUARTER)
         self.moved += abs(radians) / 2 + 1e-15

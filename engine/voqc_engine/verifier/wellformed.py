@@ -9,7 +9,7 @@ from itertools import pairwise
 from ..circuit.block import Block, bodies, fence_qubits
 from ..circuit.evidence import ANCILLAS
 from ..circuit.kinds import CCX, CX, FENCE
-from .chain import Step
+from .chain import Snapshot
 from .compare import logical_qubits
 
 _ENTERING, _HAPPENS, _LEAVING = range(3)
@@ -47,7 +47,7 @@ def check_entries(listing: Sequence[int], block: Block) -> None:
         raise ValueError("the other operations do not match their places among the gates")
 
 
-def fault_in(steps: Sequence[Step]) -> str:
+def fault_in(steps: Sequence[Snapshot]) -> str:
     """Why no run could have gone through these versions, or nothing if one could.
 
     A run starts from its input, on no device. It never loses a qubit, a bit or its layouts. It

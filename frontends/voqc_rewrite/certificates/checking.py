@@ -1,47 +1,58 @@
 """Deciding two circuits by a certificate. It only names the way: each step is checked."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
+from voqc_engine.circuit.block import Phase
 from voqc_engine.circuit.program import Program
-from voqc_engine.circuit.spares import is_stand_in, without_spare_layouts
-from voqc_engine.pipeline.optimizer import with_earlier_layouts
+from voqc_engine.circuit.spares import without_spare_layouts
 from voqc_engine.support.errors import InputError, Place
-from voqc_engine.verifier.chain import Chain, Step, together
+from voqc_engine.verifier.chain import Chain, Link, Proof, Snapshot, beginning, together
 from voqc_engine.verifier.compare import logical_qubits, unplaced
-from voqc_engine.verifier.effort import Effort
+from voqc_engine.verifier.effort import Effort, Wrong
 from voqc_engine.verifier.verdict import Verdict, rounded_up, undecided
 from voqc_engine.verifier.wellformed import fault_in
 
+from ..choices import Choices
 from .reading import read_certificate
 
+_ADVICE = "A run with --repeat, --zero-state, --outcomes-only or observables needs those here too"
 
-def _with(circuit: Program, **changes: object) -> Program:
-    return Program(circuit.header._replace(**changes), circuit.block)  # type: ignore[arg-type]
+
+def _begun(
+    circuit: Program, proof: Proof, choices: Choices, effort: Effort
+) -> tuple[Program, list[Link]]:
+    """A certificate from before format 7 has no expansions. The usual ones are made and checked."""
+    rounds, zero_state = proof.expansions, choices.zero_state
+    if not rounds and any(circuit.block.compounds()):
+        from voqc_engine.expansion import expansions
+
+        whole = {f.qubits for f in proof.steps[0].circuit.block.fences if isinstance(f, Phase)}
+        rounds = expansions(circuit, zero_state, whole.__contains__ if whole else None)[1]
+    return beginning(circuit, rounds, zero_state, () if choices.outcomes_only else None, effort)
 
 
 def certified(
-    start_of: Callable[[bool], Program],
+    first: Program,
     second: Program,
     path: str,
     fingerprints: Sequence[str | None],
-    zero_state: bool,
+    choices: Choices,
     effort: Effort,
 ) -> Verdict:
     """Never "different": a proof that fails shows nothing. A run starts from its input's wires, so
     the versions' layouts lead back to those, and the input's own layouts are added at the end.
 
-    `start_of` gives the input, with its gates of many controls whole or not. The versions may add
-    ancillas only as far as the second's header has them.
+    The versions may add ancillas only as far as the second's header has them.
     """
-    steps, recorded = read_certificate(path)
+    proof, recorded = read_certificate(path)
     for which, wanted, given in zip(("first", "second"), recorded, fingerprints, strict=True):
         if wanted and given and wanted != given:
             raise InputError(
                 f"the certificate was written for another {which} circuit", Place(path)
             )
+    steps, last = proof.steps, proof.steps[-1].circuit
     if fault := fault_in(steps):
         return undecided(f"no run could have written the certificate: {fault}")
-    first, last = start_of(any(map(is_stand_in, steps[0].circuit.block.fences))), steps[-1].circuit
     most = last.num_qubits if second.header.layouts else first.num_qubits + second.header.added[0]
     start = steps[0].circuit
     if (first.num_qubits, first.num_bits) != (start.num_qubits, start.num_bits):
@@ -51,22 +62,24 @@ def certified(
     if is_wider or logical_qubits(last) > most or len(bits) > 1:
         return undecided("the certificate leads to other numbers of qubits or bits")
     placed = without_spare_layouts(last, first.num_qubits)
-    if with_earlier_layouts(placed, first.header.layouts).header.layouts != second.header.layouts:
+    if placed.after_layouts(first.header.layouts).header.layouts != second.header.layouts:
         return undecided("the certificate leads to other layouts")
     has_phase = first.header.has_phase and second.header.has_phase
-    end = _with(second, layouts=last.header.layouts)
-    steps = [Step(unplaced(first)), *steps, Step(end)]
-    steps = [step._replace(circuit=_with(step.circuit, has_phase=has_phase)) for step in steps]
-    links = Chain(steps, zero_state, effort).checked(is_strict=True)
+    try:
+        start, before = _begun(unplaced(first), proof, choices, effort)
+        end, after = _begun(second, Proof((), steps[-1:]), Choices(), effort)
+    except Wrong:
+        return undecided(f"the certificate's gates are not those of the first circuit. {_ADVICE}")
+    steps = [Snapshot(start), *steps, Snapshot(end.with_header(layouts=last.header.layouts))]
+    steps = [each._replace(circuit=each.circuit.with_header(has_phase=has_phase)) for each in steps]
+    links = Chain(steps, choices.zero_state, effort).checked(is_strict=True)
     for number, (_, verdict) in enumerate(links):
         if not (verdict and (verdict.is_proof or verdict.bound)):
             ends = {0: "the first circuit", len(steps) - 2: "the second circuit"}
             where = ends.get(number, f"version {number}")
             cause = verdict.detail if verdict.answer == "undecided" else "it does not follow"
-            advice = (
-                "A run with --repeat, --zero-state or --outcomes-only needs that option here too"
-            )
-            return undecided(f"the certificate fails at {where}: {cause}. {advice}")
+            return undecided(f"the certificate fails at {where}: {cause}. {_ADVICE}")
+    links += before + after
     verdict = together(links, "by the certificate")
     if verdict.bound and verdict.bound > effort.tolerance:
         bound = rounded_up(verdict.bound)

@@ -10,26 +10,30 @@ from voqc_engine.circuit.block import (
     Barrier,
     Block,
     Branch,
+    Compound,
     Fence,
     Loop,
     Measure,
     Opaque,
+    Phase,
     Reset,
 )
 from voqc_engine.circuit.conditions import OPERATORS, Condition
+from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.kinds import FENCE
 from voqc_engine.circuit.listing import from_listing
 from voqc_engine.circuit.program import Header, Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 from voqc_engine.support.files import read_utf8
-from voqc_engine.verifier.chain import Step
+from voqc_engine.verifier.chain import Proof, Snapshot
 from voqc_engine.verifier.wellformed import check_entries
 
 from ..qasm.verbatim import Pragma
-from .sealing import FORMAT, KIND, digest
+from .sealing import FORMAT, KIND, PHASE, digest
 
 _POSITIONS = 1 << 31
+_MOST_WIRES = limits.TABLEAU_QUBITS  # of one compound gate, with those that it borrows
 _HINTS = {  # by the kind of evidence, and the number of fields
     (evidence.TILES, 3): evidence.Tile,
     (evidence.FOLDS, 3): evidence.Summation,
@@ -70,6 +74,7 @@ class _Reader:
     def __init__(self, angles: Any) -> None:
         self.angles = [*map(_angle, _of(list, angles))]
         self.qubits = self.bits = 0
+        self.held: dict[str, GateList] = {}  # so that equal gates are one object in every version
 
     def angle(self, number: Any) -> Angle:
         return self.angles[_below(len(self.angles), number)]
@@ -102,17 +107,64 @@ class _Reader:
             case ["pragma", line, qubits, bits]:
                 on, read = _distinct(self.qubits, qubits), _distinct(self.bits, bits)
                 return Opaque("pragma", (), on, Pragma(_of(str, line)), read, needs_edges=False)
+            case ["opaque", name, [angle], qubits] if name == PHASE:
+                return Phase(self.angle(angle), _distinct(self.qubits, qubits))
+            case ["gate", qubits, gates]:
+                on = _distinct(self.qubits, qubits)
+                return Compound(
+                    "gate",
+                    on,
+                    self.held.setdefault(str([len(on), gates]), self.gates(gates, len(on))),
+                )
             case ["opaque", name, angles, qubits]:
                 values = tuple(map(self.angle, _of(list, angles)))
                 return Opaque(_of(str, name), values, _distinct(self.qubits, qubits))
         raise ValueError("an operation is of no known form")
 
+    def listing(self, numbers: Any, phase: Any, qubits: int) -> GateList:
+        limits.require(len(_of(list, numbers)) // 4, limits.GATES, "gates")
+        gates = from_listing(numbers, self.angles, qubits)
+        gates.add_phase(self.angle(phase))
+        return gates
+
+    def gates(self, fields: Any, qubits: int = _MOST_WIRES) -> GateList:
+        numbers, phase = _of(list, fields)
+        if (gates := self.listing(numbers, phase, qubits)).holds(FENCE):
+            raise ValueError("an expansion holds what is no gate")
+        return gates
+
+    def part(self, fields: Any) -> GateList | evidence.Phased:
+        if type(fields) is list:
+            return self.gates(fields)
+        qubits, pieces = _distinct(_MOST_WIRES, _of(dict, fields)["qubits"]), fields["pieces"]
+        phase = Phase(self.angle(fields["angle"]), qubits, _of(bool, fields["turn"]))
+        if pieces is not None:
+            pieces = tuple(
+                (self.gates(outer), self.gates(inner)) for outer, inner in _of(list, pieces)
+            )
+        return evidence.Phased(phase, pieces)
+
+    def expansion(self, fields: Any, recipes: list[Any]) -> evidence.Expansion:
+        match fields:
+            case None:
+                return None
+            case ["controlled", number, further, bool(is_clean)]:
+                parts = recipes[_below(len(recipes), number)]
+                return evidence.Controlled(parts, _distinct(limits.QUBITS, further), is_clean)
+            case ["built", gates, bool(from_zero)]:
+                return evidence.Built(self.gates(gates), from_zero)
+            case ["flips", list(flips), bool(from_zero)]:
+                return evidence.Flips(
+                    tuple(_distinct(_MOST_WIRES, each) for each in flips), from_zero
+                )
+            case ["ordered", terms, bool(is_unrolled)]:
+                return evidence.Ordered(_distinct(limits.TERMS, terms), is_unrolled)
+        raise ValueError("an expansion is of no known form")
+
     def block(self, fields: Any, depth: int = 0) -> Block:
         limits.require(depth, limits.NESTING, "levels of blocks")
-        numbers = _of(list, _of(dict, fields)["gates"])
-        limits.require(len(numbers) // 4, limits.GATES, "gates")
-        gates = from_listing(numbers, self.angles, self.qubits)
-        gates.add_phase(self.angle(fields["phase"]))
+        numbers = _of(dict, fields)["gates"]
+        gates = self.listing(numbers, fields["phase"], self.qubits)
         fences = [self.fence(each, depth) for each in _of(list, fields["others"])]
         block = Block(gates, fences)
         if fences or gates.holds(FENCE):
@@ -144,7 +196,7 @@ class _Reader:
             raise ValueError("a hint is of no known form")
         return _HINTS[kind, len(fields)](*numbers)
 
-    def version(self, fields: Any) -> Step:
+    def version(self, fields: Any) -> Snapshot:
         self.qubits = _below(limits.QUBITS + 1, _of(dict, fields)["qubits"])
         self.bits = _below(limits.BITS + 1, fields["bits"])
         header = Header.plain(self.qubits, self.bits)
@@ -153,7 +205,7 @@ class _Reader:
             if len(starts) != len(ends):
                 raise ValueError("two layouts place different numbers of qubits")
             header = header._replace(layouts=(starts, ends))
-        step = Step(Program(header, self.block(fields["block"])), _of(str, fields["pass"]))
+        step = Snapshot(Program(header, self.block(fields["block"])), _of(str, fields["pass"]))
         if (kind := fields.get("evidence")) is None:
             return step
         if kind not in (evidence.ANCILLAS, evidence.EXCHANGES, *(each for each, _ in _HINTS)):
@@ -180,15 +232,20 @@ def _content(path: str) -> dict[str, Any]:
     return content
 
 
-def read_certificate(path: str) -> tuple[list[Step], list[Any]]:
-    """Its versions, and the fingerprints of the two files that it is for."""
+def read_certificate(path: str) -> tuple[Proof, list[Any]]:
+    """Its proof, and the fingerprints of the two files that it is for."""
     try:
         content = _content(path)
         reader, (first, second) = _Reader(content["angles"]), _of(list, content["files"])
         steps = [*map(reader.version, _of(list, content["versions"]))]
         if not steps or steps[0].kind:
             raise ValueError("it must begin with the input")
-        return steps, [first, second]
+        recipes = [
+            (*map(reader.part, _of(list, each)),) for each in _of(list, content.get("recipes", []))
+        ]
+        rounds = (_of(list, each) for each in _of(list, content.get("expansions", [])))
+        expansions = [[reader.expansion(hint, recipes) for hint in each] for each in rounds]
+        return Proof(expansions, steps), [first, second]
     except InputError as error:
         raise error.located(
             None if error.cause.startswith("cannot read") else Place(path)

@@ -8,10 +8,11 @@ from hashlib import sha256
 from typing import Any
 
 FORMAT, KIND = 4, "voqc-rewrite certificate"
+PHASE = "phase if all"  # the name under which a phase that is still whole is listed
 
 
 def fingerprint(data: bytes) -> str:
-    """Of a circuit's text, whatever its spaces and line ends."""
+    """The hash of a circuit's text, whatever its spaces and line ends."""
     return sha256(data.translate(None, b" \t\r\n")).hexdigest()
 
 

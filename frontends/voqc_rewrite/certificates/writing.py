@@ -4,19 +4,32 @@ from collections.abc import Sequence
 from typing import Any
 
 from voqc_engine.circuit.angle import Angle, angle_data
-from voqc_engine.circuit.block import Barrier, Block, Branch, Fence, Loop, Measure, Opaque, Reset
-from voqc_engine.circuit.evidence import Exchange, Turn
+from voqc_engine.circuit.block import (
+    Barrier,
+    Block,
+    Branch,
+    Compound,
+    Fence,
+    Loop,
+    Measure,
+    Opaque,
+    Phase,
+    Reset,
+)
+from voqc_engine.circuit.evidence import Built, Controlled, Exchange, Expansion, Phased, Turn
+from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.listing import listed
 from voqc_engine.support.errors import InputError
-from voqc_engine.verifier.chain import Step
+from voqc_engine.verifier.chain import Proof, Snapshot
 
 from ..qasm.verbatim import Pragma
-from .sealing import FORMAT, KIND, digest, encoded
+from .sealing import FORMAT, KIND, PHASE, digest, encoded
 
 
 class _Writer:
     def __init__(self) -> None:
         self.numbers: dict[Angle, int] = {}
+        self.recipes: dict[int, tuple[int, list[Any]]] = {}  # by the identity of their parts
 
     def angle(self, angle: Angle) -> int:
         return self.numbers.setdefault(angle, len(self.numbers))
@@ -30,6 +43,11 @@ class _Writer:
             return ["if", fence.condition, self.block(fence.then), self.block(fence.otherwise)]
         if isinstance(fence, Loop):
             return ["for", fence.times, self.block(fence.body)]
+        if isinstance(fence, Phase):
+            return ["opaque", PHASE, [self.angle(fence.angle)], fence.qubits]
+        if isinstance(fence, Compound):
+            assert isinstance(fence.base, GateList)
+            return ["gate", fence.qubits, self.gates(fence.base)]
         if isinstance(fence, Opaque) and isinstance(fence.payload, Pragma):
             return ["pragma", fence.payload.line, fence.qubits, fence.bits]
         if isinstance(fence, Opaque) and fence.payload is None:
@@ -43,6 +61,30 @@ class _Writer:
             "others": [*map(self.fence, block.fences)],
         }
 
+    def gates(self, gates: GateList) -> list[Any]:
+        return [listed(gates, self.angle), self.angle(gates.phase())]
+
+    def part(self, part: GateList | Phased) -> Any:
+        if isinstance(part, GateList):
+            return self.gates(part)
+        (angle, qubits, is_turn), pieces = part
+        listed_pieces = pieces and [[*map(self.gates, piece)] for piece in pieces]
+        return {
+            "angle": self.angle(angle),
+            "qubits": qubits,
+            "turn": is_turn,
+            "pieces": listed_pieces,
+        }
+
+    def expansion(self, hint: Expansion) -> list[Any] | None:
+        if isinstance(hint, Controlled):
+            if id(hint.parts) not in self.recipes:
+                self.recipes[id(hint.parts)] = len(self.recipes), [*map(self.part, hint.parts)]
+            return ["controlled", self.recipes[id(hint.parts)][0], *hint[1:]]
+        if isinstance(hint, Built):
+            return ["built", self.gates(hint.gates), hint.from_zero]
+        return hint and [type(hint).__name__.lower(), *hint]
+
     def item(self, item: Turn | list[Turn]) -> Any:
         if isinstance(item, Turn):
             return [f"{item.xs:x}", f"{item.zs:x}", self.angle(item.angle)]
@@ -53,7 +95,7 @@ class _Writer:
             return [*hint[:3], [[*map(self.item, word)] for word in hint.words]]
         return list(hint)
 
-    def version(self, step: Step) -> dict[str, Any]:
+    def version(self, step: Snapshot) -> dict[str, Any]:
         circuit = step.circuit
         found = {"pass": step.made_by, "qubits": circuit.num_qubits, "bits": circuit.num_bits}
         found |= {"layouts": circuit.header.layouts, "block": self.block(circuit.block)}
@@ -61,10 +103,13 @@ class _Writer:
         return found | ({"evidence": step.kind, "hints": hints} if step.kind else {})
 
 
-def certificate_of(proof: Sequence[Step], fingerprints: Sequence[str | None]) -> list[bytes]:
+def certificate_of(proof: Proof, fingerprints: Sequence[str | None]) -> list[bytes]:
     """The fingerprints are of the input's text and the output's, where those are known."""
     writer = _Writer()
     content = {"format": FORMAT, "kind": KIND, "files": fingerprints}
-    content["versions"] = [*map(writer.version, proof)]
+    content["versions"] = [*map(writer.version, proof.steps)]
+    if proof.expansions:
+        content["expansions"] = [[*map(writer.expansion, each)] for each in proof.expansions]
+        content["recipes"] = [parts for _, parts in writer.recipes.values()]
     content["angles"] = [*map(angle_data, writer.numbers)]
     return [encoded(content | {"digest": digest(content)}), b"\n"]

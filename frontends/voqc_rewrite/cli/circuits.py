@@ -4,12 +4,11 @@ import sys
 from argparse import Namespace
 from functools import partial
 
-from voqc_engine.circuit.drawing import circuit_items, draw_svg, draw_text
 from voqc_engine.circuit.program import Program
 from voqc_engine.support.files import write_whole
 
+from ..choices import Choices
 from ..formats import read_file
-from ..job import Choices
 
 
 def _read(path: str) -> Program:
@@ -24,12 +23,21 @@ def verify(options: Namespace) -> int:
 
     choices = Choices(**{k: v for k, v in vars(options).items() if k in Choices._fields})
     warn = partial(print, file=sys.stderr)
-    verdict = verdict_on((options.first, options.second), choices, options.certificate, warn)
+    first = options.first
+    if options.duration is not None:
+        from ..evolving import Evolution, formula_of
+        from ..operators.text import from_file
+
+        wanted = Evolution(options.duration, options.steps, options.order, options.keep_order)
+        first = formula_of(from_file(first), wanted).circuit
+    verdict = verdict_on((first, options.second), choices, options.certificate, warn=warn)
     print(verdict)
     return {"equal": 0, "different": 1, "undecided": 3}[verdict.answer]
 
 
 def draw(options: Namespace) -> int:
+    from voqc_engine.circuit.drawing import circuit_items, draw_svg, draw_text
+
     output = options.output or ""
     is_svg = options.format == "svg" or (not options.format and output.lower().endswith(".svg"))
     picture = (draw_svg if is_svg else draw_text)(*circuit_items(_read(options.circuit)))

@@ -10,6 +10,7 @@ from voqc_engine.contract import Record
 from voqc_engine.discovery.finder import Finder
 from voqc_engine.discovery.listing import listing
 from voqc_engine.discovery.words import alphabet
+from voqc_engine.expansion import expanded
 from voqc_engine.language.loading import load_rules
 from voqc_engine.language.parser import parse_file
 from voqc_engine.language.rule import Rule
@@ -80,7 +81,8 @@ def discover(options: Namespace) -> int:
     known, scope = _known(options.known)
     gates = options.gates or (_SAMPLED_GATES if options.circuits else _GATES)
     letters = alphabet(gates, options.qubits, scope)
-    lists = [block.gates for path in options.circuits for block in read_file(path).block.nested()]
+    circuits = (expanded(read_file(path)) for path in options.circuits)
+    lists = [block.gates for circuit in circuits for block in circuit.block.nested()]
     if all(letter.gate in range(4) for letter in letters):
         lists = [lower(each.bare()) for each in lists]
     record, deadline = Record(), options.time and time.monotonic() + options.time
@@ -93,8 +95,8 @@ def discover(options: Namespace) -> int:
         f"and {plural(size, 'gate')} a side."
     ]
     if lists:
-        circuits = plural(len(options.circuits), "circuit")
-        remarks.append(f"Each is ranked by the gates that it saves by itself in {circuits}.")
+        counted = plural(len(options.circuits), "circuit")
+        remarks.append(f"Each is ranked by the gates that it saves by itself in {counted}.")
     if known:
         files = ", ".join(map(os.path.basename, options.known))
         remarks.append(f"Those that follow from {files} are left out.")

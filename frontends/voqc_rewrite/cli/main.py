@@ -9,9 +9,8 @@ from functools import partial
 from importlib import import_module
 
 from voqc_engine import VERSION
-from voqc_engine.circuit.cost import COSTS
-from voqc_engine.pipeline.registry import ROUTING_METHODS
 from voqc_engine.support.errors import Error, InputError
+from voqc_engine.support.words import COST_NAMES, ROUTING_METHODS
 from voqc_engine.verifier.effort import SECONDS, TOLERANCE
 
 from ..formats import FORMATS
@@ -48,21 +47,26 @@ def _optimize_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("circuits", nargs="+", metavar="CIRCUIT", help=f"{_FILE}; '-' is standard input")
     add("-o", "--output", metavar="OUT", help="the output file, or a folder for many circuits")
-    add("--certificate", metavar="FILE", help="verify, and write the proof for others to check")
     add("--outcomes-only", action="store_true", help=_OUTCOMES)
     add("--repeat", type=int, metavar="N", help="optimize N repetitions of the circuit")
     _run_arguments(parser)
 
 
-def _evolve_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("circuits", nargs=1, metavar="FILE", help="a term such as 0.5 X0 Z1 on each line")
-    add("--duration", required=True, metavar="T", help="a number, or the name of a parameter")
+def _formula_arguments(parser: argparse.ArgumentParser, is_required: bool) -> None:
+    add = parser.add_argument_group(
+        "product formula" if is_required else "if A is a Hamiltonian"
+    ).add_argument
+    add("--duration", required=is_required, metavar="T", help="a number, or a parameter's name")
     add("--steps", type=int, default=1, metavar="N", help="of the product formula (default 1)")
     add("--order", type=int, default=1, choices=(1, 2), help="of the product formula (default 1)")
     add("--keep-order", action="store_true", help="apply the terms in the order of the file")
+
+
+def _evolve_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("circuits", nargs=1, metavar="FILE", help="a term such as 0.5 X0 Z1 on each line")
     add("-o", "--output", metavar="OUT", help="the output file")
-    parser.set_defaults(certificate=None)
+    _formula_arguments(parser, True)
     _run_arguments(parser)
 
 
@@ -71,6 +75,7 @@ def _run_arguments(parser: argparse.ArgumentParser) -> None:
     add("--schedule", metavar="S", help="default.yaml unless given, or deep.yaml with --time")
     add("--report", metavar="R.json", help="write counts, passes and firings as JSON")
     add("--verify", action="store_true", help="compare the output with the input before writing")
+    add("--certificate", metavar="FILE", help="verify, and write the proof for others to check")
     add("--explain", action="store_true", help="show each rewrite, and the firings of each rule")
     add("--format", choices=FORMATS, help="the output's format; the input's unless given")
     add("--dialect", choices=DIALECTS, help="write the OpenQASM that this tool loads")
@@ -82,7 +87,7 @@ def _run_arguments(parser: argparse.ArgumentParser) -> None:
     add("-q", "--quiet", action="store_true", help="show no table and no progress bar")
     add("--version", action="version", version=f"voqc-rewrite {VERSION}")
     add = parser.add_argument_group("search").add_argument
-    add("--cost", choices=COSTS, help="what to minimize")
+    add("--cost", choices=COST_NAMES, help="what to minimize")
     add("--time", type=float, metavar="SECONDS", help="how long to search, for each circuit")
     add("--seed", type=int, default=0, metavar="N", help="the seed of the searches (default 0)")
     add("--jobs", type=int, metavar="N", help="how many cores to use (default: all)")
@@ -166,6 +171,7 @@ def _parser(command: str) -> argparse.ArgumentParser:
         add("--outcomes-only", action="store_true", help="compare only the bits' distributions")
         add("--repeat", type=int, metavar="N", help="compare B with N repetitions of A")
         add("--certificate", metavar="FILE", help="check the proof that the run from A to B wrote")
+        _formula_arguments(parser, False)
     elif command == "evolve":
         _evolve_arguments(parser)
     elif command == "discover":

@@ -15,7 +15,8 @@ from voqc_engine.support.errors import Error, InputError, plural
 from voqc_engine.support.files import make_folder, write_whole
 
 from .. import formats, tables
-from ..job import Choices, Job
+from ..choices import Choices
+from ..job import Job
 from .main import INTERRUPTED, exit_code
 from .streams import write_out
 from .watching import interruptible, watched
@@ -62,13 +63,13 @@ def _optimized(job: Job, path: str, options: Namespace, spent: float) -> _Run:
 
 
 def _evolved(job: Job, path: str, options: Namespace, spent: float) -> _Run:
-    from ..evolving import Evolution, evolved
+    from ..evolving import Evolution, evolved, formula_of
     from ..operators.text import from_file
 
     record, deadline, operator = Record(), job.deadline(spent), from_file(path)
     wanted = Evolution(options.duration, options.steps, options.order, options.keep_order)
     with watched(record, job, shows_bar=not options.quiet):
-        result, report, _ = evolved(operator, wanted, job, deadline, record)
+        result, report = evolved(formula_of(operator, wanted), job, deadline, record)
     return _Run(result, _told(report, path, options), record, None)
 
 

@@ -13,7 +13,6 @@ from voqc_engine.support.files import read_utf8
 from ..qasm.dialects import DIALECTS
 from ..qasm.layouts import with_layouts
 from ..qasm.reader import read_circuit
-from ..qasm.writer import write_circuit
 
 FORMATS = {"qasm2": 2, "qasm3": 3, "qc": None}
 _ENDINGS = {".qc": "qc", ".real": "revlib", ".quipper": "quipper", ".quip": "quipper"}
@@ -42,7 +41,7 @@ def read_data(data: bytes, name: str) -> Program:
 
 
 def text_of(path: str) -> tuple[bytes, str]:
-    """And its name in messages. '-' is standard input."""
+    """A file's text, and its name in messages. '-' is standard input."""
     return read_utf8(path, limits.CIRCUIT_FILE_BYTES), "<stdin>" if path == "-" else path
 
 
@@ -82,7 +81,12 @@ def write(
     path: str = "",
 ) -> Iterable[bytes]:
     """The text in chunks. `warn` hears, before this returns, of all that had to go."""
+    from voqc_engine.expansion import expanded
+
+    from ..qasm.writer import write_circuit
+
     check_form(format, dialect)
+    circuit = expanded(circuit)
     if _is_qc(circuit, format, dialect, path):
         from .qc import write_qc
 

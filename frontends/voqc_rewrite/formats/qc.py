@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from voqc_engine.circuit.angle import PI, Angle
 from voqc_engine.circuit.block import Barrier, Loop, Measure, Opaque, Reset, fence_qubits
+from voqc_engine.circuit.builder import Builder
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.kinds import CCX, CCZ, CX, RZ, H, X
 from voqc_engine.circuit.program import Lines, Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, plural
 
-from ..assembly import Assembly
 from .lines import Source, count_of, numbered, program, shown, wire
 
 # A gate's last wires are its targets, and any before them are controls.
@@ -150,9 +150,9 @@ class _Reader:
         targets = [wire(text, numbers) for text in each.wires[count:]]
         angles = [] if each.angle is None else [_angle(each.angle) if angle is None else angle]
         if angles:
-            self.assembly.gate(name, targets, [angles[0] * each.times], under)
+            self.builder.gate(name, targets, [angles[0] * each.times], under)
         for _ in range(0 if angles else each.times % _ORDER):
-            self.assembly.gate(name, targets, (), under)
+            self.builder.gate(name, targets, (), under)
 
     def run(self, part: _Part, numbers: Mapping[str, int]) -> None:
         for each in part.body:
@@ -164,7 +164,7 @@ class _Reader:
                 raise InputError(f"{each.name} needs {plural(len(inner.wires), 'wire')}")
             given = [wire(text, numbers) for text in each.wires]
             own = dict(zip(inner.wires, given, strict=True))
-            with nullcontext() if each.times == 1 else self.assembly.repeated(each.times):
+            with nullcontext() if each.times == 1 else self.builder.repeated(each.times):
                 self.run(inner, ChainMap(own, self.numbers))
                 self.source.place = each.place
 
@@ -182,12 +182,12 @@ class _Reader:
             lacking = "END" if self.open else "BEGIN" if ".v" in self.heads else ".v"
             raise InputError(f"the file ends, and {lacking} is missing")
         names, self.source.place = self.heads[".v"]
-        self.numbers, self.assembly = numbered(names), Assembly(len(names))
+        self.numbers, self.builder = numbered(names), Builder()
         inputs, outputs = self.listed(".i"), self.listed(".o")
         lines = Lines(tuple(names), (*range(len(names)),) if inputs is None else inputs, outputs)
         self.size("main", ())
         self.run(self.parts["main"], self.numbers)
-        header, block = program(self.assembly.finished(), len(names), lines=lines)
+        header, block = program(self.builder.finished(), len(names), lines=lines)
         return Program(
             header._replace(dialect="qc", warnings=(*header.warnings, *self.warnings)), block
         )

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 from voqc_engine.circuit.angle import PI, Angle
 from voqc_engine.circuit.block import Block, Branch, Fence, Measure, Reset
+from voqc_engine.circuit.builder import Builder
 from voqc_engine.circuit.conditions import Condition
 from voqc_engine.circuit.program import Lines, Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 
-from ..assembly import Assembly
 from .lines import Source, count_of, program, shown
 
 _NUMBER = r"-?(?:[0-9]+\.?[0-9]*)(?:[eE][+-]?[0-9]{1,3})?"
@@ -282,11 +282,11 @@ class _Expansion:
                 scope[other], scope[wire], holders[home] = qubit, home, wire
 
 
-def _add(assembly: Assembly, gate: _Gate) -> None:
+def _add(builder: Builder, gate: _Gate) -> None:
     tests: list[Condition] = [
         ("==", ("bit", ~wire), ("int", int(value))) for wire, value in gate.under if wire < 0
     ]
-    inner = Assembly(0) if tests else assembly
+    inner = Builder() if tests else builder
     quarters = {1: "t", 2: "s", 6: "sdg", 7: "tdg"}
     name = quarters.get(gate.angles[0].eighths() or 0) if gate.name == "p" else None
     under = [each for each in gate.under if each[0] >= 0]
@@ -294,20 +294,20 @@ def _add(assembly: Assembly, gate: _Gate) -> None:
     if tests:
         limits.require(len(tests), limits.NESTING, "bits that control one gate")
         condition = reduce(lambda left, right: ("&&", left, right), tests)
-        assembly.fence(Branch(condition, inner.finished(), Block()))
+        builder.fence(Branch(condition, inner.finished(), Block()))
 
 
-def _assemble(assembly: Assembly, steps: list[_Step], source: Source) -> None:
+def _assemble(builder: Builder, steps: list[_Step], source: Source) -> None:
     for step in steps:
         if isinstance(step, _Gate):
             source.place = step.place
-            _add(assembly, step)
+            _add(builder, step)
         elif isinstance(step, _Repetition):
-            with assembly.repeated(step.times):
-                _assemble(assembly, step.steps, source)
+            with builder.repeated(step.times):
+                _assemble(builder, step.steps, source)
                 source.place = step.place
         else:
-            assembly.fence(step)
+            builder.fence(step)
 
 
 def read(text: str, name: str) -> Program:
@@ -315,9 +315,9 @@ def read(text: str, name: str) -> Program:
         flat = _Expansion(source, _parts(source))
         flat.run(flat.main, scope := dict(flat.own), False, (), 0)
         flat.settled(scope)
-        assembly = Assembly(flat.qubits)
-        _assemble(assembly, flat.steps, source)
+        builder = Builder()
+        _assemble(builder, flat.steps, source)
     names = tuple(f"q{number}" for number in range(flat.qubits))
     outputs = tuple(sorted(scope[wire] for wire in flat.main.outputs if scope[wire] >= 0))
     lines = Lines(names, (*range(len(flat.main.inputs)),), outputs)
-    return program(assembly.finished(), flat.qubits, flat.bits, lines)
+    return program(builder.finished(), flat.qubits, flat.bits, lines)

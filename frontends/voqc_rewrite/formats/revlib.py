@@ -3,10 +3,10 @@
 import re
 
 from voqc_engine.circuit.angle import PI, Angle
+from voqc_engine.circuit.builder import Builder
 from voqc_engine.circuit.program import Lines, Program
 from voqc_engine.support.errors import InputError, plural
 
-from ..assembly import Assembly
 from .lines import Source, count_of, numbered, program, shown, wire
 
 _GATE = re.compile(
@@ -53,7 +53,7 @@ class _Reader:
         return self.numbers, Lines(tuple(self.numbers), inputs, outputs)
 
 
-def _gate(assembly: Assembly, word: str, names: list[str], numbers: dict[str, int]) -> None:
+def _gate(builder: Builder, word: str, names: list[str], numbers: dict[str, int]) -> None:
     if not (found := _GATE.fullmatch(word)) or (kind := found[1]) not in (
         *_SIMPLE,
         *_TURNED,
@@ -73,22 +73,22 @@ def _gate(assembly: Assembly, word: str, names: list[str], numbers: dict[str, in
     ]
     targets = [wire(name, numbers) for name in names[count:]]
     if kind in _SIMPLE:
-        assembly.gate(_SIMPLE[kind], targets, under=under)
+        builder.gate(_SIMPLE[kind], targets, under=under)
         return
     if (
         kind in _TURNED
     ):  # MQT reads these three sizes of rz as Z, S and T, which shows under a control
         name = "p" if kind == "rz" and abs(divisor) in (1, 2, 4) else _TURNED[kind]
-        assembly.gate(name, targets, [PI / divisor], under)
+        builder.gate(name, targets, [PI / divisor], under)
         return
     steps = [(targets[1], [*under, (targets[0], True)]), (targets[0], under)]
     for target, controls in steps if kind == "p" else steps[::-1]:
-        assembly.gate("x", [target], under=controls)
+        builder.gate("x", [target], under=controls)
 
 
 def read(text: str, name: str) -> Program:
     reader, numbers, lines = _Reader(), dict[str, int](), Lines((), (), None)
-    assembly: Assembly | None = None
+    builder: Builder | None = None
     with (source := Source(text, name, "RevLib .real")).blaming():
         statements = (words for line in source if (words := line.partition("#")[0].split()))
         is_defining = False  # a .define spells a gate of the library for its cost, and no more
@@ -96,15 +96,15 @@ def read(text: str, name: str) -> Program:
             word = first.lower()
             if is_defining or word == ".define":
                 is_defining = word != ".enddefine"
-            elif assembly and word == ".end":
+            elif builder and word == ".end":
                 for extra in statements:
                     raise InputError(f"{shown(extra[0])} comes after .end")
-                return program(assembly.finished(), len(lines.names), lines=lines)
-            elif assembly:
-                _gate(assembly, word, rest, numbers)
+                return program(builder.finished(), len(lines.names), lines=lines)
+            elif builder:
+                _gate(builder, word, rest, numbers)
             elif word == ".begin":
                 numbers, lines = reader.begin()
-                assembly = Assembly(len(numbers))
+                builder = Builder()
             else:
                 reader.head(word, rest)
-        raise InputError(f"the file ends, and {'.end' if assembly else '.begin'} is missing")
+        raise InputError(f"the file ends, and {'.end' if builder else '.begin'} is missing")

@@ -4,7 +4,7 @@ import os
 from importlib import import_module
 from typing import Any
 
-from ..sdks import is_from
+from ..foreign import is_from
 from . import text
 from .sums import Operator
 

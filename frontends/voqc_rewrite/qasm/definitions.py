@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from voqc_engine.circuit import controls, library
+from voqc_engine.circuit import builder, library
 from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import Barrier, Block, Opaque
 from voqc_engine.circuit.definition import check_shape
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.labels import BLANKS, MOST_ANGLES, MOST_QUBITS, Label
+from voqc_engine.circuit.program import Header, Program
 from voqc_engine.circuit.written import noted
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, unknown
@@ -35,10 +36,7 @@ class Call(NamedTuple):
 
 
 class Definition(NamedTuple):
-    """A gate. `size`, `work` and `depth` bound its expansion before any of it is built.
-
-    `borrows` is the most qubits besides its own that its expansion has a use for.
-    """
+    """A gate. `size`, `work` and `depth` bound its expansion before any of it is built."""
 
     name: str
     angles: Sequence[str]
@@ -48,7 +46,6 @@ class Definition(NamedTuple):
     size: int = 1
     work: int = 1
     depth: int = 0
-    borrows: int = 0
 
 
 def check_distinct(name: str, wires: Sequence[int]) -> None:
@@ -70,7 +67,7 @@ class Definitions:
     def standard(self, name: str) -> Definition:
         self.used.add(name)
         angles, qubits = library.GATES[name][:2]
-        return Definition(name, "?" * angles, qubits, borrows=2 * (name in library.CONTROLLED))
+        return Definition(name, "?" * angles, qubits)
 
     def find(self, name: str) -> Definition:
         if name in self.own:
@@ -93,12 +90,6 @@ class Definitions:
             raise InputError("the number of controls must be positive")
         limits.require(sum(counts), limits.CONTROLS, "controls on one gate")
         return call.gate.qubits + sum(counts)
-
-    def borrows(self, call: Call) -> int:
-        if not call.gate:
-            return 0
-        width = len(call.wires) or self.width(call)
-        return controls.wanted(width) if width > call.gate.qubits else call.gate.borrows
 
     def call(self, statement: Statement) -> Call:
         _, _, name, arguments, operands, modifiers = statement
@@ -130,7 +121,6 @@ class Definitions:
             size=sum(each.size for each in used) + len(calls) - len(used),
             work=1 + sum(each.work if each.angles else 1 for each in used),
             depth=1 + max((each.depth for each in used), default=0),
-            borrows=max(map(self.borrows, calls), default=0),
         )
         limits.require(gate.depth, limits.DEFINITION_NESTING, "levels of gate definitions")
         self.own[name] = gate
@@ -208,10 +198,8 @@ class Definitions:
         check_distinct(statement[2], wires)
         return call._replace(wires=tuple(wires))
 
-    def expand(self, call: Call, values: Mapping[str, Value], spare: int = 0) -> Block:
-        """The operations of `call` on wires 0, 1, ..., and on `spare` further wires that they may
-        borrow. The caller must not change them.
-        """
+    def expand(self, call: Call, values: Mapping[str, Value]) -> Block:
+        """The operations of `call` on wires 0, 1, ... The caller must not change them."""
         assert call.gate
         evaluator = Evaluator(values, self.scope.version, self.scope.remarks.append)
         arguments = [evaluator.value(each) for each in call.arguments]
@@ -222,83 +210,46 @@ class Definitions:
                     unsupported("input angle") + f" in a sum or a multiple given to {name}"
                 )
         angles = tuple(map(as_angle, arguments))
-        if call.modifiers:
-            gates = self._modified(call, angles, evaluator, spare)
-            return Block(self._noted_modified(gates, call, angles, evaluator))
-        if call.gate.place is None:
-            gates = self._plain(call.gate, angles, spare).gates
-            return Block(library.written(call.gate.name, angles, gates))
-        return self._plain(call.gate, angles, spare)
-
-    def _noted_modified(
-        self, gates: GateList, call: Call, angles: tuple[Angle, ...], evaluator: Evaluator
-    ) -> GateList:
-        """`ctrl @ z` is cz."""
-        assert call.gate
-        words, count, polarities = [], 0, list[bool]()
-        for word, argument in call.modifiers:
-            is_control = word.endswith("ctrl")
-            value = (
-                1
-                if argument is None
-                else Evaluator(evaluator.names, 3 if is_control else self.scope.version).value(
-                    argument
-                )
-            )
-            count += integer(value, "a number of controls") if is_control else 0
-            polarities += [word == "ctrl"] * (count - len(polarities))
-            words.append(word if argument is None else f"{word}({value})")
-        is_plain = call.gate.place is None and all(word == "ctrl" for word, _ in call.modifiers)
-        if is_plain and (name := library.controlled_name(call.gate.name, count)):
-            return library.written(name, angles, gates)
-        key = " @ ".join([*words, call.gate.name]), count + call.gate.qubits, len(angles)
-        if key not in self.labels:
-            self.labels[key] = Label(*key, None)
-            if call.gate.place is None and all(word.endswith("ctrl") for word, _ in call.modifiers):
-                self.labels[key].controlled = call.gate.name, tuple(polarities)
-        return noted(gates, self.labels[key], angles)
+        return (
+            self._modified(call, angles, evaluator)
+            if call.modifiers
+            else self._plain(call.gate, angles)
+        )
 
     def _label(self, gate: Definition, gates: GateList) -> Label:
         """Rules can match a small gate whose angles are linear in its own. `gates` are one use."""
         if (key := (gate.name, gate.qubits, len(gate.angles))) not in self.labels:
             self.labels[key] = Label(*key, None)
-            if (
-                gate.qubits <= MOST_QUBITS
-                and key[2] <= MOST_ANGLES
-                and len(gates) <= _MOST_MATCHED
-                and not gate.borrows
-            ):
+            if gate.qubits <= MOST_QUBITS and key[2] <= MOST_ANGLES and len(gates) <= _MOST_MATCHED:
                 self.labels[key] = Label(*key, self._general(gate) if gate.angles else gates)
         return self.labels[key]
 
     def _general(self, gate: Definition) -> GateList | None:
         blanks, remarks = BLANKS[: len(gate.angles)], list(self.scope.remarks)
         try:
-            gates = self._body(gate, tuple(map(Angle.symbol, blanks)), 0).gates
+            gates = self._body(gate, tuple(map(Angle.symbol, blanks))).gates
         except InputError:
             return None
         finally:
             self.scope.remarks[:] = remarks
         return gates if gates.symbols() <= set(blanks) else None
 
-    def _plain(self, gate: Definition, angles: tuple[Angle, ...], spare: int = 0) -> Block:
-        if gate.place is None and spare:
-            return Block(library.controlled(gate.name, angles, 0, spare))
+    def _plain(self, gate: Definition, angles: tuple[Angle, ...]) -> Block:
         if gate.place is None:
-            return Block(library.expand(gate.name, angles))
-        if (gate.name, angles, spare) in self.expansions:
-            return self.expansions[gate.name, angles, spare]
-        block = self._body(gate, angles, spare)
+            return builder.standard(gate.name, angles)
+        if (gate.name, angles) in self.expansions:
+            return self.expansions[gate.name, angles]
+        block = self._body(gate, angles)
         if not block.fences:
             block = Block(noted(block.gates, self._label(gate, block.gates), angles))
         if angles:
             self.remembered += len(block.gates) + 50
             if self.remembered > _REMEMBERED_GATES:
                 self.expansions, self.remembered = {}, 0
-        self.expansions[gate.name, angles, spare] = block
+        self.expansions[gate.name, angles] = block
         return block
 
-    def _body(self, gate: Definition, angles: tuple[Angle, ...], spare: int) -> Block:
+    def _body(self, gate: Definition, angles: tuple[Angle, ...]) -> Block:
         assert gate.place
         limits.require(gate.size, limits.GATES, f"gates in the expansion of {gate.name}")
         limits.require(gate.work, limits.UNROLLED_STATEMENTS, f"calls in the gate {gate.name}")
@@ -310,8 +261,7 @@ class Definitions:
             for call in gate.body or ():
                 if call.gate:
                     values = ChainMap(call.locals, given, self.scope.outermost)
-                    lent = controls.lend(gate.qubits + spare, call.wires, self.borrows(call))
-                    append(block, self.expand(call, values, len(lent)), [*call.wires, *lent])
+                    append(block, _if_small(self.expand(call, values)), call.wires)
                 else:
                     block.add(Barrier(call.wires))
         except InputError as error:
@@ -321,22 +271,19 @@ class Definitions:
         block.gates.fold_phase()
         return block
 
-    def _modified(
-        self, call: Call, angles: tuple[Angle, ...], evaluator: Evaluator, spare: int
-    ) -> GateList:
+    def _modified(self, call: Call, angles: tuple[Angle, ...], evaluator: Evaluator) -> Block:
         """Controls commute with powers, so they are applied last."""
         assert call.gate
-        is_controlled = any(word.endswith("ctrl") for word, _ in call.modifiers)
-        gate, block = call.gate, self._plain(call.gate, angles, 0 if is_controlled else spare)
-        if block.fences:
+        gate, block, untouched = call.gate, self._plain(call.gate, angles), call.gate.place is None
+        if not block.is_gates:
             raise InputError(f"{gate.name} holds a barrier or is opaque, and takes no modifier")
-        gates, untouched = block.gates.bare(), gate.place is None
-        polarities: list[bool] = []
+        signs, words = tuple[bool, ...](), [gate.name]
         for word, argument in reversed(call.modifiers):
             counter = Evaluator(evaluator.names, 3) if word.endswith("ctrl") else evaluator
             value = 1 if argument is None else counter.value(argument)
+            words.insert(0, word if argument is None else f"{word}({value})")
             if word.endswith("ctrl"):
-                polarities[:0] = [word == "ctrl"] * integer(value, "a number of controls")
+                signs = (word == "ctrl",) * integer(value, "a number of controls") + signs
                 continue
             if (argument is None) != (word == "inv"):
                 raise InputError("'pow' takes an exponent, and 'inv' takes none")
@@ -346,21 +293,27 @@ class Definitions:
                 exact = library.fractional_power(gate.name, angles, Fraction(power))
             if exact is None and (power is None or power.denominator != 1):
                 raise InputError(unsupported(f"pow({value}) @") + f" for the gate {gate.name}")
-            gates, untouched = _power(gates, int(power or 0)) if exact is None else exact, False
-        if not polarities:
-            return gates
-        count = len(polarities)
+            block = builder.power(block, int(power or 0)) if exact is None else Block(exact)
+            untouched = False
         if untouched:
-            core = library.controlled(gate.name, angles, count, spare)
+            block = builder.standard(gate.name, angles, signs)
         else:
-            core = controls.controlled(gates, count, count + gate.qubits + spare)
-        return controls.with_polarities(core, polarities)
+            block = builder.controlled(block, gate.qubits, signs, gate.name)
+        if block.fences or (untouched and all(signs)):
+            return block
+        key = " @ ".join(words), len(signs) + gate.qubits, len(angles)
+        return Block(noted(block.gates, self.labels.setdefault(key, Label(*key, None)), angles))
 
 
-def _power(gates: GateList, times: int) -> GateList:
-    result = Block()
-    result.repeat(Block(gates if times >= 0 else gates.inverse()), abs(times))
-    return result.gates
+def _if_small(block: Block) -> Block:
+    """Controls on up to three qubits leave no choice. So they are part of a gate's definition, as
+    they are in the table of standard gates, and rules can match that gate.
+    """
+    if block.gates.width > 3 or not any(block.compounds()):
+        return block
+    from voqc_engine.expansion import expanded
+
+    return expanded(Program(Header.plain(block.gates.width, 0), block)).block
 
 
 def append(block: Block, part: Block, wires: Sequence[int]) -> None:

@@ -15,11 +15,11 @@ from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 from voqc_engine.support.files import read_utf8
 
-from .builder import Builder
 from .definitions import Call, Definition
 from .dialects import HQSLIB, HQSLIB_FILES, detected
 from .layouts import with_layouts
 from .scanner import Meaning, Scanner, next_statement
+from .statements import Statements
 from .syntax import (
     APART,
     COMMENT,
@@ -52,7 +52,7 @@ def _version(data: bytes) -> int:
 
 class _Reader:
     def __init__(self, version: int, shortcuts: bool) -> None:
-        self.builder = Builder(version)
+        self.builder = Statements(version)
         self.version = version
         self.shortcuts = shortcuts
         self.scanner = Scanner(self.head, self.register)
@@ -65,7 +65,7 @@ class _Reader:
         if name.rstrip() not in self.builder.definitions.own and name.rstrip() not in library.GATES:
             return None
         gate = self.builder.definitions.find(name.rstrip())
-        if gate.borrows or not gate.qubits or self.builder.definitions.as_loop(Call(gate, (), ())):
+        if not gate.qubits or self.builder.definitions.as_loop(Call(gate, (), ())):
             return None
         try:
             gates = self.expansion(gate, inside[:-1])

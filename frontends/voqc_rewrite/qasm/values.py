@@ -16,7 +16,7 @@ from .syntax import unsupported
 
 
 class Turned(NamedTuple):
-    """Of the type `angle`: modulo 2π, and a multiple of 2π/2^`width` if that is given.
+    """A value of the type `angle`: modulo 2π, and a multiple of 2π/2^`width` if that is given.
 
     A sum or a multiple of inputs cannot be wrapped, and then it `may_overflow`.
     """

@@ -198,6 +198,7 @@ class _Writer:
         elif isinstance(fence, Barrier):  # it cannot follow an 'if' without braces
             line, prefix = f"barrier {on}", prefix * prefix.isspace()
         else:
+            assert isinstance(fence, Opaque)  # as compound gates are expanded first
             name = self.gate_names[fence.name]
             angles = ",".join(map(self.names.angle, fence.angles))
             line = f"{name}({angles}) {on}" if angles else f"{name} {on}"

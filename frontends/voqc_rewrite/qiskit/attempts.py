@@ -13,11 +13,12 @@ from qiskit.transpiler.passes.utils import control_flow
 from voqc_engine.circuit.cost import counts
 from voqc_engine.circuit.device import Device
 from voqc_engine.circuit.program import Program
-from voqc_engine.pipeline.runner import lowered
+from voqc_engine.expansion import expanded
 from voqc_engine.support.errors import InputError
 
-from ..job import Choices, Job
-from ..sdks import optimized
+from ..choices import Choices
+from ..job import Job
+from ..sdks import exported
 from . import usual
 from .evolutions import with_terms_ordered
 from .exporting import Bridge
@@ -95,7 +96,7 @@ class Attempts:
         """T gates are worth a long search in any circuit."""
         if circuit.num_qubits > TINY_QUBITS or self.is_discrete:
             return False
-        return counts(lowered(circuit).block, with_depth=False)["cx"] <= TINY_PAIRS
+        return counts(expanded(circuit).block, with_depth=False)["cx"] <= TINY_PAIRS
 
     def job(self, choices: Choices) -> Job:
         """The circuits of a list share it, unless each has a layout."""
@@ -111,11 +112,12 @@ class Attempts:
     def one(
         self, circuit: QuantumCircuit, choices: Choices, handling: Handling
     ) -> tuple[QuantumCircuit, bool]:
-        """And whether it left anything as it was, but for a label."""
+        """Optimize once, and say whether any unlabelled operation had to stay as it was."""
         bridge = Bridge(circuit, handling=handling)
         if choices.schedule not in (_ROUTING_ALONE, _QUICK) and self.is_tiny(bridge.circuit):
             choices = choices._replace(schedule=_TINY)
-        result = optimized(bridge, self.job(choices), None)[0]
+        job = self.job(choices)
+        result = exported(bridge, job, *job.run(bridge.circuit, None))
         is_easy = "u" in self.names or ("sx" in self.names and not circuit.num_parameters)
         if choices.basis == "u" and "rz" in self.names and not is_easy:
             result = usual.rerun(PassManager(_Euler(self.names)), result)
@@ -136,7 +138,7 @@ class Attempts:
 
             kept = Handling(is_further, self.anywhere, self.least, not self.is_discrete)
             is_zero = self.config.qubits_initially_zero
-            kept = kept._replace(starts_at_zero=is_zero, counts_t=self.is_discrete)
+            kept = kept._replace(starts_at_zero=is_zero)
             result, has_kept = self.one(circuit, chosen, kept)
             yield result
             if has_kept:
@@ -153,7 +155,7 @@ class Attempts:
         return score, circuit
 
     def best(self, source: QuantumCircuit, schedule: str, **options: Any) -> QuantumCircuit:
-        """Of those that the target can run. Without a device the source is among them."""
+        """The best attempt that the target can run. With no device, the source is one too."""
         source, is_placed = usual.synthesized(source, self.config), "coupling" in options
         source = with_terms_ordered(source, schedule, self.config.seed_transpiler or 0)
         choices = Choices(schedule, seed=self.config.seed_transpiler or 0, **options)

@@ -4,19 +4,20 @@ import cmath
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from qiskit import circuit as qiskit
 from qiskit.exceptions import QiskitError
 
-from voqc_engine.circuit import controls, library
+from voqc_engine.circuit import builder, library
 from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import (
     EXITS,
     Barrier,
     Block,
     Branch,
+    Compound,
     Control,
     Loop,
     Measure,
@@ -28,12 +29,13 @@ from voqc_engine.circuit.block import (
 from voqc_engine.circuit.conditions import Condition
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.labels import BLANKS
+from voqc_engine.circuit.meanings import Matrix, Product, State
 from voqc_engine.circuit.program import Header, Program, Register
-from voqc_engine.circuit.written import noted
 from voqc_engine.support import limits
 
 from ..qasm.templates import Template
 from ..sdks.numbers import noisy_steps
+from ..sdks.translating import is_unitary, plain_gates
 from .angles import Number, Symbols
 from .classical import Classical, Test
 from .modifiers import many_controls
@@ -70,9 +72,7 @@ class Handling(NamedTuple):
     anywhere: frozenset[str] = frozenset()
     least: float = 0
     may_add_rz: bool = False  # to hold a parameter that has cancelled
-    starts_at_zero: bool = False
-    counts_t: bool = False  # so arithmetic is built of Toffolis
-    reads_matrices: bool = True  # for their structure
+    starts_at_zero: bool = False  # as Qiskit's transpiler has it
 
 
 _USUALLY = Handling()
@@ -112,6 +112,29 @@ def _meaning(operation: qiskit.Operation) -> qiskit.QuantumCircuit | None:
     return None
 
 
+def _definition(operation: qiskit.Operation) -> GateList | None:
+    return plain_gates(Import(operation.definition).circuit.block)
+
+
+def _built(operation: qiskit.Operation) -> Matrix | State | Product | None:
+    """What an operation means, where gates built from that may do better than its definition."""
+    if operation.name not in _BUILT:
+        return None
+    import numpy as np
+    from qiskit.circuit import library as known
+
+    kind, size, definition = type(operation), operation.num_qubits, partial(_definition, operation)
+    if kind is known.MultiplierGate:
+        return Product(operation.num_state_qubits, definition)
+    if kind is known.StatePreparation:  # one that a label or a number names needs no cx as it is
+        is_vector = len(operation.params) == 1 << size and not isinstance(operation.params[0], str)
+        return State(np.array(operation.params, complex), definition) if is_vector else None
+    if kind not in (known.UnitaryGate, known.DiagonalGate) or size > _MOST_MATRIX_QUBITS:
+        return None
+    entries = operation.to_matrix() if kind is known.UnitaryGate else np.diag(operation.params)
+    return Matrix(entries.astype(complex), definition) if is_unitary(entries) else None
+
+
 class Import:
     """If it `is_placed`, opaque operations are taken to fit the device."""
 
@@ -122,18 +145,17 @@ class Import:
         handling: Handling = _USUALLY,
     ) -> None:
         self.source, self.is_placed, self.handling = source, is_placed, handling
-        self.is_in_flow = False  # whose arms may run again, or not at all
         self.has_kept = False  # an operation that has no label
         self.symbols, self.classical = Symbols(), Classical(source)
         self.conditions: dict[Condition, Test] = {}
         self.expansions: dict[tuple[object, ...], GateList] = {}
-        self.measured: set[int] = set()  # never borrowed, so that a last measurement stays last
-        self.clear = set(range(source.num_qubits) if handling.starts_at_zero else ())  # untouched
-        self.lendable = 0 if is_placed or source.layout else source.num_qubits
         for parameter in source.parameters:
             self.symbols.name(parameter, parameter.name)
         sizes = ("q", source.num_qubits, True), ("c", source.num_clbits, False)
         header = Header(tuple(Register(*size) for size in sizes if size[1]), 3)
+        header = header._replace(
+            is_placed=is_placed or bool(source.layout), starts_at_zero=handling.starts_at_zero
+        )
         if layout := source.layout:
             ends = layout.initial_index_layout(filter_ancillas=True), layout.final_index_layout()
             header = header._replace(layouts=(tuple(ends[0]), tuple(ends[1])))
@@ -177,10 +199,6 @@ class Import:
             else:
                 on = on if step.is_standard_gate() else on or tuple(qubits[:1]) or (0,)
                 self.other(block, step, on, tuple(map(place, step.clbits)), places, depth + 1)
-            if self.clear and name != "barrier":
-                self.clear.difference_update(on)
-            if name == "reset" and not self.is_in_flow and isinstance(step.operation, qiskit.Reset):
-                self.clear.update(on)
         limits.require(len(block.gates), limits.GATES, "gates")
         return block
 
@@ -198,7 +216,6 @@ class Import:
         is_plain, own = getattr(operation, "label", None) is None, on[: operation.num_qubits]
         if isinstance(operation, qiskit.Measure) and step.name == "measure" and is_plain:
             block.add(Measure(*on, *into))
-            self.measured.update(on)
         elif isinstance(operation, qiskit.Reset) and step.name == "reset" and is_plain:
             block.add(Reset(*on))
         elif isinstance(operation, qiskit.Barrier | qiskit.Delay):
@@ -217,27 +234,14 @@ class Import:
             self.flow(block, operation, on, into, places, depth)
         elif own and self.handling.keeps and self.handling.keeps(step):
             self.carry(block, step, on, into)
-        elif (gates := self.controlled(operation, own, depth)) is not None:
-            block.add(gates)
-        elif (gates := self.built(operation, own)) is not None:
-            block.gates.extend(gates, own)
+        elif (gates := self.controlled(operation, depth)) is not None:
+            block.extend(gates, own)
+        elif meaning := _built(operation):
+            block.add(Compound(operation.name, own, meaning))
         elif (inner := _meaning(operation)) is not None:
             block.extend(self.block(inner, own, into, depth))
         else:
             self.carry(block, step, on, into)
-
-    def built(self, operation: qiskit.Operation, on: Wires) -> GateList | None:
-        """From what it means, if that does better than its definition."""
-        if not self.handling.reads_matrices or operation.name not in _BUILT:
-            return None
-        from . import blocks
-
-        if operation.name == "state_preparation":
-            return blocks.of_state(operation) if self.clear.issuperset(on) else None
-        if operation.name != "Multiplier":
-            return blocks.of_matrix(operation)
-        is_clear = self.clear.issuperset(on[2 * getattr(operation, "num_state_qubits", 0) :])
-        return blocks.of_multiplier(operation, is_clear) if self.handling.counts_t else None
 
     def carry(self, block: Block, step: qiskit.CircuitInstruction, on: Wires, into: Wires) -> None:
         is_free = self.is_placed or step.is_directive() or step.name in self.handling.anywhere
@@ -245,38 +249,23 @@ class Import:
         block.add(Opaque(step.name, (), on, carried, into, not is_free))
         self.has_kept |= step.label is None
 
-    def controlled(self, operation: qiskit.Operation, on: Wires, depth: int) -> GateList | None:
-        """The gates of an operation with many controls, if its base is gates alone."""
+    def controlled(self, operation: qiskit.Operation, depth: int) -> Block | None:
+        """An operation with many controls on the wires from 0, if its base is gates alone."""
         if not (gate := many_controls(operation)):
             return None
-        (base, polarities, is_inverted), count = gate, len(gate.polarities)
-        lendable, self.lendable = self.lendable, 0
-        clear, self.clear = self.clear, set()
-        lent = controls.lend(lendable, on, controls.wanted(len(on)), self.measured)
-        alone = qiskit.QuantumCircuit(base.num_qubits)
+        base, signs, alone = (
+            gate.base,
+            (*gate.polarities,),
+            qiskit.QuantumCircuit(gate.base.num_qubits),
+        )
         alone.append(base, alone.qubits)
-        inner = self.block(alone, range(base.num_qubits), (), depth)
-        self.lendable, self.clear = lendable, clear
-        if inner.fences:
+        if not (inner := self.block(alone, range(base.num_qubits), (), depth)).is_gates:
             return None
-        if is_standard := base.name in library.GATES and alone.data[0].is_standard_gate():
-            angles = [*map(self.symbols.angle, base.params)]
-            gates = library.controlled(base.name, angles, count, len(lent))
+        if base.name in library.GATES and alone.data[0].is_standard_gate():
+            gates = builder.standard(base.name, (*map(self.symbols.angle, base.params),), signs)
         else:
-            gates = controls.controlled(inner.gates.bare(), count, len(on) + len(lent))
-        gates = controls.with_polarities(gates.inverse() if is_inverted else gates, polarities)
-        if (
-            inner_name := is_standard
-            and all(polarities)
-            and not is_inverted
-            and library.controlled_name(base.name, count)
-        ):
-            gates = library.written(inner_name, angles, gates)
-        elif is_standard and not is_inverted:
-            gates = noted(gates, library.controlled_label(base.name, tuple(polarities)), angles)
-        placed = GateList()
-        placed.extend(gates, [*on, *lent])
-        return placed
+            gates = builder.controlled(inner, base.num_qubits, signs, base.name)
+        return builder.inverse(gates) if gate.is_inverted else gates
 
     def flow(
         self,
@@ -288,11 +277,7 @@ class Import:
         depth: int,
     ) -> None:
         own = on[: operation.num_qubits]
-        lendable, self.lendable = self.lendable, 0  # an arm has only its own qubits
-        self.clear.difference_update(own)
-        was_in_flow, self.is_in_flow = self.is_in_flow, True
         arms = tuple(self.block(arm, own, into, depth) for arm in operation.blocks)
-        self.lendable, self.is_in_flow = lendable, was_in_flow
         is_plain = operation.label is None and not any(a.num_identifiers for a in operation.blocks)
         bits, times = set(into), 1
         test = getattr(operation, "condition", getattr(operation, "target", None))
@@ -309,7 +294,7 @@ class Import:
                 not isinstance(index, qiskit.Parameter) or index in body.parameters
             )
             times = len(indices)
-            if is_plain and not (is_used or arms[0].fences):
+            if is_plain and not is_used and arms[0].is_gates:
                 if times:
                     block.add(Loop(times, arms[0]))
                 return

@@ -6,7 +6,7 @@ from qiskit.circuit import QuantumCircuit, Qubit
 
 from voqc_engine.circuit.program import Header, Program, Register
 
-from ..sdks import Pair
+from ..pairs import Pair
 from .exporting import with_identifiers
 from .importing import Import
 
@@ -53,7 +53,7 @@ def _with_last_registers(header: Header, circuit: QuantumCircuit, source: Progra
 
 
 def names_of(circuit: QuantumCircuit) -> list[list[str]]:
-    """Of the qubits and the bits, as OpenQASM has them."""
+    """The names of the qubits and of the bits, as OpenQASM has them."""
     places = (
         [circuit.find_bit(b).registers for b in bits] for bits in (circuit.qubits, circuit.clbits)
     )

@@ -137,7 +137,7 @@ class Score:
 
     @cached_property
     def layers(self) -> int:
-        """Of gates on several qubits."""
+        """The number of layers of gates on several qubits."""
         levels: dict[object, int] = {}
         for step in self.circuit.data:
             if len(on := step.qubits) > 1:

@@ -117,7 +117,7 @@ def _gates(target: Target, width: int) -> list[str]:
 
 
 def _coupler_facts(target: Target) -> dict[Edge, Any]:
-    """Of the gate set's own gate, and where an edge lacks that or it is dead, of the best other."""
+    """Each coupler's properties for the gate set's own gate, or else for its best live one."""
     own = (_ANY_ANGLE | _FIXED).get(gate_sets_of(target)[0], ("",))[0]
     found: dict[Edge, list[tuple[bool, bool, float, Any]]] = {}
     for name in _gates(target, 2):

@@ -20,11 +20,13 @@ from qiskit.transpiler.preset_passmanagers.plugin import (
 )
 
 from voqc_engine.circuit.device import Device
-from voqc_engine.pipeline.runner import lowered
+from voqc_engine.expansion import expanded
+from voqc_engine.pipeline.version import lowered
 from voqc_engine.routing.route import better_parts
-from voqc_engine.steps import Route
+from voqc_engine.steps import RouteOptions
 
-from ..job import Choices, Job, Path
+from ..choices import Choices, Path
+from ..job import Job
 from . import usual
 from .exporting import export
 from .importing import Handling, Import
@@ -50,9 +52,9 @@ def _optimized(
     if device is not None:
         good = [device, *better_parts(device)][-1].edges
         edges = {edge for edge in good if max(edge) < circuit.num_qubits}
-        used = lowered(imported.circuit).block.pairs()
+        used = lowered(expanded(imported.circuit)).block.pairs()
         edges |= {pair for pair in used if pair[::-1] not in edges}
-        routing: Route = {
+        routing: RouteOptions = {
             "coupling": Device(edges, circuit.num_qubits, directed=not is_stage),
             "layout": range(circuit.num_qubits),
             "method": "shortest-path",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
@@ -11,16 +11,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 from voqc_engine.circuit.program import Header, Layouts, Program
 from voqc_engine.support.errors import Error, InputError
 
+from ..pairs import Pair
+
 if TYPE_CHECKING:
-    from voqc_engine.contract import Record
     from voqc_engine.language.gatesets import GateSet
     from voqc_engine.report import Report
 
     from ..job import Job
     from .devices import Names
 
-ELSEWHERE = "they are on qubits of different kinds, and neither records a layout"
-_REMEMBERED = 16
 _QISKIT = "..qiskit.exporting"
 _BRIDGES = {  # by the package and the name of a base class
     ("qiskit", "QuantumCircuit"): _QISKIT,
@@ -52,39 +51,12 @@ class Stay(NamedTuple):
     reason: str
 
 
-class Pair(NamedTuple):
-    """Two programs whose numbers mean the same.
-
-    A `doubt` says why they cannot settle the question, and a `caveat` why a difference between them
-    may be none. The `extra` wires are those that only the wider circuit has.
-    """
-
-    first: Program
-    second: Program
-    doubt: str = ""
-    caveat: str = ""
-    extra: tuple[int, ...] = ()
-    starts_at_zero: bool = False  # as a tape that prepares a state does
-
-
-def extra_wires(qubits: Sequence[Hashable], *sides: Iterable[Hashable]) -> tuple[int, ...]:
-    """The places of the qubits that one side lacks, if the other has them all."""
-    fewer, more = sorted(map(set, sides), key=len)
-    return tuple(n for n, qubit in enumerate(qubits) if qubit not in fewer) if fewer <= more else ()
-
-
 def _module_name(source: object) -> str:
     for kind in type(source).__mro__:
         if module := _BRIDGES.get((kind.__module__.partition(".")[0], kind.__name__)):
             return module
     needed = "a path, a Circuit, a Qiskit, Cirq or pytket circuit, or a PennyLane tape"
     raise TypeError(f"needed {needed}, got {type(source).__name__}")
-
-
-def is_from(package: str, thing: object, *classes: str) -> bool:
-    """Without importing the package."""
-    kinds = type(thing).__mro__
-    return any(k.__module__.partition(".")[0] == package and k.__name__ in classes for k in kinds)
 
 
 def _module(source: object) -> ModuleType:
@@ -101,20 +73,10 @@ def _spoken_to(doing: str) -> Iterator[None]:
         raise InputError(f"cannot {doing}: {type(error).__name__}: {error}") from error
 
 
-def bridge(
-    source: object, zero_state: bool = False, counts_t: bool = False, is_whole: bool = False
-) -> Bridge:
-    """A circuit that `is_whole` runs once, from where its SDK or `zero_state` says that it starts.
-
-    Only then may a state be made in a way that is right from |0...0> alone. Qiskit's arithmetic is
-    built otherwise where T gates are the cost.
-    """
-    module, name = _module(source), _module_name(source)
+def bridge(source: object) -> Bridge:
+    module = _module(source)
     with _spoken_to("read the circuit"):
-        if name == _QISKIT:
-            handling = module.Handling(starts_at_zero=zero_state and is_whole, counts_t=counts_t)
-            return module.Bridge(source, handling=handling)
-        return module.Bridge(source, **{"is_whole": is_whole} if name == ".pennylane" else {})
+        return module.Bridge(source)
 
 
 def _check_stays(stays: list[Stay], gate_set: GateSet) -> None:
@@ -124,40 +86,11 @@ def _check_stays(stays: list[Stay], gate_set: GateSet) -> None:
             raise InputError(f"cannot give the gate set {gate_set.name}: {cause}")
 
 
-def optimized(
-    source: Bridge,
-    job: Job,
-    deadline: float | None,
-    record: Record | None = None,
-    memory: dict[Hashable, tuple[Program, Report]] | None = None,
-) -> tuple[Any, Report, Program]:
-    """The result as the SDK's circuit, the report, and the result as ours.
-
-    A `memory` saves the run for a circuit of the same gates, whose symbols have other values.
-    """
-    given, job = source.circuit, job_for(source, job)
-    if memory is None or given.block.fences:
-        circuit, report = job.run(given, deadline, record)
-    else:
-        key = (
-            (*source.qubits,),
-            (*given.block.gates,),
-            given.block.gates.phase(),
-            given.header,
-            job.settings.reads,
-        )
-        memory[key] = circuit, report = (
-            memory.pop(key) if key in memory else job.run(given, deadline, record)
-        )
-        if len(memory) > _REMEMBERED:
-            del memory[next(iter(memory))]
-    return exported(source, job, circuit, report), report, circuit
-
-
-def job_for(source: Bridge, job: Job) -> Job:
+def job_for(source: Bridge, job: Job, circuit: Program) -> Job:
+    """With the layout that the SDK's qubits ask for. Refuses what the gate set cannot take."""
     if job.settings.gate_set:
         _check_stays(source.stays, job.settings.gate_set)
-    return job.placed(source.qubits, source.circuit)
+    return job.placed(source.qubits, circuit)
 
 
 def exported(source: Bridge, job: Job, circuit: Program, report: Report) -> Any:
@@ -181,7 +114,7 @@ def _names(source: Any) -> list[list[str]]:
 
 
 def _numbered(source: Any, other: Any) -> tuple[Program, bool]:
-    """And whether it has a set number of qubits and bits."""
+    """A circuit on numbered wires, and whether it has a set number of qubits and bits."""
     if isinstance(source, Program):
         return source, True
     if (name := _module_name(source)) == _QISKIT:

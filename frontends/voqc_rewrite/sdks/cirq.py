@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
@@ -15,19 +15,28 @@ import cirq
 import numpy as np
 
 from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import Branch, Control, Fence, Measure, Opaque, Reset
+from voqc_engine.circuit.block import (
+    Block,
+    Branch,
+    Compound,
+    Control,
+    Fence,
+    Measure,
+    Opaque,
+    Reset,
+)
+from voqc_engine.circuit.builder import Builder
 from voqc_engine.circuit.gates import GateList
+from voqc_engine.circuit.meanings import Matrix, State
 from voqc_engine.circuit.program import Header, Layouts, Program, free_name
 from voqc_engine.circuit.written import outside_kept
-from voqc_engine.matrices.unitaries import price
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
-from ..assembly import Assembly
-from . import ELSEWHERE, Pair, Stay, extra_wires, unnumbered
+from ..pairs import ELSEWHERE, Pair, extra_wires
+from . import Stay, unnumbered
 from .devices import Names
 from .halfturns import HalfTurns
-from .matrices import matrix_gates, state_gates
 from .numbers import radians
 from .translating import (
     MOST_MATRIX_QUBITS,
@@ -35,8 +44,10 @@ from .translating import (
     Kept,
     Spelling,
     guard,
+    is_unitary,
     keep,
     missing_phase,
+    plain_gates,
     spare_names,
     tested_bit,
 )
@@ -129,10 +140,10 @@ class Bridge:
         self.readings: list[cirq.Operation] = []
         self.stays: list[Stay] = []
         self.warnings: dict[str, None] = {}
-        assembly, body = Assembly(len(self.qubits)), self.without_readings()
+        builder, body = Builder(), self.without_readings()
         for operation in body if self.qubits else ():
-            self.add(assembly, operation, self.wires, 0)
-        self.body, self.has_phase = assembly.finished(), assembly.has_phase
+            self.add(builder, operation, self.wires, 0)
+        self.body, self.has_phase = builder.finished(), builder.has_phase
         read = [self.wires[qubit] for each in self.readings for qubit in each.qubits]
         self.circuit = self.ended(
             [Measure(wire, bit) for bit, wire in enumerate(read, 1)], len(read)
@@ -151,20 +162,20 @@ class Bridge:
 
     def as_recorded(self, slots: list[tuple[str, int]]) -> Program:
         """With each result in the bit for its slot, inverted if it is recorded so."""
-        assembly = Assembly(0)
+        builder = Builder()
         bits = {slot: bit for bit, slot in enumerate(slots, 1)}
         for each in self.readings:
             on = [self.wires[qubit] for qubit in each.qubits]
             if each.gate.confusion_map:
-                keep(assembly, each.untagged, "measure", on, [0])
+                keep(builder, each.untagged, "measure", on, [0])
                 continue
             for place, (wire, is_inverted) in enumerate(
                 zip(on, each.gate.full_invert_mask(), strict=True)
             ):
-                assembly.gate("x" if is_inverted else "id", [wire])
-                assembly.fence(Measure(wire, bits[str(each.gate.mkey), place]))
-                assembly.gate("x" if is_inverted else "id", [wire])
-        return self.ended([*assembly.block.bare().parts()], len(slots))
+                builder.gate("x" if is_inverted else "id", [wire])
+                builder.fence(Measure(wire, bits[str(each.gate.mkey), place]))
+                builder.gate("x" if is_inverted else "id", [wire])
+        return self.ended([*builder.block.bare().parts()], len(slots))
 
     def without_readings(self) -> list[cirq.Operation]:
         """Those are the measurements that nothing follows, on their qubits or their key."""
@@ -178,7 +189,7 @@ class Bridge:
         self.readings.reverse()
         return body[::-1]
 
-    def power(self, into: Assembly, gate: cirq.Gate, on: list[int]) -> bool:
+    def power(self, into: Builder, gate: cirq.Gate, on: list[int]) -> bool:
         kind = next((each for each in _POWERS if isinstance(gate, each)), None)
         if not kind or not type(gate).__module__.startswith("cirq."):
             return False
@@ -193,13 +204,13 @@ class Bridge:
         into.block.gates.add_phase(angle * Fraction(gate.global_shift))
         return True
 
-    def alone(self, operation: cirq.Operation, depth: int) -> GateList | None:
+    def alone(self, operation: cirq.Operation, depth: int) -> Block | None:
         """Its sure gates, on wires 0, 1, ..."""
-        inner = Assembly(0)
+        inner = Builder()
         self.add(inner, operation, {qubit: i for i, qubit in enumerate(operation.qubits)}, depth)
         return inner.sure_gates()
 
-    def controlled(self, into: Assembly, gate: cirq.Gate, on: list[int], depth: int) -> bool:
+    def controlled(self, into: Builder, gate: cirq.Gate, on: list[int], depth: int) -> bool:
         if not isinstance(gate, cirq.ControlledGate):
             return False
         count, cases = gate.num_controls(), list(islice(gate.control_values.expand(), 2))
@@ -210,7 +221,7 @@ class Bridge:
         return True
 
     def decomposed(
-        self, into: Assembly, operation: cirq.Operation, wires: dict[cirq.Qid, int], depth: int
+        self, into: Builder, operation: cirq.Operation, wires: dict[cirq.Qid, int], depth: int
     ) -> bool:
         try:
             parts = cirq.decompose_once(operation, None)
@@ -235,7 +246,7 @@ class Bridge:
         return True
 
     def add(
-        self, into: Assembly, operation: cirq.Operation, wires: dict[cirq.Qid, int], depth: int
+        self, into: Builder, operation: cirq.Operation, wires: dict[cirq.Qid, int], depth: int
     ) -> None:
         limits.require(depth, limits.DEFINITION_NESTING, "levels of gate definitions")
         gate, on = operation.gate, [wires[qubit] for qubit in operation.qubits]
@@ -244,12 +255,12 @@ class Bridge:
         if operation.tags or is_local:
             self.keep(into, operation, on, "it has a tag", is_local)
         elif isinstance(operation, cirq.ClassicallyControlledOperation):
-            inner, tests = Assembly(0), tuple(operation.classical_controls)
+            inner, tests = Builder(), tuple(operation.classical_controls)
             self.add(inner, operation.without_classical_controls(), wires, depth + 1)
-            if inner.block.fences:
+            if not inner.block.is_gates:
                 keep(into, operation, "if", on, [0])
             else:
-                guard(into, inner.block.gates, tests, str(sorted(map(repr, tests))), [0])
+                guard(into, inner.block, tests, str(sorted(map(repr, tests))), [0])
         elif isinstance(gate, cirq.ResetChannel):
             into.fence(Reset(*on))
         elif isinstance(gate, cirq.GlobalPhaseGate) and not cirq.is_parameterized(gate):
@@ -268,7 +279,7 @@ class Bridge:
 
     def keep(
         self,
-        into: Assembly,
+        into: Builder,
         operation: cirq.Operation,
         on: list[int],
         why: str,
@@ -284,30 +295,38 @@ class Bridge:
             ]
             self.stays.append(Stay(str(operation), next(iter(names), None), why))
 
-    def by_structure(self, into: Assembly, gate: cirq.Gate, on: list[int], depth: int) -> bool:
-        """A matrix or a state; or a gate on two qubits under one control, if its
-        matrix is cheaper.
-        """
+    def definition(self, gate: cirq.Gate, depth: int) -> GateList | None:
+        """Cirq's own gates for a matrix or a controlled gate, whose first qubit is the highest."""
+        inner, qubits = Builder(), cirq.LineQubit.range(cirq.num_qubits(gate))
+        wires = {qubit: len(qubits) - 1 - qubit.x for qubit in qubits}
+        is_done = self.controlled(inner, gate, [*wires.values()], depth)
+        is_done = is_done or self.decomposed(inner, gate.on(*qubits), wires, depth)
+        return plain_gates(inner.block if is_done else None)
+
+    def by_structure(self, into: Builder, gate: cirq.Gate, on: list[int], depth: int) -> bool:
+        """Add a matrix or a state. A gate on two qubits under one control may be one too."""
+        is_pair = isinstance(gate, cirq.ControlledGate) and len(on) == 3 == gate.num_controls() + 2
+        is_pair = is_pair and gate.sub_gate not in (cirq.CX, cirq.CZ, cirq.SWAP)
         if isinstance(gate, cirq.StatePreparationChannel):
-            if (gates := state_gates(gate.state)) is not None:
-                for wire in on:
-                    into.fence(Reset(wire))
-        elif isinstance(gate, cirq.MatrixGate):
-            gates = matrix_gates(cirq.unitary(gate))
-        elif isinstance(gate, cirq.ControlledGate) and len(on) == 3 == gate.num_controls() + 2:
-            plain = Assembly(0)
-            if not (cirq.has_unitary(gate) and self.controlled(plain, gate, [0, 1, 2], depth)):
-                return False
-            gates = matrix_gates(cirq.unitary(gate))
-            gates = gates if gates is not None and price(gates) < price(plain.block.gates) else None
-        else:
+            for wire in on:
+                into.fence(Reset(wire))
+            into.fence(
+                Compound(
+                    "state",
+                    (*on[::-1],),
+                    State(gate.state / np.linalg.norm(gate.state), lambda: None),
+                )
+            )
+            return True
+        if not (isinstance(gate, cirq.MatrixGate) or (is_pair and cirq.has_unitary(gate))):
             return False
-        if gates is not None:
-            into.block.gates.extend(gates, on[::-1])
-        return gates is not None
+        if is_read := is_unitary(entries := cirq.unitary(gate).astype(complex)):
+            matrix = Matrix(entries, partial(self.definition, gate, depth), is_pair)
+            into.fence(Compound("unitary", (*on[::-1],), matrix))
+        return is_read
 
     def by_matrix(
-        self, into: Assembly, operation: cirq.Operation, wires: dict[cirq.Qid, int], depth: int
+        self, into: Builder, operation: cirq.Operation, wires: dict[cirq.Qid, int], depth: int
     ) -> bool:
         is_new = not isinstance(operation.gate, cirq.MatrixGate)
         if not (
@@ -392,7 +411,7 @@ def paired(first: cirq.AbstractCircuit, second: cirq.AbstractCircuit) -> Pair:
     sides = first.all_qubits(), second.all_qubits()
     is_moved = all(sides) and {*map(type, sides[0])}.isdisjoint(map(type, sides[1]))
     pair = mine.as_recorded(slots), theirs.as_recorded(slots)
-    return Pair(*pair, caveat=ELSEWHERE * is_moved, extra=extra_wires(qubits, *sides))
+    return Pair(*pair, qubits, caveat=ELSEWHERE * is_moved, extra=extra_wires(qubits, *sides))
 
 
 def numbered(source: cirq.AbstractCircuit, _: object) -> Program:

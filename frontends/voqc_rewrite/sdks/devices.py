@@ -6,17 +6,16 @@ from typing import Any
 
 from voqc_engine.circuit.device import Device
 from voqc_engine.circuit.program import Program
-from voqc_engine.routing.blocks import meeting
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
-from . import is_from
+from ..foreign import is_from
 
 Names = dict[int, Any]  # an SDK's qubit for each number of a device
 
 
 def _number(qubit: Any) -> int | None:
-    """Of a wire, a `LineQubit`, or a `Node` in pytket's usual register."""
+    """The number of a wire, of a `LineQubit`, or of a `Node` in pytket's usual register."""
     if is_from("cirq", qubit, "LineQubit"):
         qubit = qubit.x
     elif is_from("pytket", qubit, "UnitID") and qubit.reg_name == "node" and len(qubit.index) == 1:
@@ -76,5 +75,12 @@ def places_of(
         return None
     if is_from("pytket", qubits[0], "UnitID"):
         return places
-    fits = all(places[b] in device.neighbours[places[a]] for a, b in meeting(circuit.block))
-    return places if fits and max(places) >= len(places) else None
+    from voqc_engine.expansion import expanded
+    from voqc_engine.routing.blocks import meeting
+
+    pairs = meeting(expanded(circuit).block) if max(places) >= len(places) else None
+    return (
+        places
+        if pairs is not None and all(places[b] in device.neighbours[places[a]] for a, b in pairs)
+        else None
+    )

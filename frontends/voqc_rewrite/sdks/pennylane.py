@@ -6,6 +6,7 @@ number that the tape marks as trainable keeps its gate, as the gradient goes by 
 
 import operator
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -15,18 +16,28 @@ from pennylane.operation import Operator
 from pennylane.ops import Adjoint, Conditional, Controlled
 
 from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import Branch, Control, Measure, Opaque, Reset, bodies
+from voqc_engine.circuit.block import (
+    Block,
+    Branch,
+    Compound,
+    Control,
+    Measure,
+    Opaque,
+    Reset,
+    bodies,
+)
+from voqc_engine.circuit.builder import Builder, inverse
 from voqc_engine.circuit.gates import GateList
+from voqc_engine.circuit.meanings import Matrix, State
 from voqc_engine.circuit.program import Header, Layouts, Program
 from voqc_engine.circuit.strings import String, everything_on
 from voqc_engine.matrices.unitaries import MOST_QUBITS
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
-from ..assembly import Assembly
-from . import Pair, Stay, extra_wires, unnumbered
+from ..pairs import Pair, extra_wires
+from . import Stay, unnumbered
 from .gradients import dense, is_affine, is_symbolic, marks_of
-from .matrices import matrix_gates, state_gates
 from .numbers import as_float, radians, total
 from .translating import (
     MOST_MATRIX_QUBITS,
@@ -35,8 +46,10 @@ from .translating import (
     Mismatch,
     Spelling,
     guard,
+    is_unitary,
     keep,
     missing_phase,
+    plain_gates,
     spare_names,
     tested_bit,
 )
@@ -117,13 +130,10 @@ def _strings_read(reading: Any, wires: dict[Hashable, int]) -> Sequence[String]:
 
 
 class Bridge:
-    """A tape that `is_whole` runs once from |0...0>, so a state may be made in any way."""
-
     def __init__(
         self,
         source: qml.tape.QuantumScript,
         labels: Sequence[Hashable] | None = None,
-        is_whole: bool = True,
     ) -> None:
         if any(op.name == "Allocate" for op in source.operations):
             advice = "give them wires first, with qml.transforms.resolve_dynamic_wires"
@@ -140,20 +150,21 @@ class Bridge:
         self.names: dict[int, str] = {}  # by the identity of a value
         self.pinned = ""
         self.prepares = False  # a state, which says what to do only from |0...0>
-        assembly = Assembly(len(self.qubits))
-        self.top = assembly if is_whole else None
+        builder = Builder()
         wires = {label: i for i, label in enumerate(self.qubits)}
         with qml.QueuingManager.stop_recording():
             start = 0
             for op in source.operations if self.qubits else ():
-                self.add_marked(assembly, op, wires, start)
+                self.add_marked(builder, op, wires, start)
                 start += len(op.data)
         if not all(each.wires for each in source.measurements):
             self.pinned = "a measurement of the tape names no wires"
         header = Header.plain(len(self.qubits), 1)
         reads = (each for reading in source.measurements for each in _strings_read(reading, wires))
-        header = header._replace(has_phase=assembly.has_phase, pinned=self.pinned, reads=(*reads,))
-        self.circuit = Program(header, assembly.finished())
+        header = header._replace(
+            has_phase=builder.has_phase, pinned=self.pinned, reads=(*reads,), starts_at_zero=True
+        )
+        self.circuit = Program(header, builder.finished())
 
     def angle(self, value: Any) -> Angle:
         if not (is_symbolic(value) or qml.math.ndim(value)):
@@ -168,32 +179,37 @@ class Bridge:
         constant = as_float(angle)
         return total([*terms, *[constant] * bool(constant or not terms)])
 
-    def alone(self, op: Operator, depth: int) -> GateList | None:
+    def alone(self, op: Operator, depth: int) -> Block | None:
         """Its sure gates, on wires 0, 1, ..."""
-        inner = Assembly(0)
+        inner = Builder()
         self.add(inner, op, {label: i for i, label in enumerate(op.wires)}, depth)
         return inner.sure_gates()
 
-    def by_structure(self, into: Assembly, op: Operator, on: list[int]) -> bool:
-        """A matrix; or a state, on wires that nothing has touched, as a tape starts from 0."""
+    def definition(self, op: Operator, depth: int) -> GateList | None:
+        """PennyLane's own gates for a matrix or a state, whose first wire is the highest."""
+        inner, wires = Builder(), {label: i for i, label in enumerate(reversed(op.wires))}
+        with qml.QueuingManager.stop_recording():
+            return plain_gates(inner.block if self.decomposed(inner, op, wires, depth) else None)
+
+    def by_structure(self, into: Builder, op: Operator, on: list[int], depth: int) -> bool:
+        """A matrix or a state of plain numbers."""
         if op.batch_size is not None or any(map(is_symbolic, op.data)):
             return False
-        gates = None
-        if (
-            type(op) in (qml.QubitUnitary, qml.DiagonalQubitUnitary)
-            and op.has_matrix
-            and len(on) <= MOST_QUBITS
-        ):
-            gates = matrix_gates(op.matrix())
-        elif type(op) in _STATES and into is self.top and not {*on} & {*into.block.gates.wires()}:
-            gates = state_gates(op.data[0])
-        if gates is not None:
-            into.block.gates.extend(gates, on[::-1])
-        return gates is not None
+        definition = partial(self.definition, op, depth)
+        meaning: Matrix | State | None = None
+        if type(op) in (qml.QubitUnitary, qml.DiagonalQubitUnitary) and len(on) <= MOST_QUBITS:
+            entries = np.asarray(op.matrix(), complex)
+            meaning = Matrix(entries, definition) if is_unitary(entries) else None
+        elif type(op) in _STATES and not getattr(op, "is_sparse", False):
+            entries = np.asarray(op.data[0], complex)
+            meaning = (
+                State(entries, definition) if abs(np.linalg.norm(entries) - 1) < 1e-8 else None
+            )
+        if meaning:
+            into.fence(Compound(op.name, (*on[::-1],), meaning))
+        return bool(meaning)
 
-    def modified(
-        self, into: Assembly, op: Operator, wires: dict[Hashable, int], depth: int
-    ) -> bool:
+    def modified(self, into: Builder, op: Operator, wires: dict[Hashable, int], depth: int) -> bool:
         if (
             not isinstance(op, Adjoint | Controlled)
             or (gates := self.alone(op.base, depth)) is None
@@ -201,14 +217,14 @@ class Bridge:
             return False
         on = [wires[label] for label in op.base.wires]
         if isinstance(op, Adjoint):
-            into.block.gates.extend(gates.bare().inverse(), on)
+            into.place(inverse(gates), on)
         else:
             pairs = zip(op.control_wires, op.control_values, strict=True)
             into.controlled(gates, on, [(wires[label], bool(value)) for label, value in pairs])
         return True
 
     def decomposed(
-        self, into: Assembly, op: Operator, wires: dict[Hashable, int], depth: int
+        self, into: Builder, op: Operator, wires: dict[Hashable, int], depth: int
     ) -> bool:
         try:
             parts = None if op.name in _MARKERS else _parts(op)
@@ -226,7 +242,7 @@ class Bridge:
         return True
 
     def add_marked(
-        self, into: Assembly, op: Operator, wires: dict[Hashable, int], start: int
+        self, into: Builder, op: Operator, wires: dict[Hashable, int], start: int
     ) -> None:
         """Its parameters are the tape's from number `start`."""
         marked = {
@@ -242,7 +258,7 @@ class Bridge:
 
     def keep(
         self,
-        into: Assembly,
+        into: Builder,
         op: Operator,
         wires: dict[Hashable, int],
         reason: str,
@@ -261,7 +277,7 @@ class Bridge:
         is_local = op.name in _MARKERS or isinstance(op, qml.GlobalPhase) or "Measure" in op.name
         keep(into, op, op.name, on, [0], is_local, _same)
 
-    def add(self, into: Assembly, op: Operator, wires: dict[Hashable, int], depth: int) -> None:
+    def add(self, into: Builder, op: Operator, wires: dict[Hashable, int], depth: int) -> None:
         limits.require(depth, limits.DEFINITION_NESTING, "levels of gate definitions")
         op, on = dense(op), [wires[label] for label in op.wires]
         self.prepares |= isinstance(op, _STATES)
@@ -270,14 +286,14 @@ class Bridge:
         elif isinstance(op, qml.GlobalPhase):
             into.block.gates.add_phase(-self.angle(op.data[0]))
         elif isinstance(op, Conditional):
-            self.add(inner := Assembly(0), op.base, wires, depth + 1)
-            if inner.block.fences:
+            self.add(inner := Builder(), op.base, wires, depth + 1)
+            if not inner.block.is_gates:
                 self.keep(into, op, wires, "it cannot be expanded")
             else:
-                guard(into, inner.block.gates, op.meas_val, str(id(op.meas_val)), [0])
+                guard(into, inner.block, op.meas_val, str(id(op.meas_val)), [0])
         elif not (
             isinstance(op, qml.Identity)
-            or self.by_structure(into, op, on)
+            or self.by_structure(into, op, on, depth + 1)
             or self.modified(into, op, wires, depth + 1)
             or self.decomposed(into, op, wires, depth + 1)
         ):
@@ -385,7 +401,7 @@ class _Valued(Bridge):
 
 def paired(first: qml.tape.QuantumScript, second: qml.tape.QuantumScript) -> Pair:
     labels = list(dict.fromkeys([*first.wires, *second.wires]))
-    mine, theirs = (_Valued(each, labels, False) for each in (first, second))
+    mine, theirs = (_Valued(each, labels) for each in (first, second))
     readings = first.measurements, second.measurements
     is_same = len(readings[0]) == len(readings[1]) and all(map(_same, *readings))
     if not all(each.wires for each in readings[0]):  # it reads them all, in their order
@@ -395,6 +411,7 @@ def paired(first: qml.tape.QuantumScript, second: qml.tape.QuantumScript) -> Pai
     return Pair(
         mine.circuit,
         theirs.circuit,
+        labels,
         doubt="the tapes end in different measurements" * (not is_same),
         extra=extra_wires(labels, first.wires, second.wires),
         starts_at_zero=mine.prepares or theirs.prepares,
@@ -402,7 +419,7 @@ def paired(first: qml.tape.QuantumScript, second: qml.tape.QuantumScript) -> Pai
 
 
 def prepares(source: qml.tape.QuantumScript) -> bool:
-    return _Valued(source, list(source.wires), False).prepares
+    return _Valued(source, list(source.wires)).prepares
 
 
 def numbered(source: qml.tape.QuantumScript, _: object) -> Program:
@@ -410,7 +427,7 @@ def numbered(source: qml.tape.QuantumScript, _: object) -> Program:
         raise unnumbered("wires with other labels than 0, 1, 2, ...")
     size = max(source.wires, default=-1) + 1
     limits.require(size, limits.QUBITS, "qubits")
-    header, block = _Valued(source, range(size), False).circuit
+    header, block = _Valued(source, range(size)).circuit
     if block.fences:
         raise InputError("only a tape of gates can be compared with a circuit of another kind")
     return Program(header._replace(registers=Header.plain(size, 0).registers), block)

@@ -1,25 +1,47 @@
 """pytket's circuits. This needs the extra `voqc-rewrite[pytket]`."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from pytket import Circuit, OpType
 from pytket.circuit import Bit, CircBox, Node, Op, Qubit, UnitID
 from pytket.passes import AutoRebase, DecomposeBoxes
 
-from voqc_engine.circuit.block import Barrier, Block, Branch, Control, Fence, Measure, Opaque, Reset
+from voqc_engine.circuit.block import (
+    Barrier,
+    Block,
+    Branch,
+    Compound,
+    Control,
+    Fence,
+    Measure,
+    Opaque,
+    Reset,
+)
+from voqc_engine.circuit.builder import Builder
 from voqc_engine.circuit.final import split_final_measurements
 from voqc_engine.circuit.gates import GateList
+from voqc_engine.circuit.meanings import Matrix, State
 from voqc_engine.circuit.program import Header, Layouts, Program, free_name
 from voqc_engine.matrices.unitaries import MOST_QUBITS
 from voqc_engine.support import limits
 
-from ..assembly import Assembly
-from . import ELSEWHERE, Pair, Stay, extra_wires, unnumbered
+from ..pairs import ELSEWHERE, Pair, extra_wires
+from . import Stay, unnumbered
 from .devices import Names
 from .halfturns import HalfTurns
-from .matrices import matrix_gates, state_gates
-from .translating import Gate, Kept, Spelling, guard, keep, spare_names, tested_bit
+from .translating import (
+    Gate,
+    Kept,
+    Spelling,
+    guard,
+    is_unitary,
+    keep,
+    plain_gates,
+    spare_names,
+    tested_bit,
+)
 
 _PAIRS = (
     "H:h X:x Y:y Z:z S:s Sdg:sdg T:t Tdg:tdg SX:sx SXdg:sxdg noop:id Rx:rx Ry:ry Rz:rz U1:p "
@@ -33,15 +55,24 @@ _CONTROLLED = {"CnX": "x", "CnY": "y", "CnZ": "z", "CnRx": "rx", "CnRy": "ry", "
 _TYPES = {ours: getattr(OpType, theirs) for theirs, ours in _NAMES.items() if ours != "p"}
 
 
-def _by_structure(op: Op) -> GateList | None:
-    """A state is made our way only where its qubits are reset first."""
+def _definition(box: Op) -> GateList | None:
+    """pytket's own gates for a matrix, whose first qubit is the highest."""
+    return plain_gates(
+        Bridge(box.get_circuit(), reads_matrices=False).circuit.block.moved(
+            range(box.n_qubits)[::-1]
+        )
+    )
+
+
+def _meaning(op: Op) -> Matrix | State | None:
+    """A state counts as one only where its qubits are reset first."""
     name = op.type.name
-    if name in ("Unitary1qBox", "Unitary2qBox", "Unitary3qBox"):
-        return matrix_gates(op.get_matrix())
-    if name == "DiagonalBox" and op.n_qubits <= MOST_QUBITS:
-        return matrix_gates(op.get_unitary(), must=False)
-    is_state = name == "StatePreparationBox" and op.with_initial_reset()
-    return state_gates(op.get_statevector()) if is_state else None
+    if name == "StatePreparationBox" and op.with_initial_reset():
+        return State(op.get_statevector(), lambda: None)
+    is_matrix = name in ("Unitary1qBox", "Unitary2qBox", "Unitary3qBox", "DiagonalBox")
+    if is_matrix and op.n_qubits <= MOST_QUBITS and is_unitary(entries := op.get_unitary()):
+        return Matrix(entries, partial(_definition, op))
+    return None
 
 
 def _simpler(op: Op) -> Circuit | None:
@@ -62,7 +93,7 @@ def _simpler(op: Op) -> Circuit | None:
     return alone
 
 
-def _permute(into: Assembly, ends: dict[int, int]) -> None:
+def _permute(into: Builder, ends: dict[int, int]) -> None:
     """By swaps that come before the last measurements, so that those stay last."""
     into.block, final = split_final_measurements(into.block)
     places = {start: start for start in ends}
@@ -82,20 +113,21 @@ class Bridge:
         source: Circuit,
         units: Sequence[Sequence[UnitID]] | None = None,
         turns: HalfTurns | None = None,
+        reads_matrices: bool = True,
     ) -> None:
         """`units` are the qubits and the bits in order, if there are others than the source's."""
-        self.source, self.turns = source, turns or HalfTurns()
+        self.source, self.turns, self.reads_matrices = source, turns or HalfTurns(), reads_matrices
         self.qubits: Sequence[UnitID] = units[0] if units else source.qubits
         self.bits: Sequence[UnitID] = units[1] if units else source.bits
         self.wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
         numbers = {bit: number for number, bit in enumerate(self.bits)}
-        assembly = Assembly(len(self.qubits))
+        builder = Builder()
         self.stays: list[Stay] = []
         if self.qubits:
             on = [self.wires[qubit] for qubit in source.qubits]
-            self.inline(assembly, source, on, [numbers[bit] for bit in source.bits], 0)
+            self.inline(builder, source, on, [numbers[bit] for bit in source.bits], 0)
         header = Header.plain(len(self.qubits), len(self.bits))
-        self.circuit = Program(header, assembly.finished())
+        self.circuit = Program(header, builder.finished())
 
     def with_lifetimes(self) -> Program:
         """With a reset for each qubit that is created, and for each that is discarded."""
@@ -108,7 +140,7 @@ class Bridge:
         return self.circuit.with_block(block)
 
     def inline(
-        self, into: Assembly, inner: Circuit, on: Sequence[int], bits: Sequence[int], depth: int
+        self, into: Builder, inner: Circuit, on: Sequence[int], bits: Sequence[int], depth: int
     ) -> None:
         limits.require(depth, limits.DEFINITION_NESTING, "levels of boxes")
         wires = dict(zip(inner.qubits, on, strict=True))
@@ -128,7 +160,7 @@ class Bridge:
             moves = inner.implicit_qubit_permutation()
             _permute(into, {wires[start]: wires[end] for start, end in moves.items()})
 
-    def add(self, into: Assembly, op: Op, on: list[int], bits: list[int], depth: int) -> bool:
+    def add(self, into: Builder, op: Op, on: list[int], bits: list[int], depth: int) -> bool:
         """False if it has no meaning that we know."""
         name = op.type.name
         if name in _NAMES:
@@ -141,14 +173,14 @@ class Bridge:
         elif name == "Barrier" and not bits and not op.data:
             into.fence(Barrier(tuple(on)))
         elif name == "Conditional" and len(bits) == op.width:
-            inner = Assembly(0)
-            if not self.add(inner, op.op, on, [], depth) or inner.block.fences:
+            inner = Builder()
+            if not self.add(inner, op.op, on, [], depth) or not inner.block.is_gates:
                 return False
-            guard(into, inner.block.gates, (tuple(bits), op.value), f"{bits} {op.value}", bits)
-        elif (gates := _by_structure(op)) is not None:
+            guard(into, inner.block, (tuple(bits), op.value), f"{bits} {op.value}", bits)
+        elif self.reads_matrices and (meaning := _meaning(op)):
             for wire in on if name == "StatePreparationBox" else ():
                 into.fence(Reset(wire))
-            into.block.gates.extend(gates, on[::-1])
+            into.fence(Compound(name, (*on[::-1],), meaning))
         elif on and (inner_circuit := _simpler(op)) is not None:
             self.inline(into, inner_circuit, on, bits, depth)
         else:
@@ -247,7 +279,7 @@ def paired(first: Circuit, second: Circuit) -> Pair:
     is_moved = len({all(q.reg_name == "node" for q in side) for side in sides if side}) > 1
     more = (bit.reg_name.rstrip("_") for bit in {*first.bits} ^ {*second.bits})
     caveat = ELSEWHERE if is_moved else "one has the bits of ancillas" * ("outcome" in more)
-    return Pair(mine, theirs, caveat=caveat, extra=extra_wires(units[0], *sides))
+    return Pair(mine, theirs, units[0], caveat=caveat, extra=extra_wires(units[0], *sides))
 
 
 def _in_order(units: Sequence[UnitID], names: list[str]) -> list[UnitID]:

@@ -10,16 +10,18 @@ import numpy as np
 from voqc_engine.circuit import library
 from voqc_engine.circuit.angle import Angle
 from voqc_engine.circuit.block import Block, Branch, Control, Fence, Opaque
+from voqc_engine.circuit.builder import Builder
 from voqc_engine.circuit.gates import GateList
 from voqc_engine.circuit.kinds import FENCE, RZ
 from voqc_engine.circuit.labels import Label
 from voqc_engine.circuit.program import Header, Program, free_name
 from voqc_engine.circuit.spares import added_registers
 from voqc_engine.circuit.written import operations, outside_kept
+from voqc_engine.matrices.dense import NOISE
+from voqc_engine.matrices.unitaries import MOST_QUBITS
 from voqc_engine.support.errors import InputError
 from voqc_engine.verifier.semantics import unitary
 
-from ..assembly import Assembly
 from .numbers import radians
 
 MOST_MATRIX_QUBITS = 6  # of a gate whose decomposition is checked for its phase
@@ -50,7 +52,7 @@ class Kept(NamedTuple):
 
 
 def keep(
-    into: Assembly,
+    into: Builder,
     operation: Any,
     name: str,
     wires: Sequence[int],
@@ -63,9 +65,25 @@ def keep(
     into.fence(Opaque(name, (), tuple(wires) or (0,), payload, tuple(bits), not is_local))
 
 
-def guard(into: Assembly, gates: GateList, test: Any, key: str, bits: Sequence[int]) -> None:
-    """Gates under a classical `test` of the SDK's. Their phase cannot be seen."""
-    into.fence(Control("if", key, (Block(gates.cut(0, len(gates))),), (), tuple(bits), 1, test))
+def guard(into: Builder, body: Block, test: Any, key: str, bits: Sequence[int]) -> None:
+    """Add gates under a classical `test` of the SDK's. Their phase cannot be seen."""
+    arm = Block(body.gates.cut(0, len(body.gates)), body.fences)
+    into.fence(Control("if", key, (arm,), (), tuple(bits), 1, test))
+
+
+def is_unitary(matrix: np.ndarray) -> bool:
+    """Whether it is one to within floating-point noise, and small enough to be searched."""
+    is_small = 2 <= len(matrix) <= 1 << MOST_QUBITS
+    return is_small and np.abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max() < NOISE
+
+
+def plain_gates(block: Block | None) -> GateList | None:
+    """An SDK's own decomposition as a definition, if it is one of gates alone."""
+    if block is None or not block.is_gates:
+        return None
+    from voqc_engine.expansion import expanded
+
+    return expanded(Program(Header.plain(block.gates.width, 0), block)).block.gates.bare()
 
 
 def tested_bit(branch: Branch) -> int:
@@ -102,7 +120,7 @@ class Gate(NamedTuple):
         return Block(self.own.expanded(self.angles))
 
     def matrix(self, sdk: str) -> np.ndarray:
-        """Of such a gate, with its first wire as the highest bit."""
+        """The gate's matrix in that SDK, with its first wire as the highest bit."""
         if any(angle.symbols for angle in self.angles):
             raise InputError(f"{sdk} has no gate {self.name}, and it has a parameter here")
         width = len(self.wires)
@@ -151,6 +169,6 @@ class Spelling:
                 yield Gate(gate.name, wires, angles, gate)
 
     def gates(self, block: Block) -> list[Gate]:
-        """Of an arm, which holds no fence and whose phase cannot be seen."""
+        """The gates of a branch's arm, which holds no fence and whose phase cannot be seen."""
         steps = Spelling(self.known, self.named)(block)
         return [step for step in steps if isinstance(step, Gate)]

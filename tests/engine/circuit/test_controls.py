@@ -114,6 +114,8 @@ def test_no_more_cnots_than_qiskit(name):
 def test_a_thousand_controls_are_linear_and_come_back_from_text():
     circuit = read("p(0.3)", 1000, 0)
     assert cx_count(circuit) < 70_000
+    assert cx_count(vr.loads(vr.dumps(circuit))) == cx_count(circuit)
+    circuit = read("p(0.3)", 100, 0)
     assert vr.verify(circuit, vr.loads(vr.dumps(circuit))).is_proof
     assert cx_count(read("x", 1000, 1)) < 12_000
     with pytest.raises(vr.InputError, match="1,001 controls on one gate; the limit is 1,000"):

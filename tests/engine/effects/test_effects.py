@@ -195,7 +195,7 @@ def test_the_pinned_files_of_format_6_run_whole():
     assert len(vr.check(PINNED / "everything.rules").proved) == 6
     options = {"schedule": PINNED / "everything.yaml", "cost": "t", "verify": True}
     report = vr.optimize(PINNED / "ancillas.qasm", ancillas=5, **options).report
-    assert {each["name"] for each in report["passes"]} == {
+    assert {each["name"] for each in report["passes"]} - {*report["steps"]} == {
         "mine",
         "measured",
         "classical",

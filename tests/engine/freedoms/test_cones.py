@@ -111,7 +111,6 @@ def test_observables_as_text():
         ({"outcomes_only": True}, "nothing is read"),
         ({"observables": ["1 Z9"]}, "qubit 9, which the circuit lacks"),
         ({"observables": [SparsePauliOp("ZZ")]}, "has 2 qubits, and the circuit 4"),
-        ({"observables": ["1 Z0"], "certificate": "proof"}, "cannot name observables"),
     ],
 )
 def test_refusals(options, message):

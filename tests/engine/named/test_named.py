@@ -140,5 +140,5 @@ def test_the_pinned_files_of_format_3_open_whole():
     result = vr.optimize(circuit, schedule=folder / "everything.yaml", verify=True, **options)
     assert result.report["verification"]["answer"] == "equal" and result.report["success"] < 1
     runs = {"replace", "propagate", "absorb-swaps", "fold-rotations", "reduce-t", "route"}
-    assert {each["run"] for each in result.report["passes"]} == runs
+    assert {each["run"] for each in result.report["passes"]} == runs | {"translate"}
     assert {step.name for step in result.circuit} == {"p", "spin", "cz"}

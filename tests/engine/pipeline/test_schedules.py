@@ -100,8 +100,8 @@ def test_the_result_never_costs_more_than_the_input():
         ("passes: {}\norder: []\norder: []", "s.yaml:3:1: the key 'order' is given twice"),
         ("passes: {}\norder: [", "not valid YAML"),
         (
-            "format: 7\npasses: {}\norder: []",
-            "s.yaml:1:9: this release reads schedules of formats 1 to 6",
+            "format: 8\npasses: {}\norder: []",
+            "s.yaml:1:9: this release reads schedules of formats 1 to 7",
         ),
         ("passes: {}\norder: " + "[" * 200 + "]" * 200, "levels of nesting"),
         ("passes: {}\norder: &a [*a]", "levels of nesting"),

@@ -14,8 +14,9 @@ from voqc_engine.contract import Record
 from voqc_engine.pipeline import audit
 from voqc_engine.support import limits
 from voqc_engine.verifier import effort
+from voqc_rewrite.choices import Choices
 from voqc_rewrite.circuit import unwrap, wrap
-from voqc_rewrite.job import Choices, Job
+from voqc_rewrite.job import Job
 
 
 @pytest.fixture

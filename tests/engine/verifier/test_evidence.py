@@ -19,8 +19,9 @@ from voqc_engine.verifier.chain import Chain
 from voqc_engine.verifier.effort import Effort
 from voqc_engine.verifier.layers import as_clifford
 from voqc_engine.verifier.moving import merged
+from voqc_rewrite.choices import Choices
 from voqc_rewrite.circuit import unwrap, wrap
-from voqc_rewrite.job import Choices, Job
+from voqc_rewrite.job import Job
 
 RUNS = {
     FOLDS: (["fold-rotations"], {}),
@@ -42,9 +43,8 @@ def hinted(kind, seed):
     Job(Choices(schedule(*passes), verify=True, **options)).run(
         unwrap(circuit), None, record := Record()
     )
-    return [
-        pair for pair in zip(record.proof, record.proof[1:], strict=False) if pair[1].kind == kind
-    ]
+    steps = record.proof.steps
+    return [pair for pair in zip(steps, steps[1:], strict=False) if pair[1].kind == kind]
 
 
 def is_upheld(before, step):

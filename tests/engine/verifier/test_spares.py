@@ -46,7 +46,7 @@ def test_no_changed_gate_gets_through_that_changes_the_meaning():
             circuit.gate("rz", qubit, angles=[0.9])
         more = {"basis": "clifford+t", "epsilon": 0.1} if seed % 2 else {}
         vr.optimize(circuit, **OPTIONS, **more, measure=seed % 3 > 0)
-        steps = read_certificate("proof")[0]
+        steps = read_certificate("proof")[0].steps
         for (old, *_), (new, _, kind, hints) in zip(steps, steps[1:], strict=False):
             for _ in range(40 * (kind == ANCILLAS)):
                 sides = [old, new]

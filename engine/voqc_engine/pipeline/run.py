@@ -1,0 +1,118 @@
+"""One run through the steps of a schedule, and the steps that need no file of their own."""
+
+import time
+from typing import TYPE_CHECKING, cast
+
+from ..circuit.block import Block, bodies, with_bodies
+from ..circuit.final import with_measurements_last
+from ..circuit.gates import GateList
+from ..circuit.program import Program
+from ..contract import Call, Record, Settings
+from ..report import Report
+from ..support.errors import InputError
+from .runner import Runner
+from .schedule import Best, Order, Schedule, Stage, stages
+from .version import Version
+
+if TYPE_CHECKING:
+    from ..steps import RouteOptions
+
+_EXPANDING = "build-matrices", "use-clean-wires", "expand-controls"
+_NEEDED = "order-terms", "build-matrices", "expand-controls", "optimize", "lower", "tidy"
+
+
+def facts_of(settings: Settings) -> set[str]:
+    """Those of schedule.FACTS that the options settle."""
+    holds = {"zero-state": settings.zero_state, "reads": settings.reads is not None}
+    holds |= {"ancillas": bool(settings.ancillas), "basis": bool(settings.gate_set)}
+    holds |= {"epsilon": bool(settings.epsilon), "repeat": settings.repeat is not None}
+    return {fact for fact, is_so in (holds | {"device": bool(settings.routing)}).items() if is_so}
+
+
+class Run:
+    """`inputs` has the version that each step was given, and `report` what the steps add to it."""
+
+    def __init__(
+        self, schedule: Schedule, settings: Settings, record: Record, deadline: float | None
+    ) -> None:
+        self.given, self.facts = schedule, facts_of(settings)
+        self.schedule, self.settings, self.record = schedule.under(self.facts), settings, record
+        self.steps, self.deadline = stages(self.schedule.steps), deadline
+        if deadline and settings.approximates:  # which comes last, and gets half of the time
+            deadline = (time.monotonic() + deadline) / 2
+        self.runner, self.report = Runner(settings, record, deadline), cast(Report, {})
+        self.inputs: dict[str, Version] = {}
+        self.plain: Version | None = None  # a product formula as ladders of gates
+        served = {"reads": "light-cone", "ancillas": "try-ancillas", "basis": "translate"}
+        for name in *_NEEDED, *(step for fact, step in served.items() if fact in self.facts):
+            if all(step.name != name for step in self.steps):
+                raise InputError(f"{schedule.path}: with these options, 'steps' needs {name}")
+
+    def between(self, first: str, end: str | None) -> list[Stage]:
+        """The steps from the `first`, up to the `end` if there is one."""
+        names = [step.name for step in self.steps]
+        return self.steps[names.index(first) : names.index(end) if end else None]
+
+    def step(self, step: Stage, version: Version, runner: Runner | None = None) -> Version:
+        if step.name in (*_EXPANDING, "order-terms") and not any(version.circuit.block.compounds()):
+            return version
+        if step.action.drives:
+            return step.action.function(self, version)
+        return (runner or self.runner).stage(step, version, is_step=True)
+
+    def follow(self, version: Version) -> Version:
+        for step in self.steps:
+            if step.name in ("split-loops", "optimize") and "start" not in self.inputs:
+                self.inputs["start"] = version
+                self.runner.objective.guarded = version if self.settings.is_guarded else None
+            self.inputs[step.name] = version
+            self.record.steps.append(step.name)
+            version = self.step(step, version)
+        return version
+
+    def order_for(self, start: Version) -> Order:
+        """A circuit that fits its device already is placed first, so that it never gains a swap.
+
+        If it has swaps of its own, it may do better without them.
+        """
+        schedule, routing = self.schedule, self.settings.routing
+        if start.circuit.header.device:
+            return schedule.order
+        usual = schedule.routed if routing else schedule.order
+        if not (first := next((stage for stage in stages(usual) if stage.action.routes), None)):
+            return usual
+        from ..routing.route import fits_as_it_is
+        from ..routing.swaps import absorbed
+
+        if not fits_as_it_is(start.lowered, cast("RouteOptions", {**first.options, **routing})):
+            return usual
+        fitting = self.given.under({*self.facts, "fits"})
+        placed = fitting.routed if routing else fitting.order
+        placed = placed if placed and placed[0] is first else [first, *placed]
+        may_absorb = any(stage.run == "absorb-swaps" for stage in stages(usual))
+        if (
+            may_absorb
+            and not routing.get("is_placed")
+            and absorbed(start.lowered) is not start.lowered
+        ):
+            return [Best([placed, usual])]
+        return placed
+
+
+def optimize(run: Run, start: Version) -> Version:
+    """The step that follows the schedule's order."""
+    return run.runner.improved(run.order_for(start), start)
+
+
+def _tidied(block: Block) -> Block:
+    if not any(map(bodies, block.fences)):
+        return block
+    result = Block()
+    for part in block.parts():
+        result.add(part if isinstance(part, GateList) else with_bodies(part, _tidied))
+    return result
+
+
+def tidy(circuit: Program, _: Call) -> Program:
+    """The step that drops branches and loops that have become empty, and puts measurements last."""
+    return circuit.with_block(with_measurements_last(_tidied(circuit.block)))

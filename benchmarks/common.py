@@ -15,7 +15,7 @@ from statistics import geometric_mean
 from typing import Any, NamedTuple
 
 import voqc_rewrite as vr
-from voqc_engine.expansion import expanded
+from voqc_engine.passes.expansion import expanded
 from voqc_engine.pipeline.version import lowered
 from voqc_rewrite.circuit import unwrap, wrap
 

@@ -12,7 +12,7 @@ from qiskit.transpiler import CouplingMap, PassManager
 from qiskit.transpiler.passes import SabreLayout
 
 import voqc_rewrite as vr
-from voqc_engine.routing.devices import named_device
+from voqc_engine.passes.routing.devices import named_device
 
 from . import peers
 from .common import Bench, heading, row, timed

@@ -11,7 +11,7 @@ import pytest
 
 import voqc_rewrite as vr
 from oracle import ROOT, gates
-from voqc_engine.circuit.library import GATES
+from voqc_engine.gates.library import GATES
 from voqc_engine.pipeline import registry
 from voqc_engine.support import limits
 

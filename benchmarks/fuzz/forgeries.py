@@ -9,13 +9,13 @@ import random
 from pathlib import Path
 
 import voqc_rewrite as vr
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import Block, bits_used
-from voqc_engine.circuit.kinds import FENCE
-from voqc_engine.circuit.listing import from_listing, listed
-from voqc_engine.circuit.program import Header, Program, Register
 from voqc_engine.contract import Record
-from voqc_engine.verifier.chain import Proof, Snapshot
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.block import Block, bits_used
+from voqc_engine.ir.kinds import FENCE
+from voqc_engine.ir.listing import from_listing, listed
+from voqc_engine.ir.program import Header, Program, Register
+from voqc_engine.verifier.evidence.chain import Proof, Snapshot
 from voqc_rewrite.certificates.writing import certificate_of
 from voqc_rewrite.choices import Choices
 from voqc_rewrite.circuit import unwrap, wrap

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 import voqc_rewrite as vr
+from voqc_engine.passes.routing.devices import named_device
 from voqc_engine.pipeline.schedule import load_schedule
-from voqc_engine.routing.devices import named_device
 from voqc_rewrite.certificates.sealing import digest
 from voqc_rewrite.plugins import find_pass
 

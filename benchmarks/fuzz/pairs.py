@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 import voqc_rewrite as vr
-from voqc_engine.circuit import library
-from voqc_engine.circuit.block import Barrier, Block, Branch, Loop, Measure, Opaque, Reset
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.program import Header, Program
+from voqc_engine.gates import library
+from voqc_engine.ir.block import Barrier, Block, Branch, Loop, Measure, Opaque, Reset
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.program import Header, Program
 from voqc_rewrite.circuit import wrap
 
 from .dense import Steps, Unknowns, distance, run

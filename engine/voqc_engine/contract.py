@@ -7,10 +7,10 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
-from .circuit.block import Block
-from .circuit.cost import Cost
-from .circuit.evidence import Evidence
-from .circuit.gates import GateList
+from .gates.cost import Cost
+from .ir.block import Block
+from .ir.evidence import Evidence
+from .ir.gates import GateList
 from .language.gatesets import GateSet
 from .language.rule import Rule
 from .language.settings import APPROXIMATE
@@ -20,9 +20,9 @@ from .support.errors import Place
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from .circuit.strings import String
+    from .ir.strings import String
     from .steps import RouteOptions
-    from .verifier.chain import Proof
+    from .verifier.evidence.chain import Proof
 
 T = TypeVar("T")
 Options = TypeVar("Options", bound=Mapping[str, object], covariant=True)  # one of those in steps.py

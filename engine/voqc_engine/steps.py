@@ -5,7 +5,7 @@ and docs/schedules.md the meanings.
 from collections.abc import Callable, Sequence
 from typing import Any, NotRequired, TypedDict
 
-from .circuit.device import Device
+from .ir.device import Device
 from .language.rule import Rule
 
 Budgeted = TypedDict("Budgeted", {"steps": int, "steps-per-gate": int, "share": float | None})

@@ -10,7 +10,7 @@ from voqc_engine import VERSION as __version__
 
 TYPE_CHECKING = False  # as in typing, which the command must not load this early
 if TYPE_CHECKING:
-    from voqc_engine.circuit.angle import PI, Angle
+    from voqc_engine.ir.angle import PI, Angle
     from voqc_engine.support.errors import Error, FalseRuleError, InputError, VerificationError
     from voqc_engine.verifier.verdict import Verdict
 
@@ -59,7 +59,7 @@ __all__ = [
     "verify",
 ]
 _HOMES = (
-    "voqc_engine.circuit.angle",
+    "voqc_engine.ir.angle",
     "voqc_engine.support.errors",
     "voqc_engine.verifier.verdict",
     "voqc_rewrite.circuit",

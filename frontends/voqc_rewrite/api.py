@@ -8,8 +8,8 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from voqc_engine.circuit.program import Program
 from voqc_engine.contract import Record
+from voqc_engine.ir.program import Program
 from voqc_engine.pipeline.options import find_file
 from voqc_engine.report import Report
 from voqc_engine.support.files import as_utf8, bundled_files, write_whole
@@ -278,14 +278,14 @@ def check(*paths: Path) -> CheckResult:
 
 def _plain(source: Source) -> Program:
     """In plain gates that are right on every input."""
-    from voqc_engine.expansion import expanded
+    from voqc_engine.passes.expansion import expanded
 
     return expanded(_read(source)[0].with_header(starts_at_zero=False))
 
 
 def unitary(circuit: Source, *, parameters: Mapping[str, float] | None = None) -> ndarray:
     """The matrix of a circuit of gates, global phase included. Qubit 0 is the lowest bit."""
-    from voqc_engine.verifier import semantics
+    from voqc_engine.verifier.simulate import semantics
 
     return semantics.unitary(_plain(circuit), parameters or {})
 
@@ -301,7 +301,7 @@ def density_matrices(
     For each final value of the bits, the density matrix times its probability. Their sum is the
     paper's semantics.
     """
-    from voqc_engine.verifier import semantics
+    from voqc_engine.verifier.simulate import semantics
 
     return semantics.density_matrices(_plain(circuit), state, parameters or {})
 

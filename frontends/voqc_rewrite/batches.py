@@ -13,11 +13,11 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
-from voqc_engine.circuit.block import Block, Control, Fence, Opaque, with_bodies
-from voqc_engine.circuit.program import Program
 from voqc_engine.contract import Record
+from voqc_engine.engines.search.workers import submitted
+from voqc_engine.ir.block import Block, Control, Fence, Opaque, with_bodies
+from voqc_engine.ir.program import Program
 from voqc_engine.report import Report
-from voqc_engine.search.workers import submitted
 from voqc_engine.support.files import bundled_folder
 
 from . import plugins

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from voqc_engine.circuit import builder, library
-from voqc_engine.circuit.angle import Angle, Rational
-from voqc_engine.circuit.block import (
+from voqc_engine.gates import builder, library
+from voqc_engine.gates.definition import check_shape
+from voqc_engine.ir.angle import Angle, Rational
+from voqc_engine.ir.block import (
     Barrier,
     Block,
     Branch,
@@ -18,12 +19,11 @@ from voqc_engine.circuit.block import (
     Reset,
     fence_qubits,
 )
-from voqc_engine.circuit.definition import check_shape
-from voqc_engine.circuit.kinds import FENCE, RZ
-from voqc_engine.circuit.labels import Label
-from voqc_engine.circuit.program import Header, Program
-from voqc_engine.circuit.written import noted, operations, outside_kept
-from voqc_engine.expansion import expanded
+from voqc_engine.ir.kinds import FENCE, RZ
+from voqc_engine.ir.labels import Label
+from voqc_engine.ir.program import Header, Program
+from voqc_engine.ir.written import noted, operations, outside_kept
+from voqc_engine.passes.expansion import expanded
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, plural, unknown
 

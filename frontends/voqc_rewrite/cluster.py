@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from voqc_engine.search.workers import release
+from voqc_engine.engines.search.workers import release
 from voqc_engine.support.errors import InputError
 
 if TYPE_CHECKING:

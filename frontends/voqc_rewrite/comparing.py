@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from time import monotonic
 from typing import Any
 
-from voqc_engine.circuit.builder import repeated
-from voqc_engine.circuit.program import Program
-from voqc_engine.circuit.spares import added_to
+from voqc_engine.gates.builder import repeated
+from voqc_engine.ir.program import Program
+from voqc_engine.ir.spares import added_to
 from voqc_engine.verifier.effort import Effort, GivenUp, Watch
 from voqc_engine.verifier.verdict import Verdict, undecided
 

@@ -1,12 +1,12 @@
 """Deciding two circuits with no certificate. The verifier checks each expansion it is given."""
 
-from voqc_engine.circuit.meanings import Formula
-from voqc_engine.circuit.program import Program
-from voqc_engine.circuit.spares import added_to
-from voqc_engine.expansion import expansions
-from voqc_engine.verifier.chain import Link, Snapshot, beginning, together
+from voqc_engine.ir.meanings import Formula
+from voqc_engine.ir.program import Program
+from voqc_engine.ir.spares import added_to
+from voqc_engine.passes.expansion import expansions
 from voqc_engine.verifier.compare import compare
 from voqc_engine.verifier.effort import Effort, Wrong
+from voqc_engine.verifier.evidence.chain import Link, Snapshot, beginning, together
 from voqc_engine.verifier.reading import compare_as_read, discarded, with_zeros, written_bits
 from voqc_engine.verifier.verdict import Verdict, undecided
 
@@ -27,7 +27,7 @@ def _begun(
 def _plainly(first: Program, second: Program, choices: Choices, effort: Effort) -> Verdict:
     if not any(added := added_to(first, second)):
         return compare_as_read(first, second, choices.zero_state, choices.outcomes_only, effort)
-    from voqc_engine.verifier.ancillas import with_spares
+    from voqc_engine.verifier.evidence.ancillas import with_spares
 
     if choices.outcomes_only:
         first, second = discarded(first), discarded(second)

@@ -4,10 +4,10 @@ from fractions import Fraction
 from numbers import Integral, Number
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import Block, Compound
-from voqc_engine.circuit.meanings import Formula, Term
-from voqc_engine.circuit.program import Header, Program
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.block import Block, Compound
+from voqc_engine.ir.meanings import Formula, Term
+from voqc_engine.ir.program import Header, Program
 from voqc_engine.report import Report
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
@@ -105,7 +105,7 @@ def evolved(
     reading: Reading, job: "Job", deadline: float | None, record: "Record"
 ) -> tuple[Program, Report]:
     """The run on a formula. Its report has the Trotter bound, if no term has a parameter."""
-    from voqc_engine.freedoms.trotter import trotter_bound
+    from voqc_engine.passes.freedoms.trotter import trotter_bound
 
     result, report = job.run(reading.circuit, deadline, record)
     terms, order, steps, _ = reading.formula

@@ -6,11 +6,11 @@ import time
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, cast
 
-from voqc_engine.circuit.cost import COSTS
-from voqc_engine.circuit.device import Device
-from voqc_engine.circuit.kinds import CX, RZ, H, X
-from voqc_engine.circuit.program import Header, Program
 from voqc_engine.contract import Record, Settings
+from voqc_engine.gates.cost import COSTS
+from voqc_engine.ir.device import Device
+from voqc_engine.ir.kinds import CX, RZ, H, X
+from voqc_engine.ir.program import Header, Program
 from voqc_engine.language.gatesets import GateSet, load_gate_set
 from voqc_engine.pipeline.optimizer import optimize_circuit
 from voqc_engine.pipeline.schedule import load_schedule, stages
@@ -36,7 +36,7 @@ def _cores() -> int:
 
 def _device(coupling: Any) -> "tuple[Device, Names]":
     if isinstance(coupling, str | os.PathLike):
-        from voqc_engine.routing.devices import named_device
+        from voqc_engine.passes.routing.devices import named_device
 
         return named_device(os.fspath(coupling)), {}
     from .sdks import devices

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from voqc_engine.circuit.block import Block
-from voqc_engine.circuit.device import Device
-from voqc_engine.circuit.drawing import Item, circuit_items, draw_svg, draw_text
-from voqc_engine.circuit.program import Program
-from voqc_engine.circuit.usage import Usage
+from voqc_engine.device.usage import Usage
+from voqc_engine.gates.drawing import Item, circuit_items, draw_svg, draw_text
+from voqc_engine.ir.block import Block
+from voqc_engine.ir.device import Device
+from voqc_engine.ir.program import Program
 from voqc_engine.report import Report
 
 from .tables import count_rows, remarks

@@ -3,9 +3,9 @@
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.program import Program
-from voqc_engine.circuit.strings import String
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.program import Program
+from voqc_engine.ir.strings import String
 from voqc_engine.report import Report
 from voqc_engine.support.errors import InputError
 

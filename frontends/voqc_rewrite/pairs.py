@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
-from voqc_engine.circuit.program import Program
+from voqc_engine.ir.program import Program
 
 ELSEWHERE = "they are on qubits of different kinds, and neither records a layout"
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from voqc_engine.circuit.program import Program
 from voqc_engine.contract import Call, Pass
-from voqc_engine.expansion import expanded
+from voqc_engine.ir.program import Program
+from voqc_engine.passes.expansion import expanded
 from voqc_engine.pipeline.registry import PASSES
 from voqc_engine.support.errors import InputError, unknown
 

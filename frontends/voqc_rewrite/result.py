@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from voqc_engine.circuit.program import Program
+from voqc_engine.ir.program import Program
 from voqc_engine.report import Report
 
 

@@ -67,7 +67,7 @@ def test_a_malformed_address_is_bad_input(command):
 
 def test_workers_with_another_release_are_reported_and_not_used(command, cluster):
     def older():
-        import voqc_engine.search.workers as theirs
+        import voqc_engine.engines.search.workers as theirs
 
         theirs.VERSION = "0.0.1"
 

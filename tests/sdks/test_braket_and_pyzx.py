@@ -10,7 +10,7 @@ from pyzx.circuit.gates import qasm_gate_table
 
 import voqc_rewrite as vr
 from oracle import BASES, HEADER, random_circuit, same_up_to_phase
-from voqc_engine.circuit.library import GATES
+from voqc_engine.gates.library import GATES
 from voqc_rewrite.qasm.dialects import INVERSES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -8,8 +8,8 @@ Euclid's algorithm on columns. The new rule has exactly the instances of the old
 import math
 from typing import NamedTuple
 
-from ..circuit.angle import ZERO, Angle
-from ..circuit.kinds import RZ
+from ..ir.angle import ZERO, Angle
+from ..ir.kinds import RZ
 from ..support import limits
 from .rule import Rule, is_connected, variables_of, wires_of
 

@@ -13,10 +13,10 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from ..circuit.angle import ZERO as NO_PHASE
-from ..circuit.angle import Angle
-from ..circuit.kinds import H
-from ..circuit.labels import Label
+from ..ir.angle import ZERO as NO_PHASE
+from ..ir.angle import Angle
+from ..ir.kinds import H
+from ..ir.labels import Label
 from ..support import limits
 from ..support.errors import InputError
 from .effects import FACTS, GUARDED, MEASURE, ONE, RESET

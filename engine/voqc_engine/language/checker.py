@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..circuit.angle import Angle
+from ..ir.angle import Angle
 from ..support.errors import InputError
 from ..support.files import names_gate_set, read_text
 from .binding import why_it_misses, why_never_fires

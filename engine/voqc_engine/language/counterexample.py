@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..circuit.angle import PI, Angle
-from ..circuit.drawing import draw_text
-from ..circuit.gates import GateList
-from ..verifier.simulation import apply_gates
+from ..gates.drawing import draw_text
+from ..ir.angle import PI, Angle
+from ..ir.gates import GateList
+from ..verifier.simulate.simulation import apply_gates
 from .pictures import side_items
 from .rule import Rule, Use, variables_of
 from .scope import lowered

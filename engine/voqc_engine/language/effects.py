@@ -3,10 +3,10 @@
 To an engine each is a named gate, and a bit is one more wire. No circuit can spell these names.
 """
 
-from ..circuit.angle import Angle
-from ..circuit.gates import GateList
-from ..circuit.kinds import CX, RZ, H, X
-from ..circuit.labels import BLANKS, Label
+from ..ir.angle import Angle
+from ..ir.gates import GateList
+from ..ir.kinds import CX, RZ, H, X
+from ..ir.labels import BLANKS, Label
 
 
 def stand_in(name: str, wires: int, angles: int = 0) -> Label:

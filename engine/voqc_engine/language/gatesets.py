@@ -4,10 +4,10 @@ import os
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ..circuit import library
-from ..circuit.angle import Angle
-from ..circuit.kinds import RZ
-from ..circuit.labels import Label
+from ..gates import library
+from ..ir.angle import Angle
+from ..ir.kinds import RZ
+from ..ir.labels import Label
 from ..support.cache import cached
 from ..support.errors import InputError, Place, unknown
 from ..support.files import bundled_files, bundled_folder, names_gate_set, read_text

@@ -3,8 +3,8 @@
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from ..circuit.labels import Label
-from ..circuit.library import standard_text
+from ..gates.library import standard_text
+from ..ir.labels import Label
 from ..support.cache import cached
 from ..support.errors import FalseRuleError, InputError
 from ..support.files import names_gate_set, read_text

@@ -3,9 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
-from ..circuit.angle import Angle
-from ..circuit.definition import check_shape
-from ..circuit.syntax import (
+from ..gates.definition import check_shape
+from ..gates.syntax import (
     Locator,
     angle_of,
     definition_of,
@@ -14,6 +13,7 @@ from ..circuit.syntax import (
     parsed,
     statements,
 )
+from ..ir.angle import Angle
 from ..support import limits
 from ..support.errors import InputError, Place
 from ..support.files import names_gate_set

@@ -1,6 +1,6 @@
 """A rule's sides, for drawing. A bit is one more row."""
 
-from ..circuit.drawing import CONTROL, Item, gate_item
+from ..gates.drawing import CONTROL, Item, gate_item
 from .effects import BORROW, MEASURE, ONE, RESET, ZERO
 from .rule import Line, Rule
 

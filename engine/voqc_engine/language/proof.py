@@ -13,8 +13,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from ..circuit.angle import PI, Angle
-from ..circuit.kinds import CX, RZ, H, X
+from ..ir.angle import PI, Angle
+from ..ir.kinds import CX, RZ, H, X
 from ..support import limits
 from .rule import Rule, Side, Step, variables_of
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from itertools import groupby, zip_longest
 from typing import Any, NamedTuple
 
-from ..circuit import library
-from ..circuit.angle import ZERO, Angle, angle_data, angle_from
-from ..circuit.gates import GateList
-from ..circuit.labels import Label
+from ..gates import library
+from ..ir.angle import ZERO, Angle, angle_data, angle_from
+from ..ir.gates import GateList
+from ..ir.labels import Label
 from ..support.errors import Place
 from .effects import BORROW, EFFECTS, FACTS, GUARDED, MEASURE
 

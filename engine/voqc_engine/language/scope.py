@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from ..circuit import library
-from ..circuit.angle import Angle
-from ..circuit.definition import KINDS, PRIMITIVES, Definition
-from ..circuit.gates import GateList
-from ..circuit.kinds import CX, RZ
-from ..circuit.labels import BLANKS, MOST_ANGLES, Label
-from ..circuit.lowering import lower
+from ..gates import library
+from ..gates.definition import KINDS, PRIMITIVES, Definition
+from ..gates.lowering import lower
+from ..ir.angle import Angle
+from ..ir.gates import GateList
+from ..ir.kinds import CX, RZ
+from ..ir.labels import BLANKS, MOST_ANGLES, Label
 from ..support import limits
 from ..support.errors import InputError, Place, unknown
 from .effects import BORROW, UNDER, ZERO

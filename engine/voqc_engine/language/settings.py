@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from ..circuit import library
-from ..circuit.cost import COSTS
-from ..circuit.labels import Label
+from ..gates import library
+from ..gates.cost import COSTS
+from ..ir.labels import Label
 from ..support.errors import InputError, Place, plural, unknown
 from .rule import gate_data
 

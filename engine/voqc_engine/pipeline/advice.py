@@ -1,7 +1,7 @@
 """What a run would have gained by leave to round a little."""
 
-from ..circuit.cost import tally
 from ..contract import Record, Settings
+from ..gates.cost import tally
 from ..report import Advice
 from .runner import Runner
 from .schedule import Order, Repeat, stages
@@ -20,7 +20,7 @@ def _has_slight_rotations(start: Version) -> bool:
     _, _, _, rotations, cx, t_gates, _ = tally(start.lowered.block)
     if not cx or rotations == t_gates:
         return False
-    from ..synthesis.pairs import near_cliffords
+    from ..passes.synthesis.pairs import near_cliffords
 
     slight = sum(
         len(near_cliffords(each.gates, 2 * _TINY[0])) for each in start.lowered.block.nested()

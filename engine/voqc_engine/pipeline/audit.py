@@ -2,13 +2,13 @@
 
 import time
 
-from ..circuit.evidence import EXPANSIONS
-from ..circuit.program import Program
 from ..contract import Record, Settings
+from ..ir.evidence import EXPANSIONS
+from ..ir.program import Program
 from ..support.errors import VerificationError
-from ..verifier.chain import Chain, Proof, Snapshot, beginning, together
 from ..verifier.effort import SECONDS, TOLERANCE, Effort, GivenUp, Watch, Wrong
-from ..verifier.names import as_printed
+from ..verifier.evidence.chain import Chain, Proof, Snapshot, beginning, together
+from ..verifier.evidence.names import as_printed
 from ..verifier.verdict import Verdict, rounded_up, undecided
 from .version import Version
 

@@ -2,19 +2,19 @@
 
 import time
 
-from ..circuit.block import Block
-from ..circuit.cost import written_counts, written_name, written_tally
-from ..circuit.evidence import Rounded, Tile, in_tiles
-from ..circuit.final import with_measurements_last
-from ..circuit.gates import GateList
-from ..circuit.labels import Label
-from ..circuit.program import Program
-from ..circuit.written import operations
+from ..engines.named.bounds import Fitter, is_within
+from ..gates.cost import written_counts, written_name, written_tally
+from ..ir.block import Block
+from ..ir.evidence import Rounded, Tile, in_tiles
+from ..ir.final import with_measurements_last
+from ..ir.gates import GateList
+from ..ir.labels import Label
+from ..ir.program import Program
+from ..ir.written import operations
 from ..language.gatesets import Fitting, GateSet
 from ..language.rule import Rule, Use
 from ..language.settings import APPROXIMATE, MERGE_ABOUT_X, MERGE_BLOCKS
-from ..named.bounds import Fitter, is_within
-from ..native.runs import gathered, merged
+from ..passes.native.runs import gathered, merged
 from ..support.errors import InputError
 from .run import Run
 from .runner import Runner
@@ -52,7 +52,7 @@ class _Translation:
         return self.rounded(version, in_tiles(before, merge, self.settings.verify))
 
     def approximated(self, version: Version) -> Version:
-        from ..cliffordt.approximation import Maker, in_clifford_t
+        from ..passes.cliffordt.approximation import Maker, in_clifford_t
 
         runner, epsilon = self.runner, self.settings.epsilon
         version = self.merged(version, FEWEST_ROTATIONS) if epsilon else version
@@ -64,7 +64,7 @@ class _Translation:
         return self.rounded(version, result)
 
     def exchanged(self, version: Version) -> Version:
-        from ..synthesis.blocks import with_pairs_gathered
+        from ..passes.synthesis.blocks import with_pairs_gathered
 
         exchanger = exchanger_of(self.gate_set)
         before, spans = with_pairs_gathered(version.lowered.block)

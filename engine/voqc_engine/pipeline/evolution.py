@@ -4,14 +4,14 @@ import os
 from collections.abc import Sequence
 from typing import NamedTuple, cast
 
-from ..circuit.block import Block
-from ..circuit.cost import COSTS
-from ..circuit.evidence import EXPANSIONS, Evidence, Ordered
-from ..circuit.gates import GateList
-from ..circuit.meanings import Formula, Term
-from ..circuit.program import Program
 from ..contract import Call, Record
-from ..freedoms.formulas import order_in, step_of, steps_of, tagged
+from ..gates.cost import COSTS
+from ..ir.block import Block
+from ..ir.evidence import EXPANSIONS, Evidence, Ordered
+from ..ir.gates import GateList
+from ..ir.meanings import Formula, Term
+from ..ir.program import Program
+from ..passes.freedoms.formulas import order_in, step_of, steps_of, tagged
 from ..steps import Resynthesis
 from ..support.files import bundled_folder
 from .registry import PASSES
@@ -33,8 +33,8 @@ class _Draft(NamedTuple):
 
 def _searched(run: Run, terms: Sequence[Term], blank: Program) -> list[GateList]:
     """Tagged steps, the best first. They get the budget of the schedule's longest resynthesis."""
-    from ..freedoms.ordering import drafts
-    from ..synthesis.resynthesis import resynthesize
+    from ..passes.freedoms.ordering import drafts
+    from ..passes.synthesis.resynthesis import resynthesize
 
     cost = COSTS["depth" if run.settings.cost.name == "depth" else "cx"]._replace(merges_runs=True)
     free = run.settings._replace(cost=cost, is_unordered=True)

@@ -6,10 +6,10 @@ repetition meets the start of the next, and the passes that follow can cancel th
 
 from collections.abc import Callable
 
-from ..circuit.block import Block, Loop, with_bodies
-from ..circuit.cost import tally
-from ..circuit.evidence import LOOPS, Evidence, Split
-from ..circuit.gates import GateList
+from ..gates.cost import tally
+from ..ir.block import Block, Loop, with_bodies
+from ..ir.evidence import LOOPS, Evidence, Split
+from ..ir.gates import GateList
 from .run import Run
 from .runner import Runner
 from .version import Version

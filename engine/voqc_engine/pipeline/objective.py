@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from ..circuit.cost import Cost, tally, written_depth, written_tally
-from ..circuit.pace import Pace, pace_of
 from ..contract import Settings
+from ..device.pace import Pace, pace_of
+from ..gates.cost import Cost, tally, written_depth, written_tally
 from .version import Version
 
 

@@ -2,11 +2,11 @@
 
 import time
 
-from ..circuit.builder import repeated
-from ..circuit.program import Header, Program
-from ..circuit.spares import without_spare_layouts
-from ..circuit.written import kept_pairs
 from ..contract import Record, Settings
+from ..gates.builder import repeated
+from ..ir.program import Header, Program
+from ..ir.spares import without_spare_layouts
+from ..ir.written import kept_pairs
 from ..report import Report
 from ..support.errors import VerificationError
 from .advice import advice_on_epsilon

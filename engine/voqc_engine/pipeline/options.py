@@ -80,7 +80,7 @@ class OptionReader:
                 raise node.error(unknown(name, node.value, option.choices))
             return node.value
         if option.kind == "device":
-            from ..routing.devices import device_from_node, named_device
+            from ..passes.routing.devices import device_from_node, named_device
 
             try:
                 is_name = isinstance(node.value, str)

@@ -40,14 +40,16 @@ _SPEND = {"spend": Option("number", 1, 0, 1)}
 _LOWER = {"lower": Option("flag", True)}
 _RULES = Option("rules")
 PASSES: dict[str, Pass] = {
-    "replace": _pass("rewriting.engines:replace", {"rules": _RULES, **_LOWER}, takes_effects=True),
+    "replace": _pass(
+        "engines.greedy.engines:replace", {"rules": _RULES, **_LOWER}, takes_effects=True
+    ),
     "propagate": _pass(
-        "rewriting.engines:propagate",
+        "engines.greedy.engines:propagate",
         {"rules": _RULES, "commute": Option("rules", []), **_LOWER},
         takes_effects=True,
     ),
     "saturate": _pass(
-        "search.saturate:saturate",
+        "engines.search.saturate:saturate",
         {
             "rules": _RULES,
             "commute": Option("rules", []),
@@ -62,7 +64,7 @@ PASSES: dict[str, Pass] = {
         },
     ),
     "walk": _pass(
-        "search.walk:walk",
+        "engines.search.walk:walk",
         {
             "rules": _RULES,
             "steps": Option("count", 2_000_000),
@@ -76,25 +78,27 @@ PASSES: dict[str, Pass] = {
         scrambles=True,
     ),
     "resynthesize": _pass(
-        "synthesis.resynthesis:resynthesize",
+        "passes.synthesis.resynthesis:resynthesize",
         _resynthesis(300_000_000, 20_000)
         | dict.fromkeys(("whole", "windows"), Option("flag", True)),
         scrambles=True,
     ),
     "resynthesize-cliffords": _pass(
-        "synthesis.resynthesis:resynthesize_cliffords",
+        "passes.synthesis.resynthesis:resynthesize_cliffords",
         _resynthesis(20_000_000, 20_000),
         scrambles=True,
     ),
     "use-zero-state": _pass(
-        "freedoms.start:use_zero_state",
+        "passes.freedoms.start:use_zero_state",
         _resynthesis(100_000_000, 20_000) | {"rotations": Option("flag", True)},
         scrambles=True,
     ),
-    "resynthesize-blocks": _pass("synthesis.blocks:resynthesize_blocks", _SPEND, scrambles=True),
-    "round-rotations": _pass("synthesis.blocks:round_rotations", _SPEND, scrambles=True),
+    "resynthesize-blocks": _pass(
+        "passes.synthesis.blocks:resynthesize_blocks", _SPEND, scrambles=True
+    ),
+    "round-rotations": _pass("passes.synthesis.blocks:round_rotations", _SPEND, scrambles=True),
     "reduce-t": _pass(
-        "cliffordt.reduction:reduce_t",
+        "passes.cliffordt.reduction:reduce_t",
         {
             "steps": Option("count", 400_000_000),
             "steps-per-gate": Option("count", 50_000, 0, 10**12),
@@ -103,32 +107,34 @@ PASSES: dict[str, Pass] = {
         },
         scrambles=True,
     ),
-    "order-for-depth": _pass("native.layering:order_for_depth", scrambles=True),
+    "order-for-depth": _pass("passes.native.layering:order_for_depth", scrambles=True),
     "lower": Pass(lambda circuit, _: circuit, {}),
-    "cancel-toffolis": _on_gates("native.toffolis:cancel_toffolis", takes_toffolis=True),
-    "merge-rotations": _on_gates("native.merging:merge_rotations"),
-    "fold-rotations": _pass("native.merging:fold_rotations"),
-    "merge-paulis": _pass("native.paulis:merge_paulis", {"gates": Option("count")}),
-    "float-rotations": _pass("native.rotations:float_rotations"),
-    "choose-toffolis": _pass("native.rotations:choose_toffolis"),
+    "cancel-toffolis": _on_gates("passes.native.toffolis:cancel_toffolis", takes_toffolis=True),
+    "merge-rotations": _on_gates("passes.native.merging:merge_rotations"),
+    "fold-rotations": _pass("passes.native.merging:fold_rotations"),
+    "merge-paulis": _pass("passes.native.paulis:merge_paulis", {"gates": Option("count")}),
+    "float-rotations": _pass("passes.native.rotations:float_rotations"),
+    "choose-toffolis": _pass("passes.native.rotations:choose_toffolis"),
     "drop-before-measure": _pass(
-        "effects.measured:drop_before_measure", _bundled("measure.rules"), takes_effects=True
+        "engines.effects.measured:drop_before_measure",
+        _bundled("measure.rules"),
+        takes_effects=True,
     ),
     "propagate-classical": _pass(
-        "effects.classical:propagate_classical",
+        "engines.effects.classical:propagate_classical",
         _bundled("classical.rules"),
         takes_effects=True,
         takes_names=True,
     ),
     "use-ancillas": _pass(
-        "ancillas.placing:use_ancillas",
+        "passes.ancillas.placing:use_ancillas",
         _bundled("ancillas.rules"),
         takes_effects=True,
         takes_names=True,
     ),
-    "absorb-swaps": _pass("routing.swaps:absorb_swaps"),
+    "absorb-swaps": _pass("passes.routing.swaps:absorb_swaps"),
     "route": _pass(
-        "routing.route:route",
+        "passes.routing.route:route",
         {
             "coupling": Option("device"),
             "layout": Option("layout"),
@@ -141,15 +147,17 @@ PASSES: dict[str, Pass] = {
     ),
 }
 GREEDY = PASSES["replace"], PASSES["propagate"]
-AS_WRITTEN = _pass("named.engine:rewrite_written", takes_names=True)  # their first half
-AS_STATED = _pass("effects.engine:rewrite_stated", takes_names=True)  # for rules with effects
+AS_WRITTEN = _pass("engines.named.engine:rewrite_written", takes_names=True)  # their first half
+AS_STATED = _pass(
+    "engines.effects.engine:rewrite_stated", takes_names=True
+)  # for rules with effects
 # The steps of a whole run, in their order. One that `drives` takes the run and follows other steps.
 STEPS: dict[str, Pass] = {
     "order-terms": _pass("pipeline.evolution:order_terms", drives=True),
-    "build-matrices": _pass("expansion.meanings:build_matrices", takes_names=True),
-    "use-clean-wires": _pass("expansion.controlled:use_clean_wires", takes_names=True),
-    "expand-controls": _pass("expansion.controlled:expand_controls", takes_names=True),
-    "light-cone": _pass("freedoms.cones:light_cone", takes_names=True),
+    "build-matrices": _pass("passes.expansion.meanings:build_matrices", takes_names=True),
+    "use-clean-wires": _pass("passes.expansion.controlled:use_clean_wires", takes_names=True),
+    "expand-controls": _pass("passes.expansion.controlled:expand_controls", takes_names=True),
+    "light-cone": _pass("passes.freedoms.cones:light_cone", takes_names=True),
     "split-loops": _pass("pipeline.loops:split_loops", drives=True),
     "optimize": _pass("pipeline.run:optimize", drives=True),
     "lower": PASSES["lower"],

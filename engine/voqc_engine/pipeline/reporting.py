@@ -6,11 +6,11 @@ from collections import Counter
 from typing import Any
 
 from .. import VERSION
-from ..circuit.block import Loop, Measure, Opaque
-from ..circuit.cost import counts, written_counts, written_name, written_tally
-from ..circuit.program import Program
-from ..circuit.timeline import timeline_of
-from ..circuit.usage import Usage
+from ..device.timeline import timeline_of
+from ..device.usage import Usage
+from ..gates.cost import counts, written_counts, written_name, written_tally
+from ..ir.block import Loop, Measure, Opaque
+from ..ir.program import Program
 from ..report import Report
 from .run import Run
 from .version import Version
@@ -35,7 +35,7 @@ def _expanded(run: Run) -> Version:
     )
     if clean is None or clean is run.inputs["expand-controls"]:
         return ends
-    from ..expansion import expanded
+    from ..passes.expansion import expanded
 
     return Version(expanded(clean.circuit))
 

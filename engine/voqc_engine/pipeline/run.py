@@ -3,11 +3,11 @@
 import time
 from typing import TYPE_CHECKING, cast
 
-from ..circuit.block import Block, bodies, with_bodies
-from ..circuit.final import with_measurements_last
-from ..circuit.gates import GateList
-from ..circuit.program import Program
 from ..contract import Call, Record, Settings
+from ..ir.block import Block, bodies, with_bodies
+from ..ir.final import with_measurements_last
+from ..ir.gates import GateList
+from ..ir.program import Program
 from ..report import Report
 from ..support.errors import InputError
 from .runner import Runner
@@ -81,8 +81,8 @@ class Run:
         usual = schedule.routed if routing else schedule.order
         if not (first := next((stage for stage in stages(usual) if stage.action.routes), None)):
             return usual
-        from ..routing.route import fits_as_it_is
-        from ..routing.swaps import absorbed
+        from ..passes.routing.route import fits_as_it_is
+        from ..passes.routing.swaps import absorbed
 
         if not fits_as_it_is(start.lowered, cast("RouteOptions", {**first.options, **routing})):
             return usual

@@ -4,9 +4,9 @@ import math
 import time
 from typing import cast
 
-from ..circuit.evidence import Evidence
-from ..circuit.program import Program
 from ..contract import Call, Record, Settings
+from ..ir.evidence import Evidence
+from ..ir.program import Program
 from ..report import Counts, PassRun
 from ..support.errors import InputError
 from ..verifier.effort import TOLERANCE

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Container
 from typing import Any, NamedTuple
 
-from ..circuit.cost import Cost, Weights
 from ..contract import Option, Pass
+from ..gates.cost import Cost, Weights
 from ..language.rule import Rule
 from ..support import limits
 from ..support.document import Node, read_document
@@ -180,6 +180,8 @@ class _Orders:
     def choice(self, keys: dict[str, Node]) -> Choice:
         if (fact := keys["if"].text("if")) not in FACTS:
             raise keys["if"].error(unknown("fact", fact, FACTS))
+        if len(keys) == 1:
+            raise keys["if"].error("a choice needs 'then' or 'else'")
         return Choice(fact, [self.read(keys[k]) if k in keys else [] for k in ("then", "else")])
 
     def group(self, item: Node) -> Order:

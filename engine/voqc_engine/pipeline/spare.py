@@ -8,8 +8,8 @@ of those never cost more.
 import math
 from collections.abc import Iterator
 
-from ..circuit.block import Loop, Phase
-from ..circuit.cost import tally
+from ..gates.cost import tally
+from ..ir.block import Loop, Phase
 from ..language.settings import APPROXIMATE
 from ..support import limits
 from ..support.errors import InputError

@@ -5,23 +5,23 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ..circuit import library
-from ..circuit.angle import Angle
-from ..circuit.census import census
-from ..circuit.cost import COSTS, Cost, is_pair
-from ..circuit.gates import GateList
-from ..circuit.labels import Label
-from ..circuit.lowering import lower
-from ..circuit.written import tally
+from ..engines.named.engine import Engine, engine_for
+from ..gates import library
+from ..gates.cost import COSTS, Cost, is_pair
+from ..gates.lowering import lower
+from ..ir.angle import Angle
+from ..ir.census import census
+from ..ir.gates import GateList
+from ..ir.labels import Label
+from ..ir.written import tally
 from ..language.gatesets import Fitting, GateSet
 from ..language.rule import Rule
 from ..language.settings import APPROXIMATE, MERGE, MERGE_ABOUT_X, MERGE_BLOCKS
-from ..named.engine import Engine, engine_for
-from ..native.runs import gathered, merged
+from ..passes.native.runs import gathered, merged
 from ..support.errors import InputError
 
 if TYPE_CHECKING:
-    from ..synthesis.exchanges import Exchanger
+    from ..passes.synthesis.exchanges import Exchanger
 
 FEWEST_ROTATIONS = 4  # in a run that is worth merging before it is approximated
 _SAMPLES_OF_LONG, _SAMPLE = 8, 4000  # how many, and the gates in each
@@ -38,7 +38,7 @@ def engine_of(rules: Sequence[Rule]) -> Engine:
 
 
 def exchanger_of(gate_set: GateSet) -> "Exchanger":
-    from ..synthesis.exchanges import Exchanger, size_of
+    from ..passes.synthesis.exchanges import Exchanger, size_of
 
     if found := next(filter(size_of, gate_set.labels.values()), None):
         return Exchanger(found)

@@ -2,11 +2,11 @@
 
 from functools import cached_property
 
-from ..circuit.cost import block_depth, counts
-from ..circuit.evidence import Evidence
-from ..circuit.lowering import lower
-from ..circuit.program import Program
-from ..circuit.usage import Usage
+from ..device.usage import Usage
+from ..gates.cost import block_depth, counts
+from ..gates.lowering import lower
+from ..ir.evidence import Evidence
+from ..ir.program import Program
 
 
 def lowered(circuit: Program) -> Program:

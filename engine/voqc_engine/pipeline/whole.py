@@ -2,14 +2,14 @@
 
 from functools import cache
 
-from ..circuit import library
-from ..circuit.angle import Angle
-from ..circuit.block import Block, Compound, with_bodies
-from ..circuit.gates import GateList
-from ..circuit.kinds import CCX, CCZ
-from ..circuit.labels import Label
-from ..circuit.program import Program
-from ..circuit.written import extents, note_at, noted, tally
+from ..gates import library
+from ..ir.angle import Angle
+from ..ir.block import Block, Compound, with_bodies
+from ..ir.gates import GateList
+from ..ir.kinds import CCX, CCZ
+from ..ir.labels import Label
+from ..ir.program import Program
+from ..ir.written import extents, note_at, noted, tally
 from ..language.gatesets import GateSet
 from .translation import Price, cost_of
 

@@ -33,7 +33,7 @@ def _code_stamp() -> bytes:
     engine = os.path.dirname(os.path.dirname(__file__))
     stamps = sorted(
         (entry.name, entry.stat().st_mtime_ns)
-        for part in ("circuit", "language", "rewriting", "search", "support")
+        for part in ("ir", "gates", "language", "engines/greedy", "engines/search", "support")
         for entry in os.scandir(os.path.join(engine, part))
         if entry.name.endswith((".py", ".lark"))
     )

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import count
 
-from ..circuit.block import ENDLESS, Barrier, Block, Compound, Control, Opaque, Phase
-from ..circuit.gates import GateList
-from ..circuit.program import Program
+from ..ir.block import ENDLESS, Barrier, Block, Compound, Control, Opaque, Phase
+from ..ir.gates import GateList
+from ..ir.program import Program
 from ..support.errors import InputError
 from .effort import Effort, Finding, GivenUp, OutOfTime
-from .structure import Moves, compare_programs
+from .prove.structure import Moves, compare_programs
 from .verdict import Verdict, equal, undecided
 
 _ROUNDING = 1e-3  # a difference below this may be a rounding of angles, so it is called no proof
@@ -53,7 +53,7 @@ def _forms(
     """With what known values make needless left out of one, the other, or both."""
     if not zero_state and all(isinstance(f, Barrier) for f in [*first.fences, *second.fences]):
         return
-    from .known import simplified
+    from .prove.known import simplified
 
     mine, theirs = (simplified(block, zero_state, effort) for block in (first, second))
     changes = not _is_same(mine, first), not _is_same(theirs, second)
@@ -66,8 +66,8 @@ def _forms(
 
 
 def _from_zero() -> tuple[Callable[[Block, Block, Moves, Effort], Finding], ...]:
-    from .stabilizers import compare_stabilizers
-    from .states import compare_from_zero
+    from .prove.stabilizers import compare_stabilizers
+    from .prove.states import compare_from_zero
 
     return compare_from_zero, compare_stabilizers
 
@@ -117,7 +117,7 @@ class _Comparison:
         return equal(finding, how, self.effort.tolerance)
 
     def simulated(self, only_witness: bool = False) -> Verdict:
-        from .trial import Trial
+        from .simulate.trial import Trial
 
         mine, theirs = self.mine, self.theirs
         fences = [*mine.all_fences(), *theirs.all_fences()]

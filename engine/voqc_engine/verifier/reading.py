@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
-from ..circuit.block import Measure, Reset, bits_written
-from ..circuit.program import Program, Register
-from ..circuit.strings import bits_of
+from ..ir.block import Measure, Reset, bits_written
+from ..ir.program import Program, Register
+from ..ir.strings import bits_of
 from .compare import compare, logical_qubits, unplaced
 from .effort import Effort
 from .verdict import Verdict, undecided

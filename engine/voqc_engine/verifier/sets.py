@@ -4,8 +4,8 @@ from typing import Any
 
 import cython
 from cython.cimports.libc.string import memcpy
-from cython.cimports.voqc_engine.circuit.bits import lowest
-from cython.cimports.voqc_engine.circuit.gate import Word
+from cython.cimports.voqc_engine.ir.bits import lowest
+from cython.cimports.voqc_engine.ir.gate import Word
 
 
 def members(bits: Any) -> list[int]:

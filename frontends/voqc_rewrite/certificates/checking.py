@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from voqc_engine.circuit.block import Phase
-from voqc_engine.circuit.program import Program
-from voqc_engine.circuit.spares import without_spare_layouts
+from voqc_engine.ir.block import Phase
+from voqc_engine.ir.program import Program
+from voqc_engine.ir.spares import without_spare_layouts
 from voqc_engine.support.errors import InputError, Place
-from voqc_engine.verifier.chain import Chain, Link, Proof, Snapshot, beginning, together
 from voqc_engine.verifier.compare import logical_qubits, unplaced
 from voqc_engine.verifier.effort import Effort, Wrong
+from voqc_engine.verifier.evidence.chain import Chain, Link, Proof, Snapshot, beginning, together
+from voqc_engine.verifier.evidence.wellformed import fault_in
 from voqc_engine.verifier.verdict import Verdict, rounded_up, undecided
-from voqc_engine.verifier.wellformed import fault_in
 
 from ..choices import Choices
 from .reading import read_certificate
@@ -24,7 +24,7 @@ def _begun(
     """A certificate from before format 7 has no expansions. The usual ones are made and checked."""
     rounds, zero_state = proof.expansions, choices.zero_state
     if not rounds and any(circuit.block.compounds()):
-        from voqc_engine.expansion import expansions
+        from voqc_engine.passes.expansion import expansions
 
         whole = {f.qubits for f in proof.steps[0].circuit.block.fences if isinstance(f, Phase)}
         rounds = expansions(circuit, zero_state, whole.__contains__ if whole else None)[1]

@@ -4,9 +4,9 @@ import json
 from fractions import Fraction
 from typing import Any
 
-from voqc_engine.circuit import evidence
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import (
+from voqc_engine.ir import evidence
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.block import (
     Barrier,
     Block,
     Branch,
@@ -18,16 +18,16 @@ from voqc_engine.circuit.block import (
     Phase,
     Reset,
 )
-from voqc_engine.circuit.conditions import OPERATORS, Condition
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.kinds import FENCE
-from voqc_engine.circuit.listing import from_listing
-from voqc_engine.circuit.program import Header, Program
+from voqc_engine.ir.conditions import OPERATORS, Condition
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.kinds import FENCE
+from voqc_engine.ir.listing import from_listing
+from voqc_engine.ir.program import Header, Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 from voqc_engine.support.files import read_utf8
-from voqc_engine.verifier.chain import Proof, Snapshot
-from voqc_engine.verifier.wellformed import check_entries
+from voqc_engine.verifier.evidence.chain import Proof, Snapshot
+from voqc_engine.verifier.evidence.wellformed import check_entries
 
 from ..qasm.verbatim import Pragma
 from .sealing import FORMAT, KIND, PHASE, digest

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from voqc_engine.circuit.angle import Angle, angle_data
-from voqc_engine.circuit.block import (
+from voqc_engine.ir.angle import Angle, angle_data
+from voqc_engine.ir.block import (
     Barrier,
     Block,
     Branch,
@@ -16,11 +16,11 @@ from voqc_engine.circuit.block import (
     Phase,
     Reset,
 )
-from voqc_engine.circuit.evidence import Built, Controlled, Exchange, Expansion, Phased, Turn
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.listing import listed
+from voqc_engine.ir.evidence import Built, Controlled, Exchange, Expansion, Phased, Turn
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.listing import listed
 from voqc_engine.support.errors import InputError
-from voqc_engine.verifier.chain import Proof, Snapshot
+from voqc_engine.verifier.evidence.chain import Proof, Snapshot
 
 from ..qasm.verbatim import Pragma
 from .sealing import FORMAT, KIND, PHASE, digest, encoded

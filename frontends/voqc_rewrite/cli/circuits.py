@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from functools import partial
 
-from voqc_engine.circuit.program import Program
+from voqc_engine.ir.program import Program
 from voqc_engine.support.files import write_whole
 
 from ..choices import Choices
@@ -36,7 +36,7 @@ def verify(options: Namespace) -> int:
 
 
 def draw(options: Namespace) -> int:
-    from voqc_engine.circuit.drawing import circuit_items, draw_svg, draw_text
+    from voqc_engine.gates.drawing import circuit_items, draw_svg, draw_text
 
     output = options.output or ""
     is_svg = options.format == "svg" or (not options.format and output.lower().endswith(".svg"))

@@ -5,16 +5,16 @@ import sys
 import time
 from argparse import Namespace
 
-from voqc_engine.circuit.lowering import lower
 from voqc_engine.contract import Record
-from voqc_engine.discovery.finder import Finder
-from voqc_engine.discovery.listing import listing
-from voqc_engine.discovery.words import alphabet
-from voqc_engine.expansion import expanded
+from voqc_engine.engines.discovery.finder import Finder
+from voqc_engine.engines.discovery.listing import listing
+from voqc_engine.engines.discovery.words import alphabet
+from voqc_engine.gates.lowering import lower
 from voqc_engine.language.loading import load_rules
 from voqc_engine.language.parser import parse_file
 from voqc_engine.language.rule import Rule
 from voqc_engine.language.scope import Scope
+from voqc_engine.passes.expansion import expanded
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, plural
 from voqc_engine.support.files import read_text, write_whole

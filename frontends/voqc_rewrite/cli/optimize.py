@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from typing import NamedTuple
 
-from voqc_engine.circuit.program import Program
 from voqc_engine.contract import Record
+from voqc_engine.ir.program import Program
 from voqc_engine.report import Failure, Report
 from voqc_engine.support.errors import Error, InputError, plural
 from voqc_engine.support.files import make_folder, write_whole

@@ -5,7 +5,7 @@ import sys
 from argparse import Namespace
 from itertools import groupby
 
-from voqc_engine.circuit.drawing import draw_text
+from voqc_engine.gates.drawing import draw_text
 from voqc_engine.language.checker import check_files
 from voqc_engine.language.loading import load_rules
 from voqc_engine.language.pictures import side_items
@@ -46,7 +46,7 @@ def check(options: Namespace) -> int:
         print(file)
         print(table([(f"  {r.place.line}:", r.name, _proved(r)) for r in rules], 3))
     if options.redundant:
-        from voqc_engine.search.redundancy import redundant_rules
+        from voqc_engine.engines.search.redundancy import redundant_rules
 
         redundant = redundant_rules([rule for rule in found.proved if not rule.lines])
         for rule in redundant:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 from importlib import import_module
 
-from voqc_engine.circuit.program import Program
+from voqc_engine.ir.program import Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, unknown
 from voqc_engine.support.files import read_utf8
@@ -81,7 +81,7 @@ def write(
     path: str = "",
 ) -> Iterable[bytes]:
     """The text in chunks. `warn` hears, before this returns, of all that had to go."""
-    from voqc_engine.expansion import expanded
+    from voqc_engine.passes.expansion import expanded
 
     from ..qasm.writer import write_circuit
 

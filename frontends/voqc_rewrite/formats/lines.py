@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from voqc_engine.circuit.block import Block
-from voqc_engine.circuit.program import Header, Lines, Program
+from voqc_engine.ir.block import Block
+from voqc_engine.ir.program import Header, Lines, Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, unknown
 

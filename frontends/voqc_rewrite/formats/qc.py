@@ -7,12 +7,12 @@ from contextlib import nullcontext
 from fractions import Fraction
 from typing import NamedTuple
 
-from voqc_engine.circuit.angle import PI, Angle
-from voqc_engine.circuit.block import Barrier, Loop, Measure, Opaque, Reset, fence_qubits
-from voqc_engine.circuit.builder import Builder
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.kinds import CCX, CCZ, CX, RZ, H, X
-from voqc_engine.circuit.program import Lines, Program
+from voqc_engine.gates.builder import Builder
+from voqc_engine.ir.angle import PI, Angle
+from voqc_engine.ir.block import Barrier, Loop, Measure, Opaque, Reset, fence_qubits
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.kinds import CCX, CCZ, CX, RZ, H, X
+from voqc_engine.ir.program import Lines, Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, plural
 

@@ -10,11 +10,11 @@ from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
-from voqc_engine.circuit.angle import PI, Angle
-from voqc_engine.circuit.block import Block, Branch, Fence, Measure, Reset
-from voqc_engine.circuit.builder import Builder
-from voqc_engine.circuit.conditions import Condition
-from voqc_engine.circuit.program import Lines, Program
+from voqc_engine.gates.builder import Builder
+from voqc_engine.ir.angle import PI, Angle
+from voqc_engine.ir.block import Block, Branch, Fence, Measure, Reset
+from voqc_engine.ir.conditions import Condition
+from voqc_engine.ir.program import Lines, Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 

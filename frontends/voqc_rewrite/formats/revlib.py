@@ -2,9 +2,9 @@
 
 import re
 
-from voqc_engine.circuit.angle import PI, Angle
-from voqc_engine.circuit.builder import Builder
-from voqc_engine.circuit.program import Lines, Program
+from voqc_engine.gates.builder import Builder
+from voqc_engine.ir.angle import PI, Angle
+from voqc_engine.ir.program import Lines, Program
 from voqc_engine.support.errors import InputError, plural
 
 from .lines import Source, count_of, numbered, program, shown, wire

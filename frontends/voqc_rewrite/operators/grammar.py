@@ -14,7 +14,7 @@ from collections.abc import Hashable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from voqc_engine.circuit.angle import Angle
+from voqc_engine.ir.angle import Angle
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from numbers import Integral
 from typing import Any
 
-from voqc_engine.circuit.angle import Angle
+from voqc_engine.ir.angle import Angle
 from voqc_engine.support.errors import InputError
 
 from ..sdks import Bridge

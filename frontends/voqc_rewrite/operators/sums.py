@@ -3,8 +3,8 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.strings import String
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.strings import String
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Hashable
 from typing import Any
 
-from voqc_engine.circuit.angle import Angle
+from voqc_engine.ir.angle import Angle
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 from voqc_engine.support.files import read_utf8

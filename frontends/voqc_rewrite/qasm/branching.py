@@ -1,6 +1,6 @@
 """The expression that an `if` tests, as a condition on bits."""
 
-from voqc_engine.circuit.conditions import OPERATORS, Condition
+from voqc_engine.ir.conditions import OPERATORS, Condition
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, unknown
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import product
 
-from voqc_engine.circuit.conditions import Condition, bits_read, evaluate
+from voqc_engine.ir.conditions import Condition, bits_read, evaluate
 from voqc_engine.support.errors import InputError
 
 Spans = Mapping[tuple[int, int], str]  # registers by first bit and size

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from voqc_engine.circuit import builder, library
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import Barrier, Block, Opaque
-from voqc_engine.circuit.definition import check_shape
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.labels import BLANKS, MOST_ANGLES, MOST_QUBITS, Label
-from voqc_engine.circuit.program import Header, Program
-from voqc_engine.circuit.written import noted
+from voqc_engine.gates import builder, library
+from voqc_engine.gates.definition import check_shape
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.block import Barrier, Block, Opaque
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.labels import BLANKS, MOST_ANGLES, MOST_QUBITS, Label
+from voqc_engine.ir.program import Header, Program
+from voqc_engine.ir.written import noted
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, unknown
 
@@ -311,7 +311,7 @@ def _if_small(block: Block) -> Block:
     """
     if block.gates.width > 3 or not any(block.compounds()):
         return block
-    from voqc_engine.expansion import expanded
+    from voqc_engine.passes.expansion import expanded
 
     return expanded(Program(Header.plain(block.gates.width, 0), block)).block
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 
-from voqc_engine.circuit.angle import PI, Angle
+from voqc_engine.ir.angle import PI, Angle
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, unknown
 

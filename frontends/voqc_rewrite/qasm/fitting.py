@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import (
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.block import (
     Barrier,
     Block,
     Branch,
@@ -13,9 +13,9 @@ from voqc_engine.circuit.block import (
     bodies,
     with_bodies,
 )
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.program import Program
-from voqc_engine.circuit.written import kept_labels, outside_kept
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.program import Program
+from voqc_engine.ir.written import kept_labels, outside_kept
 from voqc_engine.support.errors import InputError
 
 from .dialects import Dialect

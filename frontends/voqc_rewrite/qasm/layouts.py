@@ -2,7 +2,7 @@
 
 import re
 
-from voqc_engine.circuit.program import Program, Register
+from voqc_engine.ir.program import Program, Register
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, plural
 

@@ -1,6 +1,6 @@
 # A gate of a template, whose angle is linear in the blanks.
 
-from voqc_engine.circuit.gate cimport Gate
+from voqc_engine.ir.gate cimport Gate
 
 cdef enum:
     MOST_BLANKS = 8

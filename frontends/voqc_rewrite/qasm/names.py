@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from itertools import starmap
 
-from voqc_engine.circuit.angle import Angle, Rational
+from voqc_engine.ir.angle import Angle, Rational
 from voqc_engine.support.errors import InputError
 
 from .expressions import CONSTANTS

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.conditions import OPERATORS
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.conditions import OPERATORS
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, plural, unknown
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import cython
 from cython.cimports.libc.string import memcpy
-from cython.cimports.voqc_engine.circuit.arena import Arena
-from cython.cimports.voqc_engine.circuit.decimals import Decimal, decimal_of, may_snap
-from cython.cimports.voqc_engine.circuit.gate import FENCE, RZ, Gate, Word, eighths
-from cython.cimports.voqc_engine.circuit.gates import GateList
-from cython.cimports.voqc_engine.circuit.notes import Operation, advance, wire_of
-from cython.cimports.voqc_engine.circuit.remainders import add_angle
+from cython.cimports.voqc_engine.ir.gate import FENCE, RZ, Gate, Word, eighths
+from cython.cimports.voqc_engine.ir.gates import GateList
+from cython.cimports.voqc_engine.ir.notes import Operation, advance, wire_of
+from cython.cimports.voqc_engine.ir.remainders import add_angle
+from cython.cimports.voqc_engine.support.arena import Arena
+from cython.cimports.voqc_engine.support.decimals import Decimal, decimal_of, may_snap
 
-from voqc_engine.circuit.library import KIND_NAMES, ROTATION_NAMES
+from voqc_engine.gates.library import KIND_NAMES, ROTATION_NAMES
 
 from .dialects import Dialect
 

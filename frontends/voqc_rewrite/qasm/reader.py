@@ -6,11 +6,11 @@ from collections import ChainMap
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from voqc_engine.circuit import library
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.labels import BLANKS
-from voqc_engine.circuit.program import Program
+from voqc_engine.gates import library
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.labels import BLANKS
+from voqc_engine.ir.program import Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 from voqc_engine.support.files import read_utf8

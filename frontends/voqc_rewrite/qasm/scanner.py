@@ -10,8 +10,8 @@ from typing import Any
 
 import cython
 from cython.cimports.libc.string import memchr
-from cython.cimports.voqc_engine.circuit.decimals import Decimal
-from cython.cimports.voqc_engine.circuit.gates import GateList
+from cython.cimports.voqc_engine.ir.gates import GateList
+from cython.cimports.voqc_engine.support.decimals import Decimal
 from cython.cimports.voqc_rewrite.qasm.linear import MOST_BLANKS
 from cython.cimports.voqc_rewrite.qasm.templates import Template, read_decimal
 

@@ -4,7 +4,7 @@ from collections import ChainMap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from voqc_engine.circuit.program import Register
+from voqc_engine.ir.program import Register
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, unknown
 

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 
-from voqc_engine.circuit import conditions
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import (
+from voqc_engine.gates.builder import Builder
+from voqc_engine.ir import conditions
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.block import (
     Barrier,
     Block,
     Branch,
@@ -16,9 +17,8 @@ from voqc_engine.circuit.block import (
     Reset,
     bits_written,
 )
-from voqc_engine.circuit.builder import Builder
-from voqc_engine.circuit.program import Header, Program, Register
-from voqc_engine.circuit.strings import everything_on
+from voqc_engine.ir.program import Header, Program, Register
+from voqc_engine.ir.strings import everything_on
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 

@@ -1,9 +1,9 @@
 # What the scanner sees of templates.py.
 
-from voqc_engine.circuit.arena cimport Arena
-from voqc_engine.circuit.decimals cimport Decimal
-from voqc_engine.circuit.gate cimport Gate
-from voqc_engine.circuit.gates cimport GateList
+from voqc_engine.support.arena cimport Arena
+from voqc_engine.support.decimals cimport Decimal
+from voqc_engine.ir.gate cimport Gate
+from voqc_engine.ir.gates cimport GateList
 from voqc_rewrite.qasm.linear cimport Linear
 
 cdef const unsigned char* read_decimal(const unsigned char* at, Decimal* value) noexcept

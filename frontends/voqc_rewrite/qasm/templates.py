@@ -5,8 +5,11 @@ The reader expands `u3(#, pi, #)` once, with symbols for the blanks. A template 
 """
 
 import cython
-from cython.cimports.voqc_engine.circuit.arena import Arena
-from cython.cimports.voqc_engine.circuit.decimals import (
+from cython.cimports.voqc_engine.ir.gate import CCX, NOTE, RZ, Gate
+from cython.cimports.voqc_engine.ir.gates import GateList
+from cython.cimports.voqc_engine.ir.remainders import add_angle
+from cython.cimports.voqc_engine.support.arena import Arena
+from cython.cimports.voqc_engine.support.decimals import (
     Decimal,
     halve,
     is_in_range,
@@ -14,13 +17,10 @@ from cython.cimports.voqc_engine.circuit.decimals import (
     negated,
     plus,
 )
-from cython.cimports.voqc_engine.circuit.gate import CCX, NOTE, RZ, Gate
-from cython.cimports.voqc_engine.circuit.gates import GateList
-from cython.cimports.voqc_engine.circuit.remainders import add_angle
 from cython.cimports.voqc_rewrite.qasm.linear import Linear
 
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.labels import BLANKS
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.labels import BLANKS
 
 _MOST_TIMES = 64
 

@@ -8,7 +8,7 @@ import struct
 from fractions import Fraction
 from typing import NamedTuple
 
-from voqc_engine.circuit.angle import PI, Angle, Rational
+from voqc_engine.ir.angle import PI, Angle, Rational
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 

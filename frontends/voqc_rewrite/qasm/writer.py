@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import (
+from voqc_engine.device.usage import Usage
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.block import (
     Barrier,
     Block,
     Branch,
@@ -16,12 +17,11 @@ from voqc_engine.circuit.block import (
     bits_written,
     fence_qubits,
 )
-from voqc_engine.circuit.census import census
-from voqc_engine.circuit.conditions import Condition, bits_read
-from voqc_engine.circuit.labels import Label
-from voqc_engine.circuit.program import Header, Program
-from voqc_engine.circuit.usage import Usage
-from voqc_engine.circuit.written import kept_labels
+from voqc_engine.ir.census import census
+from voqc_engine.ir.conditions import Condition, bits_read
+from voqc_engine.ir.labels import Label
+from voqc_engine.ir.program import Header, Program
+from voqc_engine.ir.written import kept_labels
 from voqc_engine.support.errors import InputError
 
 from . import conditions

@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 from qiskit.circuit import ParameterExpression
 
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.program import free_name
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.program import free_name
 
 from ..sdks.numbers import FLOAT_NOISE, as_float, radians, total
 

@@ -10,10 +10,10 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import PassManager, PassManagerConfig, TransformationPass, TranspilerError
 from qiskit.transpiler.passes.utils import control_flow
 
-from voqc_engine.circuit.cost import counts
-from voqc_engine.circuit.device import Device
-from voqc_engine.circuit.program import Program
-from voqc_engine.expansion import expanded
+from voqc_engine.gates.cost import counts
+from voqc_engine.ir.device import Device
+from voqc_engine.ir.program import Program
+from voqc_engine.passes.expansion import expanded
 from voqc_engine.support.errors import InputError
 
 from ..choices import Choices

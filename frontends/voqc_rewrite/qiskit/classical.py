@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 from qiskit.circuit import Bit, ClassicalRegister, Clbit, QuantumCircuit
 from qiskit.circuit.classical import expr, types
 
-from voqc_engine.circuit.conditions import Condition
-from voqc_engine.circuit.program import free_name
+from voqc_engine.ir.conditions import Condition
+from voqc_engine.ir.program import free_name
 
 Test: TypeAlias = expr.Expr | Clbit | ClassicalRegister | tuple[Clbit | ClassicalRegister, int]
 _OPERATORS = {

@@ -10,8 +10,9 @@ from qiskit.circuit import CircuitInstruction, QuantumCircuit, QuantumRegister
 from qiskit.circuit.library import RZGate, get_standard_gate_name_mapping
 from qiskit.transpiler import Layout, TranspileLayout
 
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import (
+from voqc_engine.gates.library import KIND_NAMES, ROTATION_NAMES, expand
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.block import (
     Barrier,
     Block,
     Branch,
@@ -25,12 +26,11 @@ from voqc_engine.circuit.block import (
     fence_qubits,
     has_exit,
 )
-from voqc_engine.circuit.kinds import FENCE, RZ
-from voqc_engine.circuit.labels import Label
-from voqc_engine.circuit.library import KIND_NAMES, ROTATION_NAMES, expand
-from voqc_engine.circuit.program import Header, Layouts, Program, free_name
-from voqc_engine.circuit.spares import added_registers
-from voqc_engine.circuit.written import operations, outside_kept
+from voqc_engine.ir.kinds import FENCE, RZ
+from voqc_engine.ir.labels import Label
+from voqc_engine.ir.program import Header, Layouts, Program, free_name
+from voqc_engine.ir.spares import added_registers
+from voqc_engine.ir.written import operations, outside_kept
 
 from ..sdks import Stay
 from .importing import Carried, Flow, Handling, Import

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from qiskit import circuit as qiskit
 from qiskit.exceptions import QiskitError
 
-from voqc_engine.circuit import builder, library
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import (
+from voqc_engine.gates import builder, library
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.block import (
     EXITS,
     Barrier,
     Block,
@@ -26,11 +26,11 @@ from voqc_engine.circuit.block import (
     bits_used,
     spanned,
 )
-from voqc_engine.circuit.conditions import Condition
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.labels import BLANKS
-from voqc_engine.circuit.meanings import Matrix, Product, State
-from voqc_engine.circuit.program import Header, Program, Register
+from voqc_engine.ir.conditions import Condition
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.labels import BLANKS
+from voqc_engine.ir.meanings import Matrix, Product, State
+from voqc_engine.ir.program import Header, Program, Register
 from voqc_engine.support import limits
 
 from ..qasm.templates import Template

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from qiskit import circuit as qiskit
 from qiskit.circuit import library
 
-from voqc_engine.circuit.controls import MANY
+from voqc_engine.gates.controls import MANY
 
 _PLAINLY_CONTROLLED = (
     *(qiskit.ControlledGate, library.MCXGate, library.MCPhaseGate, library.MCU1Gate),

@@ -4,7 +4,7 @@ from itertools import groupby
 
 from qiskit.circuit import QuantumCircuit, Qubit
 
-from voqc_engine.circuit.program import Header, Program, Register
+from voqc_engine.ir.program import Header, Program, Register
 
 from ..pairs import Pair
 from .exporting import with_identifiers

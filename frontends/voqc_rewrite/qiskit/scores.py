@@ -9,12 +9,12 @@ from functools import cached_property, total_ordering
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 from qiskit.transpiler import Target
 
-from voqc_engine.circuit.block import Barrier, Block, Control, Measure, Reset
-from voqc_engine.circuit.device import Device
-from voqc_engine.circuit.kinds import CX, X
-from voqc_engine.circuit.pace import UNTIMED
-from voqc_engine.circuit.timeline import VIRTUAL, timeline_of
-from voqc_engine.circuit.usage import loss
+from voqc_engine.device.pace import UNTIMED
+from voqc_engine.device.timeline import VIRTUAL, timeline_of
+from voqc_engine.device.usage import loss
+from voqc_engine.ir.block import Barrier, Block, Control, Measure, Reset
+from voqc_engine.ir.device import Device
+from voqc_engine.ir.kinds import CX, X
 
 from .targets import device_of, figure, living
 

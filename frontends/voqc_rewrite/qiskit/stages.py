@@ -18,7 +18,7 @@ from qiskit.transpiler.passes import CheckMap, ElidePermutations, SetLayout
 from qiskit.transpiler.preset_passmanagers.common import generate_embed_passmanager
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
-from voqc_engine.circuit.device import Device
+from voqc_engine.ir.device import Device
 
 from . import usual
 from .attempts import Attempts

@@ -9,8 +9,8 @@ from typing import Any
 from qiskit.circuit import Gate
 from qiskit.transpiler import CouplingMap, Target
 
-from voqc_engine.circuit.device import Device, Edge, Noise, Timing, decay_rate
-from voqc_engine.routing.devices import filled
+from voqc_engine.ir.device import Device, Edge, Noise, Timing, decay_rate
+from voqc_engine.passes.routing.devices import filled
 
 # Our gate sets, each with the gates that a target must have. The first is on two qubits.
 _ANY_ANGLE = {

@@ -19,10 +19,10 @@ from qiskit.transpiler.preset_passmanagers.plugin import (
     PassManagerStagePlugin,
 )
 
-from voqc_engine.circuit.device import Device
-from voqc_engine.expansion import expanded
+from voqc_engine.ir.device import Device
+from voqc_engine.passes.expansion import expanded
+from voqc_engine.passes.routing.route import better_parts
 from voqc_engine.pipeline.version import lowered
-from voqc_engine.routing.route import better_parts
 from voqc_engine.steps import RouteOptions
 
 from ..choices import Choices, Path

@@ -8,9 +8,10 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from voqc_engine.circuit.program import Header, Layouts, Program
+from voqc_engine.ir.program import Header, Layouts, Program
 from voqc_engine.support.errors import Error, InputError
 
+from ..foreign import is_from
 from ..pairs import Pair
 
 if TYPE_CHECKING:

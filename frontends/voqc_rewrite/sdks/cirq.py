@@ -14,8 +14,9 @@ from typing import Any
 import cirq
 import numpy as np
 
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import (
+from voqc_engine.gates.builder import Builder
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.block import (
     Block,
     Branch,
     Compound,
@@ -25,11 +26,10 @@ from voqc_engine.circuit.block import (
     Opaque,
     Reset,
 )
-from voqc_engine.circuit.builder import Builder
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.meanings import Matrix, State
-from voqc_engine.circuit.program import Header, Layouts, Program, free_name
-from voqc_engine.circuit.written import outside_kept
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.meanings import Matrix, State
+from voqc_engine.ir.program import Header, Layouts, Program, free_name
+from voqc_engine.ir.written import outside_kept
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 

@@ -4,8 +4,8 @@ from collections.abc import Hashable, Sequence
 from numbers import Integral
 from typing import Any
 
-from voqc_engine.circuit.device import Device
-from voqc_engine.circuit.program import Program
+from voqc_engine.ir.device import Device
+from voqc_engine.ir.program import Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
@@ -75,8 +75,8 @@ def places_of(
         return None
     if is_from("pytket", qubits[0], "UnitID"):
         return places
-    from voqc_engine.expansion import expanded
-    from voqc_engine.routing.blocks import meeting
+    from voqc_engine.passes.expansion import expanded
+    from voqc_engine.passes.routing.blocks import meeting
 
     pairs = meeting(expanded(circuit).block) if max(places) >= len(places) else None
     return (

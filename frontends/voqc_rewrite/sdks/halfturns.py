@@ -6,8 +6,8 @@ from typing import Any
 
 import sympy
 
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.program import free_name
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.program import free_name
 from voqc_engine.support.errors import InputError
 
 from .numbers import as_float, radians

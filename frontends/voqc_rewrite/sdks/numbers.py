@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from voqc_engine.circuit.angle import PI, Angle
+from voqc_engine.ir.angle import PI, Angle
 from voqc_engine.support.errors import InputError
 
 FLOAT_NOISE = 1e-12  # radians; the SDKs' own passes leave this much on multiples of π/4

@@ -15,8 +15,9 @@ import pennylane as qml
 from pennylane.operation import Operator
 from pennylane.ops import Adjoint, Conditional, Controlled
 
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import (
+from voqc_engine.gates.builder import Builder, inverse
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.block import (
     Block,
     Branch,
     Compound,
@@ -26,12 +27,11 @@ from voqc_engine.circuit.block import (
     Reset,
     bodies,
 )
-from voqc_engine.circuit.builder import Builder, inverse
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.meanings import Matrix, State
-from voqc_engine.circuit.program import Header, Layouts, Program
-from voqc_engine.circuit.strings import String, everything_on
-from voqc_engine.matrices.unitaries import MOST_QUBITS
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.meanings import Matrix, State
+from voqc_engine.ir.program import Header, Layouts, Program
+from voqc_engine.ir.strings import String, everything_on
+from voqc_engine.passes.matrices.unitaries import MOST_QUBITS
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 

@@ -8,7 +8,8 @@ from pytket import Circuit, OpType
 from pytket.circuit import Bit, CircBox, Node, Op, Qubit, UnitID
 from pytket.passes import AutoRebase, DecomposeBoxes
 
-from voqc_engine.circuit.block import (
+from voqc_engine.gates.builder import Builder
+from voqc_engine.ir.block import (
     Barrier,
     Block,
     Branch,
@@ -19,12 +20,11 @@ from voqc_engine.circuit.block import (
     Opaque,
     Reset,
 )
-from voqc_engine.circuit.builder import Builder
-from voqc_engine.circuit.final import split_final_measurements
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.meanings import Matrix, State
-from voqc_engine.circuit.program import Header, Layouts, Program, free_name
-from voqc_engine.matrices.unitaries import MOST_QUBITS
+from voqc_engine.ir.final import split_final_measurements
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.meanings import Matrix, State
+from voqc_engine.ir.program import Header, Layouts, Program, free_name
+from voqc_engine.passes.matrices.unitaries import MOST_QUBITS
 from voqc_engine.support import limits
 
 from ..pairs import ELSEWHERE, Pair, extra_wires

@@ -7,20 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from voqc_engine.circuit import library
-from voqc_engine.circuit.angle import Angle
-from voqc_engine.circuit.block import Block, Branch, Control, Fence, Opaque
-from voqc_engine.circuit.builder import Builder
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.kinds import FENCE, RZ
-from voqc_engine.circuit.labels import Label
-from voqc_engine.circuit.program import Header, Program, free_name
-from voqc_engine.circuit.spares import added_registers
-from voqc_engine.circuit.written import operations, outside_kept
-from voqc_engine.matrices.dense import NOISE
-from voqc_engine.matrices.unitaries import MOST_QUBITS
+from voqc_engine.gates import library
+from voqc_engine.gates.builder import Builder
+from voqc_engine.ir.angle import Angle
+from voqc_engine.ir.block import Block, Branch, Control, Fence, Opaque
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.kinds import FENCE, RZ
+from voqc_engine.ir.labels import Label
+from voqc_engine.ir.program import Header, Program, free_name
+from voqc_engine.ir.spares import added_registers
+from voqc_engine.ir.written import operations, outside_kept
+from voqc_engine.passes.matrices.dense import NOISE
+from voqc_engine.passes.matrices.unitaries import MOST_QUBITS
 from voqc_engine.support.errors import InputError
-from voqc_engine.verifier.semantics import unitary
+from voqc_engine.verifier.simulate.semantics import unitary
 
 from .numbers import radians
 
@@ -81,7 +81,7 @@ def plain_gates(block: Block | None) -> GateList | None:
     """An SDK's own decomposition as a definition, if it is one of gates alone."""
     if block is None or not block.is_gates:
         return None
-    from voqc_engine.expansion import expanded
+    from voqc_engine.passes.expansion import expanded
 
     return expanded(Program(Header.plain(block.gates.width, 0), block)).block.gates.bare()
 

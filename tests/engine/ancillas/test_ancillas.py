@@ -15,7 +15,7 @@ from qiskit.quantum_info import Operator, Statevector
 import oracle
 import voqc_rewrite as vr
 from oracle import ROOT, gates, in_qiskit, seeds
-from voqc_engine.ancillas.products import Span, fewest
+from voqc_engine.passes.ancillas.products import Span, fewest
 
 FAULT_TOLERANT = {"basis": "clifford+t", "epsilon": 0.01}
 

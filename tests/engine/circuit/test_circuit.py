@@ -6,7 +6,7 @@ from hypothesis import given
 
 import voqc_rewrite as vr
 from oracle import gates, matrix, random_circuit, same_matrix, seeds
-from voqc_engine.circuit.drawing import circuit_items, draw_svg, draw_text
+from voqc_engine.gates.drawing import circuit_items, draw_svg, draw_text
 from voqc_rewrite.circuit import unwrap
 
 

@@ -9,9 +9,9 @@ from qiskit.quantum_info import Operator, Statevector, random_statevector
 
 import voqc_rewrite as vr
 from oracle import HEADER3, built, matrix
-from voqc_engine.circuit import controls
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.kinds import CX, RZ, H, X
+from voqc_engine.gates import controls
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.kinds import CX, RZ, H, X
 
 BASES = {
     "x": gates.XGate(),

@@ -5,7 +5,7 @@ from qiskit.quantum_info import Operator
 
 import voqc_rewrite as vr
 from oracle import matrix
-from voqc_engine.circuit.library import GATES, usual_name
+from voqc_engine.gates.library import GATES, usual_name
 
 QISKIT = {name: gate.base_class for name, gate in get_standard_gate_name_mapping().items()}
 QISKIT |= {"c3x": C3XGate, "c4x": C4XGate, "c3sqrtx": QISKIT["c3sx"], "rc3x": QISKIT["rcccx"]}

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 
 import voqc_rewrite as vr
 from oracle import HEADER3, gates, matrix, quick_default, random_circuit, seeds
-from voqc_engine.circuit.kinds import H
-from voqc_engine.cliffordt import grid
+from voqc_engine.ir.kinds import H
+from voqc_engine.passes.cliffordt import grid
 
 NAMES = {"h", "x", "z", "s", "sdg", "t", "tdg", "cx"}
 

@@ -17,10 +17,10 @@ from oracle import (
     seeds,
     toffoli_circuit,
 )
-from voqc_engine.cliffordt import cubic, layers
-from voqc_engine.cliffordt.flips import Flips
-from voqc_engine.cliffordt.points import Search
-from voqc_engine.cliffordt.vectors import odd_ones
+from voqc_engine.passes.cliffordt import cubic, layers
+from voqc_engine.passes.cliffordt.flips import Flips
+from voqc_engine.passes.cliffordt.points import Search
+from voqc_engine.passes.cliffordt.vectors import odd_ones
 
 BRIEF = "reduce-t, steps: 20000000"
 

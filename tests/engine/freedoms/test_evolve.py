@@ -18,8 +18,8 @@ from scipy.linalg import expm
 import oracle
 import voqc_rewrite as vr
 from oracle import seeds
-from voqc_engine.circuit.strings import String
-from voqc_engine.freedoms import trotter
+from voqc_engine.ir.strings import String
+from voqc_engine.passes.freedoms import trotter
 from voqc_rewrite.qiskit import transpile
 
 

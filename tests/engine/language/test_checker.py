@@ -9,8 +9,8 @@ from qiskit.quantum_info import Operator
 
 import voqc_rewrite as vr
 from oracle import ROOT, seeds
-from voqc_engine.circuit.kinds import CX, RZ
-from voqc_engine.circuit.library import KIND_NAMES
+from voqc_engine.gates.library import KIND_NAMES
+from voqc_engine.ir.kinds import CX, RZ
 from voqc_engine.language.checker import check_files, check_text
 from voqc_engine.language.proof import derive_phase
 from voqc_engine.language.rule import Step

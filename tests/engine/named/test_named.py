@@ -11,7 +11,7 @@ from qiskit.quantum_info import Operator
 
 import voqc_rewrite as vr
 from oracle import HEADER, ROOT, gates, matrix, read, same_matrix, schedule, seeds
-from voqc_engine.circuit.library import GATES
+from voqc_engine.gates.library import GATES
 
 BUNDLED = (
     "propagate, rules: [named.rules, cancel-single.rules, cancel-cx.rules],"

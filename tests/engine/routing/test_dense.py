@@ -20,9 +20,9 @@ from oracle import (
     schedule,
     seeds,
 )
-from voqc_engine.circuit.kinds import RZ, H, X
-from voqc_engine.routing.devices import named_device
-from voqc_engine.routing.words import as_turns
+from voqc_engine.ir.kinds import RZ, H, X
+from voqc_engine.passes.routing.devices import named_device
+from voqc_engine.passes.routing.words import as_turns
 
 NETWORKS = "route, networks: true"
 
@@ -83,7 +83,7 @@ def mixed(seed, size, has_fences):
 
 
 def always_weave(monkeypatch):
-    monkeypatch.setattr("voqc_engine.routing.route._RESYNTHESIS", 1e6)
+    monkeypatch.setattr("voqc_engine.passes.routing.route._RESYNTHESIS", 1e6)
 
 
 @given(seeds)

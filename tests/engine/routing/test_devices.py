@@ -21,7 +21,7 @@ from oracle import (
     seeds,
     short,
 )
-from voqc_engine.routing.devices import named_device
+from voqc_engine.passes.routing.devices import named_device
 
 
 def device(edges, **keys):

@@ -25,7 +25,7 @@ from oracle import (
     seeds,
     short,
 )
-from voqc_engine.routing.devices import named_device
+from voqc_engine.passes.routing.devices import named_device
 
 TENERIFE = {(1, 0), (2, 0), (2, 1), (3, 2), (3, 4), (4, 2)}
 EDGES = {

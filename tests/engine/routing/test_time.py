@@ -14,8 +14,8 @@ from qiskit.transpiler import CouplingMap
 
 import voqc_rewrite as vr
 from oracle import HEADER3, ROOT, gates, layers, quick_default, seeds
-from voqc_engine.routing.devices import named_device
-from voqc_engine.routing.shapes import islands
+from voqc_engine.passes.routing.devices import named_device
+from voqc_engine.passes.routing.shapes import islands
 from voqc_rewrite.qiskit.scores import Score
 
 PINNED = ROOT / "tests" / "formats" / "5"

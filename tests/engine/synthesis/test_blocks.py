@@ -8,7 +8,7 @@ from qiskit.quantum_info import Operator
 
 import voqc_rewrite as vr
 from oracle import HEADER3, built, gates, matrix, random_circuit, schedule, seeds
-from voqc_engine.synthesis import blocks
+from voqc_engine.passes.synthesis import blocks
 
 EDGES = [0, math.pi / 2, 1e-13, 1e-8, 1e-4, math.pi / 2 - 1e-9, math.pi / 4, 0.3, -0.3, 1.1]
 

@@ -147,22 +147,14 @@ def test_the_walks_outputs_are_proved(seed):
 
 
 def test_the_verifier_imports_no_engine_or_pass():
-    for path in (ROOT / "engine" / "voqc_engine" / "verifier").glob("*.py"):
+    for path in (ROOT / "engine" / "voqc_engine" / "verifier").rglob("*.py"):
         modules = [
             n.module or ""
             for n in ast.walk(ast.parse(path.read_text()))
             if isinstance(n, ast.ImportFrom)
         ]
         used = {part for module in modules for part in module.split(".")}
-        assert not used & {
-            "rewriting",
-            "native",
-            "search",
-            "routing",
-            "pipeline",
-            "language",
-            "synthesis",
-        }, path
+        assert not used & {"engines", "passes", "pipeline", "language"}, path
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 6])

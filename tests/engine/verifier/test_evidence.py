@@ -11,14 +11,14 @@ from hypothesis import given, settings
 
 import voqc_rewrite as vr
 from oracle import matrix, random_circuit, schedule, seeds, toffoli_circuit
-from voqc_engine.circuit.block import Block
-from voqc_engine.circuit.evidence import EXCHANGES, FOLDS, TILES, Merge, Turn
-from voqc_engine.circuit.kinds import RZ
 from voqc_engine.contract import Record
-from voqc_engine.verifier.chain import Chain
+from voqc_engine.ir.block import Block
+from voqc_engine.ir.evidence import EXCHANGES, FOLDS, TILES, Merge, Turn
+from voqc_engine.ir.kinds import RZ
 from voqc_engine.verifier.effort import Effort
-from voqc_engine.verifier.layers import as_clifford
-from voqc_engine.verifier.moving import merged
+from voqc_engine.verifier.evidence.chain import Chain
+from voqc_engine.verifier.evidence.moving import merged
+from voqc_engine.verifier.prove.layers import as_clifford
 from voqc_rewrite.choices import Choices
 from voqc_rewrite.circuit import unwrap, wrap
 from voqc_rewrite.job import Job

@@ -10,18 +10,18 @@ from qiskit.quantum_info import random_statevector, random_unitary
 
 import voqc_rewrite as vr
 from oracle import ROOT, matrix, read
-from voqc_engine.circuit import controls
-from voqc_engine.circuit.angle import PI, Angle
-from voqc_engine.circuit.block import Block, Phase
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.kinds import CX, RZ, H, X
-from voqc_engine.circuit.program import Header, Program
-from voqc_engine.circuit.written import noted
-from voqc_engine.expansion import controlled, meanings
+from voqc_engine.gates import controls
+from voqc_engine.ir.angle import PI, Angle
+from voqc_engine.ir.block import Block, Phase
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.kinds import CX, RZ, H, X
+from voqc_engine.ir.program import Header, Program
+from voqc_engine.ir.written import noted
+from voqc_engine.passes.expansion import controlled, meanings
 from voqc_engine.pipeline import basis, evolution
 from voqc_engine.support.errors import VerificationError
-from voqc_engine.verifier.diagrams import is_phase
 from voqc_engine.verifier.effort import Effort
+from voqc_engine.verifier.evidence.diagrams import is_phase
 from voqc_rewrite.circuit import wrap
 
 HEAD = 'OPENQASM 3.0; include "stdgates.inc"; qubit[9] q; '
@@ -177,7 +177,7 @@ def test_a_certificate_holds_only_for_what_was_written(run):
     ("name", "options"),
     [
         ("expanded", {"zero_state": True}),
-        ("whole", {}),
+        ("whole", {"epsilon": 0.01}),
         ("formula", {"duration": 0.3, "steps": 2}),
     ],
 )
@@ -187,3 +187,16 @@ def test_the_pinned_certificates_still_check(name, options):
     second, proof = folder / f"{name}.out.qasm", folder / f"{name}.json"
     assert vr.verify(first, second, certificate=proof, **options)
     assert read(second.read_text()).size()
+
+
+@pytest.mark.parametrize("spare", [0, 1, 3, 60])
+def test_each_construction_is_proved_and_no_lost_gate_is_missed(spare):
+    dice = np.random.default_rng(spare)
+    for size in range(2, 36, 4):
+        for angle, is_turn in (PI, False), (Angle.of(0.3), False), (Angle.of(0.3), True):
+            phase = Phase(angle, (*range(size),), is_turn)
+            pieces = controls.pieces_of(phase, range(size, size + spare))
+            assert is_phase(phase, pieces, (), Effort()), (size, angle, is_turn)
+            outer, inner = pieces.pop()
+            pieces.append((outer, inner.without([int(dice.integers(len(inner)))])))
+            assert not is_phase(phase, pieces, (), Effort())

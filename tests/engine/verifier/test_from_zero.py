@@ -9,10 +9,10 @@ from qiskit.quantum_info import Pauli
 import oracle
 import voqc_rewrite as vr
 from oracle import seeds
-from voqc_engine.verifier.cones import seen_part
 from voqc_engine.verifier.effort import Effort, Watch
-from voqc_engine.verifier.stabilizers import compare_stabilizers
-from voqc_engine.verifier.states import compare_from_zero
+from voqc_engine.verifier.evidence.cones import seen_part
+from voqc_engine.verifier.prove.stabilizers import compare_stabilizers
+from voqc_engine.verifier.prove.states import compare_from_zero
 from voqc_rewrite.circuit import unwrap, wrap
 
 EFFORT = Effort(0, float("inf"), Watch())

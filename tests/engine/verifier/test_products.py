@@ -8,8 +8,8 @@ import pytest
 
 import voqc_rewrite as vr
 from oracle import ROOT
-from voqc_engine.verifier import products
 from voqc_engine.verifier.effort import Effort
+from voqc_engine.verifier.evidence import products
 from voqc_engine.verifier.sets import members
 
 

@@ -9,12 +9,12 @@ import pytest
 import oracle
 import voqc_rewrite as vr
 from oracle import gates
-from voqc_engine.circuit.block import Block
-from voqc_engine.circuit.evidence import ANCILLAS
-from voqc_engine.circuit.gates import GateList
-from voqc_engine.circuit.kinds import CCX, CX, FENCE, RZ, H, X
-from voqc_engine.verifier.ancillas import compare_with_ancillas
+from voqc_engine.ir.block import Block
+from voqc_engine.ir.evidence import ANCILLAS
+from voqc_engine.ir.gates import GateList
+from voqc_engine.ir.kinds import CCX, CX, FENCE, RZ, H, X
 from voqc_engine.verifier.effort import Effort
+from voqc_engine.verifier.evidence.ancillas import compare_with_ancillas
 from voqc_rewrite.certificates.reading import read_certificate
 from voqc_rewrite.certificates.sealing import digest
 from voqc_rewrite.circuit import wrap

@@ -1,1 +1,0 @@
-"""Circuits, their gates and their exact angles."""

@@ -1,0 +1,1 @@
+"""The engines, which apply whatever rules they are given."""

@@ -1,0 +1,1 @@
+"""The one form of a program: exact angles, lists of gates, blocks and their header."""

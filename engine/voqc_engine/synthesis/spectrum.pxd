@@ -1,8 +1,0 @@
-# What kak.py finds out about a two-qubit unitary.
-
-from voqc_engine.circuit.matrices cimport Complex
-
-cdef struct Spectrum:
-    Complex magic[16]   # the matrix in the magic basis, with determinant 1
-    double vectors[16]  # in columns, a real eigenbasis of its transpose times itself
-    Complex values[4]

@@ -1,0 +1,1 @@
+"""Checking each step of a run by the evidence that its pass gives."""

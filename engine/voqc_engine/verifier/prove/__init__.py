@@ -1,0 +1,1 @@
+"""Proving two programs equal with no evidence, in exact arithmetic and at any width."""

@@ -1,0 +1,1 @@
+"""Multiplying small circuits out, and running them, in floating point."""

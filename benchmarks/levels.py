@@ -31,7 +31,7 @@ def _plot(points: dict[str, tuple[float, float]], path: object) -> None:
             label = name.replace("level", "ours").replace(" ", ", level ")
             axes.annotate(label, point, xytext=(6, 6), textcoords="offset points", color=colour)
     axes.set(
-        xscale="log", xlabel="seconds for all circuits", ylabel="cz gates, over Qiskit's level 2"
+        xscale="log", xlabel="time, over Qiskit's level 2", ylabel="cz gates, over Qiskit's level 2"
     )
     axes.margins(0.2, 0.15)
     figure.savefig(path, metadata={"Date": None})
@@ -75,17 +75,17 @@ def levels(bench: Bench) -> Iterator[str]:
             found[name] = result.count_ops()["cz"], seconds, Score(result, None).layers
         rows.append(found)
         yield row(
-            case.name, *("{0:,} in {2:,}, {1:.1f} s".format(*each) for each in found.values())
+            case.name, *("{0:,} in {2:,}, {1:.2f} s".format(*each) for each in found.values())
         )
     points = {
         name: (
-            sum(each[name][1] for each in rows),
+            geometric_mean(each[name][1] / each[_BASE][1] for each in rows),
             geometric_mean(each[name][0] / each[_BASE][0] for each in rows),
         )
         for name in (_RUNS if rows else ())
     }
     yield row("gates, geometric mean", *(f"{gates:.3f}×" for _, gates in points.values()))
-    yield row("time in all", *(f"{each / points[_BASE][0]:.2f}×" for each, _ in points.values()))
+    yield row("time, geometric mean", *(f"{each:.2f}×" for each, _ in points.values()))
     yield from ("", tiny)
     for what, column in (("gates", 0), ("layers", 2)) if rows else ():
         ratios = [each["level 3"][column] / each["Qiskit 3"][column] for each in rows]

@@ -47,6 +47,8 @@ parts:
   gentle:     [written, single, round, cx, single, blocks, depth]
   # What can be seen only while Toffolis and other named gates are whole.
   whole:      [classical, written, toffolis]
+  # Swaps become changes of names, where the qubits may end permuted.
+  relabel:    [{if: relabel, then: [swaps]}]
   # Moves rotations to where they merge, and cancels the CNOTs that this lays bare. With
   # --zero-state, it then leaves out what the start makes needless.
   gather:     [float, cx, choose, paulis, round, start]
@@ -68,7 +70,7 @@ parts:
         - [use: paper]
         - [use: gentle]
         - [depth]
-        - [use: whole, pairs, single, measured, fold, use: gather, use: search, use: finish]
+        - [use: whole, use: relabel, pairs, single, measured, fold, use: gather, use: search, use: finish]
     - depth
   # The searches can scatter the interactions of a circuit, so it is routed both as it came and after them.
   with-swaps:
@@ -84,7 +86,9 @@ parts:
 
 order: [use: as-they-stand]
 routed:
-  - {if: fits, then: [route, use: as-they-stand], else: [use: with-swaps]}
+  - if: joined
+    then: [use: as-they-stand, route, single]
+    else: [{if: fits, then: [route, use: as-they-stand], else: [use: with-swaps]}]
 
 # With --ancillas, this is also tried on the input, with more and more spare qubits.
 spare: [raised, use: whole, gadgets, single, cx, merge, single]

@@ -9,7 +9,8 @@ passes:
 parts:
   as-they-stand:
     - best:
-        - [classical, toffolis, single, measured, merge, cx, paulis, round, start, depth, network, single, blocks, depth]
+        - [classical, toffolis, use: relabel, single, measured, merge, cx, paulis, round, start, depth, network,
+           single, blocks, depth]
         - [single, cx]
   with-swaps: [classical, toffolis, swaps, single, measured, round, state, cx, blocks, route, cx, depth,
                network, single, blocks, depth]

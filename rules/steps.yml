@@ -8,6 +8,7 @@ steps:
   - split-loops
   - optimize           # the schedule's `order`, or its `routed` on a device
   - lower
+  - {if: relabel, then: [absorb-swaps]}
   - tidy               # empty branches go, and the last measurements come last
   - {if: ancillas, then: [try-ancillas]}
   - {if: basis, then: [translate]}

@@ -19,12 +19,16 @@ print(json.dumps({n: m.__file__ for n, m in sys.modules.items() if n.startswith(
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "most"), [("4/exact", [], 9000), ("7/expanded", ["--zero-state"], 9500)]
+    ("name", "options", "most"),
+    [(None, [], 9000), ("4/exact", [], 9800), ("7/expanded", ["--zero-state"], 9500)],
 )
-def test_a_certificate_is_checked_by_few_lines_and_no_pass(name, options, most):
+def test_a_certificate_is_checked_by_few_lines_and_no_pass(command, name, options, most):
     first, second, proof = (
         f"{ROOT}/tests/formats/{name}{end}" for end in (".qasm", ".out.qasm", ".json")
     )
+    if name is None:
+        first, second, proof = f"{ROOT}/examples/toffoli_chain.qasm", "out.qasm", "proof.json"
+        assert command("--certificate", proof, "-o", second, first)[0] == 0
     command = [sys.executable, "-c", SCRIPT, "verify", first, second, "--certificate", proof]
     for _ in "cold", "warm":
         printed = subprocess.check_output([*command, *options], text=True)

@@ -47,6 +47,7 @@ class Settings(NamedTuple):
     ancillas: int = 0  # the most qubits that the run may add
     room: int = 0  # how many of those the present attempt may
     measures: bool = True  # and whether it may add measurements
+    relabels: bool = False  # the qubits may end permuted, even with no device
     advises: bool = True  # the report will be read
     is_guarded: bool = False  # no cost was named, so the result may not be worse in any main count
 

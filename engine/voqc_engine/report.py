@@ -58,6 +58,7 @@ class Report(TypedDict):
     initial_layout: NotRequired[list[int]]
     final_layout: NotRequired[list[int]]
     success: NotRequired[float]
+    kinds_of_layer: NotRequired[int]
     duration: NotRequired[float]  # in seconds
     explanation: NotRequired[list[str]]
     bound: NotRequired[float]

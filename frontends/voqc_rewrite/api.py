@@ -81,8 +81,20 @@ class _Task:
     """One circuit with its own job, which may have a layout and observables; and the way back."""
 
     def __init__(
-        self, job: Job, circuit: Program, bridge: sdks.Bridge | None, observables: Any
+        self,
+        job: Job,
+        circuit: Program,
+        bridge: sdks.Bridge | None,
+        observables: Any,
+        certifies: bool = False,
     ) -> None:
+        """pytket's implicit permutation is set aside, unless something in the run depends on it."""
+        choices = job.choices
+        is_seen = (
+            job.settings.routing or choices.relabel or choices.repeat or observables is not None
+        )
+        if not (is_seen or certifies) and (aside := getattr(bridge, "without_permutation", None)):
+            circuit = aside()
         self.circuit, self.bridge, self.observed = circuit, bridge, None
         self.job = sdks.job_for(bridge, job, circuit) if bridge else job
         if observables is not None:
@@ -183,6 +195,7 @@ def optimize(
     observables: Any = None,
     ancillas: int = 0,
     measure: bool = True,
+    relabel: bool = False,
 ) -> Result:
     """Optimize a circuit. The arguments are the command's options; docs/api.md has the details."""
     verify = verify or certificate is not None
@@ -191,7 +204,7 @@ def optimize(
 
     def optimized(source: Source, run: Callable[..., tuple[Program, Report]] = Job.run) -> Result:
         deadline, record = job.deadline(), Record()
-        task = _Task(job, *_read(source), observables)
+        task = _Task(job, *_read(source), observables, certificate is not None)
         found = run(task.job, task.circuit, deadline, record)
         _write_certificate(certificate, record)
         return task.result(*found)

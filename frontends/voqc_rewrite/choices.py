@@ -41,6 +41,7 @@ class Choices(NamedTuple):
     outcomes_only: bool = False
     ancillas: int = 0
     measure: bool = True
+    relabel: bool = False
 
 
 def checked(choices: Choices) -> Choices:
@@ -62,4 +63,6 @@ def checked(choices: Choices) -> Choices:
         raise InputError(f"time must be a positive number of seconds, not {choices.time}")
     if choices.epsilon is not None and not 0 <= choices.epsilon <= 2:
         raise InputError(f"epsilon must be a distance from 0 to 2, not {choices.epsilon}")
+    if choices.relabel and choices.ancillas:
+        raise InputError("cannot relabel a circuit that may get ancillas: give only one of the two")
     return choices

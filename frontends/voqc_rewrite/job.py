@@ -12,6 +12,7 @@ from voqc_engine.ir.device import Device
 from voqc_engine.ir.kinds import CX, RZ, H, X
 from voqc_engine.ir.program import Header, Program
 from voqc_engine.language.gatesets import GateSet, load_gate_set
+from voqc_engine.language.settings import MIRROR
 from voqc_engine.pipeline.optimizer import optimize_circuit
 from voqc_engine.pipeline.schedule import load_schedule, stages
 from voqc_engine.report import Report
@@ -92,6 +93,8 @@ class Job:
         routes = routing or any(stage.action.routes for stage in stages(self.schedule.order))
         named = COSTS[choices.cost] if choices.cost else self.schedule.cost
         gate_set = load_gate_set(os.fspath(choices.basis))
+        if routes:
+            gate_set = gate_set._replace(steps=tuple(s for s in gate_set.steps if s != MIRROR))
         goal = "cx" if routes and gate_set.goal == "gates" else gate_set.goal
         cost = named or COSTS[goal or "gates"]
         if not _is_lowered(gate_set):
@@ -113,6 +116,7 @@ class Job:
             reads=() if choices.outcomes_only else None,
             ancillas=choices.ancillas,
             measures=choices.measure,
+            relabels=choices.relabel and not routing,
             advises=advises,
             is_guarded=self.schedule.is_guarded
             and goal in ("gates", "cx")

@@ -13,7 +13,12 @@ _SCHEDULES = [Path(__file__).parents[1] / "brief.yaml"] * 6 + ["quick.yaml", "na
 # The pairs that are refused on purpose. Any other refusal is a fault.
 REFUSALS = (
     *("cannot express", "--epsilon", "stays as it is, as", "nothing is read", "cannot route"),
-    *("only a circuit of gates alone", "a certificate cannot", "cannot add ancillas"),
+    *(
+        "only a circuit of gates alone",
+        "a certificate cannot",
+        "cannot add ancillas",
+        "cannot relabel",
+    ),
     *(
         "a label may go by the order",
         "and it has a parameter here",
@@ -36,6 +41,7 @@ def drawn(dice: random.Random, front: Front, folder: Path) -> dict[str, Any]:
         (0.4, "basis", dice.choice(_BASES)),
         (0.3, "zero_state", True),
         (0.2, "outcomes_only", True),
+        (0.15, "relabel", True),
         (0.15, "repeat", dice.choice([1, 2, 3, 7])),
         (0.15, "epsilon", dice.choice([1e-3, 0.02])),
         (0.2, "ancillas", dice.randint(1, 2)),

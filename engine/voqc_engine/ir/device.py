@@ -93,6 +93,11 @@ class Device:
         return any(edge[::-1] not in self.edges for edge in self.edges)
 
     @cached_property
+    def is_all_joined(self) -> bool:
+        live = self.size - len(self.dead)
+        return sum(map(len, self.neighbours)) == live * (live - 1)
+
+    @cached_property
     def edge_bits(self) -> bytes:
         """Bit number control * size + target is set for each edge."""
         bits = bytearray(self.size * self.size // 8 + 1)

@@ -1,6 +1,6 @@
 """The engine's circuit: a block, with its registers and names."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .block import Block
@@ -77,6 +77,14 @@ class Program(NamedTuple):
 
     def with_header(self, **changes: Any) -> "Program":
         return Program(self.header._replace(**changes), self.block)
+
+    def ending_on(self, places: Sequence[int]) -> "Program":
+        """With the layouts that say that what ended on each wire now ends on its place."""
+        start = range(self.num_qubits)
+        first, last = self.header.layouts or (start, start)
+        if not self.header.layouts and [*places] == [*start]:
+            return self
+        return self.with_header(layouts=((*first,), (*(places[place] for place in last),)))
 
     def after_layouts(self, earlier: Layouts | None) -> "Program":
         """For the result on an input that was routed: with layouts from the qubits before that."""

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 
 # The steps that are not rules.
 MERGE, MERGE_ABOUT_X, MERGE_BLOCKS = "merge-runs", "merge-runs-x", "merge-blocks"
-APPROXIMATE, FIT = "approximate", "fit-angles"
-NATIVE_STEPS = MERGE, MERGE_ABOUT_X, MERGE_BLOCKS, APPROXIMATE, FIT
+APPROXIMATE, FIT, MIRROR = "approximate", "fit-angles", "mirror-gates"
+NATIVE_STEPS = MERGE, MERGE_ABOUT_X, MERGE_BLOCKS, APPROXIMATE, FIT, MIRROR
 _MOST_COST = 1e6
 
 

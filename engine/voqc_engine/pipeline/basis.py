@@ -13,7 +13,7 @@ from ..ir.program import Program
 from ..ir.written import operations
 from ..language.gatesets import Fitting, GateSet
 from ..language.rule import Rule, Use
-from ..language.settings import APPROXIMATE, MERGE_ABOUT_X, MERGE_BLOCKS
+from ..language.settings import APPROXIMATE, MERGE_ABOUT_X, MERGE_BLOCKS, MIRROR
 from ..passes.native.runs import gathered, merged
 from ..support.errors import InputError
 from .run import Run
@@ -79,6 +79,16 @@ class _Translation:
             return result, moved
 
         return self.rounded(version, in_tiles(before, merge, self.settings.verify))
+
+    def mirrored(self, version: Version) -> Version:
+        """Qubits that are a machine's own must keep their partners."""
+        from ..passes.synthesis.mirrors import mirrored
+
+        header = version.circuit.header
+        if header.device or header.pinned or header.is_placed:
+            return version
+        is_free = self.settings.relabels and not header.keeps_order
+        return self.runner.after(version, mirrored(version.lowered, not is_free), _MADE_BY)
 
     def fitted(self, version: Version, rules: tuple[Rule, ...], is_counted: bool) -> Version:
         fitter = Fitter(self.gate_set.bounds, rules)
@@ -146,6 +156,8 @@ class _Translation:
                 version = self.rewritten(version, step, is_counted)
             elif step == APPROXIMATE:
                 version = self.approximated(version)
+            elif step == MIRROR:
+                version = self.mirrored(version)
             elif step == MERGE_BLOCKS:
                 version = self.exchanged(version)
             else:

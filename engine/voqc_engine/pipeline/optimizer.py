@@ -27,6 +27,9 @@ def _check_coupling(circuit: Program) -> None:
 def optimize_circuit(
     circuit: Program, schedule: Schedule, settings: Settings, record: Record, deadline: float | None
 ) -> tuple[Program, Report]:
+    is_unseen = settings.reads == () and not (circuit.header.reads or circuit.header.is_placed)
+    if is_unseen and not (settings.routing or settings.ancillas):  # only the bits are read
+        settings = settings._replace(relabels=True)
     started, run = time.perf_counter(), Run(schedule, settings, record, deadline)
     source = circuit.with_header(named=Header().named, layouts=None, device=None, added=(0, 0))
     source = source if settings.repeat is None else repeated(source, settings.repeat)

@@ -161,6 +161,7 @@ STEPS: dict[str, Pass] = {
     "split-loops": _pass("pipeline.loops:split_loops", drives=True),
     "optimize": _pass("pipeline.run:optimize", drives=True),
     "lower": PASSES["lower"],
+    "absorb-swaps": PASSES["absorb-swaps"],
     "tidy": _pass("pipeline.run:tidy"),
     "try-ancillas": _pass("pipeline.spare:try_ancillas", drives=True),
     "translate": _pass("pipeline.basis:translate", drives=True),

@@ -6,11 +6,14 @@ from collections import Counter
 from typing import Any
 
 from .. import VERSION
+from ..device.layers import kinds_of_layer
 from ..device.timeline import timeline_of
 from ..device.usage import Usage
 from ..gates.cost import counts, written_counts, written_name, written_tally
 from ..ir.block import Loop, Measure, Opaque
+from ..ir.kinds import FENCE
 from ..ir.program import Program
+from ..ir.written import operations
 from ..report import Report
 from .run import Run
 from .version import Version
@@ -95,6 +98,13 @@ def report_of(run: Run, result: Program, started: float) -> Report:
         report["initial_layout"], report["final_layout"] = map(list, layouts)
     if (device := result.header.device) and device.noise:
         report["success"] = math.exp(-Usage(result.block).loss(device))
+    if device and settings.advises:
+        gates = (
+            each
+            for block in result.block.nested()
+            for each in operations(block.gates, True, as_floats=True)
+        )
+        report["kinds_of_layer"] = kinds_of_layer(on for gate, on, _ in gates if gate != FENCE)
     if device and device.timing:
         report["duration"] = timeline_of(result.block, device.timing).duration()
     if settings.explain:

@@ -26,7 +26,8 @@ def facts_of(settings: Settings) -> set[str]:
     holds = {"zero-state": settings.zero_state, "reads": settings.reads is not None}
     holds |= {"ancillas": bool(settings.ancillas), "basis": bool(settings.gate_set)}
     holds |= {"epsilon": bool(settings.epsilon), "repeat": settings.repeat is not None}
-    return {fact for fact, is_so in (holds | {"device": bool(settings.routing)}).items() if is_so}
+    holds |= {"relabel": settings.relabels, "device": bool(settings.routing)}
+    return {fact for fact, is_so in holds.items() if is_so}
 
 
 class Run:
@@ -73,7 +74,8 @@ class Run:
     def order_for(self, start: Version) -> Order:
         """A circuit that fits its device already is placed first, so that it never gains a swap.
 
-        If it has swaps of its own, it may do better without them.
+        If it has swaps of its own, it may do better without them. Where all qubits are joined, no
+        pass can make it need one.
         """
         schedule, routing = self.schedule, self.settings.routing
         if start.circuit.header.device:
@@ -84,6 +86,8 @@ class Run:
         from ..passes.routing.route import fits_as_it_is
         from ..passes.routing.swaps import absorbed
 
+        if routing and (device := routing.get("coupling")) and device.is_all_joined:
+            return self.given.under({*self.facts, "joined", "relabel"}).routed
         if not fits_as_it_is(start.lowered, cast("RouteOptions", {**first.options, **routing})):
             return usual
         fitting = self.given.under({*self.facts, "fits"})

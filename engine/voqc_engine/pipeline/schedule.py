@@ -31,7 +31,8 @@ _KEYS = [
 
 
 # What `if` can ask: of the options, and whether the circuit fits its device as it is.
-FACTS = "zero-state", "reads", "ancillas", "basis", "epsilon", "repeat", "device", "fits"
+FACTS: tuple[str, ...] = "zero-state", "reads", "ancillas", "basis", "epsilon", "repeat", "relabel"
+FACTS += "device", "fits", "joined"
 
 
 class Stage(NamedTuple):

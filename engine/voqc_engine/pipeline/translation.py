@@ -16,7 +16,7 @@ from ..ir.labels import Label
 from ..ir.written import tally
 from ..language.gatesets import Fitting, GateSet
 from ..language.rule import Rule
-from ..language.settings import APPROXIMATE, MERGE, MERGE_ABOUT_X, MERGE_BLOCKS
+from ..language.settings import APPROXIMATE, MERGE, MERGE_ABOUT_X, MERGE_BLOCKS, MIRROR
 from ..passes.native.runs import gathered, merged
 from ..support.errors import InputError
 
@@ -73,6 +73,12 @@ def _with_runs_merged(about_x: bool, gates: GateList) -> GateList:
     return merged(gathered(gates), 0, None, about_x)[0]
 
 
+def _with_all_mirrored(gates: GateList) -> GateList:
+    from ..passes.synthesis.mirrors import mirrored_gates
+
+    return mirrored_gates(gates.bare(), [*range(gates.width)], False)
+
+
 class Price:
     def __init__(self, gate_set: GateSet, goal: str) -> None:
         self.gate_set, self.goal = gate_set, goal
@@ -80,6 +86,8 @@ class Price:
         for step in gate_set.steps:
             if step == MERGE_BLOCKS:
                 self.steps.append(exchanger_of(gate_set).sketched)
+            elif step == MIRROR:
+                self.steps.append(_with_all_mirrored)
             elif step in (MERGE, MERGE_ABOUT_X):
                 self.steps.append(partial(_with_runs_merged, step == MERGE_ABOUT_X))
             elif not isinstance(step, str | Fitting):

@@ -28,7 +28,7 @@ _EPILOG = """other commands (each has its own --help):
 
 exit codes: 0 done, 1 a rule is false or circuits differ, 2 bad input or usage, 3 undecided"""
 INTERRUPTED = 130  # the exit code, as a shell gives it
-_BASES = "nam (the default), clifford+t, u, ibm, cz, ecr, rzz, ms, or a .gates file"
+_BASES = "nam (the default), clifford+t, u, cz, ecr, rzz, quantinuum, ionq..., or a .gates file"
 _FILE = "a file in OpenQASM, .qc, Quipper or RevLib .real"
 _OUTCOMES = "keep only the distribution of the classical bits"
 _ZERO_STATE = "assume that every qubit starts as |0>"
@@ -72,6 +72,7 @@ def _evolve_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _run_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
+    add("--relabel", action="store_true", help="let the qubits end permuted, as the layout says")
     add("--schedule", metavar="S", help="default.yaml unless given, or deep.yaml with --time")
     add("--report", metavar="R.json", help="write counts, passes and firings as JSON")
     add("--verify", action="store_true", help="compare the output with the input before writing")

@@ -4,12 +4,12 @@ import math
 from fractions import Fraction
 from typing import TypeAlias
 
-from qiskit.circuit import ParameterExpression
+from qiskit.circuit import Parameter, ParameterExpression
 
 from voqc_engine.ir.angle import Angle
 from voqc_engine.ir.program import free_name
 
-from ..sdks.numbers import FLOAT_NOISE, as_float, radians, total
+from ..sdks.numbers import FLOAT_NOISE, as_float, radians
 
 Number: TypeAlias = float | ParameterExpression
 
@@ -29,6 +29,8 @@ class Symbols:
         return self.names[meaning]
 
     def angle(self, value: Number) -> Angle:
+        if isinstance(value, Parameter):
+            return Angle.symbol(self.name(value, value.name))
         if not (isinstance(value, ParameterExpression) and value.parameters):
             return radians(value)
         try:
@@ -49,5 +51,6 @@ class Symbols:
         return Angle.total([radians(constant), *terms])
 
     def value(self, angle: Angle) -> Number:
+        """A running sum: Qiskit takes seconds to add or to bind two long sums."""
         terms = [self.meanings[name] * float(times) for name, times in angle.symbols]
-        return total([*terms, as_float(angle)])
+        return sum([*terms[1:], as_float(angle)], terms[0]) if terms else as_float(angle)

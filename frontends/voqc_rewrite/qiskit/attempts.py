@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator
+from functools import partial
 from typing import Any
 
 from qiskit.circuit import CircuitInstruction, ParameterExpression, QuantumCircuit
@@ -63,8 +64,14 @@ class Attempts:
     """It can be pickled, for Qiskit's worker processes. `least` is that of a `Handling`."""
 
     def __init__(
-        self, config: PassManagerConfig, device: Device | None, least: float, is_thorough: bool
+        self,
+        config: PassManagerConfig,
+        device: Device | None,
+        least: float,
+        is_thorough: bool,
+        cost: str | None,
     ) -> None:
+        self.cost, self.latest = cost, list[Bridge]()
         self.config, self.target, self.least = config, config.target, least
         self.names = frozenset(() if self.target is None else self.target.operation_names)
         self.gate_sets, self.device, self.is_thorough = (
@@ -74,6 +81,7 @@ class Attempts:
         )
         self.is_plain = len(self.gate_sets) == 1 and is_plain(self.target, self.gate_sets[0])
         self.jobs: dict[Choices, Job] = {}
+        self.handlings: dict[str, Handling] = {}
         self.is_discrete = is_discrete(self.target)
         self.anywhere = frozenset(
             name
@@ -107,13 +115,33 @@ class Attempts:
         return self.jobs[key]
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"jobs": {}}
+        return self.__dict__ | {"jobs": {}, "latest": []}
+
+    def keeping(self, basis: str) -> Handling:
+        """How to read a circuit so that the target's gates beyond this gate set are kept."""
+        if basis not in self.handlings:
+            keeps = partial(self.is_further, gates_of(basis))
+            is_zero = self.config.qubits_initially_zero
+            self.handlings[basis] = Handling(
+                keeps, self.anywhere, self.least, not self.is_discrete, is_zero
+            )
+        return self.handlings[basis]
+
+    def is_further(self, own: Collection[str], step: CircuitInstruction) -> bool:
+        is_usual = step.is_standard_gate() and (len(step.qubits) < 2 or step.name in own)
+        return (step.label is not None or not is_usual) and self.runs(step)
+
+    def imported(self, circuit: QuantumCircuit, handling: Handling) -> Bridge:
+        """The latest is kept, as a circuit is looked at before it is optimized."""
+        if not any(each.source is circuit and each.handling is handling for each in self.latest):
+            self.latest = [Bridge(circuit, handling=handling)]
+        return self.latest[0]
 
     def one(
         self, circuit: QuantumCircuit, choices: Choices, handling: Handling
     ) -> tuple[QuantumCircuit, bool]:
         """Optimize once, and say whether any unlabelled operation had to stay as it was."""
-        bridge = Bridge(circuit, handling=handling)
+        bridge = self.imported(circuit, handling)
         if choices.schedule not in (_ROUTING_ALONE, _QUICK) and self.is_tiny(bridge.circuit):
             choices = choices._replace(schedule=_TINY)
         job = self.job(choices)
@@ -130,15 +158,8 @@ class Attempts:
         for basis in ["u"] if is_brief else self.gate_sets:  # Qiskit's translation is the quicker
             counts_cx = basis == "nam" and choices.coupling is None  # on a device, it does anyway
             cost = "t" if self.is_discrete else "cx" if counts_cx else None
-            chosen, own = choices._replace(basis=basis, cost=cost), gates_of(basis)
-
-            def is_further(step: CircuitInstruction, own: Collection[str] = own) -> bool:
-                is_usual = step.is_standard_gate() and (len(step.qubits) < 2 or step.name in own)
-                return self.runs(step) and (step.label is not None or not is_usual)
-
-            kept = Handling(is_further, self.anywhere, self.least, not self.is_discrete)
-            is_zero = self.config.qubits_initially_zero
-            kept = kept._replace(starts_at_zero=is_zero)
+            chosen = choices._replace(basis=basis, cost=self.cost or cost)
+            kept = self.keeping(basis)
             result, has_kept = self.one(circuit, chosen, kept)
             yield result
             if has_kept:
@@ -171,7 +192,9 @@ class Attempts:
                     if not usual.is_failure(error):
                         raise
             if found or not is_placed:
-                return min(found, key=lambda each: each[0], default=(None, source))[1]
+                return min(
+                    found, key=lambda each: each[0].ranked(self.cost), default=(None, source)
+                )[1]
             # The target's gates are not universal, so the circuit's own must stay.
             whole = Handling(lambda step: len(step.qubits) < 3 or self.runs(step), self.anywhere)
             return self.one(source, choices._replace(schedule=_ROUTING_ALONE), whole)[0]

@@ -1,18 +1,21 @@
 """The `transpile` that stands in for Qiskit's."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeAlias
 
 import qiskit
 from qiskit import user_config
 from qiskit.circuit import QuantumCircuit
-from qiskit.transpiler import Layout, Target
+from qiskit.transpiler import Layout, StagedPassManager, Target
+
+from voqc_engine.support.errors import InputError, unknown
 
 from .attempts import TINY_PAIRS, TINY_QUBITS, Refusal
 from .scores import Score
-from .stages import NAME
+from .stages import NAME, REQUEST, Request
 from .targets import device_of
 from .usual import is_failure
 
@@ -57,8 +60,10 @@ def _better(ours: Answer, theirs: Answer | None, judge: Judge) -> QuantumCircuit
             raise theirs if isinstance(theirs, Exception) else ours
         return ours
     if not isinstance(ours, BaseException):
-        is_better = ours.num_parameters > theirs.num_parameters or not judge(theirs) < judge(ours)
-        return ours if is_better else theirs
+        cost = (request := REQUEST.get()) and request.cost
+        if ours.num_parameters > theirs.num_parameters:
+            return ours
+        return min(ours, theirs, key=lambda each: judge(each).ranked(cost))
     if isinstance(ours, Refusal) and judge(theirs).dead:
         raise ours
     return theirs
@@ -114,20 +119,53 @@ def _results(
     return results
 
 
-def transpile(circuits: Any, backend: Any = None, *arguments: Any, **options: Any) -> Any:
-    """`qiskit.transpile`, with our stages wherever no method is named, at level 3 unless given.
+@contextmanager
+def _costed(cost: str | None) -> Iterator[None]:
+    """Qiskit makes our stages, and has no argument by which to tell them the cost."""
+    if cost not in (None, "cx", "depth"):
+        raise InputError(unknown("cost", cost, ("cx", "depth")))
+    token = REQUEST.set(Request(cost, {}))
+    try:
+        yield
+    finally:
+        REQUEST.reset(token)
+
+
+def _ours(options: Options) -> Options:
+    """Our stages, for those whose method is not named."""
+    return {key: NAME for key in _STAGES if options.get(key) is None}
+
+
+def generate_preset_pass_manager(
+    *arguments: Any, cost: str | None = None, **options: Any
+) -> StagedPassManager:
+    """Qiskit's function of this name, with our stages wherever no method is named."""
+    theirs = qiskit.generate_preset_pass_manager
+    options = inspect.signature(theirs).bind(*arguments, **options).arguments
+    with _costed(cost):
+        return theirs(**options | _ours(options))
+
+
+def transpile(
+    circuits: Any, backend: Any = None, *arguments: Any, cost: str | None = None, **options: Any
+) -> Any:
+    """`qiskit.transpile`, with our stages wherever no method is named. `cost` may be "depth".
 
     At level 3 Qiskit's own stages run too. Their result is given if it is the more likely to
     succeed.
     """
     given = inspect.signature(qiskit.transpile).bind(circuits, backend, *arguments, **options)
-    options = {key: value for key, value in given.arguments.items() if key != "circuits"}
+    with _costed(cost):
+        return _transpiled(circuits, {k: v for k, v in given.arguments.items() if k != "circuits"})
+
+
+def _transpiled(circuits: Any, options: Options) -> Any:
     if options.get("optimization_level") is None:
-        level = user_config.get_config().get("transpile_optimization_level", 3)
+        level = user_config.get_config().get("transpile_optimization_level", 2)
         options["optimization_level"] = level
     if not isinstance(options.get("initial_layout"), Layout | Mapping | None):
         options["initial_layout"] = list(options["initial_layout"])  # it is read twice
-    stages = {key: NAME for key in _STAGES if options.get(key) is None}
+    stages = _ours(options)
     sources = circuits if isinstance(circuits, list) else [circuits]
     if not (stages and sources and options["optimization_level"]):
         return qiskit.transpile(circuits, **options | stages)

@@ -165,15 +165,11 @@ class Import:
         self.circuit = Program(header, block)
 
     def standard(self, gates: GateList, name: str, values: list[Number], on: Wires) -> None:
-        if not all(type(value) is float for value in values):  # some expressions have no hash
-            gates.extend(library.written(name, [*map(self.symbols.angle, values)]), on)
-            return
-        if (key := (name, *values)) not in self.expansions:
-            if (
-                values
-                and not any(map(noisy_steps, values))
-                and _template(name).fill(gates, values, on)
-            ):
+        is_numeric = all(type(value) is float for value in values)  # some expressions have no hash
+        key = name, *(values if is_numeric else map(self.symbols.angle, values))
+        if key not in self.expansions:
+            is_plain = is_numeric and values and not any(map(noisy_steps, values))
+            if is_plain and _template(name).fill(gates, values, on):
                 return
             self.expansions[key] = library.written(name, [*map(self.symbols.angle, values)])
         gates.extend(self.expansions[key], on)

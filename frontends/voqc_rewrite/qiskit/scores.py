@@ -9,8 +9,9 @@ from functools import cached_property, total_ordering
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 from qiskit.transpiler import Target
 
+from voqc_engine.device.layers import kinds_of_layer
 from voqc_engine.device.pace import UNTIMED
-from voqc_engine.device.timeline import VIRTUAL, timeline_of
+from voqc_engine.device.timeline import VIRTUAL, Timeline, timeline_of
 from voqc_engine.device.usage import loss
 from voqc_engine.ir.block import Barrier, Block, Control, Measure, Reset
 from voqc_engine.ir.device import Device
@@ -102,12 +103,26 @@ class Score:
         return math.fsum(parts) + self.idle_loss
 
     @cached_property
+    def timeline(self) -> Timeline | None:
+        timing, size = self.device and self.device.timing, self.circuit.num_qubits
+        if not (timing and size == len(timing.decay)):
+            return None
+        return timeline_of(_outline(self.circuit, range(size)), timing)
+
+    @property
     def idle_loss(self) -> float:
         timing = self.device and self.device.timing
-        if not (timing and any(timing.decay) and self.circuit.num_qubits == len(timing.decay)):
+        if not (timing and any(timing.decay) and self.timeline):
             return 0
-        waits = timeline_of(_outline(self.circuit, range(self.circuit.num_qubits)), timing).waits()
-        return math.fsum(map(operator.mul, waits, timing.decay))
+        return math.fsum(map(operator.mul, self.timeline.waits(), timing.decay))
+
+    @property
+    def duration(self) -> float:
+        return self.timeline.duration() if self.timeline else 0
+
+    @property
+    def kinds_of_layer(self) -> int:
+        return kinds_of_layer(step.qubits for step in self.circuit.data if not step.is_directive())
 
     @property
     def merit(self) -> float:
@@ -159,6 +174,10 @@ class Score:
     def __lt__(self, other: "Score") -> bool:
         pairs = ((getattr(self, key), getattr(other, key)) for key in _RANKED)
         return next((mine < theirs for mine, theirs in pairs if mine != theirs), False)
+
+    def ranked(self, cost: str | None) -> tuple[int, int, "Score"]:
+        """What to sort by. If the cost is depth, layers come right after dead parts."""
+        return self.dead, self.layers if cost == "depth" else 0, self
 
     def beats(self, other: "Score") -> bool:
         """It is no worse in dead parts, gates on two qubits or T gates, nor deeper for nothing."""

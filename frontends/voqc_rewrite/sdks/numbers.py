@@ -30,7 +30,7 @@ def as_float(angle: Angle) -> float:
 
 
 def total(terms: list[Any]) -> Any:
-    """Pair by pair, as a running sum of many symbols takes quadratic time."""
+    """Add tensors pair by pair, as a running sum would give their gradient too deep a graph."""
     while len(terms) > 1:
         terms = [sum(terms[i + 1 : i + 2], terms[i]) for i in range(0, len(terms), 2)]
     return terms[0]

@@ -1,6 +1,6 @@
 """pytket's circuits. This needs the extra `voqc-rewrite[pytket]`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -47,7 +47,7 @@ _PAIRS = (
     "H:h X:x Y:y Z:z S:s Sdg:sdg T:t Tdg:tdg SX:sx SXdg:sxdg noop:id Rx:rx Ry:ry Rz:rz U1:p "
     "U2:u2 U3:u PhasedX:r CX:cx CY:cy CZ:cz CH:ch CS:cs CSdg:csdg CSX:csx CU1:cp CU3:cu3 "
     "CRx:crx CRy:cry CRz:crz SWAP:swap ISWAPMax:iswap ECR:ecr XXPhase:rxx YYPhase:ryy "
-    "ZZPhase:rzz CCX:ccx CSWAP:cswap Phase:gphase"
+    "ZZPhase:rzz CCX:ccx CSWAP:cswap Phase:gphase GPI:gpi GPI2:gpi2"
 )
 _NAMES = dict(pair.split(":") for pair in _PAIRS.split())
 _NO_GATES = "Reset", "Collapse", "noop"
@@ -93,16 +93,22 @@ def _simpler(op: Op) -> Circuit | None:
     return alone
 
 
-def _permute(into: Builder, ends: dict[int, int]) -> None:
-    """By swaps that come before the last measurements, so that those stay last."""
-    into.block, final = split_final_measurements(into.block)
+def _swaps(ends: dict[int, int]) -> Iterator[tuple[int, int]]:
+    """The swaps that take what is on each wire to its end."""
     places = {start: start for start in ends}
     holders = dict(places)
     for start, end in ends.items():
         if (place := places[start]) != end:
-            into.gate("swap", [place, end])
+            yield place, end
             places[holders[end]], holders[place] = place, holders[end]
             places[start], holders[end] = end, start
+
+
+def _permute(into: Builder, ends: dict[int, int]) -> None:
+    """Append a permutation, by swaps before the last measurements, so that those stay last."""
+    into.block, final = split_final_measurements(into.block)
+    for pair in _swaps(ends):
+        into.gate("swap", pair)
     for measure in final:
         into.block.add(measure._replace(qubit=ends.get(measure.qubit, measure.qubit)))
 
@@ -123,11 +129,21 @@ class Bridge:
         numbers = {bit: number for number, bit in enumerate(self.bits)}
         builder = Builder()
         self.stays: list[Stay] = []
+        self.unpermuted: Block | None = None  # without the source's implicit permutation
+        self.implicit: dict[int, int] = {}  # that permutation, while it is set aside
         if self.qubits:
             on = [self.wires[qubit] for qubit in source.qubits]
             self.inline(builder, source, on, [numbers[bit] for bit in source.bits], 0)
         header = Header.plain(len(self.qubits), len(self.bits))
         self.circuit = Program(header, builder.finished())
+
+    def without_permutation(self) -> Program:
+        """The circuit to optimize. Its export then gets the source's implicit permutation back."""
+        if self.unpermuted is None:
+            return self.circuit
+        moves = self.source.implicit_qubit_permutation()
+        self.implicit = {self.wires[start]: self.wires[end] for start, end in moves.items()}
+        return self.circuit.with_block(self.unpermuted)
 
     def with_lifetimes(self) -> Program:
         """With a reset for each qubit that is created, and for each that is discarded."""
@@ -158,6 +174,7 @@ class Bridge:
                     self.stays.append(Stay(str(command.op), _NAMES.get(name), why))
         if inner.has_implicit_wireswaps:
             moves = inner.implicit_qubit_permutation()
+            self.unpermuted = self.unpermuted if depth else into.finished().copy()
             _permute(into, {wires[start]: wires[end] for start, end in moves.items()})
 
     def add(self, into: Builder, op: Op, on: list[int], bits: list[int], depth: int) -> bool:
@@ -263,6 +280,12 @@ class Bridge:
             else:
                 self.put_fence(result, step, qubits, spelling)
         starts, ends = layouts or (range(len(self.qubits)),) * 2
+        if moves := {ends[start]: ends[end] for start, end in self.implicit.items()}:
+            swaps = Circuit(len(moves))
+            for pair in _swaps(moves):
+                swaps.SWAP(*pair)
+            swaps.replace_SWAPs()
+            result.add_circuit(swaps, qubits[: len(moves)])
         for qubit, start, end in zip(self.qubits, starts, ends, strict=True):
             if source.qubit_is_created(qubit):
                 result.qubit_create(qubits[start])

@@ -1,14 +1,13 @@
-"""Moving a routed circuit, as it is, to the part of a device where it is least likely to fail.
+"""Moving a routed circuit, as it is, to the part of a device where it is least likely to fail."""
 
-A beam search places its qubits one after another, each beside those that it must meet.
-"""
-
-import numpy as np
+import math
+from operator import mul
 
 from ...device.usage import Usage, loss
 from ...ir.device import Device
+from .beam import PlacingBeam
 
-_WIDTH = 6000
+_WIDTH = 2000
 _EFFORT = 100_000_000  # qubits in use, times those of the device, times the width
 
 
@@ -32,91 +31,57 @@ def _order(usage: Usage, partners: list[list[int]], start_at_an_end: bool) -> li
     return list(order)
 
 
-class _Tables:
-    """Place number `size` stands for none: it pads the table of neighbours, and is never free."""
-
-    def __init__(self, device: Device) -> None:
-        assert device.noise
-        size, noise = device.size, device.noise
-        self.degrees = np.array([*map(len, device.neighbours), 0])
-        self.neighbours = np.full((size + 1, max(self.degrees)), size)
-        self.losses = np.zeros(self.neighbours.shape)
-        for place, near in enumerate(device.neighbours):
-            self.neighbours[place, : len(near)] = near
-            self.losses[place, : len(near)] = [loss(noise.between(place, other)) for other in near]
-        self.barred = np.zeros(size + 1, bool)
-        self.barred[[*device.dead, size]] = True
-        self.decay = np.array([*(device.timing.decay if device.timing else [0] * size), 0])
-        self.gates, self.readout = (
-            np.array([loss(error) if error < 1 else 0 for error in (*errors, 0)])
-            for errors in (noise.gates, noise.readout)
-        )
+def _rates(device: Device) -> list[tuple[float, ...]]:
+    """What each place loses for a gate, for a readout, and in a second of waiting."""
+    assert device.noise
+    decay = device.timing.decay if device.timing else [0] * device.size
+    own = zip(map(loss, device.noise.gates), map(loss, device.noise.readout), decay, strict=True)
+    return [(math.inf,) * 3 if place in device.dead else each for place, each in enumerate(own)]
 
 
-class _Search:
-    def __init__(self, usage: Usage, device: Device) -> None:
-        self.usage, self.size, self.tables = usage, device.size, device.derived(_Tables)
-        self.waits = usage.waits(device)
-        self.partners: list[list[int]] = [[] for _ in range(self.size)]
-        for first, second in sorted(pair for edge in usage.couplers for pair in (edge, edge[::-1])):
-            self.partners[first].append(second)
-
-    def own_losses(self, qubit: int) -> np.ndarray:
-        """What a qubit's own gates and measurements would lose in each place of the device."""
-        uses = float(self.usage.gates[qubit]), float(self.usage.readout[qubit])
-        losses = uses[0] * self.tables.gates + uses[1] * self.tables.readout
-        losses += self.waits[qubit] * self.tables.decay
-        return np.where(
-            self.tables.barred | (self.tables.degrees < len(self.partners[qubit])), np.inf, losses
-        )
-
-    def run(self, order: list[int], width: int) -> tuple[float, dict[int, int]]:
-        """The least loss found, and the place of each busy qubit."""
-        totals, taken = np.zeros(1), self.tables.barred[None, :]
-        places = np.zeros((1, len(order)), np.int16)
-        steps: dict[int, int] = {}
-        for step, qubit in enumerate(order):
-            earlier = [other for other in self.partners[qubit] if other in steps]
-            if earlier:
-                options = self.tables.neighbours[places[:, steps[earlier[0]]]]
-            else:
-                options = np.tile(np.arange(self.size), (len(totals), 1))
-            new = totals[:, None] + self.own_losses(qubit)[options]
-            new[np.take_along_axis(taken, options, 1)] = np.inf
-            for other in earlier:
-                there = places[:, steps[other]]
-                is_edge = self.tables.neighbours[there][:, None, :] == options[:, :, None]
-                losses = np.where(is_edge, self.tables.losses[there][:, None, :], np.inf).min(2)
-                new += float(self.usage.couplers[min(qubit, other), max(qubit, other)]) * losses
-            kept = np.flatnonzero(new < np.inf)
-            if not len(kept):
-                return np.inf, {}
-            kept = kept[np.argsort(new.flat[kept], kind="stable")[:width]]
-            rows, steps[qubit] = kept // new.shape[1], step
-            totals, taken, places = new.flat[kept], taken[rows], places[rows]
-            places[:, step] = options.flat[kept]
-            taken[np.arange(len(kept)), places[:, step]] = True
-        return self.with_loners(totals[0], dict(zip(order, places[0].tolist(), strict=True)))
-
-    def with_loners(self, total: float, found: dict[int, int]) -> tuple[float, dict[int, int]]:
-        taken, usage = np.zeros(self.size + 1, bool), self.usage
-        taken[list(found.values())] = True
-        for qubit in sorted(usage.busy - found.keys(), key=lambda q: (-usage.readout[q], q)):
-            losses = np.where(taken, np.inf, self.own_losses(qubit))
-            found[qubit] = int(losses.argmin())
-            total, taken[found[qubit]] = total + losses.min(), True
-        return total, found
+def _beam(device: Device) -> PlacingBeam:
+    assert device.noise
+    links = ((place, other) for place, near in enumerate(device.neighbours) for other in near)
+    couplers = [loss(device.noise.between(*link)) for link in links]
+    rates = [rate for each in device.derived(_rates) for rate in each]
+    return PlacingBeam(device.neighbours, couplers, rates)
 
 
 def best_places(usage: Usage, device: Device) -> tuple[float, list[int]]:
-    """The loss, and a new place for every qubit of the device. Edges may end up turned."""
-    search, stay = _Search(usage, device), usage.loss(device)
-    degree = search.tables.neighbours.shape[1]
-    width = _EFFORT // (len(usage.busy) + 1) // max(device.size, 4 * degree * degree, 1)
-    orders = dict.fromkeys((*_order(usage, search.partners, each),) for each in (False, True))
-    runs = (search.run(list(order), max(min(width, _WIDTH), 1)) for order in orders)
-    total, found = min(runs, key=lambda run: run[0])
-    if not total < stay * (1 - 1e-9):
-        return stay, list(range(device.size))
-    free = iter(sorted(set(range(device.size)) - set(found.values())))
-    return float(total), [found[q] if q in found else next(free) for q in range(device.size)]
+    """The loss, and a new place for every qubit of the device. Edges may end up turned.
+
+    The qubits that meet no other get the best places that are left.
+    """
+    size, waits, couplers = device.size, usage.waits(device), usage.couplers
+    uses = {q: (float(usage.gates[q]), float(usage.readout[q]), waits[q]) for q in usage.busy}
+    partners: list[list[int]] = [[] for _ in range(size)]
+    for first, second in sorted(pair for edge in couplers for pair in (edge, edge[::-1])):
+        partners[first].append(second)
+    width = _EFFORT // (len(uses) + 1) // max(size, 4 * max(map(len, device.neighbours)) ** 2)
+
+    def placed(order: tuple[int, ...]) -> tuple[float, dict[int, int]]:
+        steps, qubits = dict[int, int](), []
+        for step, q in enumerate(order):
+            earlier = [
+                (steps[other], float(couplers[min(q, other), max(q, other)]))
+                for other in partners[q]
+                if other in steps
+            ]
+            qubits.append((uses[q], len(partners[q]), earlier))
+            steps[q] = step
+        total, places = device.derived(_beam).run(qubits, max(min(width, _WIDTH), 1))
+        return total, dict(zip(order, places, strict=False))
+
+    orders = dict.fromkeys((*_order(usage, partners, each),) for each in (False, True))
+    total, found = min(map(placed, orders), key=lambda run: run[0])
+    rates, free = device.derived(_rates), {*range(size)} - {*found.values()}
+    for qubit in sorted(uses.keys() - found.keys(), key=lambda q: (-usage.readout[q], q)):
+        if total < math.inf:
+            losses = ((sum(map(mul, uses[qubit], rates[p])), p) for p in free - device.dead)
+            least, found[qubit] = min(losses)
+            total += least
+            free.remove(found[qubit])
+    if not total < (stay := usage.loss(device)) * (1 - 1e-9):
+        return stay, list(range(size))
+    others = iter(sorted(free))
+    return total, [found[q] if q in found else next(others) for q in range(size)]

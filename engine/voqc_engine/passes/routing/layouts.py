@@ -78,17 +78,22 @@ def _is_two_coloured(graph: Device) -> bool:
     return all(sides[a] != sides[b] for a, b in graph.edges)
 
 
-def perfect_layout(graph: Device, device: Device, steps: int) -> dict[int, int] | None:
-    """A layout with every pair on an edge, if a short backtracking search finds one."""
-    partners = graph.neighbours
+def may_fit(graph: Device, device: Device) -> bool:
+    """False if the degrees, or a ring of odd length, show that some pair cannot be on an edge."""
     needed, there = (sorted(map(len, each.neighbours), reverse=True) for each in (graph, device))
     if any(map(operator.gt, needed, there)):
+        return False
+    return not device.derived(_is_two_coloured) or _is_two_coloured(graph)
+
+
+def perfect_layout(graph: Device, device: Device, steps: int) -> dict[int, int] | None:
+    """A layout with every pair on an edge, if a short backtracking search finds one."""
+    if not may_fit(graph, device):
         return None
+    partners = graph.neighbours
     ends = (min(island, key=lambda q: len(partners[q])) for island in graph.islands)
     order = sorted((list(graph.around(end)) for end in ends), key=len, reverse=True)
     queue = [qubit for group in order if len(group) > 1 for qubit in group]
-    if device.derived(_is_two_coloured) and not _is_two_coloured(graph):
-        return None
     everywhere = sorted(range(device.size), key=lambda place: len(device.neighbours[place]))
     layout: dict[int, int] = {}
     taken: set[int] = set()

@@ -51,15 +51,12 @@ def without_swaps(gates: GateList, places: list) -> GateList:
 
 def absorbed(circuit: Program) -> Program:
     """The same circuit if it has no swap. Those inside branches and loops stay."""
-    start = list(range(circuit.num_qubits))
-    places, block = list(start), Block()
+    places, block = list(range(circuit.num_qubits)), Block()
     for part in circuit.block.parts():
         block.add(moved(part, places) if isinstance(part, Fence) else without_swaps(part, places))
     if len(block.gates) == len(circuit.block.gates):
         return circuit
-    first, last = circuit.header.layouts or (start, start)
-    layouts = tuple(first), tuple([places[place] for place in last])
-    return Program(circuit.header._replace(layouts=layouts), block)
+    return circuit.with_block(block).ending_on(places)
 
 
 def absorb_swaps(circuit: Program, call: Call) -> Program:

@@ -182,16 +182,19 @@ class Trials:
         layouts = (completed(placed, groups.size, busy, self.device) for placed in choices)
         return sorted(layouts, key=lambda layout: graph.length(self.chart, layout))
 
+    def starts(self, graph: Meetings, groups: Device, busy: set[int]) -> list[list[int]]:
+        """One layout that needs no swap, if a short search finds it; and else the `shaped` ones."""
+        hint, near, pairs = self.call.record.places, self.device.neighbours, groups.edges
+        is_hinted = all(a in hint and hint.get(b) in near[hint[a]] for a, b in pairs)
+        perfect = {q: hint[q] for pair in pairs for q in pair} if is_hinted else None
+        if (perfect := perfect or perfect_layout(groups, self.device, _PERFECT_STEPS)) is not None:
+            return [completed(perfect, groups.size, busy, self.device)]
+        return self.shaped(graph, groups, busy)
+
     def find_layout(self, gates: GateList, agenda: Agenda, busy: set[int], rival: float) -> Attempt:
         weights = agenda.weights()
         groups, graph = Device(weights, agenda.width), Meetings(agenda.width, weights)
-        hint, near = self.call.record.places, self.device.neighbours
-        is_hinted = all(a in hint and hint.get(b) in near[hint[a]] for a, b in weights)
-        perfect = {q: hint[q] for pair in weights for q in pair} if is_hinted else None
-        if (perfect := perfect or perfect_layout(groups, self.device, _PERFECT_STEPS)) is not None:
-            layout = completed(perfect, agenda.width, busy, self.device)
-            return Attempt(0, 0, 0, layout, layout)
-        shaped, passes = self.shaped(graph, groups, busy), self.passes(agenda)
+        shaped, passes = self.starts(graph, groups, busy), self.passes(agenda)
         if not graph.length(self.chart, shaped[0]):
             return Attempt(0, 0, 0, shaped[0], shaped[0])
         backwards = Agenda(gates.inverse(), agenda.width)

@@ -3,10 +3,10 @@ extends: default.yaml
 
 passes:
   network: {steps: 100000000, steps-per-gate: 12000}
-  trial:   {steps: 25000000, steps-per-gate: 5000}
-  onboard: {like: network, steps: 50000000, steps-per-gate: 8000}
+  trial:   {steps: 15000000, steps-per-gate: 3500}
+  onboard: {like: network, steps: 35000000, steps-per-gate: 6000}
   walk:    {steps: 500000}
-  route:   {effort: 50000}
+  route:   {effort: 40000}
 
 parts:
   with-swaps: [use: whole, swaps, single, measured, round, state, cx, blocks, use: fit, onboard, single, cx, blocks, depth]

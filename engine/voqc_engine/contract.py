@@ -50,6 +50,7 @@ class Settings(NamedTuple):
     relabels: bool = False  # the qubits may end permuted, even with no device
     advises: bool = True  # the report will be read
     is_guarded: bool = False  # no cost was named, so the result may not be worse in any main count
+    minds_layers: bool = False  # likewise, and in any gate set: layers beyond the input's are dear
 
     @property
     def may_round(self) -> bool:

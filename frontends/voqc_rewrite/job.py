@@ -101,6 +101,7 @@ class Job:
             from voqc_engine.pipeline.translation import cost_in
 
             cost = cost_in(gate_set._replace(goal=goal), named, choices.epsilon or 0)
+        is_free = self.schedule.is_guarded and not (named or routes)
         self.settings = Settings(
             cost=cost._replace(counts_time=bool(routes) and not named and cost.is_mostly_cx),
             seed=choices.seed,
@@ -118,9 +119,8 @@ class Job:
             measures=choices.measure,
             relabels=choices.relabel and not routing,
             advises=advises,
-            is_guarded=self.schedule.is_guarded
-            and goal in ("gates", "cx")
-            and not (named or routes),
+            is_guarded=is_free and goal in ("gates", "cx"),
+            minds_layers=is_free and goal not in ("t", "depth"),
         )
 
     def placed(self, qubits: Sequence[Hashable], circuit: Program) -> "Job":

@@ -7,6 +7,8 @@ from ..device.pace import Pace, pace_of
 from ..gates.cost import Cost, tally, written_depth, written_tally
 from .version import Version
 
+_DEEPER = 0.5  # the cost grows as this power of the layers, once they are more than the input's
+
 
 class Rank(NamedTuple):
     """Lower is better, field by field. Ties in the cost go to the version with fewer gates."""
@@ -36,12 +38,15 @@ class Objective:
 
     def __init__(self, settings: Settings, guarded: Version | None = None) -> None:
         self.cost, self.gate_set, self.guarded = settings.cost, settings.gate_set, guarded
+        self.is_guarded = settings.is_guarded
 
     def rank(self, version: Version) -> Rank:
         cost, is_unrouted = self.cost, version.circuit.header.device is None
         old = self.guarded if is_unrouted and version is not self.guarded else None
-        harms = bool(old and _harms(old, version, not cost.merges_runs))
+        harms = bool(old and self.is_guarded and _harms(old, version, not cost.merges_runs))
         price, count = version.price = version.price or self._price(version)
+        if old and not version.is_translated and version.layers > old.layers:
+            price *= (version.layers / max(old.layers, 1)) ** _DEEPER
         if cost.is_mostly_cx and not is_unrouted:
             price *= version.loss_a_cx * max(version.layers, 1) ** self.pace(version).power
         return Rank(is_unrouted, harms, price, count)

@@ -65,7 +65,7 @@ class Run:
         for step in self.steps:
             if step.name in ("split-loops", "optimize") and "start" not in self.inputs:
                 self.inputs["start"] = version
-                self.runner.objective.guarded = version if self.settings.is_guarded else None
+                self.runner.objective.guarded = version if self.settings.minds_layers else None
             self.inputs[step.name] = version
             self.record.steps.append(step.name)
             version = self.step(step, version)

@@ -60,7 +60,7 @@ def _optimized(
             "method": "shortest-path",
             "is_placed": True,
         }
-        job.settings = job.settings._replace(routing=routing, is_guarded=False)
+        job.settings = job.settings._replace(routing=routing, is_guarded=False, minds_layers=False)
     return export(job.run(imported.circuit, job.deadline())[0], imported)
 
 

@@ -148,7 +148,7 @@ class Router:
                 continue
             key: cython.int = 0
             if meeting.partner < self.width:
-                key = min(max(free, self.sites[other.place].free), FAR >> 7)
+                key = min(max(free, self.sites[other.place].free), FAR >> 8)
                 if row[other.place] > 1:
                     key = FAR + STEP * row[other.place] + self.runner.style.haste * key
             if key < best:

@@ -33,6 +33,7 @@ _HOPELESS = 1.2  # times a rival's cx gates
 _BRIEF = 2000  # jobs routed, which take no longer than handing them out
 _BEHIND = 1.05  # times the best merit, past which a lane takes up the other's sight and route
 _FAR_SIGHT, _NEAR_SIGHT, _FREE = 64, 4, 0.1  # the last is a share of the jobs that commute widely
+_CROWDED = 4  # added cx gates for each own one, past which the earliest job goes first, however far
 _PERFECT_STEPS = 10_000
 _FEW = 6  # qubits, which have no shape worth following
 
@@ -75,12 +76,13 @@ class _Lane:
     def style(self) -> Style:
         uniform, power = self.dice.uniform, self.pace.power or 0.6 * bool(self.pace.price)
         hurry = min(power * 4, 3) or 0.15
+        is_abreast = power and self.best and self.best.added > _CROWDED * self.agenda.cx_count
         return {
             "decay": uniform(0.55, 0.8),
             "merging": uniform(0.6, 1),
             "noise": uniform(0.1, 1),
-            "lateness": hurry * uniform(0, 0.07),
-            "haste": round(hurry * uniform(12, 40)),
+            "lateness": uniform(0.03, 0.1) if is_abreast else hurry * uniform(0, 0.07),
+            "haste": round(uniform(120, 250) if is_abreast else hurry * uniform(12, 40)),
             "look": self.dice.randint(4, 6),
             "sight": self.sight,
         }

@@ -82,8 +82,6 @@ class Program(NamedTuple):
         """With the layouts that say that what ended on each wire now ends on its place."""
         start = range(self.num_qubits)
         first, last = self.header.layouts or (start, start)
-        if not self.header.layouts and [*places] == [*start]:
-            return self
         return self.with_header(layouts=((*first,), (*(places[place] for place in last),)))
 
     def after_layouts(self, earlier: Layouts | None) -> "Program":

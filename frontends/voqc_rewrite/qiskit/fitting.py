@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from qiskit.circuit import QuantumCircuit
+from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.transpiler import generate_preset_pass_manager
 
 from voqc_engine.contract import Call, Record
@@ -41,10 +42,10 @@ class Fitting:
                 self.fit = Fit(circuit, self.pairs, attempts.device, given, call)
                 self.layout = self.fit.layout
 
-    def cannot_gain(self) -> bool:
-        """Whether a short run saves little beyond what Qiskit's merging of blocks will.
+    def can_gain(self) -> bool:
+        """Whether a short run saves enough beyond what Qiskit's merging of blocks will.
 
-        The layout is then the best for the circuit as it will be.
+        If not, the layout is then the best for the circuit as it will be.
         """
         own = Device(self.pairs, self.circuit.num_qubits)
         job = self.job.with_settings(routing={"coupling": own}, gate_set=None)
@@ -58,9 +59,9 @@ class Fitting:
             report["after"]["cx"] < _GATES * gates
             or block_depth(result.block, True) < _LAYERS * layers
         ):
-            return False
+            return True
         self.layout = self.fit.best_layout(result if self.level > 1 else lowered(self.circuit))
-        return True
+        return False
 
     def is_beaten_by(self, routed: QuantumCircuit) -> bool:
         """Whether ours saves enough gates; or else is better in something and worse in nothing."""
@@ -81,6 +82,6 @@ class Fitting:
         plain = finished(self.source, self.layout)
         if plain.dead or Score(routed, None).pairs < _GATES * plain.pairs:
             return True
-        ours = finished(routed.copy_empty_like().compose(routed), range(routed.num_qubits))
+        ours = finished(dag_to_circuit(circuit_to_dag(routed)), range(routed.num_qubits))
         keys = "pairs", "layers", "kinds_of_layer", "duration"
         return ours < plain and all(getattr(ours, key) <= getattr(plain, key) for key in keys)

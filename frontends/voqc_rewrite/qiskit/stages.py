@@ -1,8 +1,9 @@
 """Plugins for Qiskit's init, layout and routing stages."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
+from functools import partial
 from typing import Any, NamedTuple
 
 from qiskit.circuit import QuantumCircuit
@@ -100,12 +101,22 @@ class _ChooseLayout(TransformationPass):
             for register in dag.qregs.values():
                 self.property_set["layout"].add_register(register)
 
-    def only_placed(self, circuit: QuantumCircuit, fitting: Fitting) -> DAGCircuit | None:
+    def unless(self, gains: Callable[[Fitting], bool], fitting: Fitting) -> DAGCircuit | None:
+        """The circuit only placed. None if it gains, or if Qiskit's passes fail on it as it is."""
+        try:
+            return None if gains(fitting) else self.only_placed(fitting)
+        except BaseException as error:
+            if not usual.is_failure(error):
+                raise
+            return None
+
+    def only_placed(self, fitting: Fitting) -> DAGCircuit | None:
         """None if Qiskit's stage has made other qubits meet."""
         setup, properties = self.setup, type(self.property_set)(self.property_set)
+        properties.pop("layout", None)  # which Qiskit would set only after that stage
         init = usual.stage("init", setup.attempts.config, setup.level).to_flow_controller()
         state = PassManagerState(WorkflowStatus(), properties)
-        dag, _ = init.execute(circuit_to_dag(circuit), state)
+        dag, _ = init.execute(circuit_to_dag(fitting.source), state)
         own = CouplingMap([*fitting.pairs] or None)
         for qubit in range(own.size(), dag.num_qubits()):
             own.add_physical_qubit(qubit)
@@ -126,19 +137,11 @@ class _ChooseLayout(TransformationPass):
         fitting = Fitting(setup.attempts, circuit, places, setup.level) if may_stay else None
         fitting = fitting if fitting and fitting.layout is not None else None
         is_hasty = setup.level < 3 and setup.attempts.is_plain and not setup.attempts.cost
-        if (
-            fitting
-            and is_hasty
-            and fitting.cannot_gain()
-            and (placed := self.only_placed(circuit, fitting)) is not None
-        ):
+        if fitting and is_hasty and (placed := self.unless(Fitting.can_gain, fitting)) is not None:
             return placed
         routed = setup.run(circuit, setup.routes, coupling=setup.device, layout=places)
-        if (
-            fitting
-            and not fitting.is_beaten_by(routed)
-            and (placed := self.only_placed(circuit, fitting)) is not None
-        ):
+        is_beaten = partial(Fitting.is_beaten_by, routed=routed)
+        if fitting and (placed := self.unless(is_beaten, fitting)) is not None:
             return placed
         starts = routed.layout.initial_index_layout(filter_ancillas=True) if dag.qubits else []
         self.set_layout(dag, starts)

@@ -101,4 +101,5 @@ def _mirrored_block(block: Block, places: list, keeps_order: bool) -> Block:
 def mirrored(circuit: Program, keeps_order: bool) -> Program:
     """Unless it `keeps_order`, the final layout records where the qubits end."""
     places = list(range(circuit.num_qubits))
-    return circuit.with_block(_mirrored_block(circuit.block, places, keeps_order)).ending_on(places)
+    result = circuit.with_block(_mirrored_block(circuit.block, places, keeps_order))
+    return result if places == sorted(places) else result.ending_on(places)

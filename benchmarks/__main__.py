@@ -26,6 +26,7 @@ from . import (
     spares,
     speed,
     steps,
+    templates,
 )
 from .common import Bench
 
@@ -39,6 +40,7 @@ PAGES = {
         "curve": search.curve,
         "egraph": counts.egraph,
         "found": search.found,
+        "templates": templates.templates,
         "loops": counts.loops,
         "steps": steps.steps,
     },

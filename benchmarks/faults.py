@@ -15,6 +15,7 @@ _CASES = {
     "flows": 10_000,
     "targets": 5_000,
     "spares": 10_000,
+    "patterns": 3_000,
     "borders": 20_000,
     "pairs": 1_000_000,
 }

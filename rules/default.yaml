@@ -13,7 +13,8 @@ passes:
     commute: [named-commute.rules, commute.rules]
     lower: false
   merge:     {run: merge-rotations}
-  toffolis:  {run: cancel-toffolis}
+  toffolis:  {run: cancel-toffolis, rules: [controls.rules]}
+  relative:  {run: cancel-toffolis, rules: [relative.rules]}
   classical: {run: propagate-classical, rules: [classical.rules]}
   measured:  {run: drop-before-measure, rules: [measure.rules]}
   paulis:    {run: merge-paulis}
@@ -46,7 +47,7 @@ parts:
   # Keeps the shape of the input, which suits a gate set with rotations on two qubits.
   gentle:     [written, single, round, cx, single, blocks, depth]
   # What can be seen only while Toffolis and other named gates are whole.
-  whole:      [classical, written, toffolis]
+  whole:      [classical, written, toffolis, {if: ancillas, then: [], else: [relative]}]
   # Swaps become changes of names, where the qubits may end permuted.
   relabel:    [{if: relabel, then: [swaps]}]
   # Moves rotations to where they merge, and cancels the CNOTs that this lays bare. With

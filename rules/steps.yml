@@ -1,5 +1,6 @@
 # The steps of a whole run. Every schedule has these, unless it has a key `steps` of its own.
 steps:
+  - rewrite-controls   # rules on gates with many controls, while those are whole
   - order-terms        # a product formula gets the order of its terms
   - build-matrices     # gates for matrices, states and multipliers
   - {if: zero-state, then: [use-clean-wires]}

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import voqc_rewrite as vr
-from oracle import ROOT, gates
+from oracle import ROOT, gates, same_matrix, schedule
 from voqc_engine.gates.library import GATES
 from voqc_engine.pipeline import registry
 from voqc_engine.support import limits
@@ -67,3 +67,18 @@ def test_the_docs_list_every_gate_pass_limit_and_public_name():
     assert [name for name in vr.__all__ if f"`{name}" not in text] == []
     table = (ROOT / "docs" / "limits.md").read_text()
     assert [k for k, v in vars(limits).items() if k.isupper() and f"| {v:,} |" not in table] == []
+
+
+RECIPES = re.findall(
+    r"(?ms)^```rules\n(rule ([\w-]+).*?)^```\s*```qasm\n(.*?)^```",
+    (ROOT / "docs" / "cookbook.md").read_text(),
+)
+
+
+@pytest.mark.parametrize("number", range(10))
+def test_each_recipe_of_the_cookbook_fires(number):
+    rule, name, text = RECIPES[number]
+    path = schedule("propagate, rules: [recipe.rules], commute: [commute.rules]", recipe=rule)
+    result, report = vr.optimize(vr.loads(text), schedule=path, verify=True)
+    assert sum(each["firings"] for each in report["rules"] if each["name"] == name)
+    assert report["verification"]["is_proof"] and same_matrix(vr.loads(text), result)

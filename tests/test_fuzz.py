@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.fuzz import flows, mutants, pairs, programs, spares, targets
+from benchmarks.fuzz import flows, mutants, pairs, patterns, programs, spares, targets
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -25,8 +25,9 @@ from benchmarks.fuzz import flows, mutants, pairs, programs, spares, targets
         (flows, 300, {"proved", "bounded"}),
         (targets, 100, {"right", "refused by both"}),
         (spares, 100, {"proved", "simulated"}),
+        (patterns, 240, {"true rule", "false rule", "rewritten", "left alone"}),
     ],
-    ids=["programs", "mutants", "flows", "targets", "spares"],
+    ids=["programs", "mutants", "flows", "targets", "spares", "patterns"],
 )
 def test_no_generated_case_shows_a_fault(generator, cases, expected):
     found = {generator.trial(seed) for seed in range(cases)}

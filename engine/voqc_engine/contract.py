@@ -38,6 +38,7 @@ class Settings(NamedTuple):
     routing: RouteOptions = {}  # overrides the options of the steps that route
     zero_state: bool = False
     explain: bool = False
+    why: str = ""  # the name of a rule to be accounted for
     repeat: int | None = None
     gate_set: GateSet | None = None
     verify: bool = False
@@ -47,6 +48,7 @@ class Settings(NamedTuple):
     ancillas: int = 0  # the most qubits that the run may add
     room: int = 0  # how many of those the present attempt may
     measures: bool = True  # and whether it may add measurements
+    is_early: bool = False  # the gates with many controls are yet to be expanded
     relabels: bool = False  # the qubits may end permuted, even with no device
     advises: bool = True  # the report will be read
     is_guarded: bool = False  # no cost was named, so the result may not be worse in any main count
@@ -78,6 +80,7 @@ class Record:
         self.linked: dict[GateList, object] = {}  # the graphs of the present circuit's lists
         self.places: dict[int, int] = {}  # of a device, where a pass expects qubits to need no swap
         self.steps: list[str] = []  # of the whole run, as they were taken
+        self.trials: list[Any] = []  # of the passes that have the rule in `why`
         self.proof: Proof | None = None  # by which the run was verified
 
     def enlist(self, rules: Sequence[Rule]) -> None:
@@ -155,7 +158,6 @@ class Pass(NamedTuple):
 
     function: Callable[[Any, Any], Any]  # from a Program and a Call to a Program
     options: dict[str, Option] | None
-    takes_toffolis: bool = False
     scrambles: bool = False  # it hides how the ends of a loop's body cancel, so loops split first
     routes: bool = False
     takes_effects: bool = False  # in its rules, or else those are left out with a warning

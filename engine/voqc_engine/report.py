@@ -61,6 +61,7 @@ class Report(TypedDict):
     kinds_of_layer: NotRequired[int]
     duration: NotRequired[float]  # in seconds
     explanation: NotRequired[list[str]]
+    why: NotRequired[list[str]]
     bound: NotRequired[float]
     ancillas: NotRequired[int]
     terms: NotRequired[list[int]]

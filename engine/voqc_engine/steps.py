@@ -14,6 +14,7 @@ Impatient = TypedDict("Impatient", {"least-gain": float})
 
 class Greedy(TypedDict):
     rules: list[Rule]
+    general: list[Rule]  # the general ones of those that were given, which `rules` lacks
     commute: NotRequired[list[Rule]]
     lower: bool
 
@@ -24,6 +25,7 @@ class Situated(TypedDict):
 
 class Saturation(TypedDict):
     rules: list[Rule]
+    general: list[Rule]
     commute: list[Rule]
     qubits: int
     gates: int

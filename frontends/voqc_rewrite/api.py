@@ -69,9 +69,9 @@ def dumps(circuit: Circuit, format: str | None = None, dialect: str | None = Non
     return b"".join(formats.write(unwrap(circuit), format, dialect, warnings.warn)).decode()
 
 
-def _read(source: Source) -> tuple[Program, sdks.Bridge | None]:
+def _read(source: Source, with_origins: bool = False) -> tuple[Program, sdks.Bridge | None]:
     if isinstance(source, str | os.PathLike):
-        return unwrap(load(source)), None
+        return formats.read_file(os.fspath(source), with_origins), None
     if isinstance(source, Circuit):
         return unwrap(source), None
     return (bridge := sdks.bridge(source)).circuit, bridge
@@ -196,6 +196,7 @@ def optimize(
     ancillas: int = 0,
     measure: bool = True,
     relabel: bool = False,
+    why: str | None = None,
 ) -> Result:
     """Optimize a circuit. The arguments are the command's options; docs/api.md has the details."""
     verify = verify or certificate is not None
@@ -204,7 +205,7 @@ def optimize(
 
     def optimized(source: Source, run: Callable[..., tuple[Program, Report]] = Job.run) -> Result:
         deadline, record = job.deadline(), Record()
-        task = _Task(job, *_read(source), observables, certificate is not None)
+        task = _Task(job, *_read(source, bool(why)), observables, certificate is not None)
         found = run(task.job, task.circuit, deadline, record)
         _write_certificate(certificate, record)
         return task.result(*found)
@@ -285,7 +286,8 @@ def check(*paths: Path) -> CheckResult:
 
     files = [find_file(os.fspath(path), "", "rule file") for path in paths]
     found = check_files(files or bundled_files(".rules", ".gates"))
-    proved = [(rule.name, str(rule.written().phase)) for rule in found.proved]
+    rules = {rule.place: rule for rule in found.proved}.values()  # one of each rule's cases
+    proved = [(rule.name, str((rule.general or rule.written()).phase)) for rule in rules]
     return CheckResult(proved, [*map(str, found.malformed), *found.false], found.warnings)
 
 

@@ -42,6 +42,7 @@ class Choices(NamedTuple):
     ancillas: int = 0
     measure: bool = True
     relabel: bool = False
+    why: str | None = None
 
 
 def checked(choices: Choices) -> Choices:

@@ -110,6 +110,7 @@ class Job:
             routing=routing,
             zero_state=choices.zero_state,
             explain=choices.explain,
+            why=choices.why or "",
             repeat=choices.repeat,
             gate_set=None if _is_lowered(gate_set) else gate_set,
             verify=choices.verify,

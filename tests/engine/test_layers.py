@@ -6,7 +6,8 @@ ENGINE = ROOT / "engine" / "voqc_engine"
 # Each imports only those before it.
 ORDER = """
     __init__ report support ir gates device verifier language steps contract
-    passes/native engines/greedy engines/named engines/effects engines/search passes/routing
+    passes/native engines/greedy engines/named engines/whole engines/effects engines/search
+    passes/routing
     passes/synthesis passes/freedoms passes/matrices passes/expansion passes/ancillas
     passes/cliffordt engines/discovery pipeline
 """.split()  # noqa: SIM905

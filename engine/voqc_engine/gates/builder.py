@@ -14,7 +14,7 @@ from ..ir.kinds import X
 from ..ir.meanings import Formula, Matrix, Product, State
 from ..ir.program import Program
 from ..support import limits
-from ..support.errors import InputError
+from ..support.errors import InputError, Place
 from . import library
 from .definition import check_shape
 
@@ -101,6 +101,8 @@ def _undone(gate: Compound) -> Block:
     """A state or a product is undone by the inverse of its definition."""
     base, name, width = gate.base, f"inv @ {gate.name}", len(gate.qubits) - len(gate.signs)
     assert not isinstance(base, Formula)
+    if found := gate.gate and library.undoing(gate.gate, gate.angles):
+        return standard(*found, gate.signs).moved(gate.qubits)
     if isinstance(base, Matrix):
         matrix = Matrix(base.entries.conj().T, partial(_inverse_of, base), base.competes)
         return _compound(Compound(name, gate.qubits, matrix, gate.signs))
@@ -147,9 +149,15 @@ class Builder:
     """`block` has what was added so far."""
 
     def __init__(self) -> None:
-        self.block = Block()
+        self.block = self.outermost = Block()
+        self.origins: list[tuple[int, Place]] = []
         self.looped = 0  # gates in the bodies of loops
         self.has_phase = True  # until an SDK's decomposition leaves it in doubt
+
+    def mark(self, place: Place) -> None:
+        """Note that what follows comes from that place, unless it goes into a body."""
+        if self.block is self.outermost:
+            self.origins.append((len(self.block.gates), place))
 
     def check_size(self, more: int = 0) -> None:
         limits.require(self.looped + len(self.block.gates) + more, limits.GATES, "gates")

@@ -34,6 +34,8 @@ _DIAGONAL_FORMS = {
 }
 _ROTATIONS = {"rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx", "crx", "cry", "crz"}
 _PHASES = {"p", "cp", "gphase"}
+_OWN_INVERSES = {"id", "x", "y", "z", "h", "cx", "cy", "cz", "ch", "swap", "ecr", "gpi"}
+_OWN_INVERSES |= {"ccx", "ccz", "cswap", "c3x", "c4x", "rccx"}
 
 
 @cache
@@ -177,6 +179,18 @@ def fractional_power(name: str, angles: Sequence[Angle], power: Fraction) -> Gat
         turns = math.ceil(float(angles[0]) / float(period) - 0.5)
         return expand(name, [(angles[0] - period * turns) * power])
     return None
+
+
+def undoing(name: str, angles: Sequence[Angle]) -> tuple[str, tuple[Angle, ...]] | None:
+    """The standard gate that is the inverse of this one, with its angles, if there is one."""
+    name, pairs = usual_name(name), ("s", "t", "sx", "cs")
+    if name.removesuffix("dg") in pairs:
+        return name.removesuffix("dg") if name.endswith("dg") else f"{name}dg", ()
+    if name in ("u", "cu3"):
+        return name, (-angles[0], -angles[2], -angles[1])
+    if name in _ROTATIONS | _PHASES | {"r", "xy"}:
+        return name, (-angles[0], *angles[1:])
+    return (name, (*angles,)) if name in _OWN_INVERSES else None
 
 
 def for_controls(name: str, angles: Sequence[Angle]) -> GateList:

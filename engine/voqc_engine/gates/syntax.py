@@ -66,7 +66,7 @@ def operands_of(name: str, operands: Any, qubits: dict[str, int]) -> tuple[int, 
     return tuple(qubits.setdefault(each, len(qubits)) for each in names)
 
 
-def _modifiers(heads: list[Any]) -> tuple[list[bool], int]:
+def modifiers_of(heads: list[Any], most: int = limits.RULE_QUBITS) -> tuple[list[bool], int]:
     """The value at which each control acts, and the power."""
     values, power = list[bool](), 1
     for word, given in heads:
@@ -79,7 +79,7 @@ def _modifiers(heads: list[Any]) -> tuple[list[bool], int]:
         elif word == "pow" and given and is_whole:
             power *= int(number)
         elif word in ("ctrl", "negctrl") and is_whole and number >= 1:
-            limits.require(len(values) + int(number), limits.RULE_QUBITS, "controls in a rule file")
+            limits.require(len(values) + int(number), most, "controls in a rule file")
             values += [word == "ctrl"] * int(number)
         else:
             raise InputError("the modifiers are inv, and ctrl, negctrl and pow with whole numbers")
@@ -93,7 +93,7 @@ def _lines(
     *modifiers, (name, angles) = map(head_of, tree.children[:-1])
     if name == own:
         raise InputError(f"the gate {own} is defined in terms of itself")
-    values, power = _modifiers(modifiers)
+    values, power = modifiers_of(modifiers)
     controls = len(values)
     known = len(qubits)
     wires, (needed, width) = operands_of(name, tree.children[-1], qubits), shape(name)

@@ -9,7 +9,7 @@ from .block import Block, Phase, turns, with_bodies
 from .gates import GateList
 
 TILES, FOLDS, EXCHANGES, LOOPS = "tiles", "folds", "exchanges", "loops"
-ANCILLAS, EXPANSIONS = "ancillas", "expansions"
+ANCILLAS, EXPANSIONS, REWRITES = "ancillas", "expansions", "rewrites"
 REACHED, MADE, UNDONE, ADDED, EXPANDED, FACTORED = range(6)
 
 
@@ -132,7 +132,43 @@ class Ordered(NamedTuple):
     is_unrolled: bool
 
 
-Expansion = Controlled | Built | Flips | Ordered | None  # None leaves a compound gate as it is
+class Group(NamedTuple):
+    """These operations count as one from now on, which has the place and the number of `kept`.
+
+    An operation's number is its position in the list. New ones count on from the list's length.
+    """
+
+    kept: int
+    members: tuple[int, ...]
+
+
+class Site(NamedTuple):
+    """The `old` operations come together just after the one numbered `after`, and become `new`."""
+
+    old: tuple[int, ...]
+    after: int
+    new: tuple[Block, ...]
+
+
+class Rewrite(NamedTuple):
+    """One firing of a rule. The `deferred` operations make way, and go on after the new ones.
+
+    A rule with a hole has an `earlier` site too, and `strings` that are carried from there.
+    """
+
+    site: Site
+    deferred: tuple[int, ...] = ()
+    earlier: Site | None = None
+    strings: tuple[tuple[int, int, bool], ...] = ()
+
+
+class Rewritten(NamedTuple):
+    """A whole round that rewrites gates before they are expanded, with the hints for each block."""
+
+    hints: list[list[Group | Rewrite]]
+
+
+Expansion = Controlled | Built | Flips | Ordered | Rewritten | None  # None leaves a gate as it is
 
 
 class Evidence(NamedTuple):

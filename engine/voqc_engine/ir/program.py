@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .block import Block
 
 if TYPE_CHECKING:
+    from ..support.errors import Place
     from .device import Device
     from .strings import String
 
@@ -50,6 +51,7 @@ class Header(NamedTuple):
     warnings: tuple[str, ...] = ()  # from reading it
     dialect: str = ""  # of the tool that wrote it, where that shows; or "qc"
     lines: Lines | None = None
+    origins: "Sequence[tuple[int, Place]]" = ()  # if asked for: each statement's first entry
     added: tuple[int, int] = 0, 0  # the qubits and the bits, by this run: see spares.py
 
     @staticmethod

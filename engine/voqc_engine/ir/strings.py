@@ -21,6 +21,14 @@ class String(NamedTuple):
         return self.xs | self.zs
 
 
+class Pauli(NamedTuple):
+    """A `String`, or its negative."""
+
+    xs: int
+    zs: int
+    is_negated: bool = False
+
+
 def bits_of(number: int) -> Iterator[int]:
     """From the lowest."""
     while number:

@@ -19,8 +19,9 @@ from ..ir.kinds import H
 from ..ir.labels import Label
 from ..support import limits
 from ..support.errors import InputError
+from ..verifier.prove.sums import Column, Ring, Sum, scaled
 from .effects import FACTS, GUARDED, MEASURE, ONE, RESET
-from .proof import Column, Ring, Sum, column_after, scaled
+from .proof import column_after
 from .rule import Rule, Step, Use, variables_of
 from .scope import lowered
 

@@ -1,12 +1,14 @@
 """Checking rule files: every fault and warning, in one run."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from ..ir.angle import Angle
 from ..support.errors import InputError
 from ..support.files import names_gate_set, read_text
 from .binding import why_it_misses, why_never_fires
+from .matching import as_general, greedy_form, has_idle_turn, why_never_matches
 from .parser import Contents, parse_file
 from .proof import derive_phase
 from .rule import Rule, Side, canonical
@@ -38,6 +40,10 @@ def _lead(rule: Rule) -> Angle | str | None:
 
 def proved(rule: Rule) -> Rule | str:
     """The rule with its phase, or else why it is false."""
+    if rule.general:
+        from .sizes import proved_general
+
+        return proved_general(rule)
     if isinstance(phase := _lead(rule), str):
         return phase
     if phase is not None:
@@ -54,14 +60,23 @@ def proved(rule: Rule) -> Rule | str:
     return explain_fault(rule, phase)
 
 
+def _is_void(case: Rule) -> bool:
+    """Whether it is a case in which a rotation of the left side is by 0, as no circuit's is."""
+    lefts = (as_general(each).left for each in case.directions())
+    return bool(case.case) and not case.lines and all(map(has_idle_turn, lefts))
+
+
 def check_contents(contents: Contents) -> Findings:
     found = Findings([], list(contents.faults), [], [])
-    for rule in contents.rules:
+    for place, cases in groupby(contents.rules, lambda rule: rule.place):
         try:
-            result = proved(rule)
-            found.false.append(result) if isinstance(result, str) else found.proved.append(result)
+            results = [*map(proved, cases)]
         except InputError as error:
-            found.malformed.append(error.located(rule.place))
+            found.malformed.append(error.located(place))
+            continue
+        found.false.extend(false := [each for each in results if isinstance(each, str)][:1])
+        rules = [each for each in results if isinstance(each, Rule) and not false]
+        found.proved.extend([each for each in rules if not _is_void(each)] or rules)
     return found
 
 
@@ -89,7 +104,13 @@ def _warnings(rules: Sequence[Rule]) -> Iterator[str]:
     seen: dict[tuple[object, ...], Rule] = {}
     shadows: dict[tuple[str, tuple[Side, ...]], Rule] = {}
     for rule in map(Rule.as_matched, rules):
-        if rule.added_wires():  # a gadget, which a native pass may place, or an option may bar
+        if rule.general:
+            if reason := why_never_matches(greedy_form(rule)):
+                yield f"{rule.place}: warning: the rule {rule.name} can never fire: {reason}"
+            continue
+        if (
+            rule.case or rule.added_wires()
+        ):  # a gadget, which a native pass may place, or an option may bar
             continue
         if names_gate_set(rule.place.file):  # whose steps may well repeat a rule
             yield from _idle(rule)
@@ -126,5 +147,5 @@ def check_files(paths: Iterable[str]) -> Findings:
         total.proved.extend(found.proved)
         total.malformed.extend(found.malformed)
         total.false.extend(found.false)
-    total.warnings.extend(_warnings(total.proved))
+    total.warnings.extend(dict.fromkeys(_warnings(total.proved)))
     return total

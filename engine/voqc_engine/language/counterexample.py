@@ -11,7 +11,7 @@ from ..ir.angle import PI, Angle
 from ..ir.gates import GateList
 from ..verifier.simulate.simulation import apply_gates
 from .pictures import side_items
-from .rule import Rule, Use, variables_of
+from .rule import Rule, Use
 from .scope import lowered
 
 _NICE_ANGLES = [PI * Fraction(1, d) for d in (2, 4, 1, 3, 8, 5, 7)]
@@ -52,13 +52,13 @@ def ket(state: np.ndarray, qubits: int, digits: int) -> str:
     return " + ".join(terms[:8]).replace("+ -", "- ") + " + ..." * (len(terms) > 8)
 
 
-def _example(rule: Rule, ignore_phase: bool) -> list[str]:
-    qubits = len(rule.qubits)
+def _example(sides: Sequence[GateList], names: Sequence[str], ignore_phase: bool) -> list[str]:
+    qubits = len(names)
     inputs = _inputs(1 << qubits)
     found = []
-    for assignment in assignments(variables_of(rule.as_matched().left + rule.as_matched().right)):
+    for assignment in assignments(sorted(sides[0].symbols() | sides[1].symbols())):
         values = {name: float(angle) for name, angle in assignment.items()}
-        left, right = (apply_gates(_gates(s), inputs, qubits, values) for s in rule.written()[:2])
+        left, right = (apply_gates(side, inputs, qubits, values) for side in sides)
         aligned = right * np.exp(1j * np.angle((right.conj() * left).sum(axis=0)) * ignore_phase)
         gaps = np.linalg.norm(left - aligned, axis=0)
         column = int(np.argmax(gaps > _VISIBLE if gaps.max() > _VISIBLE else gaps))
@@ -70,7 +70,7 @@ def _example(rule: Rule, ignore_phase: bool) -> list[str]:
     gap, assignment, *states = max(found, key=lambda candidate: candidate[0])
     lines = [f"with {', '.join(f'{n} = {a}' for n, a in assignment.items())}"] * bool(assignment)
     labels = (
-        f"on the input |{' '.join(rule.qubits)}> =",
+        f"on the input |{' '.join(names)}> =",
         "the left side gives ",
         "the right side gives",
     )
@@ -85,15 +85,21 @@ def fault_text(rule: Rule, cause: str, example: list[str]) -> str:
     lines = []
     for title, items in zip(("left:", "right:"), side_items(rule), strict=True):
         lines += [title, *(f"  {line}" for line in draw_text(items, rule.qubits).splitlines())]
+    example = [f"with {rule.case}"] * bool(rule.case) + example
     lines += ["counterexample:", *(f"  {line}" for line in example)]
     head = f"{rule.place}: the rule {rule.name} is false: {cause}"
     return "\n  ".join([head + rule.place._replace(column=0).excerpt(), *lines])
 
 
-def explain_fault(rule: Rule, phase: Angle | None) -> str:
+Instance = tuple[Sequence[GateList], Sequence[str], list[str]]  # sides, qubits, and what was chosen
+
+
+def explain_fault(rule: Rule, phase: Angle | None, instance: Instance | None = None) -> str:
     """`phase` is the one by which the sides differ, if that is all that is wrong."""
     cause = "its sides differ" + " by more than a phase" * rule.up_to_phase
     if phase is not None:
         cause = f"its sides differ only by the phase e^(i*({phase})); add 'up to phase'"
-    example = ["any input that meets its facts"] if rule.lines else _example(rule, phase is None)
-    return fault_text(rule, cause, example)
+    if rule.lines:
+        return fault_text(rule, cause, ["any input that meets its facts"])
+    sides, names, given = instance or ([*map(_gates, rule.written()[:2])], rule.qubits, [])
+    return fault_text(rule, cause, given + _example(sides, names, phase is None))

@@ -1,6 +1,7 @@
 """Rule files to rules. Each statement is parsed alone, so that one run finds every fault."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..gates.definition import check_shape
@@ -17,7 +18,10 @@ from ..ir.angle import Angle
 from ..support import limits
 from ..support.errors import InputError, Place
 from ..support.files import names_gate_set
+from .conditions import Values, cases_of, on_angles, with_values
 from .effects import WORDS
+from .general import MULTIPLE, held_angles
+from .patterns import general_of, is_general, unbound_in
 from .rule import Line, Rule, Use, variables_of, wires_of
 from .scope import Scope, with_lines, with_sides
 
@@ -42,8 +46,8 @@ class Contents(NamedTuple):
 class _Sides:
     """Reads a rule's sides. The words of effects are no keywords: a declared gate comes first."""
 
-    def __init__(self, scope: Scope, place: Locator) -> None:
-        self.scope, self.place = scope, place
+    def __init__(self, scope: Scope, place: Locator, values: Values) -> None:
+        self.scope, self.place, self.values = scope, place, values
         self.wires: dict[str, int] = {}
         self.bits: set[int] = set()
 
@@ -67,20 +71,22 @@ class _Sides:
 
     def lines(self, tree: Any, is_left: bool) -> list[Line]:
         head, operands, bit, body = tree.children
-        name, angles = head_of(head)
+        name, given = head_of(head)
+        angles = [with_values(angle, self.values) for angle in given]
         word = "" if name in self.scope.definitions else name
         if (word == "measure") != (bit is not None):
             raise InputError("a measurement, and nothing else, is written as measure q -> m")
         if (word == "if") != (body is not None):
             raise InputError("gates under a bit, and nothing else, are written as if m { x q }")
         shape = (0, 1) if word in ("if", *WORDS) else self.scope.shape(name)
-        check_shape(name, shape, (len(angles), len(operands.children)))
+        check_shape(name, shape, (len(angles), len(operands.children) if operands else 0))
         if word in WORDS:
             return [self.effect(name, operands, bit, is_left)]
         if word != "if":
             return [Line(self.scope.use(name, angles, self.qubits(name, operands)))]
         under = self.bit(str(operands.children[0]))
-        is_flat = all(gate.children[3] is None for gate in body.children)
+        is_flat = not is_general([body], self.scope)
+        is_flat = is_flat and all(gate.children[3] is None for gate in body.children)
         inner = self.side(body, is_left) if is_flat else []
         if not is_flat or any(line.use.is_effect for line in inner):
             raise InputError("only gates can stand under a bit")
@@ -99,6 +105,8 @@ class _Sides:
 
 def unbound(rule: Rule) -> str | None:
     """A variable, qubit or bit of the right side that the left side lacks."""
+    if rule.general:
+        return unbound_in(rule.general, rule.qubits)
     left, right = rule.as_matched()[1:3]
     names = [f"variable '{v}'" for v in variables_of(right) if v not in variables_of(left)]
     for wire in wires_of(right) - wires_of(left) - {*rule.added_wires()}:
@@ -106,12 +114,11 @@ def unbound(rule: Rule) -> str | None:
     return names[0] if names else None
 
 
-def _rule(tree: Any, scope: Scope, place: Locator) -> Rule:
-    name, before, arrow, after, phase = tree.children
-    reader = _Sides(scope, place)
-    sides = reader.side(before, True), reader.side(after, False)
+def _plain(blank: Rule, trees: Sequence[Any], scope: Scope, place: Locator, values: Values) -> Rule:
+    reader = _Sides(scope, place, values)
+    sides = reader.side(trees[0], True), reader.side(trees[1], False)
     limits.require(len(reader.wires), limits.RULE_QUBITS, "qubits in one rule")
-    rule = Rule(str(name), (), (), arrow == "==", phase is not None, (*reader.wires,), place(0))
+    rule = blank._replace(qubits=(*reader.wires,))
     if any(use.is_effect or under >= 0 for side in sides for use, under in side):
         rule = with_lines(rule, *sides)
     else:
@@ -119,13 +126,40 @@ def _rule(tree: Any, scope: Scope, place: Locator) -> Rule:
     matched = rule.as_matched()
     variables = variables_of(matched.left + matched.right)
     limits.require(len(variables), limits.RULE_VARIABLES, "variables in one rule")
-    if all(map(unbound, rule.directions())):
-        cause = f"unbound {unbound(rule)}: it is not on the left side of {name}"
-        raise InputError(cause, place(arrow.end_pos + 1))
+    return rule
+
+
+def _rules(tree: Any, code: str, scope: Scope, place: Locator) -> list[Rule]:
+    """One for each case that its conditions leave of its angles."""
+    name, before, arrow, after, phase, where, last = tree.children
+    blank = Rule(str(name), (), (), arrow == "==", bool(phase or last), (), place(0))
+    trees, text = where.children[1:] if where else [], " ".join(code.partition(":")[2].split())
+    multiples = [each for each in on_angles(trees) if each.relation == MULTIPLE]
+    others = [each for each in on_angles(trees) if each.relation != MULTIPLE]
+
+    def read(values: Values) -> Rule:
+        rule = blank._replace(case=", ".join(f"{n} = {angle}" for n, angle in values.items()))
+        if len(trees) == len(multiples) and not is_general([before, after], scope):
+            return _plain(rule, [before, after], scope, place, values)
+        general, names = general_of([before, after], trees, others, scope, place, values)
+        return rule._replace(qubits=names, general=general._replace(text=text))
+
+    rule = read({})
+    steps = rule.as_matched().left + rule.as_matched().right
+    angles = [*held_angles(rule.general.left + rule.general.right)] if rule.general else []
+    angles += (step.angle for step in steps if step.angle)
+    known = {name for angle in angles for name, _ in angle.symbols}
+    for stray in sorted({n for each in multiples for n, _ in each.first.symbols} - known):
+        raise InputError(f"unbound variable '{stray}': no gate of {name} has it")
+    cases = [*map(read, cases_of(multiples, angles))] if multiples else [rule]
+    for case in cases:
+        if all(map(unbound, case.directions())):
+            cause = f"unbound {unbound(case)}: it is not on the left side of {name}"
+            raise InputError(cause, place(arrow.end_pos + 1))
     if rule.is_equation and any(each.added_wires() for each in rule.directions()):
         cause = "a rule that adds a qubit or a bit goes one way: write =>"
         raise InputError(cause, place(arrow.start_pos))
-    return rule
+    return cases
 
 
 def _bound(tree: Any) -> tuple[float, float]:
@@ -171,14 +205,14 @@ def parse_file(text: str, file: str) -> Contents:
                 found.settings.append(_setting(tree, place))
             elif tree.data != "rule":
                 raise InputError("this belongs in a gate set, whose name ends in .gates")
-            elif (rule := _rule(tree, found.scope, place)).name in names:
+            elif (rule := (cases := _rules(tree, code, found.scope, place))[0]).name in names:
                 line = names[rule.name]
                 raise InputError(f"the name {rule.name} is taken by the rule at line {line}")
-            elif rule.lines and is_gate_set:
-                raise InputError("the rules of a gate set hold gates alone")
+            elif (rule.lines or rule.general) and is_gate_set:
+                raise InputError("the rules of a gate set hold gates alone, with no modifier")
             else:
                 names[rule.name] = rule.place.line
-                found.rules.append(rule)
+                found.rules.extend(cases)
         except InputError as error:
             found.faults.append(error.located(place(0)))
         if count > limits.RULES:
@@ -190,10 +224,12 @@ def parse_angles(text: str) -> tuple[str, list[Angle]]:
     """The name and the angles of a gate, such as rx(pi/2)."""
     try:
         tree = parsed(f"rule gate: {text} q => skip", lambda _: Place(""))
-        (gate,) = tree.children[1].children
+        ((head, *_),) = (
+            gate.children for gate in tree.children[1].children if not gate.children[4:]
+        )
     except (InputError, ValueError):
         raise InputError(f"needed a gate such as h or rx(pi/2), got '{text}'") from None
-    return head_of(gate.children[0])
+    return head_of(head)
 
 
 def parse_rules(text: str, file: str) -> tuple[list[Rule], list[InputError]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby, zip_longest
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..gates import library
 from ..ir.angle import ZERO, Angle, angle_data, angle_from
@@ -10,6 +10,9 @@ from ..ir.gates import GateList
 from ..ir.labels import Label
 from ..support.errors import Place
 from .effects import BORROW, EFFECTS, FACTS, GUARDED, MEASURE
+
+if TYPE_CHECKING:
+    from .general import General
 
 
 class Step(NamedTuple):
@@ -60,6 +63,9 @@ class Rule(NamedTuple):
 
     A rule that has effects has `lines`. Its `left` and `right` are then as they are matched, and
     its bits are among its `qubits`.
+
+    A `general` rule has those two only if it is of a fixed size. A rule that holds for some values
+    of an angle is one rule for each, and `case` says which.
     """
 
     name: str
@@ -72,11 +78,14 @@ class Rule(NamedTuple):
     phase: Angle = ZERO
     named: Written | None = None
     lines: tuple[tuple[Line, ...], ...] = ()
+    general: "General | None" = None
+    case: str = ""
 
     def reversed(self) -> "Rule":
         named = self.named and Written(self.named.right, self.named.left, -self.named.phase)
         turned = self._replace(left=self.right, right=self.left, lines=self.lines[::-1])
-        return turned._replace(phase=-self.phase, named=named)
+        general = self.general and self.general.reversed()
+        return turned._replace(phase=-self.phase, named=named, general=general)
 
     def stated(self) -> list[Sequence[Line]]:
         return [*self.lines] or [[*map(Line, side)] for side in self.written()[:2]]
@@ -100,6 +109,13 @@ class Rule(NamedTuple):
             known.update(step.wires)
         return added
 
+    @property
+    def is_template(self) -> bool:
+        """Whether it rewrites three gates or more, and is no equation that only reorders them."""
+        left, right = map(len, self.written()[:2])
+        is_long = max(left, right * self.is_equation) > 2
+        return is_long and not self.lines and not (self.is_equation and left == right)
+
     def directions(self) -> list["Rule"]:
         return [self, self.reversed()] if self.is_equation else [self]
 
@@ -114,6 +130,8 @@ class Rule(NamedTuple):
         return self._replace(left=left, right=right, phase=self.named.phase, named=None)
 
     def __str__(self) -> str:
+        if self.general:
+            return self.general.text
         arrow = " == " if self.is_equation else " => "
         text = arrow.join(_stated_text(side, self.qubits) for side in self.stated())
         return text + " up to phase" * self.up_to_phase
@@ -225,16 +243,26 @@ def rule_data(rule: Rule) -> tuple[Any, ...]:
         lines = [[(_use_data(use), under) for use, under in side] for side in rule.lines]
         named = left, right, angle_data(rule.named.phase), lines
     flags, sides = (rule.is_equation, rule.up_to_phase), map(_steps_data, (rule.left, rule.right))
-    return rule.name, *sides, flags, rule.qubits, rule.place[1:], angle_data(rule.phase), named
+    general = None
+    if rule.general:
+        from .general import general_data
+
+        general = general_data(rule.general, gate_data)
+    more = angle_data(rule.phase), named, general, rule.case
+    return rule.name, *sides, flags, rule.qubits, rule.place[1:], *more
 
 
 def rule_from(data: tuple[Any, ...], file: str, declared: dict[str, Label]) -> Rule:
     def use(fields: Any) -> Use:
         return Use(gate_from(fields[0], declared), fields[1], tuple(map(angle_from, fields[2])))
 
-    name, left, right, flags, qubits, place, phase, named = data
+    name, left, right, flags, qubits, place, phase, named, general, case = data
     sides, where = (_steps_from(left), _steps_from(right)), Place(file, *place)
-    rule = Rule(name, *sides, flags[0], flags[1], qubits, where, angle_from(phase))
+    rule = Rule(name, *sides, flags[0], flags[1], qubits, where, angle_from(phase), case=case)
+    if general:
+        from .general import general_from
+
+        return rule._replace(general=general_from(general, lambda each: gate_from(each, declared)))
     if not named:
         return rule
     written = Written((*map(use, named[0]),), (*map(use, named[1]),), angle_from(named[2]))

@@ -15,13 +15,6 @@ from .version import Version
 _SECONDS_A_GATE = 2e-5  # of the versions that have evidence, and of the first and the last
 
 
-def _versions(result: Version) -> list[Version]:
-    found = [result]
-    while found[-1].parent:
-        found.append(found[-1].parent)
-    return found[::-1]
-
-
 def _effort(
     versions: list[Version], settings: Settings, record: Record, deadline: float | None
 ) -> Effort:
@@ -70,7 +63,7 @@ def audit(result: Version, settings: Settings, record: Record, deadline: float |
     That begins with the input as it was written, which the verifier itself expands by the hints and
     cuts down to what is read.
     """
-    versions = _versions(result)
+    versions = result.lineage()[::-1]
     effort, expanding = _effort(versions, settings, record, deadline), _expansions(versions)
     rounds = [each.evidence.hints[0] for each in expanding if each.evidence]
     try:

@@ -8,11 +8,11 @@ from ..ir.program import Header, Program
 from ..ir.spares import without_spare_layouts
 from ..ir.written import kept_pairs
 from ..report import Report
-from ..support.errors import VerificationError
+from ..support.errors import InputError, VerificationError, unknown
 from .advice import advice_on_epsilon
 from .reporting import report_of
 from .run import Run
-from .schedule import Schedule, stages
+from .schedule import Schedule, rules_of, stages
 from .version import Version
 
 
@@ -38,10 +38,11 @@ def optimize_circuit(
         run.schedule.routed if settings.routing else run.schedule.order,
     )
     spare = [item for each in schedule.spare for item in each if settings.ancillas]
-    for stage in stages([*schedule.order, *followed, *spare]):
-        for rules in stage.options.get("rules"), stage.options.get("commute"):
-            if stage.action.options and rules:
-                record.enlist(rules)
+    every = stages([*schedule.order, *followed, *spare])
+    for stage in every:
+        record.enlist([rule for rule in rules_of(stage) if rule not in stage.unusable])
+    if settings.why and settings.why not in (names := {r.name for s in every for r in rules_of(s)}):
+        raise InputError(f"{schedule.path}: {unknown('rule', settings.why, names)}")
     version = run.follow(Version(source))
     result = without_spare_layouts(version.circuit, source.num_qubits)
     report = report_of(run, result, started)
@@ -49,6 +50,10 @@ def optimize_circuit(
         report["bound"] = version.moved
     if settings.advises and (advice := advice_on_epsilon(followed, run.inputs["start"], settings)):
         report["advice"] = advice
+    if settings.why:
+        from .why import why
+
+        report["why"] = [*why(run, source, version, every)]
     _check_coupling(result)
     if settings.verify:
         from .audit import audit

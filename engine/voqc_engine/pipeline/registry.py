@@ -39,12 +39,13 @@ def _bundled(name: str) -> dict[str, Option]:
 _SPEND = {"spend": Option("number", 1, 0, 1)}
 _LOWER = {"lower": Option("flag", True)}
 _RULES = Option("rules")
+_WHOLE = "engines.whole.engine:rewrite_whole"
 PASSES: dict[str, Pass] = {
     "replace": _pass(
         "engines.greedy.engines:replace", {"rules": _RULES, **_LOWER}, takes_effects=True
     ),
     "propagate": _pass(
-        "engines.greedy.engines:propagate",
+        "engines.whole.templates:propagate",
         {"rules": _RULES, "commute": Option("rules", []), **_LOWER},
         takes_effects=True,
     ),
@@ -53,7 +54,7 @@ PASSES: dict[str, Pass] = {
         {
             "rules": _RULES,
             "commute": Option("rules", []),
-            "qubits": Option("count", 4, 2, 6),
+            "qubits": Option("count", 4, 2, 8),
             "gates": Option("count", 24, 2, 200),
             "nodes": Option("count", 20_000, 10, 10**7),
             "iterations": Option("count", 30, 1, 10**4),
@@ -109,7 +110,7 @@ PASSES: dict[str, Pass] = {
     ),
     "order-for-depth": _pass("passes.native.layering:order_for_depth", scrambles=True),
     "lower": Pass(lambda circuit, _: circuit, {}),
-    "cancel-toffolis": _on_gates("passes.native.toffolis:cancel_toffolis", takes_toffolis=True),
+    "cancel-toffolis": _pass(_WHOLE, _bundled("controls.rules"), takes_names=True),
     "merge-rotations": _on_gates("passes.native.merging:merge_rotations"),
     "fold-rotations": _pass("passes.native.merging:fold_rotations"),
     "merge-paulis": _pass("passes.native.paulis:merge_paulis", {"gates": Option("count")}),
@@ -147,12 +148,15 @@ PASSES: dict[str, Pass] = {
     ),
 }
 GREEDY = PASSES["replace"], PASSES["propagate"]
-AS_WRITTEN = _pass("engines.named.engine:rewrite_written", takes_names=True)  # their first half
+AS_WRITTEN = _pass("engines.whole.templates:rewrite_written", takes_names=True)  # their first half
+AS_WHOLE = _pass(_WHOLE, takes_names=True)  # for general rules
+AS_FLIPS = _pass("engines.search.flips:saturate_flips", takes_names=True)  # and in `saturate`
 AS_STATED = _pass(
     "engines.effects.engine:rewrite_stated", takes_names=True
 )  # for rules with effects
 # The steps of a whole run, in their order. One that `drives` takes the run and follows other steps.
 STEPS: dict[str, Pass] = {
+    "rewrite-controls": _pass("pipeline.run:rewrite_controls", drives=True),
     "order-terms": _pass("pipeline.evolution:order_terms", drives=True),
     "build-matrices": _pass("passes.expansion.meanings:build_matrices", takes_names=True),
     "use-clean-wires": _pass("passes.expansion.controlled:use_clean_wires", takes_names=True),

@@ -32,15 +32,18 @@ def _expanded(run: Run) -> Version:
     """The input as plain gates, with no use made of a known start or of what is read."""
     if run.plain:
         return run.plain
-    clean, ends = (
-        run.inputs.get("use-clean-wires"),
-        run.inputs.get("light-cone", run.inputs["start"]),
+    inputs = run.inputs
+    source = inputs.get("rewrite-controls", inputs["order-terms"])
+    is_clean = (
+        inputs.get("use-clean-wires", inputs["expand-controls"]) is not inputs["expand-controls"]
     )
-    if clean is None or clean is run.inputs["expand-controls"]:
-        return ends
+    if not is_clean and source is inputs["order-terms"]:
+        return inputs.get("light-cone", inputs["start"])
     from ..passes.expansion import expanded
 
-    return Version(expanded(clean.circuit))
+    return Version(
+        expanded((inputs["use-clean-wires"] if source is inputs["order-terms"] else source).circuit)
+    )
 
 
 def _as_written(source: Version, before: dict[str, int]) -> dict[str, Any]:
@@ -66,7 +69,11 @@ def _uncounted(circuit: Program) -> list[str]:
 
 
 def report_of(run: Run, result: Program, started: float) -> Report:
-    settings, record, source = run.settings, run.record, run.plain or run.inputs["order-terms"]
+    settings, record, source = (
+        run.settings,
+        run.record,
+        run.plain or next(iter(run.inputs.values())),
+    )
     before = counts(_expanded(run).lowered.block)
     report: Report = {
         "schedule": run.schedule.path,

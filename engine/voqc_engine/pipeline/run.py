@@ -103,6 +103,27 @@ class Run:
         return placed
 
 
+def on_whole_gates(run: Run, version: Version, order: Order, runner: Runner) -> Version:
+    """Give the order's general rules a turn, if there are gates with many controls or may be."""
+    given = (s if s.run == "cancel-toffolis" else s.as_whole for s in stages(order))
+    found = {stage.name: stage for stage in given if stage}.values()
+    rules = (rule.general for stage in found for rule in stage.options["general"])
+    has_many = any(isinstance(gate.base, GateList) for gate in version.circuit.block.compounds())
+    if has_many or any(general.may_widen for general in rules):
+        early = Runner(runner.settings._replace(is_early=True), run.record, runner.deadline)
+        for stage in found:
+            version = early.stage(stage, version)
+    return version
+
+
+def rewrite_controls(run: Run, start: Version) -> Version:
+    """The step that applies rules to the gates with many controls, before those are expanded."""
+    schedule = run.schedule
+    return on_whole_gates(
+        run, start, schedule.routed if run.settings.routing else schedule.order, run.runner
+    )
+
+
 def optimize(run: Run, start: Version) -> Version:
     """The step that follows the schedule's order."""
     return run.runner.improved(run.order_for(start), start)

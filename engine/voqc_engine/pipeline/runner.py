@@ -11,8 +11,8 @@ from ..report import Counts, PassRun
 from ..support.errors import InputError
 from ..verifier.effort import TOLERANCE
 from .objective import Objective, Rank
-from .schedule import Best, Choice, Order, Repeat, Stage, stages
-from .version import Version
+from .schedule import Best, Choice, Order, Repeat, Stage, rules_of, stages
+from .version import Trial, Version
 
 _BEHIND = 1.12  # times the cost of the leader of a race
 _SPENDABLE = 0.999, 0.9999  # of epsilon: by the passes, and with the last change of basis
@@ -37,7 +37,7 @@ class Runner:
     ) -> Version:
         if circuit is version.circuit:
             return version
-        if not self.settings.verify:
+        if not (self.settings.verify or self.settings.why):
             return Version(circuit, made_by, None, version.moved + moved)
         return Version(circuit, made_by, version, version.moved + moved, evidence)
 
@@ -58,9 +58,7 @@ class Runner:
     def stage(self, stage: Stage, version: Version, is_step: bool = False) -> Version:
         """A step of the whole run is listed among the passes only if it changes the circuit."""
         started = time.perf_counter()
-        given = version.circuit
-        if not stage.action.takes_names:
-            given = version.bare if stage.action.takes_toffolis else version.lowered
+        given = version.circuit if stage.action.takes_names else version.lowered
         cost, allowance = self.objective.cost_for(version), self.allowance(version)
         settings = (
             self.settings if cost is self.settings.cost else self.settings._replace(cost=cost)
@@ -69,9 +67,12 @@ class Runner:
         call.rival = self.rival
         label = stage.name if stage.name == stage.run else f"{stage.name} ({stage.run})"
         for rule in stage.unusable:
-            self.record.warn(rule, f"is of no use to {stage.run}, which takes rules of gates alone")
+            what = "rules of gates alone" if rule.lines else "no such rule there"
+            self.record.warn(rule, f"is of no use to {stage.run}, which takes {what}")
         if self.settings.explain and not is_step:
             self.record.explanation.append(f"pass {label}")
+        asked = {r.place for r in rules_of(stage) if r.name == settings.why} if settings.why else ()
+        before = {place: self.record.firings.get((settings.why, place), 0) for place in asked}
         try:
             circuit = stage.action.function(given, call)
         except InputError as error:
@@ -79,6 +80,9 @@ class Runner:
         if circuit is not given:
             self.record.linked.clear()
         result = self.after(version, circuit, label, call.moved, call.evidence)
+        for place, count in before.items():
+            firings = self.record.firings.get((settings.why, place), 0) - count
+            self.record.trials.append(Trial(place, label, firings, version, result))
         if not is_step or result.counts != version.counts:
             self.note(
                 stage, version.counts, result.counts, started, stopped=call.stopped, **call.facts
@@ -161,8 +165,9 @@ class Runner:
                     is_written = False
                     for stage in (run for s in stages(order[position:]) for run in s.unlowered):
                         version = self.stage(stage, version)
-                elif item.as_stated:
-                    version = self.stage(item.as_stated, version)
+                else:
+                    for stage in filter(None, (item.as_whole, item.as_stated)):
+                        version = self.stage(stage, version)
                 if not (self.is_gentle and item.action.scrambles):
                     version = self.stage(item, version)
         return version

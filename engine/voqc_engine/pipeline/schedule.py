@@ -12,7 +12,7 @@ from ..support.document import Node, read_document
 from ..support.errors import InputError, Place, unknown
 from ..support.files import bundled_folder
 from .options import OptionReader, check_keys, find_file, number
-from .registry import AS_STATED, AS_WRITTEN, GREEDY, PASSES, STEPS
+from .registry import AS_FLIPS, AS_STATED, AS_WHOLE, AS_WRITTEN, GREEDY, PASSES, STEPS
 
 FORMATS = 1, 2, 3, 4, 5, 6, 7  # each added keys or passes, and changed no meaning
 _KEYS = [
@@ -44,16 +44,17 @@ class Stage(NamedTuple):
     place: Place | None = None
     as_written: "Stage | None" = None  # its run on gates as written, if its rules name any
     as_stated: "Stage | None" = None  # its run of the rules that have effects
+    as_whole: "Stage | None" = None  # and that of the general ones
     unusable: tuple[Rule, ...] = ()  # such rules, where its engine cannot use them
 
     @property
     def unlowered(self) -> list["Stage"]:
-        return [run for run in (self.as_written, self.as_stated) if run]
+        return [run for run in (self.as_whole, self.as_written, self.as_stated) if run]
 
     @property
     def lowers(self) -> bool:
         if self.action not in GREEDY:
-            return True
+            return bool(not self.as_whole or self.options["rules"])
         is_named = self.unlowered and all(rule.named for rule in self.options["rules"])
         return self.options["lower"] and not is_named
 
@@ -128,6 +129,12 @@ def stages(order: Order) -> list[Stage]:
     return [stage for each in inner for stage in each]
 
 
+def rules_of(stage: Stage) -> list[Rule]:
+    """All that it was given. A user's pass has none that we know."""
+    keys = ("rules", "general", "commute") if stage.action.options is not None else ()
+    return [*(rule for key in keys for rule in stage.options.get(key) or ()), *stage.unusable]
+
+
 def _routing_stage() -> Stage:
     defaults = {name: option.default for name, option in (PASSES["route"].options or {}).items()}
     return Stage("route", "route", PASSES["route"], defaults, [])
@@ -144,10 +151,20 @@ def _stage(name: str, node: Node, reader: OptionReader, find_pass: Callable[[str
         raise error.located(run.place) from None
     stage = Stage(name, run.value, action, options := reader.read(node, action), [], node.place)
     keys = [key for key in ("rules", "commute") if key in (action.options or ())]
-    rules = [rule for key in keys for rule in options[key]]
-    if not action.takes_effects:
-        options |= {key: [rule for rule in options[key] if not rule.lines] for key in keys}
-        return stage._replace(unusable=tuple(rule for rule in rules if rule.lines))
+    takes_general = action in (*GREEDY, PASSES["cancel-toffolis"], PASSES["saturate"])
+    general = [rule for rule in options["rules"] if rule.general] if takes_general else []
+    unusable: list[Rule] = []
+    for key in keys:
+        own = [rule for rule in options[key] if not (rule.general and rule in general)]
+        own = [rule._replace(general=None) if rule.general and rule.left else rule for rule in own]
+        unusable += (r for r in own if r.general or (r.lines and not action.takes_effects))
+        options[key] = [rule for rule in own if rule not in unusable] if unusable else own
+    stage, rules = stage._replace(unusable=(*unusable,)), [r for k in keys for r in options[k]]
+    if takes_general:
+        options["general"] = general
+    if general and action is not PASSES["cancel-toffolis"]:
+        whole = AS_WHOLE if action in GREEDY else AS_FLIPS
+        stage = stage._replace(as_whole=Stage(name, run.value, whole, options, [], node.place))
     if action in GREEDY and any(rule.named and not rule.lines for rule in rules):
         stage = stage._replace(
             as_written=Stage(name, run.value, AS_WRITTEN, options, [], node.place)

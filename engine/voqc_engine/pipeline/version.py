@@ -1,12 +1,14 @@
 """A version of the circuit in a run, and what is worked out from it."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 from ..device.usage import Usage
 from ..gates.cost import block_depth, counts
 from ..gates.lowering import lower
 from ..ir.evidence import Evidence
 from ..ir.program import Program
+from ..support.errors import Place
 
 
 def lowered(circuit: Program) -> Program:
@@ -14,7 +16,7 @@ def lowered(circuit: Program) -> Program:
 
 
 class Version:
-    """A circuit, the pass that made it, and the version before it if the run is to be verified.
+    """A circuit, the pass that made it, and the version before it if the run will look back.
 
     `moved` bounds its distance from the input. What is derived from it is worked out once.
     """
@@ -32,13 +34,16 @@ class Version:
         self.is_translated = False  # into the gate set
         self.price: tuple[float, int] | None = None  # by the run's cost, once it is ranked
 
+    def lineage(self) -> list["Version"]:
+        """This one and those before it, the latest first."""
+        found = [self]
+        while found[-1].parent:
+            found.append(found[-1].parent)
+        return found
+
     @cached_property
     def lowered(self) -> Program:
         return lowered(self.circuit)
-
-    @cached_property
-    def bare(self) -> Program:
-        return self.circuit.with_block(self.circuit.block.bare())
 
     @cached_property
     def counts(self) -> dict[str, int]:
@@ -64,3 +69,13 @@ class Version:
             other.layers,
             other.lowered.block.pairs(),
         ) and self.counts["total"] >= other.counts["total"]
+
+
+class Trial(NamedTuple):
+    """One run of a pass that has the rule that `--why` asks about, which is at that `place`."""
+
+    place: Place
+    label: str
+    firings: int
+    given: Version
+    result: Version

@@ -109,13 +109,11 @@ class _Reader:
                 return Opaque("pragma", (), on, Pragma(_of(str, line)), read, needs_edges=False)
             case ["opaque", name, [angle], qubits] if name == PHASE:
                 return Phase(self.angle(angle), _distinct(self.qubits, qubits))
-            case ["gate", qubits, gates]:
-                on = _distinct(self.qubits, qubits)
-                return Compound(
-                    "gate",
-                    on,
-                    self.held.setdefault(str([len(on), gates]), self.gates(gates, len(on))),
-                )
+            case ["gate", qubits, gates, *more]:
+                on, (signs,) = _distinct(self.qubits, qubits), more or [[]]
+                count = _below(len(on) + 1, len(on) - len(_of(list, signs)))
+                base = self.held.setdefault(str([count, gates]), self.gates(gates, count))
+                return Compound("gate", on, base, tuple(_of(bool, sign) for sign in signs))
             case ["opaque", name, angles, qubits]:
                 values = tuple(map(self.angle, _of(list, angles)))
                 return Opaque(_of(str, name), values, _distinct(self.qubits, qubits))
@@ -159,6 +157,8 @@ class _Reader:
                 )
             case ["ordered", terms, bool(is_unrolled)]:
                 return evidence.Ordered(_distinct(limits.TERMS, terms), is_unrolled)
+            case ["rewritten", list(lists)]:
+                return evidence.Rewritten([[*map(self.rewrite, _of(list, e))] for e in lists])
         raise ValueError("an expansion is of no known form")
 
     def block(self, fields: Any, depth: int = 0) -> Block:
@@ -182,7 +182,27 @@ class _Reader:
             for item in _of(list, items)
         ]
 
+    def site(self, fields: Any) -> evidence.Site:
+        old, after, new = _of(list, fields)
+        blocks = tuple(map(self.block, _of(list, new)))
+        return evidence.Site(_distinct(_POSITIONS, old), _below(_POSITIONS, after), blocks)
+
+    def rewrite(self, fields: Any) -> evidence.Group | evidence.Rewrite:
+        if len(_of(list, fields)) == 2:
+            return evidence.Group(_below(_POSITIONS, fields[0]), _distinct(_POSITIONS, fields[1]))
+        site, deferred, earlier, strings = fields
+        paulis = []
+        for *letters, is_negated in _of(list, strings):
+            xs, zs = (_below(1 << self.qubits, int(_of(str, each), 16)) for each in letters)
+            paulis.append((xs, zs, _of(bool, is_negated)))
+        before = None if earlier is None else self.site(earlier)
+        return evidence.Rewrite(
+            self.site(site), _distinct(_POSITIONS, deferred), before, (*paulis,)
+        )
+
     def hint(self, kind: str, fields: Any) -> Any:
+        if kind == evidence.REWRITES:
+            return self.rewrite(fields)
         if kind == evidence.ANCILLAS:
             *head, wires = _of(list, fields)
             at, what, number = (_below(_POSITIONS, each) for each in head)
@@ -208,7 +228,8 @@ class _Reader:
         step = Snapshot(Program(header, self.block(fields["block"])), _of(str, fields["pass"]))
         if (kind := fields.get("evidence")) is None:
             return step
-        if kind not in (evidence.ANCILLAS, evidence.EXCHANGES, *(each for each, _ in _HINTS)):
+        others = evidence.ANCILLAS, evidence.EXCHANGES, evidence.REWRITES
+        if kind not in (*others, *(each for each, _ in _HINTS)):
             raise ValueError("some evidence is of no known kind")
         lists = _of(list, fields["hints"])
         return step._replace(

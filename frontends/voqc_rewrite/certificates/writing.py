@@ -16,7 +16,17 @@ from voqc_engine.ir.block import (
     Phase,
     Reset,
 )
-from voqc_engine.ir.evidence import Built, Controlled, Exchange, Expansion, Phased, Turn
+from voqc_engine.ir.evidence import (
+    Built,
+    Controlled,
+    Exchange,
+    Expansion,
+    Phased,
+    Rewrite,
+    Rewritten,
+    Site,
+    Turn,
+)
 from voqc_engine.ir.gates import GateList
 from voqc_engine.ir.listing import listed
 from voqc_engine.support.errors import InputError
@@ -47,7 +57,12 @@ class _Writer:
             return ["opaque", PHASE, [self.angle(fence.angle)], fence.qubits]
         if isinstance(fence, Compound):
             assert isinstance(fence.base, GateList)
-            return ["gate", fence.qubits, self.gates(fence.base)]
+            return [
+                "gate",
+                fence.qubits,
+                self.gates(fence.base),
+                *[fence.signs] * bool(fence.signs),
+            ]
         if isinstance(fence, Opaque) and isinstance(fence.payload, Pragma):
             return ["pragma", fence.payload.line, fence.qubits, fence.bits]
         if isinstance(fence, Opaque) and fence.payload is None:
@@ -83,6 +98,8 @@ class _Writer:
             return ["controlled", self.recipes[id(hint.parts)][0], *hint[1:]]
         if isinstance(hint, Built):
             return ["built", self.gates(hint.gates), hint.from_zero]
+        if isinstance(hint, Rewritten):
+            return ["rewritten", [[*map(self.hint, each)] for each in hint.hints]]
         return hint and [type(hint).__name__.lower(), *hint]
 
     def item(self, item: Turn | list[Turn]) -> Any:
@@ -93,7 +110,13 @@ class _Writer:
     def hint(self, hint: Any) -> list[Any]:
         if isinstance(hint, Exchange):
             return [*hint[:3], [[*map(self.item, word)] for word in hint.words]]
+        if isinstance(hint, Rewrite):
+            strings = [[f"{xs:x}", f"{zs:x}", is_negated] for xs, zs, is_negated in hint.strings]
+            return [self.site(hint.site), hint.deferred, self.site(hint.earlier), strings]
         return list(hint)
+
+    def site(self, site: Site | None) -> list[Any] | None:
+        return site and [site.old, site.after, [*map(self.block, site.new)]]
 
     def version(self, step: Snapshot) -> dict[str, Any]:
         circuit = step.circuit

@@ -1,4 +1,4 @@
-"""The command `discover`, which writes a file of proved rules."""
+"""The commands `discover` and `import`, which write files of proved rules."""
 
 import os
 import sys
@@ -17,7 +17,7 @@ from voqc_engine.language.scope import Scope
 from voqc_engine.passes.expansion import expanded
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, plural
-from voqc_engine.support.files import read_text, write_whole
+from voqc_engine.support.files import bundled_files, read_text, read_utf8, write_whole
 
 from ..formats import read_file
 from .rules import rule_files
@@ -50,7 +50,7 @@ def _known(names: list[str]) -> tuple[list[Rule], Scope]:
     """Their rules, and the gates that they declare."""
     rules, scope = list[Rule](), Scope()
     for path in rule_files(names) if names else ():
-        rules += (rule for rule in load_rules(path) if not rule.lines)
+        rules += (rule for rule in load_rules(path) if not (rule.lines or rule.general))
         own = parse_file(read_text(path), path).scope
         for name, definition in own.definitions.items():
             if name not in scope.definitions:
@@ -68,10 +68,13 @@ def _check(options: Namespace, size: int) -> None:
             raise InputError(f"--{name} must be from 1 to {most}, not {value}")
     if options.time is not None and not 0 < options.time <= 1e9:
         raise InputError(f"time must be a positive number of seconds, not {options.time}")
+    _check_output(options, [*options.known, *options.circuits])
+
+
+def _check_output(options: Namespace, inputs: list[str]) -> None:
     if not os.path.isdir(folder := os.path.dirname(options.output) or "."):
         raise InputError(f"cannot write {options.output}: there is no folder {folder}")
-    inputs = {os.path.realpath(path) for path in (*options.known, *options.circuits)}
-    if os.path.realpath(options.output) in inputs:
+    if os.path.realpath(options.output) in map(os.path.realpath, inputs):
         raise InputError(f"the output {options.output} would replace an input")
 
 
@@ -108,3 +111,43 @@ def discover(options: Namespace) -> int:
         start, end = "\r\x1b[K" * progress.is_live, "; the search was cut short" * is_cut
         print(f"{start}{plural(len(found), 'rule')} found and proved{end}", file=sys.stderr)
     return 0
+
+
+def import_rules(options: Namespace) -> int:
+    """A false equation is left out and named. Unless it has a hole, the exit code is then 1."""
+    from voqc_engine.engines.discovery.pruning import NEW, pruned
+
+    from ..rulesets import read_claims
+
+    _check_output(options, [options.file])
+    tool, claims = read_claims(
+        read_utf8(options.file, limits.IMPORTED_BYTES).decode(), options.file
+    )
+    progress = _Progress(Record(), None, options.quiet)
+    kept, holes, false, idle = pruned(claims, _known(bundled_files(".rules"))[0], progress)
+    count, name = len(kept) + len(holes), os.path.basename(options.file)
+    remarks = [f"{plural(count, 'proved rule')}, for the {len(claims):,} of {tool}'s in {name}."]
+    remarks += ["The others follow from these."] * (len(claims) - len(false) - idle > count)
+    if idle:
+        remarks.append(f"Left out: {idle:,} with a hole that could never shorten a circuit.")
+    if false:
+        remarks.append(f"Left out: {len(false):,} that are false.")
+    lines = listing(kept, Scope(), remarks).splitlines()
+    lines += ["", "# Rules with a hole, for `replace` and `propagate`."] * bool(holes)
+    lines += (f"rule hole-{number}:  {text}    # {NEW}" for number, text in enumerate(holes, 1))
+    text = ["\n".join([*lines, ""]).encode()]
+    write_out(text) if options.output == "-" else write_whole({options.output: text})
+    places = (claim.place for claim in false[:20])
+    said = [
+        f"{at}: warning: this equation is false, and is left out{at.excerpt()}" for at in places
+    ]
+    if not options.quiet:
+        new = [
+            f"  {' '.join(line.split()[1:]).removesuffix(f' # {NEW}')}"
+            for line in lines
+            if NEW in line
+        ]
+        said += [*remarks, f"{len(new):,} of them are {NEW}{':' if new else '.'}", *new]
+    if said:
+        print("\r\x1b[K" * progress.is_live + "\n".join(said), file=sys.stderr)
+    return int(any(not claim.cuts for claim in false))

@@ -23,6 +23,7 @@ _EPILOG = """other commands (each has its own --help):
   voqc-rewrite verify A B         decide whether two circuits mean the same
   voqc-rewrite rules [RULES...]   list and draw rules
   voqc-rewrite discover           find and prove rules
+  voqc-rewrite import FILE        prove and prune the rules of Quartz or QUESO
   voqc-rewrite init DIR           copy the bundled rules, schedules and gate sets for editing
   voqc-rewrite draw CIRCUIT       show a circuit as text or SVG
 
@@ -78,6 +79,11 @@ def _run_arguments(parser: argparse.ArgumentParser) -> None:
     add("--verify", action="store_true", help="compare the output with the input before writing")
     add("--certificate", metavar="FILE", help="verify, and write the proof for others to check")
     add("--explain", action="store_true", help="show each rewrite, and the firings of each rule")
+    add(
+        "--why",
+        metavar="RULE",
+        help="say where that rule came nearest to firing, and what stopped it",
+    )
     add("--format", choices=FORMATS, help="the output's format; the input's unless given")
     add("--dialect", choices=DIALECTS, help="write the OpenQASM that this tool loads")
     add("--basis", default="nam", metavar="NAME|FILE", help=f"the output's gates: {_BASES}")
@@ -177,6 +183,10 @@ def _parser(command: str) -> argparse.ArgumentParser:
         _evolve_arguments(parser)
     elif command == "discover":
         _discover_arguments(parser)
+    elif command == "import":
+        add("file", metavar="FILE", help="an ECC set of Quartz's, or a rule file of QUESO's")
+        add("-o", "--output", default="-", metavar="OUT", help="the rule file to write")
+        add("-q", "--quiet", action="store_true", help="name only the false equations")
     elif command == "init":
         add("folder", metavar="DIR", help="where to copy the rules and schedules")
     elif command == "draw":
@@ -192,6 +202,7 @@ _MODULES = {
     "rules": "rules",
     "init": "rules",
     "discover": "discover",
+    "import": "discover",
     "verify": "circuits",
     "draw": "circuits",
 }
@@ -220,7 +231,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         finally:
             sys.stdout.flush()  # of --help
         module = import_module(f".{_MODULES.get(command, command)}", __package__)
-        code = getattr(module, command)(options)
+        code = getattr(module, "import_rules" if command == "import" else command)(options)
         sys.stdout.flush()
         return code
     except Error as error:

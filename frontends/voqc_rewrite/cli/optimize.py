@@ -46,6 +46,8 @@ def _told(report: Report, path: str, options: Namespace) -> Report:
         print(warning, file=sys.stderr)
     if options.explain:
         print(tables.explanation(report), file=sys.stderr)
+    if options.why:
+        print(*report["why"], sep="\n", file=sys.stderr)
     return {"input": path, **report}
 
 
@@ -53,7 +55,8 @@ def _optimized(job: Job, path: str, options: Namespace, spent: float) -> _Run:
     record, deadline = Record(), job.deadline(spent)
     started = time.monotonic()
     data, name = formats.text_of(path)
-    circuit, fingerprint = formats.read_data(data, name), options.certificate and _fingerprint(data)
+    circuit = formats.read_data(data, name, bool(options.why))
+    fingerprint = options.certificate and _fingerprint(data)
     del data
     if deadline is not None:  # leave time to write, and to verify
         deadline -= (time.monotonic() - started) * (4 if options.verify else 1)
@@ -131,7 +134,13 @@ def _many(job: Job, options: Namespace) -> int:
                 raise InputError(f"{target} is taken by the output of {sources[target]}")
             if os.path.realpath(target) in inputs:
                 raise InputError(f"the output {target} would replace an input")
-            return path, target, batch.start(formats.read_file(path), job) if batch.pool else None
+            return (
+                path,
+                target,
+                batch.start(formats.read_file(path, bool(options.why)), job)
+                if batch.pool
+                else None,
+            )
         except Error as error:
             return path, target, error
 

@@ -35,20 +35,25 @@ def rule_files(names: list[str]) -> list[str]:
 def _proved(rule: Rule) -> str:
     if not rule.is_unitary:
         return "equal for every outcome"
-    if phase := rule.written().phase:
+    if rule.case:
+        return "equal for each value of its angles"
+    if phase := (rule.general or rule.written()).phase:
         return f"equal up to the phase e^(i*({phase}))"
     return "exactly equal" + "; 'up to phase' is not needed" * rule.up_to_phase
 
 
 def check(options: Namespace) -> int:
     found = check_files(rule_files(options.files))
-    for file, rules in groupby(found.proved, lambda rule: rule.place.file):
+    proved = {rule.place: rule for rule in found.proved}.values()  # one of each rule's cases
+    for file, rules in groupby(proved, lambda rule: rule.place.file):
         print(file)
         print(table([(f"  {r.place.line}:", r.name, _proved(r)) for r in rules], 3))
     if options.redundant:
         from voqc_engine.engines.search.redundancy import redundant_rules
 
-        redundant = redundant_rules([rule for rule in found.proved if not rule.lines])
+        redundant = redundant_rules(
+            [rule for rule in proved if not (rule.lines or rule.general or rule.case)]
+        )
         for rule in redundant:
             print(f"{rule.place}: the rule {rule.name} is redundant: it follows from the others")
         if not redundant:
@@ -61,7 +66,7 @@ def check(options: Namespace) -> int:
         for each, word in ((found.false, "false"), (found.malformed, "malformed"))
         if each
     ]
-    print(", ".join([f"{plural(len(found.proved), 'rule')} proved", *faults]))
+    print(", ".join([f"{plural(len(proved), 'rule')} proved", *faults]))
     return 2 if found.malformed else 1 if found.false else 0
 
 
@@ -76,7 +81,8 @@ def rules(options: Namespace) -> int:
     for file in rule_files(options.files):
         print(f"{file}\n")
         for rule in load_rules(file):
-            print(f"  {rule.name} (line {rule.place.line}): {rule}", *_drawn(rule), "", sep="\n")
+            where = f"line {rule.place.line}" + f", with {rule.case}" * bool(rule.case)
+            print(f"  {rule.name} ({where}): {rule}", *_drawn(rule), "", sep="\n")
     return 0
 
 

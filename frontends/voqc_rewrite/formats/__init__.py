@@ -32,12 +32,14 @@ def _reader(data: bytes, name: str) -> str | None:
     return None if b"OPENQASM" in data else _ENDINGS.get(os.path.splitext(name)[1].lower())
 
 
-def read_data(data: bytes, name: str) -> Program:
-    """`data` has been through `as_utf8`."""
+def read_data(data: bytes, name: str, with_origins: bool = False) -> Program:
+    """`data` has been through `as_utf8`. Noting where each gate came from takes longer."""
     if module := _reader(data, name):
         circuit = import_module(f".{module}", __name__).read(data.decode(), name)
-        return with_layouts(circuit, data, name)
-    return read_circuit(data, name)
+        return with_layouts(
+            circuit if with_origins else circuit.with_header(origins=()), data, name
+        )
+    return read_circuit(data, name, with_origins=with_origins)
 
 
 def text_of(path: str) -> tuple[bytes, str]:
@@ -45,8 +47,8 @@ def text_of(path: str) -> tuple[bytes, str]:
     return read_utf8(path, limits.CIRCUIT_FILE_BYTES), "<stdin>" if path == "-" else path
 
 
-def read_file(path: str) -> Program:
-    return read_data(*text_of(path))
+def read_file(path: str, with_origins: bool = False) -> Program:
+    return read_data(*text_of(path), with_origins)
 
 
 def check_form(format: str | None, dialect: str | None) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from voqc_engine.ir.block import Block
+from voqc_engine.gates.builder import Builder
 from voqc_engine.ir.program import Header, Lines, Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, unknown
@@ -55,6 +55,7 @@ def wire(name: str, numbers: Mapping[str, int]) -> int:
     return numbers[name]
 
 
-def program(block: Block, qubits: int, bits: int = 0, lines: Lines | None = None) -> Program:
+def program(builder: Builder, qubits: int, bits: int = 0, lines: Lines | None = None) -> Program:
     """None of these formats fixes the global phase."""
-    return Program(Header.plain(qubits, bits)._replace(has_phase=False, lines=lines), block)
+    header = Header.plain(qubits, bits)._replace(has_phase=False, lines=lines)
+    return Program(header._replace(origins=builder.origins), builder.finished())

@@ -157,6 +157,7 @@ class _Reader:
     def run(self, part: _Part, numbers: Mapping[str, int]) -> None:
         for each in part.body:
             self.source.place = each.place
+            self.builder.mark(each.place)
             if (inner := self.parts.get(each.name)) is None:
                 self.gate(each, numbers)
                 continue
@@ -187,7 +188,7 @@ class _Reader:
         lines = Lines(tuple(names), (*range(len(names)),) if inputs is None else inputs, outputs)
         self.size("main", ())
         self.run(self.parts["main"], self.numbers)
-        header, block = program(self.builder.finished(), len(names), lines=lines)
+        header, block = program(self.builder, len(names), lines=lines)
         return Program(
             header._replace(dialect="qc", warnings=(*header.warnings, *self.warnings)), block
         )

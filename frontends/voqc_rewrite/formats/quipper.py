@@ -301,6 +301,7 @@ def _assemble(builder: Builder, steps: list[_Step], source: Source) -> None:
     for step in steps:
         if isinstance(step, _Gate):
             source.place = step.place
+            builder.mark(step.place)
             _add(builder, step)
         elif isinstance(step, _Repetition):
             with builder.repeated(step.times):
@@ -320,4 +321,4 @@ def read(text: str, name: str) -> Program:
     names = tuple(f"q{number}" for number in range(flat.qubits))
     outputs = tuple(sorted(scope[wire] for wire in flat.main.outputs if scope[wire] >= 0))
     lines = Lines(names, (*range(len(flat.main.inputs)),), outputs)
-    return program(builder.finished(), flat.qubits, flat.bits, lines)
+    return program(builder, flat.qubits, flat.bits, lines)

@@ -99,8 +99,9 @@ def read(text: str, name: str) -> Program:
             elif builder and word == ".end":
                 for extra in statements:
                     raise InputError(f"{shown(extra[0])} comes after .end")
-                return program(builder.finished(), len(lines.names), lines=lines)
+                return program(builder, len(lines.names), lines=lines)
             elif builder:
+                builder.mark(source.place)
                 _gate(builder, word, rest, numbers)
             elif word == ".begin":
                 numbers, lines = reader.begin()

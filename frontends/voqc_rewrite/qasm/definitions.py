@@ -288,6 +288,10 @@ class Definitions:
             if (argument is None) != (word == "inv"):
                 raise InputError("'pow' takes an exponent, and 'inv' takes none")
             power = -1 if word == "inv" else rational(value)
+            if untouched and power == -1 and (undone := library.undoing(gate.name, angles)):
+                gate, angles = gate._replace(name=undone[0]), undone[1]
+                block = builder.standard(*undone)
+                continue
             exact = None
             if untouched and power is not None and power != -1:
                 exact = library.fractional_power(gate.name, angles, Fraction(power))

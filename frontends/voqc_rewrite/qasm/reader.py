@@ -51,7 +51,8 @@ def _version(data: bytes) -> int:
 
 
 class _Reader:
-    def __init__(self, version: int, shortcuts: bool) -> None:
+    def __init__(self, version: int, shortcuts: bool, with_origins: bool) -> None:
+        self.with_origins, self.counted = with_origins, (0, 1)  # an offset, and its line
         self.builder = Statements(version)
         self.version = version
         self.shortcuts = shortcuts
@@ -108,7 +109,7 @@ class _Reader:
 
     def scan(self, data: bytes, offset: int) -> int:
         offset = next_statement(data, offset)
-        if not self.shortcuts or data.startswith((b"if(", b"if "), offset):
+        if self.with_origins or not self.shortcuts or data.startswith((b"if(", b"if "), offset):
             return offset
         scope = self.builder.scope
         self.scanner.physical_limit = limits.QUBITS if scope.physical else 0
@@ -134,6 +135,8 @@ class _Reader:
                 elif statement[0] == "include":
                     self.include(statement[2], (*parents, name))
                 elif statement[0] != "nothing":
+                    if self.with_origins and not parents:
+                        self.mark(name, data, offset, text)
                     self.builder.run(statement, place)
                 if statement[0] == "definition" and statement[2] in library.GATES:
                     self.scanner = Scanner(self.head, self.register)
@@ -145,6 +148,12 @@ class _Reader:
             if data.startswith(b"\n" + APART, end):
                 self.builder.settled()
             offset = self.scan(data, end)
+
+    def mark(self, name: str, data: bytes, offset: int, text: str) -> None:
+        self.counted = offset, self.counted[1] + data.count(b"\n", self.counted[0], offset)
+        if not text.startswith("if"):  # which may join the branch before it
+            self.builder.settled()
+        self.builder.mark(Place(name, self.counted[1], 0, text[:200]))
 
     def include(self, name: str, parents: tuple[str, ...]) -> None:
         if name in HQSLIB_FILES and self.included.isdisjoint(HQSLIB_FILES):
@@ -170,12 +179,18 @@ def _check_version(number: str, is_first: bool) -> None:
         raise InputError(f"OpenQASM {number} is not supported; versions 2 and 3 are")
 
 
-def read_circuit(data: bytes, name: str, shortcuts: bool = True) -> Program:
+def read_circuit(
+    data: bytes, name: str, shortcuts: bool = True, with_origins: bool = False
+) -> Program:
     """`data` has been through `as_utf8`. Without `shortcuts`, lark parses every statement."""
     if next_statement(data, 0) == len(data):
         raise InputError("the file holds no OpenQASM statement", Place(name, 1))
-    reader = _Reader(_version(data), shortcuts)
+    reader = _Reader(_version(data), shortcuts, with_origins)
     reader.read(name, data)
     header, block = reader.builder.circuit()
     dialect = detected(data, header.version, reader.included, reader.builder.definitions.used)
-    return with_layouts(Program(header._replace(dialect=dialect), block), data, name)
+    return with_layouts(
+        Program(header._replace(dialect=dialect, origins=(*reader.builder.origins,)), block),
+        data,
+        name,
+    )

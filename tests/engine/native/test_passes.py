@@ -48,7 +48,7 @@ def test_cancelling_toffolis_among_few_other_gates(seed):
         ("lower", "ccz 0 1 2", 13),
         ("cancel-toffolis", "ccx 0 1 2; t 0; cx 3 2; ccx 1 0 2", 2),
         ("cancel-toffolis", "ccx 0 1 2; ccx 2 1 3; ccx 2 1 3; ccx 0 1 2", 0),
-        ("cancel-toffolis", "h 2; ccz 0 1 2; h 2; ccx 0 1 2", 2),
+        ("cancel-toffolis", "h 2; ccz 0 1 2; h 2; ccx 0 1 2", 0),
         ("cancel-toffolis", "ccx 0 1 2; x 0; ccx 0 1 2", 31),
         ("cancel-toffolis", "ccx 0 1 2; barrier 1; ccx 0 1 2", 30),
         ("merge-rotations", "t 1; cx 0 1; cx 1 0; cx 0 1; tdg 0", 3),

@@ -106,5 +106,5 @@ def test_every_option_of_a_pass_has_a_type():
     for name, action in PASSES.items():
         keys = set(action.options)
         assert not keys or any(
-            t.__required_keys__ <= keys <= {*t.__annotations__} for t in types
+            t.__required_keys__ - {"general"} <= keys <= {*t.__annotations__} for t in types
         ), name

@@ -11,7 +11,15 @@ from voqc_engine.pipeline.registry import STEPS
 WIDE = 'OPENQASM 3; include "stdgates.inc"; qubit[9] q; h q[0:5]; ctrl(5) @ x {};'.format(
     ", ".join(f"q[{n}]" for n in range(6))
 )
-ALWAYS = ["order-terms", "build-matrices", "expand-controls", "split-loops", "optimize", "lower"]
+ALWAYS = [
+    "rewrite-controls",
+    "order-terms",
+    "build-matrices",
+    "expand-controls",
+    "split-loops",
+    "optimize",
+    "lower",
+]
 
 
 def own(text, name="own.yaml"):

@@ -50,7 +50,7 @@ def _declarations(rules: Sequence[Rule], scope: Scope) -> list[str]:
 
 def _lines(group: Sequence[Found], names: Counter[str]) -> Iterator[str]:
     rows = []
-    for rule, saving in group:
+    for rule, saving, note in group:
         left, right, _ = rule.written()
         gates = dict.fromkeys(name_of(use) for use in left)
         names[name := "-".join([_kind(rule), *list(gates)[:_MOST_NAMED]])] += 1
@@ -58,6 +58,7 @@ def _lines(group: Sequence[Found], names: Counter[str]) -> Iterator[str]:
         tail = f"{'==' if rule.is_equation else '=>'}  {side_text(right, rule.qubits)}"
         tail += "    up to phase" * rule.up_to_phase
         tail += "" if saving is None else f"    # saves {plural(saving, 'gate')}"
+        tail += f"    # {note}" * bool(note)
         rows.append((head, side_text(left, rule.qubits), tail))
     widths = [max(len(row[column]) for row in rows) for column in (0, 1)]
     return (f"{head:{widths[0]}}  {left:{widths[1]}}  {tail}" for head, left, tail in rows)

@@ -27,7 +27,7 @@ _ROUNDS = 4  # a gate that has travelled may leave others side by side
 
 
 @lru_cache(maxsize=1024)
-def _lead(own: Label, known: Label) -> Angle | None:
+def lead_over(own: Label, known: Label) -> Angle | None:
     """The phase of a circuit's gate over the rules' gate of that name, if they differ by one."""
     from ...language.scope import lead
 
@@ -62,7 +62,7 @@ class Engine:
             return None
         if known := self.by_name.get(name):
             is_same = label.is_standard and known.is_standard or label.body is known.body
-            if (phase := ZERO if is_same else _lead(label, known)) is not None:
+            if (phase := ZERO if is_same else lead_over(label, known)) is not None:
                 return self.tables.kind(known), phase
         fits = label.qubits <= MOST_QUBITS and len(label.scales) <= MOST_ANGLES
         return (len(self.labels), ZERO) if fits and (label.is_standard or label.is_kept) else None

@@ -18,6 +18,7 @@ from ...language.binding import why_never_fires
 from ...language.proof import derive_phase
 from ...language.rule import Rule, Side, Step
 from ...steps import Saturation
+from ...support import limits
 from ...support.errors import InputError, Place
 from .egraph import LAST_COST, Saturator, Unencodable
 from .moves import conflicts
@@ -99,7 +100,10 @@ class _Pass:
             step, position = stack[-1]
             if step.kind <= CX and seen[position] < _STARTS_PER_WINDOW and self.has_time():
                 window = cut_window(
-                    stack, self.masks, self.options["qubits"], self.options["gates"]
+                    stack,
+                    self.masks,
+                    min(self.options["qubits"], limits.RULE_QUBITS),
+                    self.options["gates"],
                 )
                 if len(window.inside) > 1 and (
                     found := self.improve([s for s, _ in window.inside])

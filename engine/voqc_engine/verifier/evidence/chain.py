@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ...ir.angle import Angle
 from ...ir.block import Barrier, Block, bodies, turns, with_bodies
-from ...ir.evidence import ANCILLAS, EXCHANGES, FOLDS, LOOPS, TILES, Expansion
+from ...ir.evidence import ANCILLAS, EXCHANGES, FOLDS, LOOPS, REWRITES, TILES, Expansion
 from ...ir.gates import GateList
 from ...ir.program import Program
 from ..compare import compare, endless_note, unplaced
@@ -107,7 +107,7 @@ def beginning(
     and what it `reads`, if that is given. Raises `Wrong` or `GivenUp`.
     """
     links = []
-    if any(source.block.compounds()):
+    if any(map(any, rounds)) or any(source.block.compounds()):
         from .expansions import checked_expansions
 
         source, verdict = checked_expansions(source, rounds, zero_state, effort)
@@ -160,6 +160,14 @@ class Chain:
         if step.kind == LOOPS:
             turned = first.with_block(_with_loops_turned(old, iter(step.hints)))
             return self.plainly(turned, step.circuit, self.effort.exact)
+        if step.kind == REWRITES:
+            from .rewrites import replayed
+
+            try:
+                made = replayed(old, iter(step.hints), first.num_qubits, self.effort)
+            except ValueError:
+                return undecided("the evidence does not hold")
+            return self.plainly(first.with_block(made), step.circuit, self.effort.exact)
         wants_phase = has_phase and all(isinstance(fence, Barrier) for fence in old.fences)
         try:
             finding = _Hinted(step, self.effort, wants_phase).blocks(old, new)
@@ -180,7 +188,7 @@ class Chain:
         return Link(step, self.plainly(first, step.circuit, self.effort))
 
     def links(self, start: int, end: int) -> Iterator[Link]:
-        """Folds often need no evidence, and other steps that have it always do."""
+        """Folds and rewrites often need no evidence, and other steps that have it always do."""
         inside = range(start + 1, end + 1)
         cuts = [i for i in inside if self.steps[i].kind in (TILES, EXCHANGES, LOOPS, ANCILLAS)]
         if len(inside) == 1:

@@ -21,7 +21,7 @@ from ...ir.block import (
     fence_qubits,
     turns,
 )
-from ...ir.evidence import Built, Controlled, Expansion, Flips, Ordered, Phased
+from ...ir.evidence import Built, Controlled, Expansion, Flips, Ordered, Phased, Rewritten
 from ...ir.gates import GateList
 from ...ir.kinds import CCX, CCZ, CX, RZ, H, X
 from ...ir.meanings import Formula, Matrix, Product, State
@@ -224,6 +224,14 @@ class _Round:
         _require(all(is_outermost and self.changed.get(q, self.starts_at_zero) for q in zeros))
         return block
 
+    def block(self, hints: Sequence[Expansion]) -> Block:
+        block = self.circuit.block
+        if not isinstance(hints[0], Rewritten):
+            return block.replaced(iter([*self.visit(block, iter(hints), 1)]))
+        from .rewrites import replayed
+
+        return replayed(block, iter(hints[0].hints), self.circuit.num_qubits, self.effort)
+
     def visit(self, block: Block, hints: Iterator[Expansion], times: int) -> Iterator[Block | None]:
         is_outermost = block is self.circuit.block
         for part in block.parts(False):
@@ -250,10 +258,9 @@ def checked_expansions(
         if any(hints):
             check = _Round(circuit, zero_state, effort)
             try:
-                found = [*check.visit(circuit.block, iter(hints), 1)]
+                circuit = circuit.with_block(check.block(hints))
             except (ValueError, IndexError):
                 raise Wrong(number) from None
-            circuit = circuit.with_block(circuit.block.replaced(iter(found)))
             bound, is_tested = bound + check.bound, is_tested or check.is_tested
     if any(circuit.block.compounds()):
         raise Wrong(max(len(rounds) - 1, 0))

@@ -1,0 +1,10 @@
+OPENQASM 3;
+include "stdgates.inc";
+qubit[7] q;
+ctrl(4) @ x q[0], q[1], q[2], q[3], q[5];
+t q[1];
+ctrl(5) @ x q[4], q[3], q[2], q[1], q[0], q[5];
+h q[0];
+ccx q[0], q[1], q[2];
+cry(0.3) q[2], q[6];
+ccx q[1], q[0], q[2];

@@ -20,6 +20,7 @@ from . import (
     freedoms,
     levels,
     machines,
+    nested,
     noise,
     proofs,
     search,
@@ -67,6 +68,7 @@ PAGES = {
     "fault-tolerant": {
         "t-counts": faulttolerant.t_counts,
         "ancillas": spares.ancillas,
+        "nested": nested.nested,
         "rotations": faulttolerant.rotations,
     },
     "speed": {"speed": speed.speed, "scaling": speed.scaling, "growth": speed.growth},

@@ -16,6 +16,7 @@ _CASES = {
     "targets": 5_000,
     "spares": 10_000,
     "patterns": 3_000,
+    "classical": 500,
     "borders": 20_000,
     "pairs": 1_000_000,
 }

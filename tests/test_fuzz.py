@@ -34,6 +34,13 @@ def test_no_generated_case_shows_a_fault(generator, cases, expected):
     assert found >= expected and "undecided" not in found
 
 
+def test_programs_with_variables_and_subroutines_run_alike():
+    pytest.importorskip("qdk")
+    from benchmarks.fuzz import classical
+
+    assert "right" in {classical.trial(seed) for seed in range(25)}
+
+
 @pytest.mark.parametrize("first", [0, 1500])
 def test_no_verdict_on_a_pair_is_false(first):
     found = {pairs.trial(seed) for seed in range(first, first + 1500)}

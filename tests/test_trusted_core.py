@@ -20,7 +20,7 @@ print(json.dumps({n: m.__file__ for n, m in sys.modules.items() if n.startswith(
 
 @pytest.mark.parametrize(
     ("name", "options", "most"),
-    [(None, [], 9000), ("4/exact", [], 9800), ("7/expanded", ["--zero-state"], 9500)],
+    [(None, [], 9700), ("4/exact", [], 10700), ("7/expanded", ["--zero-state"], 10500)],
 )
 def test_a_certificate_is_checked_by_few_lines_and_no_pass(command, name, options, most):
     first, second, proof = (

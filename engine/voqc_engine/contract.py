@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
     from .ir.strings import String
     from .steps import RouteOptions
-    from .verifier.evidence.chain import Proof
+    from .verifier.evidence.chain import Proof, Proofs
 
 T = TypeVar("T")
 Options = TypeVar("Options", bound=Mapping[str, object], covariant=True)  # one of those in steps.py
@@ -43,6 +43,8 @@ class Settings(NamedTuple):
     gate_set: GateSet | None = None
     verify: bool = False
     epsilon: float = 0  # how far the circuit may move, in operator norm
+    share: float = 1  # of that, or of the usual tolerance, for one turn of this body
+    effort: float = 1  # times the steps that the schedule gives each search
     reads: tuple[String, ...] | None = None  # if only these and the bits are: see cones.py
     is_unordered: bool = False  # any two rotations may change places, as terms of a Hamiltonian
     ancillas: int = 0  # the most qubits that the run may add
@@ -81,7 +83,7 @@ class Record:
         self.places: dict[int, int] = {}  # of a device, where a pass expects qubits to need no swap
         self.steps: list[str] = []  # of the whole run, as they were taken
         self.trials: list[Any] = []  # of the passes that have the rule in `why`
-        self.proof: Proof | None = None  # by which the run was verified
+        self.proof: Proof | Proofs | None = None  # by which the run was verified
 
     def enlist(self, rules: Sequence[Rule]) -> None:
         """So that those that never fire are reported too."""

@@ -36,6 +36,16 @@ class Advice(TypedDict):
     saved: float  # about the share of the gates on two qubits that it would remove
 
 
+class Subroutine(TypedDict):
+    """The counts are of one call, without those of the subroutines that it calls in turn."""
+
+    name: str
+    calls: int
+    before: Counts
+    after: Counts
+    share: float  # of the whole program's cost
+
+
 @final
 class Report(TypedDict):
     """docs/command.md says what each key means."""
@@ -55,6 +65,7 @@ class Report(TypedDict):
     rules: list[RuleUse]
     warnings: list[str]
     repeat: NotRequired[dict[str, Any]]  # `times`, `split`, and the counts of each part
+    subroutines: NotRequired[list[Subroutine]]
     initial_layout: NotRequired[list[int]]
     final_layout: NotRequired[list[int]]
     success: NotRequired[float]

@@ -9,9 +9,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from voqc_engine.contract import Record
+from voqc_engine.ir.functions import flat
 from voqc_engine.ir.program import Program
 from voqc_engine.pipeline.options import find_file
 from voqc_engine.report import Report
+from voqc_engine.support.errors import InputError
 from voqc_engine.support.files import as_utf8, bundled_files, write_whole
 from voqc_engine.verifier.effort import SECONDS, TOLERANCE
 from voqc_engine.verifier.verdict import Verdict
@@ -47,7 +49,7 @@ class CheckResult(NamedTuple):
 
 
 def load(path: Path) -> Circuit:
-    """Read a file in OpenQASM 2 or 3, .qc, Quipper's ASCII or RevLib's .real."""
+    """Read a file in OpenQASM 2 or 3, QIR, .qc, Quipper's ASCII or RevLib's .real."""
     return wrap(formats.read_file(os.fspath(path)))
 
 
@@ -59,13 +61,15 @@ def loads(text: str) -> Circuit:
 def dump(
     circuit: Circuit, path: Path, format: str | None = None, dialect: str | None = None
 ) -> None:
-    """Write a file, whole or not at all: "qasm2", "qasm3", "qc", or as the circuit was read."""
+    """Write a file, whole or not at all, in one of the command's formats or as it was read."""
     name = os.fspath(path)
     write_whole({name: formats.write(unwrap(circuit), format, dialect, warnings.warn, name)})
 
 
 def dumps(circuit: Circuit, format: str | None = None, dialect: str | None = None) -> str:
     """The text that `dump` writes."""
+    if format == "qir-bitcode":
+        raise InputError("bitcode is no text: write it with dump")
     return b"".join(formats.write(unwrap(circuit), format, dialect, warnings.warn)).decode()
 
 
@@ -295,7 +299,7 @@ def _plain(source: Source) -> Program:
     """In plain gates that are right on every input."""
     from voqc_engine.passes.expansion import expanded
 
-    return expanded(_read(source)[0].with_header(starts_at_zero=False))
+    return expanded(flat(_read(source)[0], "a simulation").with_header(starts_at_zero=False))
 
 
 def unitary(circuit: Source, *, parameters: Mapping[str, float] | None = None) -> ndarray:

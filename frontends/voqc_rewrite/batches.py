@@ -16,6 +16,7 @@ from typing import Any, NamedTuple, TypeVar
 from voqc_engine.contract import Record
 from voqc_engine.engines.search.workers import submitted
 from voqc_engine.ir.block import Block, Control, Fence, Opaque, with_bodies
+from voqc_engine.ir.functions import Function, Verbatim
 from voqc_engine.ir.program import Program
 from voqc_engine.report import Report
 from voqc_engine.support.files import bundled_folder
@@ -27,6 +28,7 @@ from .job import Job
 
 T = TypeVar("T")
 Run = tuple[Program, Report]
+_OURS = type(None), Function, Verbatim
 _inherited: list[tuple[Job, mmap.mmap]] = []  # in a forked worker
 
 
@@ -39,7 +41,7 @@ class _Ticket(NamedTuple):
 def _with_payloads(block: Block, change: Callable[[Any], Any]) -> Block:
     def changed(fence: Fence) -> Fence:
         fence = with_bodies(fence, partial(_with_payloads, change=change))
-        if isinstance(fence, Opaque | Control) and fence.payload is not None:
+        if isinstance(fence, Opaque | Control) and not isinstance(fence.payload, _OURS):
             return fence._replace(payload=change(fence.payload))
         return fence
 

@@ -19,6 +19,7 @@ from voqc_engine.ir.block import (
     Reset,
     fence_qubits,
 )
+from voqc_engine.ir.functions import size_of, written_out
 from voqc_engine.ir.kinds import FENCE, RZ
 from voqc_engine.ir.labels import Label
 from voqc_engine.ir.program import Header, Program
@@ -68,7 +69,13 @@ class Circuit:
 
     @property
     def global_phase(self) -> Angle:
-        return outside_kept(expanded(unwrap(self)).block.gates).phase()
+        return outside_kept(self._steps().gates).phase()
+
+    def _steps(self) -> Block:
+        """Only a circuit that is too large to be written out keeps its calls."""
+        circuit = unwrap(self)
+        is_short = size_of(self._block) <= limits.GATES
+        return expanded(written_out(circuit) if is_short else circuit).block
 
     def __repr__(self) -> str:
         return f"<Circuit on {plural(self.num_qubits, 'qubit')}, {plural(self.num_bits, 'bit')}>"
@@ -90,7 +97,7 @@ class Circuit:
 
     def __iter__(self) -> Iterator[Operation]:
         """The gates, as h, x, p, cx, ccx and ccz or as a gate set's, and whatever is no gate."""
-        block = expanded(unwrap(self)).block
+        block = self._steps()
         for kind, wires, detail in operations(block.gates, only_kept=True):
             if kind == RZ:
                 yield Operation("p", wires, detail)
@@ -200,6 +207,10 @@ class Circuit:
         return wrap(Program(header, block))
 
     def _resized(self, block: Block, sizes: tuple[int, int], other: "Circuit") -> "Circuit":
+        if (self._header.variables and sizes != self._sizes) or (
+            other is not self and other._header.variables
+        ):
+            raise InputError("a program with classical statements must keep its registers")
         header = self._header if sizes == self._sizes else Circuit(*sizes)._header
         header = header._replace(
             version=max(self._header.version, other._header.version),

@@ -1,5 +1,6 @@
 """Two circuits of any kind, read so that the verifier compares what belongs together."""
 
+import operator
 import os
 from collections.abc import Callable, Sequence
 from time import monotonic
@@ -7,7 +8,6 @@ from typing import Any
 
 from voqc_engine.gates.builder import repeated
 from voqc_engine.ir.program import Program
-from voqc_engine.ir.spares import added_to
 from voqc_engine.verifier.effort import Effort, GivenUp, Watch
 from voqc_engine.verifier.verdict import Verdict, undecided
 
@@ -15,6 +15,24 @@ from . import formats
 from .certificates.sealing import fingerprint
 from .choices import Choices, checked
 from .pairs import Pair
+
+
+def _unlike(first: Program, second: Program) -> str:
+    """Why what the two declare or record keeps them from being compared, if it does."""
+    mine, theirs = first.header, second.header
+    if mine.preamble != theirs.preamble:
+        return "their externs, classical inputs or calibrations differ"
+    records = [[each for each in own.records if each[0][0] != "@"] for own in (mine, theirs)]
+    if all(records) and records[0] != records[1]:
+        return "they record different outputs"
+    if mine.prefixes != theirs.prefixes:
+        return "their registers have different outputs or annotations"
+    names = (
+        [(r.name.rstrip("_"), r.size) for r in each.registers if not r.quantum]
+        for each in (mine, theirs)
+    )
+    is_moved = mine.variables and not all(map(operator.eq, *names))
+    return "their statements name different registers" if is_moved else ""
 
 
 def verdict_on(
@@ -54,6 +72,8 @@ def verdict_on(
         choices = choices._replace(outcomes_only=True)
     first, second = first.with_header(reads=reads), pair.second.with_header(reads=reads)
     effort = Effort(choices.epsilon or 0, monotonic() + (choices.time or 0), Watch(), traces=True)
+    if cause := _unlike(first, second):
+        return undecided(cause)
     try:
         if certificate is None:
             from .deciding import decided
@@ -61,7 +81,6 @@ def verdict_on(
             return decided(pair._replace(first=first, second=second), choices, effort)
         from .certificates.checking import certified
 
-        second = second.with_header(added=added_to(first, second))
         return certified(first, second, certificate, fingerprints, choices, effort)
     except GivenUp as cause:
         return undecided(str(cause))

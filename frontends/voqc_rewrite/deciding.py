@@ -1,5 +1,6 @@
 """Deciding two circuits with no certificate. The verifier checks each expansion it is given."""
 
+from voqc_engine.ir.functions import is_structured
 from voqc_engine.ir.meanings import Formula
 from voqc_engine.ir.program import Program
 from voqc_engine.ir.spares import added_to
@@ -76,6 +77,24 @@ def _upheld(verdict: Verdict, pair: Pair, choices: Choices, effort: Effort) -> V
 
 
 def decided(pair: Pair, choices: Choices, effort: Effort) -> Verdict:
+    if not any(map(is_structured, pair[:2])):
+        return _decided(pair, choices, effort)
+    from .bodies import compare_bodies, plans_for
+
+    def check(name: str, first: Program, second: Program, own: Choices) -> Verdict:
+        bodies = Pair(first, second) if name else pair._replace(first=first, second=second)
+        return _decided(bodies, own, share)
+
+    plans = plans_for(*pair[:2])
+    for number, plan in enumerate(plans):
+        share = effort.share(1 / (len(plans) - number))
+        verdict = compare_bodies(*pair[:2], plan, choices, check, effort.tolerance)
+        if verdict.answer != "undecided":
+            break
+    return verdict
+
+
+def _decided(pair: Pair, choices: Choices, effort: Effort) -> Verdict:
     first, second = pair[:2]
     if choices.outcomes_only and not (
         first.header.reads or written_bits(first) or written_bits(second)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 from voqc_engine.contract import Record, Settings
 from voqc_engine.gates.cost import COSTS
 from voqc_engine.ir.device import Device
+from voqc_engine.ir.functions import is_structured
 from voqc_engine.ir.kinds import CX, RZ, H, X
 from voqc_engine.ir.program import Header, Program
 from voqc_engine.language.gatesets import GateSet, load_gate_set
@@ -150,4 +151,7 @@ class Job:
     def run(
         self, circuit: Program, deadline: float | None, record: Record | None = None
     ) -> tuple[Program, Report]:
-        return optimize_circuit(circuit, self.schedule, self.settings, record or Record(), deadline)
+        optimize = optimize_circuit
+        if is_structured(circuit):
+            from voqc_engine.pipeline.bodies import optimize_program as optimize
+        return optimize(circuit, self.schedule, self.settings, record or Record(), deadline)

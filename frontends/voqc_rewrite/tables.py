@@ -13,6 +13,7 @@ _COLUMNS = {
     "depth": "depth",
     "t_depth": "T-depth",
 }
+_MOST_LISTED = 12  # subroutines
 
 
 def table(rows: Sequence[Sequence[object]], text_columns: int = 1) -> str:
@@ -69,8 +70,22 @@ def remarks(report: Report) -> list[str]:
     return lines
 
 
+def _subroutines(report: Report) -> list[str]:
+    """The dearest, with the counts of one call."""
+    every = sorted(report.get("subroutines", ()), key=lambda each: -each["share"])
+    rows: list[list[object]] = [["subroutine", "calls", "gates", "CNOT", "T", "share"]]
+    for each in every[:_MOST_LISTED]:
+        counts = (each["after"][key] for key in ("total", "cx", "t"))
+        rows.append([each["name"], each["calls"], *counts, f"{each['share']:.1%}"])
+    if rest := every[_MOST_LISTED:]:
+        share = f"{sum(each['share'] for each in rest):.1%}"
+        rows.append([f"{len(rest):,} more", sum(each["calls"] for each in rest), "", "", "", share])
+    note = "a subroutine's counts are of one call, and the depths above are upper bounds"
+    return ["", table(rows), note] if every else []
+
+
 def before_and_after(report: Report) -> str:
-    return "\n".join([table(count_rows(report)), *remarks(report)])
+    return "\n".join([table(count_rows(report)), *_subroutines(report), *remarks(report)])
 
 
 def summary(reports: Sequence[Report | Failure]) -> str:

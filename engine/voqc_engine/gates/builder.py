@@ -8,11 +8,24 @@ from contextlib import contextmanager
 from functools import lru_cache, partial
 
 from ..ir.angle import Angle
-from ..ir.block import Barrier, Block, Compound, Fence, Loop
+from ..ir.block import Barrier, Block, Compound, Fence, Loop, bodies, fence_qubits, with_bodies
+from ..ir.functions import (
+    LEAF,
+    SMALL,
+    Function,
+    Signature,
+    called,
+    flat,
+    is_unitary,
+    repetition,
+    repetitions,
+    size_of,
+    written_out,
+)
 from ..ir.gates import GateList
 from ..ir.kinds import X
 from ..ir.meanings import Formula, Matrix, Product, State
-from ..ir.program import Program
+from ..ir.program import Header, Program
 from ..support import limits
 from ..support.errors import InputError, Place
 from . import library
@@ -20,6 +33,7 @@ from .definition import check_shape
 
 Controls = Sequence[tuple[int, bool]]  # each wire, and the value at which the gate acts
 _RECOGNIZED = "x", "p", "y", "h", "cx", "cz", "swap", "ccx", "ccz"
+_COMPARED = 16  # earlier subcircuits of one name and size
 _FEW_GATES = 2000  # that a repetition which is only shorthand may be written out to
 
 
@@ -83,18 +97,87 @@ def controlled(body: Block, qubits: int, signs: tuple[bool, ...], name: str = "g
         return body
     result, on, count = Block(), (*range(len(signs)),), len(signs)
     for part in body.parts():
-        if isinstance(part, Compound):
+        if not isinstance(part, GateList | Compound):
+            result.extend(_controlled_call(part, qubits, signs))
+        elif isinstance(part, Compound):
             wires = (*on, *(wire + count for wire in part.qubits))
             if part.gate:
                 result.extend(standard(part.gate, part.angles, signs + part.signs), wires)
             else:
                 more = Compound(_prefix(signs) + part.name, wires, part.base, signs + part.signs)
                 result.extend(_compound(more))
-        elif isinstance(part, GateList) and (part or part.phase()):
+        elif part or part.phase():
             wires, found = (*range(count + qubits),), _recognized(part, qubits)
             own = Compound(_prefix(signs) + name, wires, part.bare(), signs)
             result.extend(standard(*found, signs) if found else _compound(own))
     return result
+
+
+def _derived(function: Function, signs: tuple[bool, ...]) -> Function:
+    """The subroutine under those controls; or with none, its inverse."""
+    if signs not in function.derived:
+        (_, block), width = function.body, function.body.num_qubits
+        block = controlled(block, width, signs) if signs else inverse(block)
+        name = f"{'ctrl' if signs else 'inv'}_{function.signature.name}"
+        body = Program(Header.plain(width + len(signs), 0), block)
+        function.derived[signs] = Function(Signature(name), body)
+    return function.derived[signs]
+
+
+def _controlled_call(fence: Fence, qubits: int, signs: tuple[bool, ...]) -> Block:
+    """A call or a loop under controls."""
+    if function := called(fence):
+        wires = [*range(len(signs)), *(wire + len(signs) for wire in fence_qubits(fence))]
+        (result := Block()).add(_derived(function, signs).on(wires))
+        return result
+    times = fence.times if isinstance(fence, Loop) else repetitions(fence)
+    return power(controlled(bodies(fence)[0], qubits, signs), times)
+
+
+def if_small(body: Block) -> Block:
+    """With its calls and repetitions written out, unless that would be long."""
+    is_small = body.fences and size_of(body) <= SMALL
+    return written_out(Program(Header(), body)).block if is_small else body
+
+
+class Subroutines:
+    """Those of an SDK's circuit, which may hold many equal copies of one."""
+
+    def __init__(self) -> None:
+        self.known: dict[object, list[Function]] = {}
+
+    def call(self, body: Block, qubits: int, name: str) -> Block:
+        """A call of a gate with that body; or the body itself, if it is short or holds more."""
+        if (
+            size_of(body) <= 4 * LEAF
+            or not is_unitary(body)
+            or any(b.gates.symbols() for b in body.nested())
+        ):
+            return body
+        alike = self.known.setdefault((name, qubits, len(body.gates), size_of(body)), [])
+        function = next(
+            (each for each in alike[-_COMPARED:] if _is_copy(each.body.block, body)), None
+        )
+        if function is None:
+            alike.append(
+                function := Function(Signature(name), Program(Header.plain(qubits, 0), body))
+            )
+        (result := Block()).add(function.on(range(qubits)))
+        return result
+
+
+def _is_copy(first: Block, second: Block) -> bool:
+    def outline(fence: Fence) -> object:
+        if isinstance(fence, Compound):
+            return fence._replace(base=None) if fence.gate else id(fence)  # type: ignore[arg-type]
+        return with_bodies(fence, lambda _: None)  # type: ignore[arg-type, return-value]
+
+    lists = [
+        [(len(b.gates), b.gates.phase(), [*map(outline, b.fences)]) for b in each.nested()]
+        for each in (first, second)
+    ]
+    pairs = zip(first.nested(), second.nested(), strict=True)
+    return lists[0] == lists[1] and all([*mine.gates] == [*theirs.gates] for mine, theirs in pairs)
 
 
 def _undone(gate: Compound) -> Block:
@@ -126,20 +209,29 @@ def inverse(body: Block) -> Block:
             result.add(Loop(part.times, inverse(part.body)))
         elif isinstance(part, GateList | Barrier):
             result.add(part.inverse() if isinstance(part, GateList) else part)
+        elif function := called(part):
+            result.add(_derived(function, ()).on(fence_qubits(part)))
+        elif repetitions(part):
+            result.add(repetition(inverse(bodies(part)[0]), repetitions(part)))
         else:
             raise InputError("only a circuit of gates and barriers has an inverse")
     return result
 
 
 def power(body: Block, times: int) -> Block:
-    (result := Block()).repeat(body.bare() if times >= 0 else inverse(body), abs(times))
-    return result
+    """One that would be long is a loop."""
+    body, whole = body.bare() if times >= 0 else inverse(body), Builder()
+    if abs(times) * size_of(body) > SMALL and abs(times) > 1:
+        whole.repeat(body, abs(times))
+    else:
+        whole.block.repeat(body, abs(times))
+    return whole.block
 
 
 def repeated(circuit: Program, times: int) -> Program:
     """The program that `--repeat` asks about. Its later turns do not start from zero."""
     limits.require(times, limits.REPETITIONS, "repetitions")
-    if not (body := circuit.block.unrolled()).is_gates:
+    if not (body := flat(circuit, "--repeat").block.unrolled()).is_gates:
         raise InputError("only a circuit of gates alone can be repeated: no measurement or barrier")
     (block := Block()).add(Loop(times, body))
     return circuit.with_block(block)
@@ -188,9 +280,9 @@ class Builder:
         self.place(part, [*(wire for wire, _ in under), *targets])
 
     def repeat(self, body: Block, times: int, is_shorthand: bool = False) -> None:
-        """Append a loop, which may hold only gates. Any other body is written out.
+        """Append a loop: a `Loop` if it holds only gates, and else a repetition.
 
-        Of two nested loops, the one that writes out to less is written out. So is a short
+        Of two short nested loops, the one that writes out to less is written out. So is a short
         repetition that `is_shorthand`, in a format whose programs have no loops.
         """
         parts = [part for part in body.parts() if part]
@@ -200,20 +292,20 @@ class Builder:
         limits.require(times, limits.REPETITIONS, "repetitions")
         loops = [each for each in body.fences if isinstance(each, Loop)]
         once = len(body.gates) + sum(len(each.body.gates) for each in loops)
-        flat = len(body.gates) + sum(len(each.body.gates) * each.times for each in loops)
-        is_short = is_shorthand and (times == 1 or times * flat <= _FEW_GATES)
-        if not flat or not times:
+        size = len(body.gates) + sum(len(each.body.gates) * each.times for each in loops)
+        is_short = is_shorthand and (times == 1 or times * size <= _FEW_GATES)
+        is_gates = all(isinstance(f, Loop | Compound) for f in body.fences)
+        is_long = bool(loops) and min(times * once, size) > SMALL
+        if not size or not times:
             self.block.gates.add_phase(body.gates.phase() * times)
-        elif (
-            is_short
-            or times * once < flat
-            or not all(isinstance(f, Loop | Compound) for f in body.fences)
-        ):
+        elif times > 1 and not is_short and (is_long or not is_gates):
+            self.fence(repetition(body, times))
+        elif is_short or times * once < size or not is_gates:
             self.looped += (times - 1) * (once - len(body.gates))
             self.check_size(times * len(body.gates))
             self.block.repeat(body, times)
         else:
-            self.looped += flat
+            self.looped += size
             self.check_size()
             self.fence(Loop(times, body.unrolled()))
 
@@ -232,7 +324,7 @@ class Builder:
 
     def sure_gates(self) -> Block | None:
         """The block, if it can be controlled: it holds gates alone, and their phase is sure."""
-        return self.block if self.has_phase and self.block.is_gates else None
+        return if_small(self.block) if self.has_phase and is_unitary(self.block) else None
 
     def finished(self) -> Block:
         self.block.gates.fold_phase()

@@ -5,12 +5,15 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..ir import written
-from ..ir.block import Block, Compound, Control, Fence, Loop, bodies
+from ..ir.block import Block, Compound, Control, Fence, Loop, Opaque, bodies
 from ..ir.census import census, depth
 from ..ir.gates import GateList
 from ..ir.kinds import CX, RZ, H
 from ..ir.labels import Label
 from .library import KIND_NAMES, ROTATION_NAMES
+
+Depths = Mapping[str, int]  # of the opaque operations that stand for calls, by name
+_NONE: Depths = {}
 
 
 class Weights(NamedTuple):
@@ -112,11 +115,12 @@ def written_tally(block: Block, only_kept: bool) -> Counter[Any]:
     return total
 
 
-def written_depth(block: Block, only_kept: bool, counted: str) -> int:
+def written_depth(block: Block, only_kept: bool, counted: str, inner: Depths = _NONE) -> int:
     depths = [
-        max((written_depth(body, only_kept, counted) for body in bodies(fence)), default=0)
+        max((written_depth(b, only_kept, counted, inner) for b in bodies(fence)), default=0)
         * counted_turns(fence)
         + (isinstance(fence, Compound) and counted != "t")
+        + (inner.get(fence.name, 0) if isinstance(fence, Opaque) else 0)
         for fence in block.fences
     ]
     return written.depth(block.gates, only_kept, depths, counted)
@@ -144,10 +148,13 @@ def written_counts(block: Block, only_kept: bool) -> dict[str, int]:
     return result | {"t_depth": t and written_depth(block, only_kept, "t")}
 
 
-def block_depth(block: Block, only_cx: bool = False, only_t: bool = False) -> int:
+def block_depth(
+    block: Block, only_cx: bool = False, only_t: bool = False, inner: Depths = _NONE
+) -> int:
     depths = [
-        max((block_depth(body, only_cx, only_t) for body in bodies(fence)), default=0)
+        max((block_depth(body, only_cx, only_t, inner) for body in bodies(fence)), default=0)
         * counted_turns(fence)
+        + (inner.get(fence.name, 0) if isinstance(fence, Opaque) else 0)
         for fence in block.fences
     ]
     return depth(block.gates, depths, only_cx, only_t)

@@ -97,6 +97,7 @@ class Control(NamedTuple):
     bits: tuple[int, ...]
     times: int | None = 1
     payload: object = None
+    calls: int = 0  # its first so many arms are subroutines, which a `return` leaves
 
     @property
     def is_loop(self) -> bool:
@@ -104,7 +105,9 @@ class Control(NamedTuple):
 
 
 Fence = Measure | Reset | Barrier | Opaque | Compound | Phase | Branch | Loop | Control
-EXITS = "break_loop", "continue_loop"  # opaque operations, which span their loop's qubits and bits
+# Opaque operations, which span the qubits and bits of the loop or the subroutine that they leave.
+EXITS = "break_loop", "continue_loop", "return from"
+STEP = "classical step"  # an opaque one that acts on no qubit, and stands on any wire
 ENDLESS = 1000  # the turns that a loop with no set end counts as, in a bound on rounding
 
 
@@ -163,14 +166,18 @@ def bits_used(fence: Fence) -> set[int]:
     return bits_read(fence.condition).union(*inner)
 
 
-def has_exit(fence: Fence) -> bool:
-    """Whether it may leave the loop around it."""
-    if isinstance(fence, Control) and fence.is_loop:
-        return False
-    inner = (each for body in bodies(fence) for each in body.fences)
-    return (isinstance(fence, Opaque) and fence.name in EXITS and bool(fence.payload)) or any(
-        map(has_exit, inner)
-    )
+def has_exit(fence: Fence, kinds: Sequence[str] = EXITS) -> bool:
+    """Whether it may leave the loop or the subroutine around it."""
+    arms = bodies(fence)
+    if isinstance(fence, Control):
+        arms, kinds = arms[fence.calls :], EXITS[2:] if fence.is_loop else kinds
+    if isinstance(fence, Opaque):
+        return fence.name in kinds and bool(fence.payload)
+    return any(has_exit(each, kinds) for arm in arms for each in arm.fences)
+
+
+def qubits_changed(fence: Fence) -> Sequence[int]:
+    return () if isinstance(fence, Opaque) and fence.name == STEP else fence_qubits(fence)
 
 
 def spanned(loop: Control) -> Control:

@@ -52,6 +52,11 @@ class Header(NamedTuple):
     dialect: str = ""  # of the tool that wrote it, where that shows; or "qc"
     lines: Lines | None = None
     origins: "Sequence[tuple[int, Place]]" = ()  # if asked for: each statement's first entry
+    preamble: tuple[str, ...] = ()  # externs, calibrations and classical inputs, as text
+    prefixes: tuple[tuple[str, str], ...] = ()  # by register: its annotations, and "output"
+    variables: tuple[str, ...] = ()  # the names in the statements that stay as text
+    uncalled: tuple[Any, ...] = ()  # the subroutines that are only defined
+    records: tuple[tuple[str, str, str], ...] = ()  # QIR's output: a kind, a value and a label
     added: tuple[int, int] = 0, 0  # the qubits and the bits, by this run: see spares.py
 
     @staticmethod

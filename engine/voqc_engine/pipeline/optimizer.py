@@ -58,9 +58,6 @@ def optimize_circuit(
     if settings.verify:
         from .audit import audit
 
-        answer, is_proof, detail = verdict = audit(version, settings, record, deadline)
-        detail += ", in what is read" * (settings.reads is not None)
-        report["verification"] = {"answer": answer, "is_proof": is_proof, "detail": detail}
-        if verdict.bound:
-            report["verification"]["bound"] = verdict.bound
+        report["verification"] = audit(version, settings, record, deadline).facts()
+        report["verification"]["detail"] += ", in what is read" * (settings.reads is not None)
     return result.after_layouts(circuit.header.layouts), report

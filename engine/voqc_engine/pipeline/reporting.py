@@ -58,7 +58,8 @@ def _as_written(source: Version, before: dict[str, int]) -> dict[str, Any]:
 def _uncounted(circuit: Program) -> list[str]:
     """A warning for each kind of operation that acts on qubits and has no gates that we know."""
     fences = circuit.block.all_fences()
-    names = Counter(f.name for f in fences if isinstance(f, Opaque) and f.needs_edges)
+    opaque = (f.name for f in fences if isinstance(f, Opaque) and f.needs_edges)
+    names = Counter(name for name in opaque if not name.startswith("call of "))
     shown = [
         f"{name[:80]} ({count:,} times)" if count > 1 else name[:80]
         for name, count in names.items()

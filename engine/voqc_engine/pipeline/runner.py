@@ -15,6 +15,7 @@ from .schedule import Best, Choice, Order, Repeat, Stage, rules_of, stages
 from .version import Trial, Version
 
 _BEHIND = 1.12  # times the cost of the leader of a race
+_BUDGETS = "steps", "steps-per-gate"
 _SPENDABLE = 0.999, 0.9999  # of epsilon: by the passes, and with the last change of basis
 
 
@@ -46,7 +47,8 @@ class Runner:
 
     def allowance(self, version: Version, is_last: bool = False) -> float:
         """How much further it may move. Without epsilon, that is for floating-point noise."""
-        return max(_SPENDABLE[is_last] * (self.settings.epsilon or TOLERANCE) - version.moved, 0)
+        whole = (self.settings.epsilon or TOLERANCE) * self.settings.share
+        return max(_SPENDABLE[is_last] * whole - version.moved, 0)
 
     def note(self, stage: Stage, old: Counts, new: Counts, started: float, **facts: object) -> None:
         """List a pass that has run in the report."""
@@ -63,7 +65,10 @@ class Runner:
         settings = (
             self.settings if cost is self.settings.cost else self.settings._replace(cost=cost)
         )
-        call = Call(settings, self.record, stage.options, stage.memo, self.deadline, allowance)
+        options = stage.options
+        if settings.effort < 1 and "steps-per-gate" in (stage.action.options or ()):
+            options = options | {key: int(options[key] * settings.effort) for key in _BUDGETS}
+        call = Call(settings, self.record, options, stage.memo, self.deadline, allowance)
         call.rival = self.rival
         label = stage.name if stage.name == stage.run else f"{stage.name} ({stage.run})"
         for rule in stage.unusable:

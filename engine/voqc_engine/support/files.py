@@ -50,8 +50,11 @@ def as_utf8(data: bytes, name: str) -> bytes:
     return data
 
 
-def read_utf8(path: str, limit: int) -> bytes:
-    """The file at `path`, or standard input for '-', through `as_utf8`."""
+def read_utf8(path: str, limit: int, binary: bytes = b"") -> bytes:
+    """The file at `path`, or standard input for '-', through `as_utf8`.
+
+    One that starts with the bytes in `binary` is given as it is.
+    """
     if path == "-" and sys.stdin is None:
         raise InputError("cannot read standard input: it is closed")
     try:
@@ -60,13 +63,14 @@ def read_utf8(path: str, limit: int) -> bytes:
             limits.require(size, limit, f"bytes in {path}")
             chunks = [file.read(size or _CHUNK)]
             size = len(chunks[0])
-            while b"\0" * 8 not in chunks[0][:64] and (chunk := file.read(_CHUNK)):
+            is_binary = any(binary) and chunks[0].startswith(binary)
+            while (is_binary or b"\0" * 8 not in chunks[0][:64]) and (chunk := file.read(_CHUNK)):
                 chunks.append(chunk)
                 size += len(chunk)
                 limits.require(size, limit, f"bytes in {path}")
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
-    return as_utf8(b"".join(chunks), path)
+    return b"".join(chunks) if is_binary else as_utf8(b"".join(chunks), path)
 
 
 def read_text(path: str) -> str:

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple, Self
 
+from ..report import Verification
 from .effort import Finding
 
 
@@ -31,6 +32,11 @@ class Verdict(_Fields):
     def with_facts(self, bound: float | None, phase: float | None = None) -> Self:
         self.bound, self.phase = bound, phase
         return self
+
+    def facts(self) -> Verification:
+        """As a report has them."""
+        facts = Verification(answer=self.answer, is_proof=self.is_proof, detail=self.detail)
+        return facts | {"bound": self.bound} if self.bound else facts
 
     def __bool__(self) -> bool:
         return self.answer == "equal"

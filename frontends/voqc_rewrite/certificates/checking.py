@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from voqc_engine.ir.block import Phase
+from voqc_engine.ir.functions import flat
 from voqc_engine.ir.program import Program
-from voqc_engine.ir.spares import without_spare_layouts
+from voqc_engine.ir.spares import added_to, without_spare_layouts
 from voqc_engine.support.errors import InputError, Place
-from voqc_engine.verifier.compare import logical_qubits, unplaced
+from voqc_engine.verifier.compare import compare, logical_qubits, unplaced
 from voqc_engine.verifier.effort import Effort, Wrong
 from voqc_engine.verifier.evidence.chain import Chain, Link, Proof, Snapshot, beginning, together
 from voqc_engine.verifier.evidence.wellformed import fault_in
@@ -39,17 +40,35 @@ def certified(
     choices: Choices,
     effort: Effort,
 ) -> Verdict:
-    """Never "different": a proof that fails shows nothing. A run starts from its input's wires, so
-    the versions' layouts lead back to those, and the input's own layouts are added at the end.
-
-    The versions may add ancillas only as far as the second's header has them.
-    """
+    """Never "different": a proof that fails shows nothing."""
     proof, recorded = read_certificate(path)
     for which, wanted, given in zip(("first", "second"), recorded, fingerprints, strict=True):
         if wanted and given and wanted != given:
             raise InputError(
                 f"the certificate was written for another {which} circuit", Place(path)
             )
+    if isinstance(proof, Proof):
+        first, second = (flat(each, "this certificate") for each in (first, second))
+        return _followed(first, second, proof, choices, effort)
+    from ..bodies import compare_bodies
+
+    def check(name: str, mine: Program, theirs: Program, own: Choices) -> Verdict:
+        if name in proof.bodies:
+            return _followed(mine, theirs, proof.bodies[name], own, effort)
+        return compare(mine, theirs, False, effort.exact)
+
+    return compare_bodies(first, second, proof.plan, choices, check, effort.tolerance)
+
+
+def _followed(
+    first: Program, second: Program, proof: Proof, choices: Choices, effort: Effort
+) -> Verdict:
+    """A run starts from its input's wires, so the versions' layouts lead back to those, and the
+    input's own layouts are added at the end.
+
+    The versions may add ancillas only as far as the second's header has them.
+    """
+    second = second.with_header(added=added_to(first, second))
     steps, last = proof.steps, proof.steps[-1].circuit
     if fault := fault_in(steps):
         return undecided(f"no run could have written the certificate: {fault}")

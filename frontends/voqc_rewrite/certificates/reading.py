@@ -19,6 +19,7 @@ from voqc_engine.ir.block import (
     Reset,
 )
 from voqc_engine.ir.conditions import OPERATORS, Condition
+from voqc_engine.ir.functions import Signature, Verbatim, repetition
 from voqc_engine.ir.gates import GateList
 from voqc_engine.ir.kinds import FENCE
 from voqc_engine.ir.listing import from_listing
@@ -26,7 +27,7 @@ from voqc_engine.ir.program import Header, Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place
 from voqc_engine.support.files import read_utf8
-from voqc_engine.verifier.evidence.chain import Proof, Snapshot
+from voqc_engine.verifier.evidence.chain import Proof, Proofs, Snapshot
 from voqc_engine.verifier.evidence.wellformed import check_entries
 
 from ..qasm.verbatim import Pragma
@@ -100,10 +101,21 @@ class _Reader:
             case ["barrier", qubits]:
                 return Barrier(_distinct(self.qubits, qubits))
             case ["if", condition, then, otherwise]:
-                arms = (self.block(arm, depth + 1) for arm in (then, otherwise))
-                return Branch(self.condition(condition), *arms)
+                both = (self.block(arm, depth + 1) for arm in (then, otherwise))
+                return Branch(self.condition(condition), *both)
             case ["for", times, body] if not (inner := self.block(body, depth + 1)).fences:
                 return Loop(_below(limits.REPETITIONS + 1, times, 1), inner)
+            case ["repeat", times, body]:
+                times = _below(limits.REPETITIONS + 1, times, 1)
+                return repetition(self.block(body, depth + 1), times)
+            case ["text", str(name), str(text), 2 | 3 as version, qubits, bits, *more]:
+                on, used = _distinct(self.qubits, qubits), _distinct(self.bits, bits)
+                if not more:
+                    return Opaque(name, (), on, Verbatim(text, (), version), used, False)
+                calls = (Signature("", True, (*given,), returns) for given, returns in more[0])
+                arms = [self.block(arm, depth + 1) for arm in _of(list, more[1])]
+                times = _below(limits.REPETITIONS + 1, more[2])
+                return Verbatim(text, (*calls,), version).control(name, arms, on, used, times)
             case ["pragma", line, qubits, bits]:
                 on, read = _distinct(self.qubits, qubits), _distinct(self.bits, bits)
                 return Opaque("pragma", (), on, Pragma(_of(str, line)), read, needs_edges=False)
@@ -236,6 +248,13 @@ class _Reader:
             kind=kind, hints=[[self.hint(kind, h) for h in _of(list, e)] for e in lists]
         )
 
+    def proof(self, fields: Any, recipes: list[Any]) -> Proof:
+        steps = [*map(self.version, _of(list, _of(dict, fields)["versions"]))]
+        if not steps or steps[0].kind:
+            raise ValueError("it must begin with the input")
+        rounds = (_of(list, each) for each in _of(list, fields.get("expansions", [])))
+        return Proof([[self.expansion(hint, recipes) for hint in each] for each in rounds], steps)
+
 
 def _content(path: str) -> dict[str, Any]:
     text = read_utf8(path, limits.CERTIFICATE_BYTES).decode()
@@ -253,20 +272,21 @@ def _content(path: str) -> dict[str, Any]:
     return content
 
 
-def read_certificate(path: str) -> tuple[Proof, list[Any]]:
+def read_certificate(path: str) -> tuple[Proof | Proofs, list[Any]]:
     """Its proof, and the fingerprints of the two files that it is for."""
     try:
         content = _content(path)
         reader, (first, second) = _Reader(content["angles"]), _of(list, content["files"])
-        steps = [*map(reader.version, _of(list, content["versions"]))]
-        if not steps or steps[0].kind:
-            raise ValueError("it must begin with the input")
-        recipes = [
-            (*map(reader.part, _of(list, each)),) for each in _of(list, content.get("recipes", []))
-        ]
-        rounds = (_of(list, each) for each in _of(list, content.get("expansions", [])))
-        expansions = [[reader.expansion(hint, recipes) for hint in each] for each in rounds]
-        return Proof(expansions, steps), [first, second]
+        listed = _of(list, content.get("recipes", []))
+        recipes = [(*map(reader.part, _of(list, each)),) for each in listed]
+        if "plan" not in content:
+            return reader.proof(content, recipes), [first, second]
+        keeps, loops, is_placed = content["plan"]
+        plan = frozenset(_of(list, keeps)), _of(bool, loops), _of(bool, is_placed)
+        bodies = {
+            n: reader.proof(each, recipes) for n, each in _of(dict, content["bodies"]).items()
+        }
+        return Proofs(plan, bodies), [first, second]
     except InputError as error:
         raise error.located(
             None if error.cause.startswith("cannot read") else Place(path)

@@ -9,12 +9,14 @@ from voqc_engine.ir.block import (
     Block,
     Branch,
     Compound,
+    Control,
     Fence,
     Loop,
     Measure,
     Opaque,
     Phase,
     Reset,
+    bodies,
 )
 from voqc_engine.ir.evidence import (
     Built,
@@ -27,10 +29,11 @@ from voqc_engine.ir.evidence import (
     Site,
     Turn,
 )
+from voqc_engine.ir.functions import Verbatim, repetitions
 from voqc_engine.ir.gates import GateList
 from voqc_engine.ir.listing import listed
 from voqc_engine.support.errors import InputError
-from voqc_engine.verifier.evidence.chain import Proof, Snapshot
+from voqc_engine.verifier.evidence.chain import Proof, Proofs, Snapshot
 
 from ..qasm.verbatim import Pragma
 from .sealing import FORMAT, KIND, PHASE, digest, encoded
@@ -67,6 +70,14 @@ class _Writer:
             return ["pragma", fence.payload.line, fence.qubits, fence.bits]
         if isinstance(fence, Opaque) and fence.payload is None:
             return ["opaque", fence.name, [*map(self.angle, fence.angles)], fence.qubits]
+        if repetitions(fence):
+            return ["repeat", repetitions(fence), self.block(bodies(fence)[0])]
+        if isinstance(text := fence.payload, Verbatim):
+            found = ["text", fence.name, text.text, text.version, fence.qubits, fence.bits]
+            if isinstance(fence, Control):
+                calls = [each[2:4] for each in text.calls]
+                found += [calls, [*map(self.block, fence.arms)], fence.times or 0]
+            return found
         raise InputError(f"a certificate cannot hold {fence.name}, which only its SDK knows")
 
     def block(self, block: Block) -> dict[str, Any]:
@@ -125,14 +136,23 @@ class _Writer:
         hints = [[*map(self.hint, each)] for each in step.hints]
         return found | ({"evidence": step.kind, "hints": hints} if step.kind else {})
 
+    def proof(self, proof: Proof) -> dict[str, Any]:
+        found: dict[str, Any] = {"versions": [*map(self.version, proof.steps)]}
+        if proof.expansions:
+            found["expansions"] = [[*map(self.expansion, each)] for each in proof.expansions]
+        return found
 
-def certificate_of(proof: Proof, fingerprints: Sequence[str | None]) -> list[bytes]:
+
+def certificate_of(proof: Proof | Proofs, fingerprints: Sequence[str | None]) -> list[bytes]:
     """The fingerprints are of the input's text and the output's, where those are known."""
     writer = _Writer()
-    content = {"format": FORMAT, "kind": KIND, "files": fingerprints}
-    content["versions"] = [*map(writer.version, proof.steps)]
-    if proof.expansions:
-        content["expansions"] = [[*map(writer.expansion, each)] for each in proof.expansions]
+    content: dict[str, Any] = {"format": FORMAT, "kind": KIND, "files": fingerprints}
+    if isinstance(proof, Proofs):
+        content["plan"] = [sorted(proof.plan.keeps), *proof.plan[1:]]
+        content["bodies"] = {name: writer.proof(each) for name, each in proof.bodies.items()}
+    else:
+        content |= writer.proof(proof)
+    if writer.recipes:
         content["recipes"] = [parts for _, parts in writer.recipes.values()]
     content["angles"] = [*map(angle_data, writer.numbers)]
     return [encoded(content | {"digest": digest(content)}), b"\n"]

@@ -10,6 +10,7 @@ from voqc_engine.engines.discovery.finder import Finder
 from voqc_engine.engines.discovery.listing import listing
 from voqc_engine.engines.discovery.words import alphabet
 from voqc_engine.gates.lowering import lower
+from voqc_engine.ir.functions import flat
 from voqc_engine.language.loading import load_rules
 from voqc_engine.language.parser import parse_file
 from voqc_engine.language.rule import Rule
@@ -84,7 +85,7 @@ def discover(options: Namespace) -> int:
     known, scope = _known(options.known)
     gates = options.gates or (_SAMPLED_GATES if options.circuits else _GATES)
     letters = alphabet(gates, options.qubits, scope)
-    circuits = (expanded(read_file(path)) for path in options.circuits)
+    circuits = (expanded(flat(read_file(path), "discover")) for path in options.circuits)
     lists = [block.gates for circuit in circuits for block in circuit.block.nested()]
     if all(letter.gate in range(4) for letter in letters):
         lists = [lower(each.bare()) for each in lists]

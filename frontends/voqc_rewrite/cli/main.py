@@ -30,7 +30,7 @@ _EPILOG = """other commands (each has its own --help):
 exit codes: 0 done, 1 a rule is false or circuits differ, 2 bad input or usage, 3 undecided"""
 INTERRUPTED = 130  # the exit code, as a shell gives it
 _BASES = "nam (the default), clifford+t, u, cz, ecr, rzz, quantinuum, ionq..., or a .gates file"
-_FILE = "a file in OpenQASM, .qc, Quipper or RevLib .real"
+_FILE = "a file in OpenQASM, QIR, .qc, Quipper or RevLib .real"
 _OUTCOMES = "keep only the distribution of the classical bits"
 _ZERO_STATE = "assume that every qubit starts as |0>"
 

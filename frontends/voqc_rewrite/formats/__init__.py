@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 from importlib import import_module
 
+from voqc_engine.ir.functions import flat
 from voqc_engine.ir.program import Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, unknown
@@ -14,8 +15,14 @@ from ..qasm.dialects import DIALECTS
 from ..qasm.layouts import with_layouts
 from ..qasm.reader import read_circuit
 
-FORMATS = {"qasm2": 2, "qasm3": 3, "qc": None}
+FORMATS = {"qasm2": 2, "qasm3": 3, "qc": None, "qir": None, "qir-bitcode": None}
 _ENDINGS = {".qc": "qc", ".real": "revlib", ".quipper": "quipper", ".quip": "quipper"}
+_ENDINGS |= {".ll": "qir", ".bc": "qir"}
+_OWN = {"qc": ".qc", "qir": ".ll", "qir-bitcode": ".bc"}  # the endings of what is no OpenQASM
+_BITCODE = b"BC\xc0\xde"
+_LLVM = re.compile(
+    rb"(?:\s|;[^\n]*)*+(?:source_filename =|target \w+ =|[%@]\S+ = |(?:define|declare) \S+.* @)"
+)
 _FIRST_WORD = re.compile(rb"(?:\s|#[^\n]*)*+(\.[A-Za-z]+|Inputs:|.?)")
 
 
@@ -23,6 +30,8 @@ def _reader(data: bytes, name: str) -> str | None:
     """By its first word, and else by its ending."""
     found = _FIRST_WORD.match(data)
     word = found[1].lower() if found else b""
+    if _LLVM.match(data):
+        return "qir"
     if word == b"inputs:":
         return "quipper"
     if word in (b".v", b".i", b".o"):
@@ -35,7 +44,9 @@ def _reader(data: bytes, name: str) -> str | None:
 def read_data(data: bytes, name: str, with_origins: bool = False) -> Program:
     """`data` has been through `as_utf8`. Noting where each gate came from takes longer."""
     if module := _reader(data, name):
-        circuit = import_module(f".{module}", __name__).read(data.decode(), name)
+        circuit = import_module("..qir.reader" if module == "qir" else f".{module}", __name__).read(
+            data.decode(), name
+        )
         return with_layouts(
             circuit if with_origins else circuit.with_header(origins=()), data, name
         )
@@ -44,7 +55,15 @@ def read_data(data: bytes, name: str, with_origins: bool = False) -> Program:
 
 def text_of(path: str) -> tuple[bytes, str]:
     """A file's text, and its name in messages. '-' is standard input."""
-    return read_utf8(path, limits.CIRCUIT_FILE_BYTES), "<stdin>" if path == "-" else path
+    data, name = (
+        read_utf8(path, limits.CIRCUIT_FILE_BYTES, _BITCODE),
+        "<stdin>" if path == "-" else path,
+    )
+    if data.startswith(_BITCODE):
+        from ..qir import module_of
+
+        data = str(module_of(data, name)).encode()
+    return data, name
 
 
 def read_file(path: str, with_origins: bool = False) -> Program:
@@ -59,20 +78,21 @@ def check_form(format: str | None, dialect: str | None) -> None:
         raise InputError(f"the dialect {dialect} cannot be written as {format}")
 
 
-def _is_qc(circuit: Program, format: str | None, dialect: str | None, path: str) -> bool:
+def _format(circuit: Program, format: str | None, dialect: str | None, path: str) -> str | None:
     """The options decide; then the ending of the output's name; then the input's format."""
     ending = os.path.splitext(path)[1].lower()
-    if format or dialect:
-        return format == "qc"
-    return ending == ".qc" or (circuit.header.dialect == "qc" and not ending.startswith(".qasm"))
+    if format or dialect or ending.startswith(".qasm"):
+        return format
+    return next((name for name, own in _OWN.items() if own == ending), circuit.header.dialect)
 
 
 def output_name(name: str, format: str | None, dialect: str | None) -> str:
     """An input's name, with another ending if it would belie the output's format."""
     stem, ending = os.path.splitext(name)
-    if format == "qc" or (ending.lower() == ".qc" and not (format or dialect)):
-        return name if ending.lower() == ".qc" else f"{stem}.qc"
-    return f"{stem}.qasm" if ending.lower() in _ENDINGS else name
+    if format in _OWN:
+        return name if ending.lower() == _OWN[format] else stem + _OWN[format]
+    is_kept = ending.lower() in _OWN.values() and not (format or dialect)
+    return f"{stem}.qasm" if ending.lower() in _ENDINGS and not is_kept else name
 
 
 def write(
@@ -88,9 +108,12 @@ def write(
     from ..qasm.writer import write_circuit
 
     check_form(format, dialect)
-    circuit = expanded(circuit)
-    if _is_qc(circuit, format, dialect, path):
+    if (own := _format(circuit, format, dialect, path)) in ("qir", "qir-bitcode"):
+        from ..qir.writer import write_qir
+
+        return write_qir(circuit, own != "qir", warn)
+    if own == "qc":
         from .qc import write_qc
 
-        return write_qc(circuit, warn)
+        return write_qc(expanded(flat(circuit, ".qc")), warn)
     return write_circuit(circuit, FORMATS.get(format or ""), dialect, warn)

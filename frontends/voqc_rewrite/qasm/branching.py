@@ -7,7 +7,7 @@ from voqc_engine.support.errors import InputError, unknown
 from .expressions import Evaluator, free_names
 from .scope import Scope
 from .syntax import Expression, unsupported
-from .values import number
+from .values import Unknown, number
 
 _MIRRORED = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
@@ -17,7 +17,7 @@ def _bits(scope: Scope, operand: Expression) -> Condition:
     if isinstance(bits, int):
         return "bit", bits
     if not isinstance(bits, range) and list(bits) != [*range(bits[0], bits[0] + len(bits))]:
-        raise InputError(unsupported("slice") + " in a condition, unless its bits are in a row")
+        raise Unknown(unsupported("slice") + " in a condition, unless its bits are in a row")
     return "bits", bits.start if isinstance(bits, range) else bits[0], len(bits)
 
 
@@ -37,7 +37,7 @@ def _cast(scope: Scope, expression: Expression) -> Condition:
         return "!", ("!", inner)
     is_whole = width is None or (inner[0] in ("bit", "bits") and width >= (*inner[2:], 1)[0])
     if kind not in ("int", "uint", "bit") or not is_whole:
-        raise InputError(unsupported(kind) + " as this cast in a condition")
+        raise Unknown(unsupported(kind) + " as this cast in a condition")
     return inner
 
 
@@ -60,7 +60,9 @@ def _signed(scope: Scope, cast: Expression, operator: str, other: Expression) ->
 
 def _part(scope: Scope, expression: Expression) -> Condition:
     if _is_constant(scope, expression):
-        for name in sorted(n for n in free_names(expression) if n not in scope.values):
+        for name in sorted(
+            n for n in free_names(expression) if n not in scope.values and n[-1] != ")"
+        ):
             raise InputError(unknown("register", name, scope.registers))
         return "int", scope.integer(expression, "a value in a condition")
     match expression:
@@ -71,7 +73,7 @@ def _part(scope: Scope, expression: Expression) -> Condition:
         case ("unary", "!" | "~" as sign, inner):
             operand = _part(scope, inner)
             if sign == "~" and operand[0] != "bit":
-                raise InputError(unsupported("~") + " on anything but one bit")
+                raise Unknown(unsupported("~") + " on anything but one bit")
             return "!", operand
         case ("chain", left, (operator, right)) if (
             operator in _MIRRORED and _is_signed(left) and not _is_constant(scope, left)
@@ -89,11 +91,13 @@ def _part(scope: Scope, expression: Expression) -> Condition:
             return result
     kind, word = expression[:2]
     word = {"chain": expression[-1][0], "cast": "int[n]", "power": "**"}.get(kind, word)
-    raise InputError(unsupported(str(word)) + " on bits in a condition")
+    raise Unknown(unsupported(str(word)) + " on bits in a condition")
 
 
 def condition(scope: Scope, expression: Expression) -> Condition:
-    if _is_constant(scope, expression) and all(n in scope.values for n in free_names(expression)):
+    if _is_constant(scope, expression) and all(
+        n in scope.values or n[-1] == ")" for n in free_names(expression)
+    ):
         return "int", int(number(scope.value(expression)) != 0)
     if _is_signed(expression):
         return "!", ("!", _cast(scope, expression))

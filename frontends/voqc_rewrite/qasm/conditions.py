@@ -62,6 +62,15 @@ def _bit_tests(condition: Condition, read: list[int], bits: Sequence[str]) -> li
     return [f"if({' && '.join(f'{bits[b]}=={v}' for b, v in case.items())}) " for case in true]
 
 
+def comparison(condition: Condition, spans: Spans) -> list[str]:
+    """The one test for it, if it compares a whole register with a number."""
+    match condition:
+        case ("<" | "<=" | ">" | ">=" | "!=" as sign, ("bits", first, count), ("int", value)):
+            if (first, count) in spans and value >= 0:
+                return [f"if({spans[first, count]}{sign}{value}) "]
+    return []
+
+
 def register_tests(
     condition: Condition, spans: Spans, bits: Sequence[str], tested_bits: int, subject: str
 ) -> list[str]:

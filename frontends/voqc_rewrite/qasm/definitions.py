@@ -9,9 +9,10 @@ from voqc_engine.gates import builder, library
 from voqc_engine.gates.definition import check_shape
 from voqc_engine.ir.angle import Angle
 from voqc_engine.ir.block import Barrier, Block, Opaque
+from voqc_engine.ir.functions import LEAF, Function, Signature, is_unitary
 from voqc_engine.ir.gates import GateList
 from voqc_engine.ir.labels import BLANKS, MOST_ANGLES, MOST_QUBITS, Label
-from voqc_engine.ir.program import Header, Program
+from voqc_engine.ir.program import Header, Program, Register
 from voqc_engine.ir.written import noted
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, unknown
@@ -19,7 +20,7 @@ from voqc_engine.support.errors import InputError, Place, unknown
 from .dialects import INVERSES
 from .expressions import Evaluator, as_angle, free_names
 from .scope import Scope
-from .syntax import UNSUPPORTED, Expression, Statement, unsupported
+from .syntax import Expression, Statement, unsupported
 from .values import Turned, Value, integer, rational
 
 Modifiers = Sequence[tuple[str, Expression | None]]
@@ -46,6 +47,8 @@ class Definition(NamedTuple):
     size: int = 1
     work: int = 1
     depth: int = 0
+    formals: Sequence[str] = ()
+    is_kept: bool = False  # as a subroutine, however short it is
 
 
 def check_distinct(name: str, wires: Sequence[int]) -> None:
@@ -74,7 +77,7 @@ class Definitions:
             return self.own[name]
         if name in library.GATES:
             return self.standard(name)
-        if name in UNSUPPORTED and self.scope.version == 3:
+        if name in ("end", "nop") and self.scope.version == 3:
             raise InputError(unsupported(name))
         raise InputError(unknown("gate", name, [*library.GATES, *self.own]))
 
@@ -101,7 +104,7 @@ class Definitions:
         check_shape(name, (len(gate.angles), self.width(call)), (len(arguments), len(operands)))
         return call
 
-    def define(self, statement: Statement, place: Callable[[int], Place]) -> None:
+    def define(self, statement: Statement, place: Callable[[int], Place], is_kept: bool) -> None:
         _, offset, name, angles, qubits, body = statement
         if name in self.own:
             raise InputError(f"the gate {name} is defined twice")
@@ -121,6 +124,8 @@ class Definitions:
             size=sum(each.size for each in used) + len(calls) - len(used),
             work=1 + sum(each.work if each.angles else 1 for each in used),
             depth=1 + max((each.depth for each in used), default=0),
+            formals=qubits,
+            is_kept=is_kept and body is not None,
         )
         limits.require(gate.depth, limits.DEFINITION_NESTING, "levels of gate definitions")
         self.own[name] = gate
@@ -191,8 +196,10 @@ class Definitions:
                 raise InputError(f"the gate {name} has only the qubits {', '.join(qubits)}")
             wires.append(qubits.index(operand[1]))
         for free in sorted(set().union(*map(free_names, call.arguments))):
-            if free not in angles and free not in self.scope.values:
+            if free not in angles and free not in self.scope.values and free[-1] != ")":
                 raise InputError(unknown("name", free, [*angles, *self.scope.values]))
+            if free not in angles and self.scope.varies(("name", free, None)):
+                raise InputError(f"the gate {name} cannot use {free}, which is no constant")
         if not is_call:
             return call._replace(wires=tuple(dict.fromkeys(wires or range(len(qubits)))))
         check_distinct(statement[2], wires)
@@ -240,18 +247,34 @@ class Definitions:
         if (gate.name, angles) in self.expansions:
             return self.expansions[gate.name, angles]
         block = self._body(gate, angles)
-        if not block.fences:
+        size, is_shared = len(block.gates), gate.is_kept or gate.size > LEAF
+        if is_shared and gate.body is not None and not any(angle.symbols for angle in angles):
+            block = self._called(gate, block, angles)
+        elif not block.fences:
             block = Block(noted(block.gates, self._label(gate, block.gates), angles))
         if angles:
-            self.remembered += len(block.gates) + 50
+            self.remembered += size + 50
             if self.remembered > _REMEMBERED_GATES:
                 self.expansions, self.remembered = {}, 0
         self.expansions[gate.name, angles] = block
         return block
 
+    def _called(self, gate: Definition, body: Block, angles: tuple[Angle, ...]) -> Block:
+        registers = tuple(Register(name, 1, True, True) for name in gate.formals)
+        header = Header(registers, self.scope.version, has_phase=self.scope.version == 3)
+        label = (
+            self._label(gate, body.gates)
+            if not body.fences
+            else Label(gate.name, gate.qubits, len(angles), None)
+        )
+        function = Function(Signature(gate.name), Program(header, body), (label, angles))
+        (block := Block()).add(function.on(range(gate.qubits)))
+        return block
+
     def _body(self, gate: Definition, angles: tuple[Angle, ...]) -> Block:
         assert gate.place
-        limits.require(gate.size, limits.GATES, f"gates in the expansion of {gate.name}")
+        if any(angle.symbols for angle in angles):  # and so it is written out
+            limits.require(gate.size, limits.GATES, f"gates in the expansion of {gate.name}")
         limits.require(gate.work, limits.UNROLLED_STATEMENTS, f"calls in the gate {gate.name}")
         block = Block()
         if gate.body is None:
@@ -275,7 +298,7 @@ class Definitions:
         """Controls commute with powers, so they are applied last."""
         assert call.gate
         gate, block, untouched = call.gate, self._plain(call.gate, angles), call.gate.place is None
-        if not block.is_gates:
+        if not is_unitary(block := builder.if_small(block)):
             raise InputError(f"{gate.name} holds a barrier or is opaque, and takes no modifier")
         signs, words = tuple[bool, ...](), [gate.name]
         for word, argument in reversed(call.modifiers):

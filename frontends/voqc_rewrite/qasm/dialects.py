@@ -28,6 +28,8 @@ class Dialect(NamedTuple):
     guards_measurements: bool = True  # with an 'if'
     tested_bits: Mapping[int, int] = {}  # how many an 'if' can test one by one, by version
     forgets_idle_qubits: bool = False
+    compares: bool = False  # a register with a number in any way, in version 2
+    has_subroutines: bool = True
 
 
 def _both(names: str) -> dict[int, set[str]]:
@@ -53,7 +55,7 @@ _SHARED |= {"swap", "iswap", "cswap"}  # the gates that Braket calls what all ot
 
 PLAIN = Dialect("", (2, 3), _STANDARD, {"u": "U"})
 DIALECTS = {
-    "qiskit": PLAIN._replace(tool="Qiskit"),
+    "qiskit": PLAIN._replace(tool="Qiskit", has_subroutines=False),
     "cirq": Dialect(
         "Cirq",
         (2, 3),
@@ -93,10 +95,15 @@ DIALECTS = {
         {"u": "u3", "r": "U1q", "rzz": "RZZ"},
         {2: "hqslib1.inc"},
         tested_bits={2: 1},
+        compares=True,
     ),
 }
 # What hqslib1.inc has besides the standard gates, as pytket understands them.
 HQSLIB_FILES = "hqslib1.inc", "hqslib1_dev.inc"
+HQSLIB_OPAQUE = (
+    "sleep",
+    *(f"{word}{count}" for word in ("order", "group") for count in range(2, 21)),
+)
 HQSLIB = b"""
 gate Rz(a) q { rz(a) q; }
 gate U1q(a, b) q { r(a, b) q; }

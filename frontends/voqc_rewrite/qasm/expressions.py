@@ -4,14 +4,15 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from typing import Any
 
 from voqc_engine.ir.angle import PI, Angle
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, unknown
 
 from . import operators
-from .syntax import Expression, unsupported
-from .values import Duration, Value, cast, integer, real
+from .syntax import Expression, nodes
+from .values import LATER, Duration, Unknown, Value, Variable, cast, integer, real
 
 _E = Angle(0, Fraction(repr(math.e)))
 CONSTANTS: dict[int, dict[str, Value]] = {
@@ -46,7 +47,7 @@ class Evaluator:
     """
 
     def __init__(
-        self, names: Mapping[str, Value], version: int, warn: Callable[[str], None] | None = None
+        self, names: Mapping[str, Any], version: int, warn: Callable[[str], None] | None = None
     ) -> None:
         self.names, self.version, self.warn = names, version, warn
 
@@ -82,7 +83,7 @@ class Evaluator:
                 if name not in self.names:
                     cause = unknown("name", name, self.names)
                     raise InputError(cause.replace("the choices", "the known"))
-                return self.names[name] if index is None else self.bit(name, index)
+                return self.member(name, index)
             case ("unary", sign, operand):
                 return operators.unary(sign, self.value(operand))
             case ("chain", first, *rest):
@@ -90,8 +91,10 @@ class Evaluator:
             case ("power", base, exponent):
                 return operators.power(self.value(base), self.value(exponent))
             case ("function", name, *arguments):
-                if name in operators.REFUSED_FUNCTIONS:
-                    raise InputError(unsupported(name))
+                if name == "sizeof" and (size := self.size(*arguments)) is not None:
+                    return size
+                if name in operators.REFUSED_FUNCTIONS or f"{name}()" in self.names:
+                    raise Unknown(f"the value of {name} is known only when the program runs")
                 inner = self if name in operators.FUNCTIONS else Evaluator(self.names, self.version)
                 return operators.call(name, [*map(inner.value, arguments)])
             case ("cast", kind, operand):
@@ -101,20 +104,48 @@ class Evaluator:
                 return cast(*self.type(kind), inner.value(operand), is_explicit=True)
             case ("bits", digits) if re.fullmatch("[01](_?[01])*", digits):
                 return _bounded(int(digits, 2))
+            case ("raw", text):
+                raise Unknown(f"the value of {text[:40]} is not known when compiling")
             case ("duration", text):
                 digits, unit = re.split(r"[ \t]*(dt|[nuµm]?s)$", text.replace("_", ""))[:2]
                 Angle.from_decimal(digits)  # refuses what is out of range
                 return Duration(Fraction(digits), unit)
         raise InputError("a number is needed here, not a qubit, a bit or a text")
 
-    def bit(self, name: str, index: Expression) -> int:
-        value = self.names[name]
-        position = -1 if index[0] in ("span", "choice") else integer(self.value(index), "an index")
-        if not isinstance(value, int) or position < 0:
-            raise InputError(
-                f"only one bit of an integer can be picked, from 0 up, and not of {name}"
+    def size(self, array: Expression = (), axis: Expression = ("number", "0"), *more: Any) -> Any:
+        found = self.names.get(array[1]) if array[:1] == ("name",) and not more else None
+        sizes = found.kind.sizes if isinstance(found, Variable) and not array[2] else ()
+        if not 0 <= (number := integer(self.value(axis), "a dimension")) < len(sizes):
+            raise InputError("sizeof needs an array, and perhaps one of its dimensions")
+        return sizes[number]
+
+    def member(self, name: str, index: Expression | None) -> Any:
+        """A name's value, an element of an array, or one bit of an integer."""
+        value, width = self.names[name], None
+        if isinstance(value, Variable):
+            if value.kind.name == "qubit" or self.version == 2:
+                raise InputError(f"a number is needed here, but {name} is a register")
+            value, width = value.value, value.kind.width
+            if value is None or value is LATER:
+                raise Unknown(f"the value of {name} is known only when the program runs")
+        for each in indices_of(index):
+            position = (
+                None if each[0] in ("span", "choice") else integer(self.value(each), "an index")
             )
-        return value >> position & 1
+            size = len(value) if isinstance(value, list) else width
+            if position is not None and size and not -size <= position < size:
+                raise InputError(f"index {position} is outside {name}, of size {size}")
+            if position is None or not isinstance(value, int | list) or (position < 0 and not size):
+                raise Unknown(f"this part of {name} is not known when compiling")
+            position %= size or position + 1
+            value = value[position] if isinstance(value, list) else value >> position & 1
+        return value
+
+
+def indices_of(index: Expression | None) -> list[Expression]:
+    if index and index[0] == "many":
+        return [each for group in index[1:] for each in group]
+    return [index] if index else []
 
 
 def as_angle(value: Value) -> Angle:
@@ -124,6 +155,7 @@ def as_angle(value: Value) -> Angle:
     return angle
 
 
-def free_names(expression: Expression) -> set[str]:
-    own = {expression[1]} if expression[0] == "name" else set()
-    return own.union(*(free_names(part) for part in expression if isinstance(part, tuple) and part))
+def free_names(expression: Any) -> set[str]:
+    """With "()" after that of each function."""
+    found = (node for node in nodes(expression) if node[0] in ("name", "function") and node[1:])
+    return {node[1] + "()" * (node[0] == "function") for node in found if type(node[1]) is str}

@@ -6,7 +6,7 @@ from voqc_engine.ir.program import Program, Register
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, Place, plural
 
-_COMMENT = rb"(?://|#)[ \t]*(initial|final)_layout:[ \t]*(\[[^\n]*)"
+_COMMENT = rb"(?://|#|;)[ \t]*(initial|final)_layout:[ \t]*(\[[^\n]*)"
 _LIST = rb"\[\s*+(?:\d{1,12}\s*+(?:,\s*+|(?=\])))*+\]\s*"
 
 

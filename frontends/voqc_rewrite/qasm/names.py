@@ -10,7 +10,6 @@ from voqc_engine.support.errors import InputError
 
 from .expressions import CONSTANTS
 from .operators import FUNCTIONS, OTHER_FUNCTIONS, REFUSED_FUNCTIONS
-from .syntax import UNSUPPORTED
 
 _BOTH = (
     "OPENQASM include qreg creg gate measure reset barrier if U CX "
@@ -18,13 +17,14 @@ _BOTH = (
 )
 _VERSION_3 = (
     "p sx cp crx cry swap cswap cu phase cphase gphase qubit bit const input else for in ctrl "
-    "negctrl inv pow case default readonly mutable void durationof im delay"
+    "negctrl inv pow case default readonly mutable void durationof im delay angle array bool "
+    "box break cal complex continue def defcal defcalgrammar duration end extern float int let nop "
+    "output pragma return stretch switch uint while"
 )
 _RESERVED = {
     2: {*(_BOTH + "opaque cu1 cu3 pi sin cos tan exp ln sqrt").split()},
     3: {
         *(_BOTH + _VERSION_3).split(),
-        *UNSUPPORTED,
         *CONSTANTS[3],
         *FUNCTIONS,
         *OTHER_FUNCTIONS,
@@ -37,6 +37,11 @@ _QISKITS = (
     "asin acos atan"
 )
 _WORD = r"(?<![\w.])[^\W\d]\w*"
+
+
+def unreserved(name: str) -> str:
+    """The name of a variable in the statements that stay as text, where it must hide no gate."""
+    return f"{name}_" if name in _RESERVED[3] else name
 
 
 def parameters_of(symbol: str) -> list[str]:
@@ -52,7 +57,7 @@ class Names:
     def __init__(self, version: int, wanted: Iterable[str], reserved: Iterable[str]) -> None:
         self.version = version
         self.taken = {*_RESERVED[version], *reserved}
-        self.wanted = set(wanted)
+        self.wanted, self.gates = set(wanted), set[str]()  # the second may not be hidden
         self.parameters: dict[str, str] = {}
         self.wrapping: set[str] = set()  # the parameters of type angle
         self.numbers: dict[str, int] = {}

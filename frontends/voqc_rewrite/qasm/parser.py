@@ -10,22 +10,10 @@ import lark
 from voqc_engine.support.errors import InputError, Place
 from voqc_engine.support.grammar import load_grammar, syntax_fault
 
-from .syntax import COMMENT, TYPES, UNSUPPORTED, Statement, unsupported
+from .syntax import COMMENT, TYPES, Statement, unsupported
 
-_REFUSED = re.compile(rf"(?:^|[;{{}})]|\belse)\s*({'|'.join(sorted(UNSUPPORTED))}|@\w+)\b")
-# Constructs that the grammar lacks, by the text around the place of the error, which is at \0.
-_MARKS = [
-    ("array", r"\barray\b"),
-    ("durationof", r"\bdurationof\b"),
-    ("im", r"[\d.]\s*\0im\b"),
-    ("++", r"\0\+\+|\+\0\+"),
-    ("complex", r"\bcomplex\b"),
-    ("assignment", r"[\w\]]\s*=\s*\0|[\w\]]\s*\0?([-+*/&|^%~]|<<|>>|\*\*)\0?=(?!=)"),
-    ("for over a register", r"\bin\s*\0\w"),
-    ("index into an index", r"\]\s*\0\["),
-    ("index of several dimensions", r"\[[^\]{]*,\s*\0"),
-    ("gate with a duration", r"\w\s*(\([^;]*\)\s*\0\[|\[[^\]]*\]\s*\0[\w$])"),
-]
+_REFUSED = re.compile(r"(?:^|[;{})]|\belse)\s*(#?pragma|cal|defcal|defcalgrammar|end|nop)\b")
+_WITH_DURATION = r"\w\s*(\([^;]*\)\s*\0\[|\[[^\]]*\]\s*\0[\w$])"  # the error is at \0
 
 
 def _call(*parts: Any) -> Statement:
@@ -35,6 +23,26 @@ def _call(*parts: Any) -> Statement:
 
 def _register(word: lark.Token, size: Any, name: lark.Token, source: Any = None) -> Statement:
     return "register", word.start_pos, str(name), size, word in ("qreg", "qubit"), source
+
+
+def _indexed(name: lark.Token, *subscripts: tuple[Any, ...]) -> Any:
+    is_one = len(subscripts) == 1 == len(subscripts[0])
+    return (
+        "name",
+        str(name),
+        subscripts[0][0] if is_one else ("many", *subscripts) * bool(subscripts) or None,
+    )
+
+
+def _assignment(target: Any, sign: lark.Token, source: Any) -> Statement:
+    if source[0] == "measured" and sign == "=":
+        return "measure", sign.start_pos, source[1], target
+    return "assignment", sign.start_pos, target, sign[:-1], source
+
+
+def _array(word: lark.Token, base: Any, *sizes: Any) -> Any:
+    """With #dim, it has only the number of its sizes."""
+    return str(word), None, base, *((sizes[0], None) if len(sizes) == 1 else (None, sizes[1]))
 
 
 def _function(name: lark.Token, arguments: tuple[Any, ...]) -> Any:
@@ -60,7 +68,34 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
         ("definition", word.start_pos, str(name), angles or (), qubits, None)
     ),
     "measure": lambda word, source, target: ("measure", word.start_pos, source, target),
-    "assignment": lambda target, word, source: ("measure", word.start_pos, source, target),
+    "assignment": _assignment,
+    "register_step": lambda target, text: ("register_step", 0, target, text[1:]),
+    "declaration": lambda kind, name, value: (
+        "declaration",
+        name.start_pos,
+        kind,
+        str(name),
+        value,
+    ),
+    "prefixed": lambda word, statement: ("prefixed", word.start_pos, word.rstrip(), statement),
+    "alias": lambda word, name, *parts: ("alias", word.start_pos, str(name), parts),
+    "while_loop": lambda word, test, body: ("while_loop", word.start_pos, test, body),
+    "switch": lambda word, value, *cases: ("switch", word.start_pos, value, cases),
+    "case": lambda *parts: (None, *parts)[-2:],
+    "box": lambda word, length, body: ("box", word.start_pos, length, body),
+    "jump": lambda word, value=None: ("jump", word.start_pos, str(word), value),
+    "routine": lambda word, name, formals, returns, body=None: (
+        ("routine", word.start_pos, str(name), formals, returns, body)
+    ),
+    "formal": lambda kind, name, size: ((str(kind[0]), size or kind[1]), name and str(name), ""),
+    "reference": lambda access, kind, name: (kind, name and str(name), str(access)),
+    "block": lambda *statements: list(statements),
+    "values": lambda *items: items,
+    "array": _array,
+    "indexed": _indexed,
+    "measured": lambda _, operand: ("measured", operand),
+    "elements": lambda *items: ("elements", *items),
+    "raw": lambda text: ("raw", str(text)),
     "reset": lambda word, operand: ("reset", word.start_pos, operand),
     "barrier": lambda word, operands: ("barrier", word.start_pos, operands or ()),
     "call": _call,
@@ -77,7 +112,7 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "scope": lambda *statements: ("scope", statements[0][1] if statements else 0, list(statements)),
     "bits": lambda text: ("bits", text[1:-1]),
     "duration": lambda text: ("duration", str(text)),
-    "cast": lambda name, size, value: ("cast", (str(name), size), value),
+    "cast": lambda name, size, value: ("cast", (str(name), size[0]), value),
     "branch": lambda word, condition, then, otherwise=None: (
         ("branch", word.start_pos, condition, then if isinstance(then, list) else [then], otherwise)
     ),
@@ -121,5 +156,5 @@ def parse(text: str, version: int, place: Callable[[int], Place | None]) -> Stat
         cause, offset = unsupported(refused[1]), refused.start(1)
     elif version == 3:
         near = text[max(offset - 40, 0) : offset] + "\0" + text[offset : offset + 40]
-        cause = next((unsupported(name) for name, mark in _MARKS if re.search(mark, near)), cause)
+        cause = unsupported("gate with a duration") if re.search(_WITH_DURATION, near) else cause
     raise InputError(cause, place(offset))

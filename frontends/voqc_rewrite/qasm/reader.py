@@ -16,13 +16,15 @@ from voqc_engine.support.errors import InputError, Place
 from voqc_engine.support.files import read_utf8
 
 from .definitions import Call, Definition
-from .dialects import HQSLIB, HQSLIB_FILES, detected
+from .dialects import HQSLIB, HQSLIB_FILES, HQSLIB_OPAQUE, detected
 from .layouts import with_layouts
 from .scanner import Meaning, Scanner, next_statement
 from .statements import Statements
 from .syntax import (
     APART,
+    CALIBRATION,
     COMMENT,
+    KEPT,
     PRAGMA,
     Statement,
     quick_arguments,
@@ -30,6 +32,7 @@ from .syntax import (
     statement_end,
 )
 from .values import Value
+from .verbatim import VERBATIM
 
 _BUILT_IN_INCLUDES = ("qelib1.inc", "stdgates.inc")
 
@@ -65,6 +68,8 @@ class _Reader:
         name, _, inside = text.partition("(")
         if name.rstrip() not in self.builder.definitions.own and name.rstrip() not in library.GATES:
             return None
+        if name.rstrip() in self.builder.whole or f"{name.rstrip()}()" in self.builder.scope.values:
+            return None
         gate = self.builder.definitions.find(name.rstrip())
         if not gate.qubits or self.builder.definitions.as_loop(Call(gate, (), ())):
             return None
@@ -81,7 +86,11 @@ class _Reader:
         if arguments is None and "#" not in inside:
             statement_end(f"g({inside})".encode(), 0, self.version)
             arguments = self.parse(f"g({inside}) q;", lambda _: None)[3]
-        if arguments is None or len(arguments) != len(gate.angles):
+        if (
+            arguments is None
+            or len(arguments) != len(gate.angles)
+            or self.builder.scope.varies(arguments)
+        ):
             return None
         values: Mapping[str, Value] = self.builder.scope.values
         if "#" in inside:
@@ -127,9 +136,15 @@ class _Reader:
                 text = data[offset:end].decode()
                 place = partial(_place, name, data, offset, text)
                 is_pragma = self.version == 3 and PRAGMA.match(data, offset)
-                statement = ("nothing",) if is_pragma or text == ";" else self.parse(text, place)
-                if is_pragma:
+                if (raw := self.untouched(data, offset, end)) is not None:
+                    text, end = data[offset:raw].decode(), raw
+                    self.builder.flow.untouched(text, place(0))
+                    self.scanner = Scanner(self.head, self.register)
+                elif is_pragma:
                     self.builder.pragma(text.rstrip(), place(0))
+                is_done = raw or is_pragma or text == ";"
+                statement = ("nothing",) if is_done else self.parse(text, place)
+                self.builder.is_kept = data.endswith(KEPT, 0, offset)
                 if statement[0] == "version":
                     _check_version(statement[2], offset == first)
                 elif statement[0] == "include":
@@ -149,6 +164,13 @@ class _Reader:
                 self.builder.settled()
             offset = self.scan(data, end)
 
+    def untouched(self, data: bytes, start: int, end: int) -> int | None:
+        """The end of a calibration, or of Braket's verbatim box, if one starts there."""
+        if self.version == 3 and VERBATIM.fullmatch(data, start, end):
+            box = next_statement(data, end)
+            return statement_end(data, box, 3) if data.startswith(b"box", box) else None
+        return end if self.version == 3 and CALIBRATION.match(data, start) else None
+
     def mark(self, name: str, data: bytes, offset: int, text: str) -> None:
         self.counted = offset, self.counted[1] + data.count(b"\n", self.counted[0], offset)
         if not text.startswith("if"):  # which may join the branch before it
@@ -158,6 +180,7 @@ class _Reader:
     def include(self, name: str, parents: tuple[str, ...]) -> None:
         if name in HQSLIB_FILES and self.included.isdisjoint(HQSLIB_FILES):
             self.read(name, HQSLIB, parents)
+            self.builder.whole.update(HQSLIB_OPAQUE)
         self.included.add(name)
         if name in (*_BUILT_IN_INCLUDES, *HQSLIB_FILES):
             return

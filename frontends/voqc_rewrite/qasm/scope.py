@@ -3,30 +3,36 @@
 from collections import ChainMap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from voqc_engine.ir.program import Register
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError, unknown
 
-from .expressions import CONSTANTS, Evaluator
+from .expressions import CONSTANTS, Evaluator, free_names
 from .syntax import Expression
-from .values import Value, cast, integer
+from .values import Kind, Unknown, Value, Variable, cast, integer
 
 
 class Scope:
-    """`values` has the names of the innermost block first, and `outermost` last."""
+    """`values` has the names of the innermost block first, and `outermost` last.
+
+    Each is a constant's value or a `Variable`. A subroutine's name has "()" after it.
+    """
 
     def __init__(self, version: int) -> None:
         self.version = version
-        self.outermost: dict[str, Value] = dict(CONSTANTS[version])
-        self.values: ChainMap[str, Value] = ChainMap(self.outermost)
+        self.outermost: dict[str, Any] = dict(CONSTANTS[version])
+        self.values: ChainMap[str, Any] = ChainMap(self.outermost)
         self.remarks: list[str] = []  # warnings about the present statement
         self.registers: dict[str, tuple[Register, int]] = {}  # with its first qubit or bit
         self.sizes = {True: 0, False: 0}  # of all quantum registers, and all classical ones
         self.physical = 0  # one more than the highest $n
+        self.captured: dict[int, int] | None = None  # in a subroutine, the wire for each $n
+        self.assumed: dict[Expression, int] = {}  # the indices that a `switch` around has fixed
 
     def claim(self, name: str) -> None:
-        if name in self.values.maps[0] or (len(self.values.maps) == 1 and name in self.registers):
+        if name in self.values.maps[0]:
             raise InputError(f"'{name}' is declared twice")
 
     def integer(self, expression: Expression, what: str) -> int:
@@ -41,7 +47,7 @@ class Scope:
         return cast(*evaluator.type(kind), evaluator.value(expression))
 
     @contextmanager
-    def block(self, names: dict[str, Value]) -> Iterator[None]:
+    def block(self, names: dict[str, Any]) -> Iterator[None]:
         outer, self.values = self.values, self.values.new_child(names)
         try:
             yield
@@ -49,7 +55,15 @@ class Scope:
             self.values = outer
 
     def is_register(self, name: str) -> bool:
-        return name in self.registers and name not in self.values
+        return getattr(self.values.get(name), "members", None) is not None
+
+    def varies(self, tree: Any) -> bool:
+        """Whether it names a variable, a register or a subroutine."""
+        found = [(name, self.values.get(name)) for name in free_names(tree)]
+        return any(
+            each.access != "const" if isinstance(each, Variable) else each and name[-1] == ")"
+            for name, each in found
+        )
 
     def members(
         self, kind: tuple[str, Expression | None] | None, indices: Expression
@@ -76,6 +90,10 @@ class Scope:
         if count < 0:
             raise InputError(f"the register {name} cannot have {count} members")
         self.registers[name] = Register(name, count, quantum, size is None), self.sizes[quantum]
+        kind = Kind("qubit" if quantum else "bit", None if size is None else count)
+        self.values[name] = Variable(
+            name, kind, range(self.sizes[quantum], self.sizes[quantum] + count)
+        )
         self.sizes[quantum] += count
         limits.require(self.sizes[True], limits.QUBITS, "qubits")
         limits.require(self.sizes[False], limits.BITS, "bits")
@@ -110,31 +128,50 @@ class Scope:
             if not quantum:
                 raise InputError(f"a bit is needed here, but ${operand[1]} is a qubit")
             self.use_physical(int(operand[1][:30]) + 1)
-            return int(operand[1])
+            return int(operand[1]) if self.captured is None else self.captured[int(operand[1])]
+        if operand[0] != "name":
+            raise InputError(f"{'qubits' if quantum else 'bits'} are needed here, not a value")
         _, name, index = operand
-        if name in self.values:
+        if (found := self.values.get(name)) is None:
+            raise InputError(self.missing("register", name))
+        if not self.is_register(name):
             raise InputError(f"{name} is a number here, not a register")
-        if name not in self.registers:
-            raise InputError(unknown("register", name, self.registers))
-        register, first = self.registers[name]
-        if register.quantum != quantum:
+        if (found.kind.name == "qubit") != quantum:
             needed, got = ("qubits", "bits") if quantum else ("bits", "qubits")
             raise InputError(f"{needed} are needed here, but {name} holds {got}")
-        members = range(first, first + register.size)
         if index is None:
-            return first if register.scalar else members
+            return found.members[0] if found.kind.width is None else found.members
+        chosen = found.members
+        for each, *more in index[1:] if index[0] == "many" else [(index,)]:
+            if more or isinstance(chosen, int):
+                raise InputError(f"the register {name} takes one index")
+            chosen = self.selected(name, chosen, each)
+        return chosen
+
+    def selected(self, name: str, members: Sequence[int], index: Expression) -> int | list[int]:
+        size = len(members)
 
         def member(position: int) -> int:
-            if not (-register.size if self.version == 3 else 0) <= position < register.size:
-                raise InputError(f"index {position} is outside {name}, of size {register.size}")
+            if not (-size if self.version == 3 else 0) <= position < size:
+                raise InputError(f"index {position} is outside {name}, of size {size}")
             return members[position]
 
-        if index[0] not in ("span", "choice"):
-            return member(self.integer(index, "an index"))
-        chosen = [member(position) for position in self.indices(index, register.size)]
-        if not chosen:
-            raise InputError(f"this range selects nothing from {name}")
-        return chosen
+        if index[0] in ("span", "choice"):
+            if not (chosen := [member(position) for position in self.indices(index, size)]):
+                raise InputError(f"this range selects nothing from {name}")
+            return chosen
+        try:
+            return member(
+                self.assumed[index] if index in self.assumed else self.integer(index, "an index")
+            )
+        except Unknown as error:
+            error.index = index, size
+            raise
+
+    def missing(self, what: str, name: str) -> str:
+        if name in self.outermost and name not in self.values:
+            return f"a subroutine cannot see {name}: it sees only constants and its parameters"
+        return unknown(what, name, self.registers if what == "register" else self.values)
 
 
 def broadcast(operands: Sequence[int | Sequence[int]]) -> list[tuple[int, ...]]:

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from voqc_engine.gates.builder import Builder
 from voqc_engine.ir import conditions
@@ -16,6 +18,8 @@ from voqc_engine.ir.block import (
     Opaque,
     Reset,
     bits_written,
+    fence_qubits,
+    moved,
 )
 from voqc_engine.ir.program import Header, Program, Register
 from voqc_engine.ir.strings import everything_on
@@ -24,21 +28,14 @@ from voqc_engine.support.errors import InputError, Place
 
 from .definitions import Call, Definitions, append, check_distinct
 from .scope import Scope, broadcast
-from .syntax import TYPES, Expression, Statement, Type, mentions, unsupported
-from .values import Duration, Turned, cast
+from .syntax import TYPES, Expression, Statement, Type, mentions, nodes
+from .values import Duration, Turned, Unknown, cast
 from .verbatim import LISTING, RESULT, WHOLE, Delay, Pragma
 
-_OPERATIONS = (
-    "call",
-    "measure",
-    "reset",
-    "barrier",
-    "branch",
-    "loop",
-    "delay",
-    "scope",
-    "constant",
-)
+if TYPE_CHECKING:
+    from .classical.flow import Flow
+
+_OUTERMOST = "definition", "parameter", "routine", "include", "version"
 _MOST_WARNINGS = 20
 _ZERO = "number", "0"
 
@@ -51,6 +48,9 @@ def _rewrites_condition(branch: Branch) -> bool:
 class Statements(Builder):
     """Neighbouring branches on one condition are joined, so that they optimize together.
     `pending` is the latest branch, while the next statement might still join it.
+
+    Classical `steps` wait for the next operation that is no gate, so that they stand in no gate's
+    way. Until a program has some classical statement, its `flow` is not loaded.
     """
 
     def __init__(self, version: int) -> None:
@@ -66,19 +66,47 @@ class Statements(Builder):
         self.warnings: dict[str, None] = {}
         self.pinned = self.sealed = ""
         self.results: list[tuple[str, int]] = []  # where each of Braket's is, and the gates before
+        self.steps: list[Fence] = []  # each on wire 0
+        self.is_classical = self.is_kept = False
+        self.whole: set[str] = set()  # the gates that stay as they are
+
+    @cached_property
+    def flow(self) -> "Flow":
+        from .classical.flow import Flow
+
+        self.is_classical = True
+        return Flow(self)
 
     def settled(self) -> Block:
-        if self.pending:
-            self.block.add(self.pending)
+        if branch := self.pending:
             self.pending = None
+            self.fence(branch)
         return self.block
+
+    def flush(self, wires: Sequence[int] = ()) -> Block:
+        """Put the classical steps on the first of the wires, or else after the last gate."""
+        gates = self.settled().gates
+        if self.steps:
+            wires = wires or [*gates.cut(max(len(gates) - 1, 0), len(gates), False).wires()]
+            last = self.block.fences[-1:] if not wires else ()
+            for step in self.steps:
+                self.block.add(moved(step, wires or [*(fence_qubits(last[0]) if last else [0])]))
+            self.steps = []
+        return self.block
+
+    def fence(self, fence: Fence) -> None:
+        self.flush(fence_qubits(fence)[:1] if self.steps else ())
+        super().fence(fence)
 
     def circuit(self) -> Program:
         scope = self.scope
-        self.settled()
+        more = self.flow.finished() if self.is_classical else {}
+        self.flush()
         registers = [register for register, _ in scope.registers.values()]
         if scope.physical:
             registers.insert(0, Register("q", scope.physical, True))
+        elif self.block.fences and not scope.sizes[True]:
+            registers.append(Register("", 1, True))  # a wire for the classical steps
         own = self.definitions.own.values()
         opaque = tuple((g.name, len(g.angles), g.qubits) for g in own if g.body is None)
         header = Header(
@@ -99,6 +127,7 @@ class Statements(Builder):
             # Braket's simulator misreads a list of qubits in most other orders.
             keeps_order=any(cause for cause, _ in self.results),
             reads=everything_on(range(width) if self.results else ()),
+            **more,
         )
         self.block.gates.fold_phase()
         return Program(header, _widened(self.block, width))
@@ -124,12 +153,17 @@ class Statements(Builder):
         self.locate = place
         kind, offset, *parts = statement
         try:
+            if kind in _OUTERMOST and len(self.scope.values.maps) > 1:
+                raise InputError("this can be declared only outside all branches, loops and braces")
             if kind == "definition":
-                self.definitions.define(statement, place)
-            elif kind == "call":
-                self._call(statement)
+                self.definitions.define(statement, place, self.is_kept)
+            elif self.is_classical or not hasattr(self, f"_{kind}"):
+                self.flow.run(statement)
             else:
-                getattr(self, f"_{kind}")(*parts)
+                try:
+                    self.plainly(statement)
+                except Unknown:
+                    self.flow.run(statement)
         except InputError as error:
             raise error.located(place(offset)) from None
         if self.scope.remarks:
@@ -137,41 +171,52 @@ class Statements(Builder):
                 self.warnings[f"{place(offset)}: warning: {self.scope.remarks[0]}"] = None
             self.scope.remarks.clear()
 
-    def _run_all(self, statements: Sequence[Statement]) -> None:
-        for statement in statements:
-            if statement[0] not in _OPERATIONS:
-                cause = "only 'const' can be declared inside a branch, a loop or braces"
-                raise InputError(cause, self.locate(statement[1]))
-            self.run(statement, self.locate)
+    def plainly(self, statement: Statement) -> None:
+        """Raises Unknown, before it adds anything, if the statement is for the `flow`."""
+        kind, _, *parts = statement
+        self._call(statement) if kind == "call" else getattr(self, f"_{kind}")(*parts)
+
+    def body(self, read: Callable[[], object]) -> Block:
+        """What is added meanwhile."""
+        outer = self.block, self.pending, self.steps
+        self.block, self.pending, self.steps = Block(), None, []
+        try:
+            read()
+            return self.flush()
+        finally:
+            self.block, self.pending, self.steps = outer
 
     def _body(self, statements: Sequence[Statement]) -> Block:
-        outer = self.block, self.pending
-        self.block, self.pending = Block(), None
-        self._scope(statements)
-        body = self.settled()
-        self.block, self.pending = outer
-        return body
+        return self.body(lambda: self.inside(statements))
+
+    def inside(self, statements: Sequence[Statement]) -> None:
+        with self.scope.block({}):
+            for statement in statements:
+                self.run(statement, self.locate)
 
     def _add(self, fence: Fence) -> None:
         self.settled()
         self.fence(fence)
 
-    def _register(
-        self, name: str, size: Expression | None, quantum: bool, source: Expression | None
-    ) -> None:
+    def _register(self, name: str, size: Expression | None, quantum: bool, source: Any) -> None:
+        is_inner = len(self.scope.values.maps) > 1
+        if is_inner and quantum:
+            raise InputError("qubits can be declared only outside all branches, loops and braces")
+        if is_inner or (source and source[0] != "measured"):
+            raise Unknown("")
         self.scope.declare(name, size, quantum)
         if source:
-            self._measure(source, ("name", name, None))
+            self.run(("measure", 0, source[1], ("name", name, None)), self.locate)
 
     def _constant(self, kind: Type, name: str, expression: Expression) -> None:
-        if kind[0] not in TYPES:
-            raise InputError(unsupported(f"const {kind[0]}"))
+        if kind[0] not in TYPES or kind[0] in ("bit", "bool"):
+            raise Unknown("")
         self.scope.claim(name)
         self.scope.values[name] = self.scope.typed(kind, expression)
 
     def _parameter(self, kind: Type, name: str) -> None:
         if kind[0] not in ("float", "angle"):
-            raise InputError(unsupported(f"input {kind[0]}"))
+            raise Unknown("")
         self.scope.claim(name)
         width, symbol = (
             self.scope.integer(kind[1], "a size") if kind[1] else None,
@@ -187,7 +232,7 @@ class Statements(Builder):
         kind, offset, name, arguments, operands, modifiers = statement
         if modifiers or (name == "id" and (arguments or self.scope.version == 3)):
             return statement
-        self._qubits(operands)
+        self.qubits(operands)
         if name == "id":
             return statement if len(operands) == 1 else (kind, offset, "gphase", [_ZERO], [], [])
         if self.scope.version == 2:
@@ -195,6 +240,9 @@ class Statements(Builder):
         return kind, offset, name, arguments, [], []
 
     def _call(self, statement: Statement) -> None:
+        is_function = "sleep" in self.whole and not statement[4] and statement[2] != "gphase"
+        if statement[2] in self.whole or is_function:  # one of pytket's
+            raise Unknown("")
         if statement[2] in ("gphase", "id") and statement[2] not in self.definitions.own:
             statement = self._as_pennylane_means(statement)
         call = self.definitions.call(statement)
@@ -239,6 +287,8 @@ class Statements(Builder):
         )
 
     def _measure(self, source: Expression, target: Expression | None) -> None:
+        if target is None and self.scope.version == 3:
+            raise Unknown("")
         if target is None:
             raise InputError("a measurement needs a bit to write to")
         sides = self.scope.operand(source), self.scope.operand(target, False)
@@ -250,35 +300,49 @@ class Statements(Builder):
             self._add(Reset(qubit))
 
     def _barrier(self, operands: Sequence[Expression]) -> None:
-        self._add(Barrier(self._qubits(operands)))
+        self._add(Barrier(self.qubits(operands)))
 
-    def _qubits(self, operands: Sequence[Expression]) -> tuple[int, ...]:
+    def qubits(self, operands: Sequence[Expression]) -> tuple[int, ...]:
         qubits = [wire for each in operands for (wire,) in broadcast([self.scope.operand(each)])]
         every = range(self.scope.sizes[True] or self.scope.physical)
+        if self.scope.captured is not None:  # a subroutine has only its own
+            every = range(self.flow.width)
         return tuple(dict.fromkeys(qubits if operands else every))
 
     def _delay(self, length: Expression, operands: Sequence[Expression]) -> None:
         duration = self.scope.value(length)
         if not isinstance(duration, Duration) or not 0 <= duration.amount < 10**30:
             raise InputError(f"a delay needs a duration such as 100ns, not {str(duration)[:40]}")
-        self._add(Barrier(self._qubits(operands), Delay(str(duration))))
+        self._add(Barrier(self.qubits(operands), Delay(str(duration))))
 
     def _scope(self, statements: Sequence[Statement]) -> None:
-        with self.scope.block({}):
-            self._run_all(statements)
+        self._require_plain(statements)
+        self.inside(statements)
+
+    def _require_plain(self, statements: Any) -> None:
+        """What declares, assigns or jumps inside a block is for the `flow`."""
+        for node in nodes(statements):
+            is_statement = node[1:] and type(node[1]) is int and node[0] != "call"
+            if is_statement and (node[0] == "register" or not hasattr(self, f"_{node[0]}")):
+                raise Unknown("")
 
     def _branch(
         self, test: Expression, then: list[Statement], otherwise: list[Statement] | None
     ) -> None:
         from .branching import condition as read_condition
 
+        self._require_plain((then, otherwise))
         condition = read_condition(self.scope, test)
         if condition[0] == "int":
-            self._scope(then if condition[1] else otherwise or ())
+            self.inside(then if condition[1] else otherwise or ())
             return
         remarks, self.scope.remarks[:] = list(self.scope.remarks), []
         branch = Branch(condition, self._body(then), self._body(otherwise or ()))
         self.scope.remarks += remarks
+        self.branch(branch)
+
+    def branch(self, branch: Branch) -> None:
+        condition = branch.condition
         if not _rewrites_condition(branch):
             if self.pending and self.pending.condition == condition:
                 self.pending.then.extend(branch.then)
@@ -295,16 +359,24 @@ class Statements(Builder):
     def _loop(
         self, kind: Type | None, name: str, indices: Expression, statements: list[Statement]
     ) -> None:
+        self._require_plain(statements)
+        if indices[0] == "name" or self.scope.varies(indices):
+            raise Unknown("")
         values = self.scope.members(kind, indices)
         if len(values) > 1 and not mentions(statements, name):
             self._repeat(self._body(statements), len(values))
-            return
+        else:
+            self.unroll(values, name, statements, self.inside)
+
+    def unroll(
+        self, values: Sequence[Any], name: str, statements: Any, read: Callable[[Any], object]
+    ) -> None:
         self.unrolled += len(values) * max(len(statements), 1)
         limits.require(self.unrolled, limits.UNROLLED_STATEMENTS, "unrolled statements")
         for position, value in enumerate(values):
             before = self.unrolled
             with self.scope.block({name: value}):
-                self._scope(statements)
+                read(statements)
             expected = self.unrolled + (self.unrolled - before) * (len(values) - position - 1) // 4
             limits.require(expected, limits.UNROLLED_STATEMENTS, "unrolled statements")
 
@@ -315,15 +387,17 @@ class Statements(Builder):
 
 def _widened(block: Block, qubits: int) -> Block:
     """With each pragma across all qubits, those that are first named after it too."""
-    count = sum(isinstance(fence, Opaque) and bool(fence.payload) for fence in block.fences)
+
+    def is_pragma(part: object) -> bool:
+        return isinstance(part, Opaque) and part.name == "pragma" and bool(part.payload)
+
+    count = sum(map(is_pragma, block.fences))
     if not count:
         return block
     limits.require(count * qubits, limits.GATES, "pragmas times qubits")
     result, every = Block(), tuple(range(qubits))
     for part in block.parts():
-        result.add(
-            part._replace(qubits=every) if isinstance(part, Opaque) and part.payload else part
-        )
+        result.add(part._replace(qubits=every) if is_pragma(part) else part)  # type: ignore[union-attr, call-arg]
     return result
 
 

@@ -3,56 +3,33 @@
 A statement is (kind, offset in its text, ...). An expression is ("number", digits),
 ("name", name, index or None), ("physical", digits), ("function", name, argument, ...),
 ("cast", (type, size or None), value), ("bits", digits), ("duration", text),
-("unary", sign, operand), ("power", base, exponent) or ("chain", first, (operator, operand), ...).
+("unary", sign, operand), ("power", base, exponent), ("chain", first, (operator, operand), ...) or
+("raw", text). An index may also be a "span", a "choice", or ("many", indices, ...) for several.
 """
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from voqc_engine.support import limits
 
 Statement = tuple[Any, ...]
 Expression = tuple[Any, ...]
-Type = tuple[str, Expression | None]  # a name and a size
+Type = tuple[Any, ...]  # a name and a size; and for an array its base, its sizes or their number
 
 COMMENT = r"//[^\n]*|/\*[\s\S]*?\*/"
-UNSUPPORTED = frozenset(
-    [
-        "#pragma",
-        "angle",
-        "array",
-        "bool",
-        "box",
-        "break",
-        "cal",
-        "complex",
-        "continue",
-        "def",
-        "defcal",
-        "defcalgrammar",
-        "duration",
-        "end",
-        "extern",
-        "float",
-        "int",
-        "let",
-        "nop",
-        "output",
-        "pragma",
-        "return",
-        "stretch",
-        "switch",
-        "uint",
-        "while",
-    ]
-)
 TYPES = "int", "uint", "float", "angle", "bool", "bit", "duration"
 # Between two branches on one condition that are not to be read as one, so that `verify` pairs them.
 APART = b"// another branch\n"
+KEPT = b"// a subroutine\n"  # before a gate's definition that is never to be written out at once
+CALIBRATION = re.compile(rb"(?:cal|defcal|defcalgrammar)\b(?!\s*[=\[(])")
 PRAGMA = re.compile(rb"#?pragma\b[^\n]*")
 
-_MARK = re.compile(rb"//[^\n]*|/\*[\s\S]*?(?:\*/|\Z)|\"[^\"\n]*\"|(?:\bin|\[)\s*\{|[;{}()]")
-_SETS = b"in", b"["  # what comes before the brace of a set of numbers
+_MARK = re.compile(
+    rb"//[^\n]*|/\*[\s\S]*?(?:\*/|\Z)|\"[^\"\n]*\"|(?:\bin|[\[=(])\s*\{|[;{}()]"
+    rb"|(?<![\w)])(?<![\w)] )@\w[^\n]*"
+)
+_SETS = b"in", b"[", b"=", b"({"  # what comes before the brace of a set of numbers
 _ELSE = re.compile(rb"(?:\s|//[^\n]*|/\*[\s\S]*?\*/)*+else\b")
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _ITEM = r"([A-Za-z_]\w*)(?:\[([0-9]+)\])?"
@@ -63,7 +40,7 @@ _KEYWORDS = "measure", "reset", "barrier", "qreg", "creg", "gate", "opaque", "if
 
 
 def unsupported(name: str) -> str:
-    if name in ("#pragma", "pragma"):
+    if name in ("#pragma", "pragma", "cal", "defcal", "defcalgrammar"):
         return f"OpenQASM 3's '{name}' is not supported inside a block"
     return f"OpenQASM 3's '{name}' is not supported"
 
@@ -76,12 +53,15 @@ def statement_end(data: bytes, start: int, version: int) -> int:
     for found in _MARK.finditer(data, start):
         mark = b"{" if version == 2 and found[0].startswith(b"in") else found[0]
         limits.require(found.end() - start, limits.STATEMENT_BYTES, "bytes in one statement")
-        if mark in b"{(" or mark.startswith(_SETS):
-            opened.append(mark)
+        if mark in b"{(" or mark.startswith((b"(", *_SETS)):
+            is_inner = mark == b"{" and opened[-1:] and opened[-1].startswith(_SETS)
+            opened += [b"(", b"({"] if mark[0] == 40 and mark[1:] else [b"=" if is_inner else mark]
             limits.require(len(opened), limits.NESTING, "levels of nesting")
         elif mark in b";})":
             closed = opened.pop() if opened and mark != b";" else b"{"
-            finished = mark != b")" and not closed.startswith(_SETS) and b"{" not in opened
+            finished = (
+                mark != b")" and not closed.startswith(_SETS) and not {b"{", b"({"} & {*opened}
+            )
             if finished and not (version == 3 and _ELSE.match(data, found.end())):
                 return found.end()
     limits.require(len(data) - start, limits.STATEMENT_BYTES, "bytes in one statement")
@@ -157,8 +137,15 @@ def quick_arguments(text: str) -> list[Expression] | None:
     return expressions
 
 
+def nodes(tree: Any) -> Iterator[tuple[Any, ...]]:
+    """Each statement and expression in it, and in those."""
+    if isinstance(tree, tuple) and tree:
+        yield tree
+    for part in tree if isinstance(tree, tuple | list) else ():
+        if isinstance(part, tuple | list):
+            yield from nodes(part)
+
+
 def mentions(tree: Any, name: str) -> bool:
     """Whether a statement or expression, or a list of them, uses `name` as a value."""
-    if not isinstance(tree, tuple | list):
-        return False
-    return tree[:2] == ("name", name) or any(mentions(part, name) for part in tree)
+    return any(node[:2] == ("name", name) for node in nodes(tree))

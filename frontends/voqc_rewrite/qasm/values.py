@@ -5,8 +5,9 @@ An int, a uint, a bool and a string of bits are all Python integers. A float is 
 
 import math
 import struct
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from voqc_engine.ir.angle import PI, Angle, Rational
 from voqc_engine.support import limits
@@ -40,9 +41,48 @@ class Duration(NamedTuple):
 Value = int | Angle | Turned | Duration  # OpenQASM 2 has only floats
 
 
+class Kind(NamedTuple):
+    """A type. That of an array has `sizes`, which are None where they are not known."""
+
+    name: str
+    width: int | None = None
+    sizes: tuple[int | None, ...] = ()
+
+    def __str__(self) -> str:
+        width = f"float[{self.width}]" if self.name == "complex" else self.width
+        base = f"{self.name}[{width}]" if self.width else self.name
+        sizes = f"#dim={len(self.sizes)}" if None in self.sizes else ", ".join(map(str, self.sizes))
+        return f"array[{base}, {sizes}]" if self.sizes else base
+
+
+LATER = "later"  # for a value that would be known if a loop around it were written out
+
+
+class Variable:
+    """A register, an alias, or a classical variable. `value` is None unless it is known here.
+
+    Qubits, and bits at the top level, have `members`. `access` is "const" or "readonly", if any.
+    """
+
+    def __init__(
+        self, name: str, kind: Kind, members: Sequence[int] | None = None, access: str = ""
+    ) -> None:
+        self.name, self.kind, self.members, self.access = name, kind, members, access
+        self.value: Any = None
+        self.is_followed = True
+
+
+class Unknown(InputError):
+    """A value is needed that is known only when the program runs, perhaps for this `index`."""
+
+    index: tuple[Any, int] | None = None  # and the size of its register
+
+
 def real(value: Value) -> Angle:
     if isinstance(value, Duration):
         raise InputError(f"a number is needed here, not the duration {value}")
+    if isinstance(value, list):
+        raise InputError("a number is needed here, not an array")
     return value.angle if isinstance(value, Turned) else Angle.of(value)
 
 

@@ -21,3 +21,4 @@ class Pragma(NamedTuple):
 RESULT = re.compile(r"#?\s*pragma\s+braket\s+result\s+")
 LISTING = re.compile(rf"({RESULT.pattern}(?:probability|density_matrix))(?:\s+all)?\s*(?://.*)?")
 WHOLE = re.compile(rf"{RESULT.pattern}(?:state_vector|amplitude|\w+\s+\w+\s+all\b)")
+VERBATIM = re.compile(rb"#?pragma\s+braket\s+verbatim\s*(?://.*)?")

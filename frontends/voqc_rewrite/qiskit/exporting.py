@@ -23,9 +23,11 @@ from voqc_engine.ir.block import (
     Opaque,
     Reset,
     bits_used,
+    bodies,
     fence_qubits,
     has_exit,
 )
+from voqc_engine.ir.functions import Function, called, repetitions
 from voqc_engine.ir.kinds import FENCE, RZ
 from voqc_engine.ir.labels import Label
 from voqc_engine.ir.program import Header, Layouts, Program, free_name
@@ -65,6 +67,7 @@ class _Export:
     def __init__(self, imported: Import, top: QuantumCircuit, named: int) -> None:
         self.imported, self.top, self.value = imported, top, imported.symbols.value
         self.qubits, self.bits = list(top.qubits), list(top.clbits)
+        self.gates: dict[Function, qiskit.Gate] = {}
         self.named = {_RADIANS[k]: name for k, name in ROTATION_NAMES.items() if named >> k & 1}
 
     def inner(
@@ -118,9 +121,11 @@ class _Export:
             )
         elif isinstance(fence, Loop) and fence.times == 1:
             self.fill(result, fence.body)
-        elif isinstance(fence, Loop):
-            body = self.inner(fence.body, qubits, [])
-            result.for_loop(range(fence.times), None, body, qubits, [])
+        elif times := fence.times if isinstance(fence, Loop) else repetitions(fence):
+            body = self.inner(bodies(fence)[0], qubits, bits)
+            result.for_loop(range(times), None, body, qubits, bits)
+        elif function := called(fence):
+            result.append(self.subroutine(function), qubits, copy=False)
         elif isinstance(fence, Control):
             assert isinstance(fence.payload, Flow)
             qubits = qubits if fence.payload.operation.num_qubits else []
@@ -132,6 +137,15 @@ class _Export:
                 qubits, bits = result.qubits, result.clbits
                 operation = operation.base_class(len(qubits), len(bits), label=operation.label)
             result.append(operation, qubits[: operation.num_qubits], bits)
+
+    def subroutine(self, function: Function) -> qiskit.Gate:
+        if function not in self.gates:
+            (header, block), width = function.body, function.body.num_qubits
+            inner = _Export(self.imported, QuantumCircuit(width), header.named)
+            self.gates[function] = gate = qiskit.Gate(function.signature.name, width, [])
+            inner.gates = self.gates
+            gate.definition = inner.fill(inner.top, block)
+        return self.gates[function]
 
     def own_gate(self, label: Label, angles: Sequence[Angle | float]) -> qiskit.Gate:
         """A gate that a gate set declares."""
@@ -256,6 +270,7 @@ def export(circuit: Program, imported: Import, layouts: Layouts | None = None) -
 
 class Bridge(Import):
     qubits: Sequence[Hashable] = ()
+    shares = True
 
     @property
     def stays(self) -> list[Stay]:

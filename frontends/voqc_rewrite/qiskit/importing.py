@@ -27,6 +27,7 @@ from voqc_engine.ir.block import (
     spanned,
 )
 from voqc_engine.ir.conditions import Condition
+from voqc_engine.ir.functions import is_unitary as is_unitary_block
 from voqc_engine.ir.gates import GateList
 from voqc_engine.ir.labels import BLANKS
 from voqc_engine.ir.meanings import Matrix, Product, State
@@ -138,6 +139,8 @@ def _built(operation: qiskit.Operation) -> Matrix | State | Product | None:
 class Import:
     """If it `is_placed`, opaque operations are taken to fit the device."""
 
+    shares = False  # whether subcircuits stay subroutines
+
     def __init__(
         self,
         source: qiskit.QuantumCircuit,
@@ -149,6 +152,7 @@ class Import:
         self.symbols, self.classical = Symbols(), Classical(source)
         self.conditions: dict[Condition, Test] = {}
         self.expansions: dict[tuple[object, ...], GateList] = {}
+        self.subroutines, self.read = builder.Subroutines(), dict[int, tuple[object, Block]]()
         for parameter in source.parameters:
             self.symbols.name(parameter, parameter.name)
         sizes = ("q", source.num_qubits, True), ("c", source.num_clbits, False)
@@ -235,9 +239,19 @@ class Import:
         elif meaning := _built(operation):
             block.add(Compound(operation.name, own, meaning))
         elif (inner := _meaning(operation)) is not None:
-            block.extend(self.block(inner, own, into, depth))
+            is_shared = self.shares and own and not into and operation.name not in library.GATES
+            block.extend(
+                self.subcircuit(operation.name, inner, depth), own
+            ) if is_shared else block.extend(self.block(inner, own, into, depth))
         else:
             self.carry(block, step, on, into)
+
+    def subcircuit(self, name: str, inner: qiskit.QuantumCircuit, depth: int) -> Block:
+        """It is read once, and equal copies of it are one subroutine."""
+        if id(inner) not in self.read:
+            body = self.block(inner, range(inner.num_qubits), (), depth)
+            self.read[id(inner)] = inner, self.subroutines.call(body, inner.num_qubits, name)
+        return self.read[id(inner)][1]
 
     def carry(self, block: Block, step: qiskit.CircuitInstruction, on: Wires, into: Wires) -> None:
         is_free = self.is_placed or step.is_directive() or step.name in self.handling.anywhere
@@ -255,7 +269,9 @@ class Import:
             qiskit.QuantumCircuit(gate.base.num_qubits),
         )
         alone.append(base, alone.qubits)
-        if not (inner := self.block(alone, range(base.num_qubits), (), depth)).is_gates:
+        if not is_unitary_block(
+            inner := builder.if_small(self.block(alone, range(base.num_qubits), (), depth))
+        ):
             return None
         if base.name in library.GATES and alone.data[0].is_standard_gate():
             gates = builder.standard(base.name, (*map(self.symbols.angle, base.params),), signs)

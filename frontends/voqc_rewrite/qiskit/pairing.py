@@ -7,8 +7,7 @@ from qiskit.circuit import QuantumCircuit, Qubit
 from voqc_engine.ir.program import Header, Program, Register
 
 from ..pairs import Pair
-from .exporting import with_identifiers
-from .importing import Import
+from .exporting import Bridge, with_identifiers
 
 
 def _virtual(circuit: QuantumCircuit) -> list[Qubit]:
@@ -31,12 +30,12 @@ def paired(first: QuantumCircuit, second: QuantumCircuit) -> Pair:
         for step in second.data:
             ordered._append(step)
         second = ordered
-    header, block = Import(second).circuit
+    header, block = Bridge(second).circuit
     if header.layouts:
         starts, ends = (dict(zip(theirs, each, strict=True)) for each in header.layouts)
         layouts = tuple(starts[name] for name in names), tuple(ends[name] for name in names)
         header = header._replace(layouts=layouts)
-    source = Import(first).circuit
+    source = Bridge(first).circuit
     return Pair(source, Program(_with_last_registers(header, second, source), block))
 
 

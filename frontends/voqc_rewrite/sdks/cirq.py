@@ -14,7 +14,8 @@ from typing import Any
 import cirq
 import numpy as np
 
-from voqc_engine.gates.builder import Builder
+from voqc_engine.gates.builder import Builder, Subroutines, if_small, power
+from voqc_engine.gates.cost import tally
 from voqc_engine.ir.angle import Angle
 from voqc_engine.ir.block import (
     Block,
@@ -22,10 +23,15 @@ from voqc_engine.ir.block import (
     Compound,
     Control,
     Fence,
+    Loop,
     Measure,
     Opaque,
     Reset,
+    bodies,
+    fence_qubits,
 )
+from voqc_engine.ir.functions import SMALL, Function, called, repetitions
+from voqc_engine.ir.functions import is_unitary as is_unitary_block
 from voqc_engine.ir.gates import GateList
 from voqc_engine.ir.meanings import Matrix, State
 from voqc_engine.ir.program import Header, Layouts, Program, free_name
@@ -140,6 +146,8 @@ class Bridge:
         self.readings: list[cirq.Operation] = []
         self.stays: list[Stay] = []
         self.warnings: dict[str, None] = {}
+        self.subroutines, self.read = Subroutines(), dict[int, tuple[object, Block | None, bool]]()
+        self.frozen: dict[Function, cirq.FrozenCircuit] = {}
         builder, body = Builder(), self.without_readings()
         for operation in body if self.qubits else ():
             self.add(builder, operation, self.wires, 0)
@@ -245,6 +253,38 @@ class Bridge:
             self.add(into, part, wires, depth)
         return True
 
+    def subcircuit(
+        self, into: Builder, operation: Any, wires: dict[cirq.Qid, int], depth: int
+    ) -> bool:
+        """A circuit of gates is read once, however often it stands there or is repeated."""
+        if not (
+            isinstance(operation, cirq.CircuitOperation) and isinstance(operation.repetitions, int)
+        ):
+            return False
+        if (
+            operation.repeat_until
+            or _keys(operation)
+            or not operation.qubits
+            or operation.param_resolver
+        ):
+            return False
+        inner, qubits = operation.circuit, sorted(operation.circuit.all_qubits())
+        if id(inner) not in self.read:
+            own, stays = Builder(), len(self.stays)
+            for each in inner.all_operations():
+                self.add(own, each, {qubit: n for n, qubit in enumerate(qubits)}, depth)
+            body = self.subroutines.call(own.finished(), len(qubits), "subcircuit")
+            self.read[id(inner)] = inner, body if is_unitary_block(body) else None, own.has_phase
+            del self.stays[stays:]
+        _, found, has_phase = self.read[id(inner)]
+        if found is not None:
+            on = [wires[operation.qubit_map.get(qubit, qubit)] for qubit in qubits]
+            into.place(
+                power(found, operation.repetitions) if operation.repetitions != 1 else found, on
+            )
+            into.has_phase &= has_phase
+        return found is not None
+
     def add(
         self, into: Builder, operation: cirq.Operation, wires: dict[cirq.Qid, int], depth: int
     ) -> None:
@@ -257,10 +297,10 @@ class Bridge:
         elif isinstance(operation, cirq.ClassicallyControlledOperation):
             inner, tests = Builder(), tuple(operation.classical_controls)
             self.add(inner, operation.without_classical_controls(), wires, depth + 1)
-            if not inner.block.is_gates:
+            if not (body := if_small(inner.block)).is_gates:
                 keep(into, operation, "if", on, [0])
             else:
-                guard(into, inner.block, tests, str(sorted(map(repr, tests))), [0])
+                guard(into, body, tests, str(sorted(map(repr, tests))), [0])
         elif isinstance(gate, cirq.ResetChannel):
             into.fence(Reset(*on))
         elif isinstance(gate, cirq.GlobalPhaseGate) and not cirq.is_parameterized(gate):
@@ -270,6 +310,7 @@ class Bridge:
         elif not (
             isinstance(gate, cirq.IdentityGate)
             or self.power(into, gate, on)
+            or self.subcircuit(into, operation, wires, depth + 1)
             or self.by_structure(into, gate, on, depth + 1)
             or self.controlled(into, gate, on, depth + 1)
             or self.decomposed(into, operation, wires, depth + 1)
@@ -301,7 +342,7 @@ class Bridge:
         wires = {qubit: len(qubits) - 1 - qubit.x for qubit in qubits}
         is_done = self.controlled(inner, gate, [*wires.values()], depth)
         is_done = is_done or self.decomposed(inner, gate.on(*qubits), wires, depth)
-        return plain_gates(inner.block if is_done else None)
+        return plain_gates(if_small(inner.block) if is_done else None)
 
     def by_structure(self, into: Builder, gate: cirq.Gate, on: list[int], depth: int) -> bool:
         """Add a matrix or a state. A gate on two qubits under one control may be one too."""
@@ -349,17 +390,40 @@ class Bridge:
             made = _own_gate(gate._replace(wires=tuple(range(len(gate.wires)))))
         return made.on(*(qubits[wire] for wire in gate.wires))
 
-    def operations(self, circuit: Program, qubits: Sequence[cirq.Qid]) -> Iterator[cirq.Operation]:
+    def repeated(self, circuit: Program, step: Fence, qubits: Sequence[cirq.Qid]) -> cirq.Operation:
+        """A call or a loop, as an operation that holds a circuit."""
+        if not (function := called(step)):
+            inner = cirq.FrozenCircuit(
+                self.operations(circuit.with_block(bodies(step)[0]), qubits, False)
+            )
+            return cirq.CircuitOperation(
+                inner, repetitions=step.times if isinstance(step, Loop) else repetitions(step)
+            )
+        own = cirq.LineQubit.range(function.body.num_qubits)
+        if function not in self.frozen:
+            self.frozen[function] = cirq.FrozenCircuit(self.operations(function.body, own, False))
+        places = zip(own, (qubits[wire] for wire in fence_qubits(step)), strict=True)
+        used = self.frozen[function].all_qubits()
+        return cirq.CircuitOperation(
+            self.frozen[function], qubit_map={a: b for a, b in places if a in used}
+        )
+
+    def operations(
+        self, circuit: Program, qubits: Sequence[cirq.Qid], is_main: bool = True
+    ) -> Iterator[cirq.Operation]:
         spelling, read = Spelling(_known(circuit), circuit.header.named), {}
         taken = {*map(str, cirq.measurement_keys_touched(self.source))}
         added = range(self.circuit.num_bits, circuit.num_bits)
         keys = {bit: free_name(f"outcome{n}", taken) for n, bit in enumerate(added)}
-        for step in spelling(circuit.block.unrolled()):
+        is_short = sum(tally(circuit.block)[:5]) <= SMALL
+        for step in spelling(circuit.block.unrolled() if is_short else circuit.block):
             if isinstance(step, Gate):
                 spelling.phases += (
                     [step.angles[0] / -2] if step.name == "u" and not step.own else []
                 )
                 yield self.operation(step, qubits)
+            elif isinstance(step, Loop) or repetitions(step) or called(step):
+                yield self.repeated(circuit, step, qubits)
             elif isinstance(step, Measure) and step.bit in keys:
                 yield cirq.measure(qubits[step.qubit], key=keys[step.bit])
             elif isinstance(step, Measure):
@@ -380,7 +444,7 @@ class Bridge:
         if (phase := spelling.phase) and not phase.symbols:  # Cirq cannot draw a symbolic one
             yield cirq.global_phase_operation(1j ** (2 * self.turns.value(phase)))
         places = iter([read[bit] for bit in sorted(read)])
-        for each in self.readings:
+        for each in self.readings if is_main else ():
             yield each.with_qubits(*islice(places, len(each.qubits)))
 
     def export(

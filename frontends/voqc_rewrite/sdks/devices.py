@@ -5,6 +5,7 @@ from numbers import Integral
 from typing import Any
 
 from voqc_engine.ir.device import Device
+from voqc_engine.ir.functions import flat
 from voqc_engine.ir.program import Program
 from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
@@ -78,7 +79,9 @@ def places_of(
     from voqc_engine.passes.expansion import expanded
     from voqc_engine.passes.routing.blocks import meeting
 
-    pairs = meeting(expanded(circuit).block) if max(places) >= len(places) else None
+    pairs = (
+        meeting(expanded(flat(circuit, "routing")).block) if max(places) >= len(places) else None
+    )
     return (
         places
         if pairs is not None and all(places[b] in device.neighbours[places[a]] for a, b in pairs)

@@ -8,7 +8,7 @@ from pytket import Circuit, OpType
 from pytket.circuit import Bit, CircBox, Node, Op, Qubit, UnitID
 from pytket.passes import AutoRebase, DecomposeBoxes
 
-from voqc_engine.gates.builder import Builder
+from voqc_engine.gates.builder import Builder, Subroutines, if_small
 from voqc_engine.ir.block import (
     Barrier,
     Block,
@@ -19,8 +19,10 @@ from voqc_engine.ir.block import (
     Measure,
     Opaque,
     Reset,
+    fence_qubits,
 )
 from voqc_engine.ir.final import split_final_measurements
+from voqc_engine.ir.functions import Function, called
 from voqc_engine.ir.gates import GateList
 from voqc_engine.ir.meanings import Matrix, State
 from voqc_engine.ir.program import Header, Layouts, Program, free_name
@@ -129,6 +131,8 @@ class Bridge:
         numbers = {bit: number for number, bit in enumerate(self.bits)}
         builder = Builder()
         self.stays: list[Stay] = []
+        self.subroutines, self.read = Subroutines(), dict[object, list[tuple[Op, Block]]]()
+        self.boxes: dict[Function, CircBox] = {}
         self.unpermuted: Block | None = None  # without the source's implicit permutation
         self.implicit: dict[int, int] = {}  # that permutation, while it is set aside
         if self.qubits:
@@ -191,18 +195,51 @@ class Bridge:
             into.fence(Barrier(tuple(on)))
         elif name == "Conditional" and len(bits) == op.width:
             inner = Builder()
-            if not self.add(inner, op.op, on, [], depth) or not inner.block.is_gates:
+            if (
+                not self.add(inner, op.op, on, [], depth)
+                or not (body := if_small(inner.block)).is_gates
+            ):
                 return False
-            guard(into, inner.block, (tuple(bits), op.value), f"{bits} {op.value}", bits)
+            guard(into, body, (tuple(bits), op.value), f"{bits} {op.value}", bits)
         elif self.reads_matrices and (meaning := _meaning(op)):
             for wire in on if name == "StatePreparationBox" else ():
                 into.fence(Reset(wire))
             into.fence(Compound(name, (*on[::-1],), meaning))
+        elif name == "CircBox" and on and not bits and self.reads_matrices:
+            into.place(self.boxed(op, depth), on)
         elif on and (inner_circuit := _simpler(op)) is not None:
             self.inline(into, inner_circuit, on, bits, depth)
         else:
             return False
         return True
+
+    def boxed(self, box: Any, depth: int) -> Block:
+        """Copies of one box are equal by their identity, and are read once."""
+        alike = self.read.setdefault((box.n_qubits, box.circuit_name), [])
+        if found := next((block for other, block in alike[-16:] if other == box), None):
+            return found
+        self.inline(own := Builder(), box.get_circuit(), range(box.n_qubits), [], depth)
+        alike.append(
+            (box, self.subroutines.call(own.finished(), box.n_qubits, box.circuit_name or "box"))
+        )
+        return alike[-1][1]
+
+    def box_of(self, function: Function) -> CircBox:
+        if function not in self.boxes:
+            inner = Circuit(function.body.num_qubits, function.signature.name)
+            self.boxes[function] = CircBox(self.filled(inner, function.body, inner.qubits))
+        return self.boxes[function]
+
+    def filled(self, result: Circuit, circuit: Program, qubits: Sequence[Qubit]) -> Circuit:
+        spelling = Spelling(_TYPES, circuit.header.named)
+        for step in spelling(circuit.block.unrolled()):
+            if isinstance(step, Gate):
+                self.put(result, step, qubits)
+            elif function := called(step):
+                result.add_gate(self.box_of(function), [qubits[w] for w in fence_qubits(step)])
+            else:
+                self.put_fence(result, step, qubits, spelling)
+        return result.add_phase(self.turns.value(spelling.phase))
 
     def put(self, result: Circuit, gate: Gate, qubits: Sequence[Qubit], **options: Any) -> None:
         values, on = [*map(self.turns.value, gate.angles)], [qubits[wire] for wire in gate.wires]
@@ -273,12 +310,7 @@ class Bridge:
             result.add_qubit(qubit)
         for number in range(circuit.num_bits):
             result.add_bit(self.bit(number))
-        spelling = Spelling(_TYPES, circuit.header.named)
-        for step in spelling(circuit.block.unrolled()):
-            if isinstance(step, Gate):
-                self.put(result, step, qubits)
-            else:
-                self.put_fence(result, step, qubits, spelling)
+        self.filled(result, circuit, qubits)
         starts, ends = layouts or (range(len(self.qubits)),) * 2
         if moves := {ends[start]: ends[end] for start, end in self.implicit.items()}:
             swaps = Circuit(len(moves))
@@ -291,7 +323,7 @@ class Bridge:
                 result.qubit_create(qubits[start])
             if source.qubit_is_discarded(qubit):
                 result.qubit_discard(qubits[end])
-        return result.add_phase(self.turns.value(spelling.phase))
+        return result
 
 
 def paired(first: Circuit, second: Circuit) -> Pair:

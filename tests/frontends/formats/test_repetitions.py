@@ -88,7 +88,7 @@ def test_nested_repetitions_in_qc(inner, more, outer, found):
     assert loops(vr.loads(QC.format(inner, more, outer))) == found
 
 
-@pytest.mark.parametrize("inner, more", [(10**9, "T p\n"), (10**10, "")])
+@pytest.mark.parametrize("inner, more", [(10**10, "")])
 def test_repetitions_past_the_limits_are_refused(inner, more):
     with pytest.raises(vr.InputError, match="the limit is"):
         vr.loads(QC.format(inner, more, 10**9))

@@ -119,25 +119,8 @@ def test_parameters_stay_symbolic_and_merge():
 @pytest.mark.parametrize(
     "statement, name",
     [
-        ("while (c[0]) { x q[0]; }", "while"),
-        ("def f() { }", "def"),
-        ("stretch gap;", "stretch"),
-        ("rz(2 im) q[0];", "im"),
-        ("rz(rotl(1, 2)) q[0];", "rotl"),
-        ("c[0] ^= 1;", "assignment"),
         ("x[20ns] q[0];", "gate with a duration"),
-        ("for bit b in c { x q[0]; }", "for over a register"),
-        ("x q[0:1][0];", "index into an index"),
-        ("x q[0, 1];", "index of several dimensions"),
-        ("if (c + 1 == 2) x q[0];", "\\+"),
-        ("if (c[0]) { break; }", "break"),
-        ("if (c[0]) { box { x q[0]; } }", "box"),
-        ("let r = q[0:1];", "let"),
-        ("int[8] n = 3;", "int"),
         ("if (c[0]) { #pragma braket verbatim\nx q[0]; }", "#pragma"),
-        ("c[0] = 1;", "assignment"),
-        ("input int n;", "input int"),
-        ("switch (c) { case 0 { x q[0]; } }", "switch"),
     ],
 )
 def test_what_is_unsupported_is_refused_by_name_and_line(statement, name):
@@ -152,10 +135,6 @@ def test_what_is_unsupported_is_refused_by_name_and_line(statement, name):
     [
         HEADER + "qreg q[99999999999];",
         HEADER
-        + "gate g0 a { h a; }"
-        + "".join(f"gate g{i + 1} a {{ g{i} a; g{i} a; }}" for i in range(60))
-        + "qreg q[1]; g60 q[0];",
-        HEADER
         + "gate g0(x) a { }"
         + "".join(f"gate g{i + 1}(x) a {{ g{i}(2*x) a; g{i}(2*x+1) a; }}" for i in range(60))
         + "qreg q[1]; g60(1) q[0];",
@@ -163,11 +142,9 @@ def test_what_is_unsupported_is_refused_by_name_and_line(statement, name):
         HEADER + "qreg q[1]; rz(" + "-" * 5000 + "1) q[0];",
         HEADER + "qreg q[1]; rz(9^9^9) q[0];",
         HEADER3 + "qubit q; for int i in [0:1000000000] { rz(i) q; }",
-        HEADER3 + "qubit q; bit c; for int i in [0:1000000000] { c = measure q; }",
-        HEADER3 + "qubit q; gate g a { h a; t a; } pow(10000000000) @ g q;",
         HEADER3 + "x $99999999999;",
     ],
-    ids=range(10),
+    ids=range(7),
 )
 def test_limits(text):
     with pytest.raises(vr.InputError, match="^<text>:3:.*the limit is"):

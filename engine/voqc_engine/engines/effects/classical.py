@@ -22,6 +22,7 @@ from ...ir.block import (
     bits_used,
     bits_written,
     fence_qubits,
+    qubits_changed,
     with_bodies,
 )
 from ...ir.kinds import CCZ, RZ, X
@@ -153,7 +154,7 @@ class _Propagation:
         else:
             inside = isinstance(fence, Control)
             self.result.add(with_bodies(fence, self.rules.alone) if inside else fence)
-            for qubit in fence_qubits(fence):
+            for qubit in qubits_changed(fence):
                 self.qubits.pop(qubit, None)
             for bit in bits_written(fence):
                 self.overwrite(bit)

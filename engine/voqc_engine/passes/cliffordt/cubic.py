@@ -11,6 +11,7 @@ from .vectors import bits, moments, odd_ones
 
 Triple = tuple[int, int, int]
 Grid = dict[tuple[int, int], int]  # the third factor, by the first two
+_LONGEST_FAN = 48  # terms, as the shifts grow long. Each further fan takes two points more
 _MOST_RANK = 700
 _MOST_REGROUPED = 50_000  # monomials
 
@@ -76,3 +77,17 @@ def shortened(grid: Grid) -> list[Triple]:
 def corners(terms: Sequence[Triple]) -> Iterator[int]:
     for a, b, c in terms:
         yield from (a, b, a ^ b, c, a ^ c, b ^ c, a ^ b ^ c)
+
+
+def fanned(terms: Sequence[Triple]) -> list[int] | None:
+    """4n + 3 points for n terms that all share a factor (Campbell and Howard); else None.
+
+    A term's eight corners may be shifted, and each is, to share an edge with the one before it.
+    """
+    if not (shared := {*terms[0]}.intersection(*terms)):
+        return None
+    hub, shift, points = min(shared), 0, list[int]()
+    for number, (a, b) in enumerate(({*term} - {hub} for term in terms if len({*term}) == 3), 1):
+        points += (shift ^ each ^ side for each in (0, a, b, a ^ b) for side in (0, hub))
+        shift = shift ^ a if number % _LONGEST_FAN else 0
+    return odd_ones(points)

@@ -9,6 +9,7 @@ from .flips import MOST_TERMS, Flips
 from .vectors import Span, combination, odd_ones
 
 FEWEST = 8  # two sets with the same moments differ in 15 points at least
+_FAN = 8  # terms with one factor in common, above which a search would only take longer
 _ALL = 1 << 30
 _SLICE = 20_000_000  # steps between looks at the clock
 
@@ -66,7 +67,9 @@ class Search:
         if (key := tuple(points)) not in self.forms:
             grids, lower = cubic.decomposed(points)
             grids = [grid for grid in grids if grid and 3 * len(grid) + len(lower) < len(points)]
-            ways = [*map(cubic.shortened, grids), *map(cubic.terms_of, grids)]
+            ways = [*map(cubic.terms_of, grids)]
+            if lower or not (ways and len(ways[0]) > _FAN and cubic.fanned(ways[0])):
+                ways = [*map(cubic.shortened, grids), *ways]
             self.steps += 100 * max(points).bit_length() ** 2 + 10_000 * len(points)
             self.forms = self.forms if len(self.forms) < 1000 else {}
             self.forms[key] = sorted(ways, key=len), lower
@@ -88,6 +91,8 @@ class Search:
         """From the points as they are, or from their cubic form, or the better of the two."""
         ways, lower = self._form(points)
         found = points
+        if ways and not lower and len(ways[0]) > _FAN and (fan := cubic.fanned(ways[0])):
+            return min(points, fan, key=len)
         if ways:
             terms = self.dice.choice(ways) if self.trial and self.dice.random() < 0.4 else ways[0]
             terms = self._flipped(terms if len(terms) <= MOST_TERMS else ways[0])

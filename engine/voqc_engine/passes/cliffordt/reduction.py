@@ -46,7 +46,7 @@ class _Reduction:
         if is_timed:
             seconds = max(self.budget.end - time.monotonic(), 0) * sum(counts) / max(self.left, 1)
         self.left -= sum(counts)
-        copies = self.budget.workers // len(batch)
+        copies = self.budget.workers // len(batch) if self.call.settings.effort == 1 else 1
         tasks = [
             SweepTask(
                 stretch,

@@ -34,13 +34,10 @@ class _Group:
 
     def __init__(self, basis: list[int], half: int) -> None:
         self.basis = basis
+        xs = transposed([each & (1 << half) - 1 for each in basis])
+        used = sum(1 << place for place in xs)
         self.crossings = [  # each string's z with the x of those after it
-            sum(
-                ((one >> half & other).bit_count() & 1) << j
-                for j, other in enumerate(basis)
-                if j > i
-            )
-            for i, one in enumerate(basis)
+            combination(each >> half & used, xs) >> i + 1 << i + 1 for i, each in enumerate(basis)
         ]
         self.signs = [(each & each >> half).bit_count() for each in basis]
         self.is_plain = not any(self.crossings) and not any(self.signs)
@@ -72,14 +69,18 @@ def _as_clifford(terms: list[tuple[int, int]], rank: int) -> list[tuple[int, int
     planes = transposed([eighths & 7 for _, eighths in terms])
     ones, twos, fours = (planes.get(place, 0) for place in range(3))
     _check_cubic(found, ones)
-    linear, matrix = [], []
-    for row in rows:
-        low, high = row & ones, row & twos
-        linear.append(low.bit_count() + 2 * high.bit_count() + 4 * (row & fours).bit_count())
-        sums = [(low & other).bit_count() + 2 * (high & other).bit_count() for other in rows]
-        if any(total & 1 for total in sums):
-            raise AssertionError("the layers differ by more than a Clifford")
-        matrix.append(sum((total >> 1 & 1) << place for place, total in enumerate(sums)))
+    linear = [
+        (row & ones).bit_count() + 2 * (row & twos).bit_count() + 4 * (row & fours).bit_count()
+        for row in rows
+    ]
+    lows, matrix = [0] * rank, [0] * rank  # the two bits of each coefficient
+    for point, eighths in terms:
+        once, twice = point * (eighths & 1), point * (eighths >> 1 & 1)
+        for place in bits(point):
+            matrix[place] ^= twice ^ (lows[place] & once)
+            lows[place] ^= once
+    if any(lows):
+        raise AssertionError("the layers differ by more than a Clifford")
     turns = []
     while left := [place for place in range(rank) if matrix[place]]:
         pivot = min(left, key=lambda at: (not matrix[at] >> at & 1, matrix[at].bit_count()))

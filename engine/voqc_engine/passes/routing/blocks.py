@@ -100,7 +100,7 @@ class Routing:
             fence = moved(fence, layout)
         if isinstance(fence, Control):
             fence = fence._replace(qubits=tuple(layout[qubit] for qubit in fence.qubits))
-            fence = spanned(fence) if fence.is_loop else fence
+            fence = spanned(fence) if fence.is_loop or fence.calls else fence
         result.add(fence)
         placement.undo_swaps(kept)
         for swap in swaps:

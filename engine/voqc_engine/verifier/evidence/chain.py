@@ -36,6 +36,13 @@ class Proof(NamedTuple):
     steps: Sequence[Snapshot]
 
 
+class Proofs(NamedTuple):
+    """For a program with subroutines: the `Plan` of the run, and a proof for each changed body."""
+
+    plan: Any
+    bodies: dict[str, Proof]
+
+
 class Link(NamedTuple):
     """The step is of the last version that the verdict covers."""
 

@@ -11,13 +11,15 @@ Diagonal gates then pass it, though a phase before it is no longer seen to be id
 from collections import Counter
 from collections.abc import Hashable, Mapping
 
-from ...ir.block import Block, Measure, Opaque, Reset, fence_qubits
+from ...ir.block import Block, Measure, Opaque, Reset, qubits_changed
 from ...ir.gates import GateList
 from ...ir.kinds import CX
+from ...support import limits
 from ..effort import Effort, Finding
 from .leftovers import Ends
 from .paulis import compare_gates
 
+_MOST_LEGS = 10_000  # past which the blocks are first tried stretch by stretch
 Leg = tuple[Hashable, int]  # an operation's label, and one of its operands
 
 
@@ -65,7 +67,7 @@ def cut(
             gates.extend(part.packed(), [places[wire] for wire in part.wires()])
             continue
         label = next(remaining)
-        for operand, qubit in enumerate(fence_qubits(part)):
+        for operand, qubit in enumerate(qubits_changed(part)):
             new = starts.setdefault((label, operand), width + len(starts))
             if label in uncut:
                 gates.add(CX, (places[qubit], new))
@@ -75,10 +77,48 @@ def cut(
     return gates, ends, places
 
 
+def _by_stretches(first: Block, second: Block, effort: Effort) -> Finding:
+    """For blocks with the same fences: each is closed off at every fence where they agree."""
+    parts, bound = [Block(), Block()], 0.0
+    ends = [
+        [-1, *(at for at, _ in b.gates.fence_positions()), len(b.gates)] for b in (first, second)
+    ]
+    for number, fence in enumerate([*first.fences, None]):
+        for part, block, own in zip(parts, (first, second), ends, strict=True):
+            part.add(block.gates.cut(own[number] + 1, own[number + 1], False))
+        if sum(len(part.gates) for part in parts) > limits.TABLEAU_QUBITS and parts[0].fences:
+            return Finding(None)
+        if (
+            found := _cut_once(parts[0], parts[1], None, effort)
+            if any(p.gates for p in parts)
+            else Finding(True)
+        ).is_equal:
+            parts, bound = [Block(), Block()], bound + found.bound
+        elif fence:
+            parts[0].add(fence)
+            parts[1].add(fence)
+    return Finding(found.is_equal and bound <= effort.tolerance or None, "", bound)
+
+
 def compare_cut(
     first: Block, second: Block, moves: Mapping[int, int] | None, effort: Effort
 ) -> Finding:
     """Compare blocks whose only fences are measurements, resets and opaque operations."""
+    legs = sum(len(qubits_changed(fence)) for fence in first.fences)
+    is_alike = (
+        legs > _MOST_LEGS
+        and moves is None
+        and [*map(type, first.fences)] == [*map(type, second.fences)]
+        and first.fences == second.fences
+    )
+    if is_alike and (found := _by_stretches(first, second, effort)).is_equal:
+        return found
+    return _cut_once(first, second, moves, effort)
+
+
+def _cut_once(
+    first: Block, second: Block, moves: Mapping[int, int] | None, effort: Effort
+) -> Finding:
     opaque = [
         [f._replace(qubits=()) for f in block.fences if isinstance(f, Opaque)]
         for block in (first, second)

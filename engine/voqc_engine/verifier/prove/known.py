@@ -13,6 +13,7 @@ from ...ir.block import (
     bits_used,
     bits_written,
     fence_qubits,
+    qubits_changed,
     with_bodies,
 )
 from ...ir.conditions import evaluate, implied_bits
@@ -122,7 +123,7 @@ class _Knowledge:
                 if isinstance(part, Control):
                     part = with_bodies(part, lambda arm: simplified(arm, False, self.effort))
                 self.out.add(part)
-                for qubit in fence_qubits(part):
+                for qubit in qubits_changed(part):
                     self.learn(qubit, None)
                 for bit in bits_written(part):
                     self.forget(bit)

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from ...ir.block import (
     EXITS,
+    STEP,
     Barrier,
     Block,
     Branch,
@@ -24,6 +25,7 @@ from ...ir.block import (
     with_bodies,
 )
 from ...ir.conditions import bits_read, evaluate
+from ...ir.functions import repetitions
 from ...ir.gates import GateList
 from ...support import limits
 from ...support.errors import InputError
@@ -68,6 +70,8 @@ def _tidied(block: Block, effort: Effort) -> Block:
 
 
 def _header(fence: Fence) -> tuple[object, ...]:
+    if times := repetitions(fence):
+        return Loop, times
     if isinstance(fence, Control):
         return fence.name, fence.key, fence.bits, len(fence.arms)
     if isinstance(fence, Branch) and len(read := bits_read(fence.condition)) == 1:
@@ -158,13 +162,13 @@ def _compare_by_parts(first: Block, second: Block, moves: Moves, effort: Effort)
         shared = set(fence_qubits(one)).intersection(fence_qubits(other))
         places = next(guesses) if guesses else {wire: wire for wire in sorted(shared)}
         inner = _compare_bodies(one, other, places, bool(moves), effort)
-        if not (inner.is_equal and places):
+        if not inner.is_equal:
             return Finding(None)
         bound += inner.bound
-        name = EXITS[0] if has_exit(one) else "stand-in"
+        name = EXITS[0] if has_exit(one) else "stand-in" if places else STEP
         bits = tuple(sorted(bits_used(one) | bits_used(other)))
         stand_ins.append(
-            [Opaque(name, (), tuple(on), True, bits) for on in (places, places.values())]
+            [Opaque(name, (), tuple(on) or (0,), True, bits) for on in (places, places.values())]
         )
     first, second = (
         _with_stand_ins(block, (pair[side] for pair in stand_ins)) if mine else block

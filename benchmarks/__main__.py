@@ -19,6 +19,7 @@ from . import (
     faulttolerant,
     freedoms,
     levels,
+    libraries,
     machines,
     nested,
     noise,
@@ -68,6 +69,9 @@ PAGES = {
     "fault-tolerant": {
         "t-counts": faulttolerant.t_counts,
         "ancillas": spares.ancillas,
+        "toffolis": libraries.toffolis,
+        "t-depth": libraries.t_depth,
+        "libraries": libraries.libraries,
         "nested": nested.nested,
         "rotations": faulttolerant.rotations,
     },

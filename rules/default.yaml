@@ -33,6 +33,9 @@ passes:
   swaps:     {run: absorb-swaps}
   raised:    {run: replace, rules: [toffolis.rules], lower: false}
   gadgets:   {run: use-ancillas, rules: [ancillas.rules]}
+  turns:     {like: gadgets, controlled: true}
+  products:  {run: reduce-toffolis}
+  layers:    {run: layer-t}
   route:     {run: route, networks: true}
   walk:
     run: walk
@@ -57,6 +60,11 @@ parts:
   search:     [cliffords, fewer-t, cx, paulis, network, walk]
   # Tidies up after them. Blocks come last: scattered, their rounding could not be verified from files.
   finish:     [state, fold, measured, single, cx, blocks, depth]
+
+  # Merges the rotations that gadgets leave side by side.
+  tidied:     [single, cx, merge, single]
+  # Rotations that commute take place in one step.
+  layered:    [layers, best: [[], [cx, single, cx]]]
 
   # Short searches before routing.
   unrouted-search: [cliffords, fewer-t, trial]
@@ -85,11 +93,23 @@ parts:
     - blocks
     - depth
 
-order: [use: as-they-stand]
+order:
+  - if: toffoli
+    then: [best: [[raised, use: whole, products, written], [use: as-they-stand]]]
+    else: [use: as-they-stand, {if: t-depth, then: [best: [[], [use: layered]]]}]
 routed:
   - if: joined
     then: [use: as-they-stand, route, single]
     else: [{if: fits, then: [route, use: as-they-stand], else: [use: with-swaps]}]
 
 # With --ancillas, this is also tried on the input, with more and more spare qubits.
-spare: [raised, use: whole, gadgets, single, cx, merge, single]
+spare:
+  - if: toffoli
+    then: [raised, use: whole, best: [[gadgets], [products, gadgets]], written]
+    else:
+      - if: t-depth
+        then: [use: layered]
+        else:
+          - raised
+          - use: whole
+          - {if: epsilon, then: [best: [[gadgets, use: tidied], [turns, use: tidied]]], else: [gadgets, use: tidied]}

@@ -77,3 +77,7 @@ class RouteOptions(TypedDict, total=False):
     networks: bool
     find_path: Callable[[int, int], Sequence[int]]
     is_placed: bool
+
+
+class Gadgets(Situated):
+    controlled: bool

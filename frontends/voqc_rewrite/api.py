@@ -73,12 +73,12 @@ def dumps(circuit: Circuit, format: str | None = None, dialect: str | None = Non
     return b"".join(formats.write(unwrap(circuit), format, dialect, warnings.warn)).decode()
 
 
-def _read(source: Source, with_origins: bool = False) -> tuple[Program, sdks.Bridge | None]:
+def _read(source: Source, job: Job | None = None) -> tuple[Program, sdks.Bridge | None]:
     if isinstance(source, str | os.PathLike):
-        return formats.read_file(os.fspath(source), with_origins), None
+        return formats.read_file(os.fspath(source), bool(job and job.choices.why)), None
     if isinstance(source, Circuit):
         return unwrap(source), None
-    return (bridge := sdks.bridge(source)).circuit, bridge
+    return (bridge := sdks.bridge(source, job.settings if job else None)).circuit, bridge
 
 
 class _Task:
@@ -167,7 +167,7 @@ def optimize_all(sources: Iterable[Source], **options: Any) -> list[Result]:
     def started(source: Source) -> Callable[[], Result]:
         if is_from("pennylane", source, "QNode"):
             return partial(optimize, source, **options)
-        task = _Task(job, *_read(source), options.get("observables"))
+        task = _Task(job, *_read(source, job), options.get("observables"))
         finish = batch.start(task.circuit, task.job)
         return lambda: task.result(*finish())
 
@@ -209,7 +209,7 @@ def optimize(
 
     def optimized(source: Source, run: Callable[..., tuple[Program, Report]] = Job.run) -> Result:
         deadline, record = job.deadline(), Record()
-        task = _Task(job, *_read(source, bool(why)), observables, certificate is not None)
+        task = _Task(job, *_read(source, job), observables, certificate is not None)
         found = run(task.job, task.circuit, deadline, record)
         _write_certificate(certificate, record)
         return task.result(*found)

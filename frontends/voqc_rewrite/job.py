@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 from voqc_engine.contract import Record, Settings
-from voqc_engine.gates.cost import COSTS
+from voqc_engine.gates.cost import COSTS, TOFFOLI
 from voqc_engine.ir.device import Device
 from voqc_engine.ir.functions import is_structured
 from voqc_engine.ir.kinds import CX, RZ, H, X
@@ -94,6 +94,9 @@ class Job:
         routes = routing or any(stage.action.routes for stage in stages(self.schedule.order))
         named = COSTS[choices.cost] if choices.cost else self.schedule.cost
         gate_set = load_gate_set(os.fspath(choices.basis))
+        if named and named.unit == TOFFOLI and (routes or not _is_lowered(gate_set)):
+            other = "a device, which has none" if routes else "a basis, which takes them apart"
+            raise InputError(f"the cost toffoli keeps Toffolis whole, so it cannot go with {other}")
         if routes:
             gate_set = gate_set._replace(steps=tuple(s for s in gate_set.steps if s != MIRROR))
         goal = "cx" if routes and gate_set.goal == "gates" else gate_set.goal

@@ -14,6 +14,7 @@ from .library import KIND_NAMES, ROTATION_NAMES
 
 Depths = Mapping[str, int]  # of the opaque operations that stand for calls, by name
 _NONE: Depths = {}
+TOFFOLI, T_DEPTH = "toffoli", "t-depth"
 
 
 class Weights(NamedTuple):
@@ -40,12 +41,24 @@ class Cost(NamedTuple):
     price: Callable[[GateList], tuple[float, int]] | None = None  # in a gate set, for `weights`
     counts_time: bool = False  # on a device, as no cost was named: see pace.py
     layer_price: float = 0  # in cx gates, for one pass on a routed circuit
+    unit: str = ""  # what ranks whole versions, where the passes lower the T gates
 
     @staticmethod
     def custom(weights: Mapping[str, float]) -> "Cost":
         given = Weights(**weights)
         heaviest = max(given) or 1
         return Cost("weights", given, Weights(*(max(w / heaviest, 0.5) for w in given)))
+
+    @property
+    def label(self) -> str:
+        return self.unit or self.name
+
+    def in_units(self, block: Block) -> float:
+        """Two T gates count as one Toffoli. Of equal T-depths, that with fewer T gates wins."""
+        *_, rotations, _, _, toffolis = tally(block)
+        if self.unit == TOFFOLI:
+            return toffolis + (rotations - 7 * toffolis) / 2
+        return block_depth(block, only_t=True) + rotations / (rotations + 1000)
 
     @property
     def is_mostly_cx(self) -> bool:
@@ -83,6 +96,7 @@ COSTS = {
     "t": Cost("t", Weights(0, 0, 0, 1, 0), Weights(1, 1, 1, 2, 1)),
     "depth": Cost("depth", Weights(), Weights()),
 }
+COSTS |= {unit: COSTS["t"]._replace(unit=unit) for unit in (TOFFOLI, T_DEPTH)}
 
 
 def counted_turns(fence: Fence) -> int:
@@ -138,6 +152,12 @@ def is_pair(key: Any) -> bool:
     return key.qubits == 2 if isinstance(key, Label) else key == CX
 
 
+def _rotations(block: Block) -> int:
+    """Those by an angle that is no multiple of π/4."""
+    *_, rotations, _, t, _ = tally(block)
+    return rotations - t
+
+
 def written_counts(block: Block, only_kept: bool) -> dict[str, int]:
     """As `counts`, with each named gate as one. `cx` is all gates on two qubits."""
     found = written_tally(block, only_kept)
@@ -145,6 +165,8 @@ def written_counts(block: Block, only_kept: bool) -> dict[str, int]:
     pairs = sum(count for key, count in found.items() if is_pair(key))
     result = {"total": found.total(), "cx": pairs, "t": t, "h": found[H]}
     result["depth"] = written_depth(block, only_kept, "all")
+    result["toffoli"] = sum(n for key, n in found.items() if written_name(key) in ("ccx", "ccz"))
+    result["rotations"] = _rotations(block)
     return result | {"t_depth": t and written_depth(block, only_kept, "t")}
 
 
@@ -162,8 +184,9 @@ def block_depth(
 
 def counts(block: Block, with_depth: bool = True) -> dict[str, int]:
     """The counts of a report. A Toffoli counts as its lowered gates, except in the depths."""
-    h, x, clifford, other, cx, t, _ = tally(block)
+    h, x, clifford, other, cx, t, toffolis = tally(block)
     result = {"total": h + x + clifford + other + cx, "cx": cx, "t": t, "h": h}
     if with_depth:
         result |= {"depth": block_depth(block), "t_depth": t and block_depth(block, only_t=True)}
+        result |= {"toffoli": toffolis, "rotations": other - t}
     return result

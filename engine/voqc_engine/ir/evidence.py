@@ -10,7 +10,7 @@ from .gates import GateList
 
 TILES, FOLDS, EXCHANGES, LOOPS = "tiles", "folds", "exchanges", "loops"
 ANCILLAS, EXPANSIONS, REWRITES = "ancillas", "expansions", "rewrites"
-REACHED, MADE, UNDONE, ADDED, EXPANDED, FACTORED = range(6)
+REACHED, MADE, UNDONE, ADDED, EXPANDED, FACTORED, JOINED = range(7)
 
 
 class Tile(NamedTuple):
@@ -76,6 +76,7 @@ class Mark(NamedTuple):
     """What happens at a position of a circuit that uses spare qubits.
 
     REACHED: the old circuit's next operation, which is at `number`, may now take place.
+    JOINED: likewise, and it is five gates that make a phase where two qubits are 1.
     MADE, UNDONE: so many entries are a Toffoli on the `wires`, whose target is 0 before, or after.
     ADDED: the first two `wires` hold the sum and the carry of the bits that the others held.
     EXPANDED: a gate with many controls is on the first so many `wires`, and borrows the rest.

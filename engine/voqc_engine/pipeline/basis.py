@@ -1,6 +1,7 @@
 """The step `translate`: writing the circuit in the gates of a machine."""
 
 import time
+from functools import partial
 
 from ..engines.named.bounds import Fitter, is_within
 from ..gates.cost import written_counts, written_name, written_tally
@@ -24,6 +25,7 @@ from .version import Version
 from .whole import held, released
 
 _MADE_BY = "translate"
+_BEFORE_APPROXIMATION = 0.1  # of the allowance, which the rounding of floats may take
 
 
 class _Translation:
@@ -34,9 +36,11 @@ class _Translation:
         circuit = version.circuit.with_block(result.block)
         return self.runner.after(version, circuit, _MADE_BY, result.moved, result.evidence)
 
-    def merged(self, version: Version, fewest: int, about_x: bool = False) -> Version:
+    def merged(
+        self, version: Version, fewest: int, about_x: bool = False, spend: float = 1
+    ) -> Version:
         """Gates that run so often that their rounding would add up to too much stay exact."""
-        left = self.runner.allowance(version, is_last=True)
+        left = spend * self.runner.allowance(version, is_last=True)
 
         def merge(
             gates: GateList, times: float, tiles: list[Tile] | None
@@ -55,11 +59,16 @@ class _Translation:
         from ..passes.cliffordt.approximation import Maker, in_clifford_t
 
         runner, epsilon = self.runner, self.settings.epsilon
-        version = self.merged(version, FEWEST_ROTATIONS) if epsilon else version
-        maker, block = (
-            Maker(runner.record, runner.deadline) if epsilon else None,
-            version.circuit.block,
-        )
+        maker = Maker(runner.record, runner.deadline) if epsilon else None
+        if epsilon:
+            from ..passes.cliffordt.general import with_whole_runs
+
+            version = self.merged(version, FEWEST_ROTATIONS, spend=_BEFORE_APPROXIMATION)
+            given = version.circuit.block, runner.allowance(version)
+            is_early = partial(runner.record.time_left, runner.deadline)
+            if (whole := with_whole_runs(*given, is_early, self.settings.verify)).moved:
+                version = self.rounded(version, whole)
+        block = version.circuit.block
         result = in_clifford_t(block, runner.allowance(version), maker, self.settings.verify)
         return self.rounded(version, result)
 

@@ -14,6 +14,7 @@ from ..ir.functions import (
     called,
     flat,
     functions_of,
+    is_unitary,
     repetitions,
     size_of,
     with_calls,
@@ -27,6 +28,7 @@ from ..verifier.bodies import CALL, MAIN, Plan, bodies_of, by_body, calls_of
 from ..verifier.effort import TOLERANCE
 from ..verifier.evidence.chain import Proof, Proofs
 from ..verifier.verdict import Verdict
+from .lending import borrowers, lent, with_lent
 from .optimizer import optimize_circuit
 from .schedule import Schedule, stages
 from .version import lowered
@@ -95,14 +97,18 @@ class _Bodies:
         self.sizes = {name: size_of(body.block, False) for name, body in self.given.items()}
         self.results, self.reports = dict(self.given), dict[str, Report]()
         self.proofs: dict[str, Proof] = {}
+        self.needs: dict[str, int] = {}  # the ancillas of each call
+        self.borrowers = {MAIN, *(borrowers(self.circuit) if settings.ancillas else ())}
 
     def settings_for(self, name: str, weights: Mapping[str, int], whole: int) -> Settings:
         """Only the main body knows how it starts, and what is read at its end."""
         effort = min(_SEARCHED / len(self.given), 1)
         own = self.settings._replace(share=weights[name] / whole, effort=effort)
+        room = own.ancillas - lent(self.given[name], self.needs)
+        own = own._replace(ancillas=room if name in self.borrowers else 0)
         if name == MAIN:
             return own._replace(advises=own.advises and len(self.given) == 1)
-        return own._replace(zero_state=False, reads=None, relabels=False, advises=False, ancillas=0)
+        return own._replace(zero_state=False, reads=None, relabels=False, advises=False)
 
     def run(self, record: Record, deadline: float | None) -> None:
         weights = dict(self.sizes)
@@ -113,6 +119,7 @@ class _Bodies:
         whole, left = sum(self.most[n] * w for n, w in weights.items()), sum(self.sizes.values())
         for name, body in self.given.items():
             share, left = self.sizes[name] / max(left, 1), left - self.sizes[name]
+            self.needs[CALL + name] = lent(body, self.needs)
             if name != MAIN and not (any(body.block.compounds()) or any(tally(body.block))):
                 continue
             due = deadline and time.monotonic() + share * record.time_left(deadline)
@@ -120,6 +127,7 @@ class _Bodies:
             settings = self.settings_for(name, weights, whole)
             found = optimize_circuit(body, self.schedule, settings, record, due)
             self.results[name], self.reports[name] = found
+            self.needs[CALL + name] += found[0].header.added[0]
             if isinstance(record.proof, Proof):
                 self.proofs[name] = record.proof
 
@@ -131,9 +139,15 @@ class _Bodies:
             return new[fence.name].on(fence.qubits) if fence.name in new else fence
 
         for name, body in self.results.items():
-            body = body.with_block(with_calls(body.block, call))
+            if lent(body, self.needs):
+                body = with_lent(body, new)
+            else:
+                body = body.with_block(with_calls(body.block, call))
             if name != MAIN:
-                new[CALL + name] = Function(functions[name].signature, body)
+                signature = functions[name].signature
+                if self.needs[CALL + name] and not is_unitary(body.block):
+                    signature = signature._replace(is_def=True)
+                new[CALL + name] = Function(signature, body)
         uncalled = (new[CALL + each.signature.name] for each in self.circuit.header.uncalled)
         return body.with_header(uncalled=(*uncalled,))
 
@@ -179,6 +193,12 @@ class _Bodies:
         report["warnings"] = [
             *dict.fromkeys(w for r in self.reports.values() for w in r["warnings"])
         ]
+        if self.settings.ancillas:
+            report["ancillas"] = self.needs[CALL + MAIN]
+            report["after"]["qubits"] = self.circuit.num_qubits + report["ancillas"]
+            cause = "it has classical parameters or results, or is called by one that has"
+            without = (name for name in self.reports if name not in self.borrowers)
+            report["warnings"] += [f"warning: {n} gets no ancillas, as {cause}" for n in without]
         if "bound" in report:
             report["bound"] = sum(self.most[n] * own["bound"] for n, own in self.reports.items())
         if self.settings.verify:
@@ -194,7 +214,7 @@ class _Bodies:
 
 def cost_key(settings: Settings) -> str:
     """The count of a report that stands for the cost."""
-    name = settings.cost.name.replace("-", "_")
+    name = settings.cost.label.replace("-", "_")
     if settings.approximates or name in ("t", "depth", "t_depth", "toffoli"):
         return "t" if settings.approximates else name
     return "cx" if settings.cost.is_mostly_cx else "total"
@@ -214,6 +234,9 @@ def optimize_program(
     is_proved = (
         run.proofs.keys() == run.reports.keys() and report["verification"]["answer"] == "equal"
     )
+    if is_proved and any(run.needs[CALL + name] for name in run.given if name != MAIN):
+        is_proved = False
+        report["verification"]["detail"] += "; no certificate covers ancillas in subroutines"
     record.proof = Proofs(run.plan, run.proofs) if is_proved else None
     report["steps"] = ["write-out-calls", *report["steps"]]
     report["seconds"] = round(time.perf_counter() - started, 6)

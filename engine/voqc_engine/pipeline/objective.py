@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..contract import Settings
 from ..device.pace import Pace, pace_of
-from ..gates.cost import Cost, tally, written_depth, written_tally
+from ..gates.cost import T_DEPTH, Cost, tally, written_depth, written_tally
 from .version import Version
 
 _DEEPER = 0.5  # the cost grows as this power of the layers, once they are more than the input's
@@ -53,6 +53,9 @@ class Objective:
 
     def _price(self, version: Version) -> tuple[float, int]:
         cost, block = self.cost, version.circuit.block
+        if cost.unit and (version.is_translated or not cost.price):
+            counted = version.lowered.block if cost.unit == T_DEPTH else block
+            return cost.in_units(counted), version.counts["total"]
         if not (version.is_translated and self.gate_set):
             return cost.of(version.lowered.block if cost.name == "depth" else block)
         from .translation import priced

@@ -95,12 +95,13 @@ class OptionReader:
         if chosen.options is None:
             return _user_options(node, chosen)
         given = check_keys(node, ["run", *chosen.options], "a pass")
+        defaults = {name: option.default for name, option in chosen.options.items()}
         if "rules" in chosen.options and "rules" not in given:
             if not isinstance(bundled := chosen.options["rules"].default, str):
                 raise node.error(f"{given['run'].value} needs 'rules', a list of rule files")
-            return {"rules": load_rules(os.path.join(bundled_folder(), bundled))}
+            defaults["rules"] = load_rules(os.path.join(bundled_folder(), bundled))
         return {
-            name: self.value(given[name], name, option) if name in given else option.default
+            name: self.value(given[name], name, option) if name in given else defaults[name]
             for name, option in chosen.options.items()
         }
 

@@ -108,6 +108,12 @@ PASSES: dict[str, Pass] = {
         },
         scrambles=True,
     ),
+    "reduce-toffolis": _pass(
+        "passes.cliffordt.toffolis:reduce_toffolis",
+        {"steps": Option("count", 400_000_000, 0, 10**12)},
+        takes_names=True,
+    ),
+    "layer-t": _pass("passes.cliffordt.stages:layer_t", scrambles=True),
     "order-for-depth": _pass("passes.native.layering:order_for_depth", scrambles=True),
     "lower": Pass(lambda circuit, _: circuit, {}),
     "cancel-toffolis": _pass(_WHOLE, _bundled("controls.rules"), takes_names=True),
@@ -129,7 +135,7 @@ PASSES: dict[str, Pass] = {
     ),
     "use-ancillas": _pass(
         "passes.ancillas.placing:use_ancillas",
-        _bundled("ancillas.rules"),
+        _bundled("ancillas.rules") | {"controlled": Option("flag", False)},
         takes_effects=True,
         takes_names=True,
     ),
@@ -164,9 +170,9 @@ STEPS: dict[str, Pass] = {
     "light-cone": _pass("passes.freedoms.cones:light_cone", takes_names=True),
     "split-loops": _pass("pipeline.loops:split_loops", drives=True),
     "optimize": _pass("pipeline.run:optimize", drives=True),
-    "lower": PASSES["lower"],
+    "lower": _pass("pipeline.run:lower", takes_names=True),
     "absorb-swaps": PASSES["absorb-swaps"],
-    "tidy": _pass("pipeline.run:tidy"),
+    "tidy": _pass("pipeline.run:tidy", takes_names=True),
     "try-ancillas": _pass("pipeline.spare:try_ancillas", drives=True),
     "translate": _pass("pipeline.basis:translate", drives=True),
 }

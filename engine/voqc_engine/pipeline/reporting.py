@@ -9,7 +9,7 @@ from .. import VERSION
 from ..device.layers import kinds_of_layer
 from ..device.timeline import timeline_of
 from ..device.usage import Usage
-from ..gates.cost import counts, written_counts, written_name, written_tally
+from ..gates.cost import TOFFOLI, counts, written_counts, written_name, written_tally
 from ..ir.block import Loop, Measure, Opaque
 from ..ir.kinds import FENCE
 from ..ir.program import Program
@@ -76,13 +76,16 @@ def report_of(run: Run, result: Program, started: float) -> Report:
         run.plain or next(iter(run.inputs.values())),
     )
     before = counts(_expanded(run).lowered.block)
+    is_whole = settings.cost.unit == TOFFOLI
     report: Report = {
         "schedule": run.schedule.path,
         "version": VERSION,
-        "cost": settings.cost.name,
+        "cost": settings.cost.label,
         "seed": settings.seed,
-        "before": before,
-        "after": written_counts(result.block, True) if settings.gate_set else counts(result.block),
+        "before": written_counts(_expanded(run).circuit.block.bare(), True) if is_whole else before,
+        "after": written_counts(result.block, True)
+        if settings.gate_set or is_whole
+        else counts(result.block),
         "written": _as_written(source, before),
         "seconds": round(time.perf_counter() - started, 6),
         "interrupted": record.is_interrupted,

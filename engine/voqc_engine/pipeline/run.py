@@ -4,6 +4,7 @@ import time
 from typing import TYPE_CHECKING, cast
 
 from ..contract import Call, Record, Settings
+from ..gates.cost import T_DEPTH, TOFFOLI
 from ..ir.block import Block, bodies, with_bodies
 from ..ir.final import with_measurements_last
 from ..ir.gates import GateList
@@ -12,7 +13,7 @@ from ..report import Report
 from ..support.errors import InputError
 from .runner import Runner
 from .schedule import Best, Order, Schedule, Stage, stages
-from .version import Version
+from .version import Version, lowered
 
 if TYPE_CHECKING:
     from ..steps import RouteOptions
@@ -27,6 +28,7 @@ def facts_of(settings: Settings) -> set[str]:
     holds |= {"ancillas": bool(settings.ancillas), "basis": bool(settings.gate_set)}
     holds |= {"epsilon": bool(settings.epsilon), "repeat": settings.repeat is not None}
     holds |= {"relabel": settings.relabels, "device": bool(settings.routing)}
+    holds |= {unit: settings.cost.unit == unit for unit in (TOFFOLI, T_DEPTH)}
     return {fact for fact, is_so in holds.items() if is_so}
 
 
@@ -127,6 +129,12 @@ def rewrite_controls(run: Run, start: Version) -> Version:
 def optimize(run: Run, start: Version) -> Version:
     """The step that follows the schedule's order."""
     return run.runner.improved(run.order_for(start), start)
+
+
+def lower(circuit: Program, call: Call) -> Program:
+    """The step that leaves only h, x, rz and cx; and Toffolis, if those are the cost."""
+    is_whole = call.settings.cost.unit == TOFFOLI
+    return circuit.with_block(circuit.block.bare()) if is_whole else lowered(circuit)
 
 
 def _tidied(block: Block) -> Block:

@@ -32,7 +32,7 @@ _KEYS = [
 
 # What `if` can ask: of the options, and whether the circuit fits its device as it is.
 FACTS: tuple[str, ...] = "zero-state", "reads", "ancillas", "basis", "epsilon", "repeat", "relabel"
-FACTS += "device", "fits", "joined"
+FACTS += "device", "fits", "joined", "toffoli", "t-depth"
 
 
 class Stage(NamedTuple):

@@ -85,7 +85,9 @@ class _Spending:
             return
         for room in _rooms(size, most):
             header, block = (found := self.attempt(order, start, room)).circuit
-            is_whole = any(header.added) and not any(isinstance(f, Phase) for f in block.fences)
+            is_whole = any(header.added) and not any(
+                isinstance(f, Phase) for f in block.all_fences()
+            )
             if is_whole and header.added[0] <= most and (price := self.price(found)) < best:
                 best = price
                 yield found
@@ -111,8 +113,9 @@ class _Spending:
         bar = (True, math.inf) if must else self.price(plain)
         for order in orders:
             is_placing = any(stage.run == "use-ancillas" for stage in stages(order))
-            starts = [self.start(is_placing)]
-            starts += [plain] * (self.settings.approximates and not device)
+            is_layering = not is_placing and any(stage.run == "layer-t" for stage in stages(order))
+            starts = [plain if is_layering else self.start(is_placing)]
+            starts += [plain] * (self.settings.approximates and not (device or is_layering))
             for start in starts:
                 found += self.records(order, _unrolled(self.runner, start), most, bar)
         if device and found:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from voqc_engine.ir.block import Phase
-from voqc_engine.ir.functions import flat
+from voqc_engine.ir.functions import flat, repetitions
 from voqc_engine.ir.program import Program
 from voqc_engine.ir.spares import added_to, without_spare_layouts
 from voqc_engine.support.errors import InputError, Place
@@ -48,8 +48,9 @@ def certified(
                 f"the certificate was written for another {which} circuit", Place(path)
             )
     if isinstance(proof, Proof):
-        first, second = (flat(each, "this certificate") for each in (first, second))
-        return _followed(first, second, proof, choices, effort)
+        if not any(map(repetitions, proof.steps[-1].circuit.block.all_fences())):
+            second = flat(second, "this certificate")
+        return _followed(flat(first, "this certificate"), second, proof, choices, effort)
     from ..bodies import compare_bodies
 
     def check(name: str, mine: Program, theirs: Program, own: Choices) -> Verdict:

@@ -15,15 +15,15 @@ from ..qasm.dialects import DIALECTS
 from ..qasm.layouts import with_layouts
 from ..qasm.reader import read_circuit
 
-FORMATS = {"qasm2": 2, "qasm3": 3, "qc": None, "qir": None, "qir-bitcode": None}
+FORMATS = {"qasm2": 2, "qasm3": 3, "qc": None, "qir": None, "qir-bitcode": None, "pauli": None}
 _ENDINGS = {".qc": "qc", ".real": "revlib", ".quipper": "quipper", ".quip": "quipper"}
-_ENDINGS |= {".ll": "qir", ".bc": "qir"}
-_OWN = {"qc": ".qc", "qir": ".ll", "qir-bitcode": ".bc"}  # the endings of what is no OpenQASM
+_ENDINGS |= {".ll": "qir", ".bc": "qir", ".pauli": "pauli"}
+_OWN = {"qc": ".qc", "qir": ".ll", "qir-bitcode": ".bc", "pauli": ".pauli"}  # all but OpenQASM
 _BITCODE = b"BC\xc0\xde"
 _LLVM = re.compile(
     rb"(?:\s|;[^\n]*)*+(?:source_filename =|target \w+ =|[%@]\S+ = |(?:define|declare) \S+.* @)"
 )
-_FIRST_WORD = re.compile(rb"(?:\s|#[^\n]*)*+(\.[A-Za-z]+|Inputs:|.?)")
+_FIRST_WORD = re.compile(rb"(?:\s|#[^\n]*)*+(\.[A-Za-z]+|Inputs:|PAULI\b|.?)")
 
 
 def _reader(data: bytes, name: str) -> str | None:
@@ -32,6 +32,8 @@ def _reader(data: bytes, name: str) -> str | None:
     word = found[1].lower() if found else b""
     if _LLVM.match(data):
         return "qir"
+    if word == b"pauli":
+        return "pauli"
     if word == b"inputs:":
         return "quipper"
     if word in (b".v", b".i", b".o"):
@@ -112,6 +114,10 @@ def write(
         from ..qir.writer import write_qir
 
         return write_qir(circuit, own != "qir", warn)
+    if own == "pauli":
+        from .pauli import write_pauli
+
+        return write_pauli(expanded(flat(circuit, "the Pauli form")), warn)
     if own == "qc":
         from .qc import write_qc
 

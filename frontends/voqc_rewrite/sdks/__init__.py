@@ -15,6 +15,7 @@ from ..foreign import is_from
 from ..pairs import Pair
 
 if TYPE_CHECKING:
+    from voqc_engine.contract import Settings
     from voqc_engine.language.gatesets import GateSet
     from voqc_engine.report import Report
 
@@ -27,7 +28,9 @@ _BRIDGES = {  # by the package and the name of a base class
     ("cirq", "AbstractCircuit"): ".cirq",
     ("pytket", "Circuit"): ".pytket",
     ("pennylane", "QuantumScript"): ".pennylane",
+    ("qualtran", "Bloq"): ".qualtran",
 }
+_WITH_ANDS = ".cirq", ".pennylane", ".qualtran"
 
 
 class Bridge(Protocol):
@@ -56,7 +59,9 @@ def _module_name(source: object) -> str:
     for kind in type(source).__mro__:
         if module := _BRIDGES.get((kind.__module__.partition(".")[0], kind.__name__)):
             return module
-    needed = "a path, a Circuit, a Qiskit, Cirq or pytket circuit, or a PennyLane tape"
+    needed = (
+        "a path, a Circuit, a Qiskit, Cirq or pytket circuit, a PennyLane tape or a Qualtran bloq"
+    )
     raise TypeError(f"needed {needed}, got {type(source).__name__}")
 
 
@@ -74,10 +79,16 @@ def _spoken_to(doing: str) -> Iterator[None]:
         raise InputError(f"cannot {doing}: {type(error).__name__}: {error}") from error
 
 
-def bridge(source: object) -> Bridge:
-    module = _module(source)
+def bridge(source: object, settings: Settings | None = None) -> Bridge:
+    """For a run with these `settings`, work qubits are used, and so are temporary ANDs."""
+    name, module = _module_name(source), _module(source)
     with _spoken_to("read the circuit"):
-        return module.Bridge(source)
+        if name not in _WITH_ANDS or not (settings or name == ".qualtran"):
+            return module.Bridge(source)
+        from .ands import Ands
+
+        ands = Ands.of(settings, name == ".qualtran") if settings else Ands()
+        return module.Bridge(source, ands=ands)
 
 
 def _check_stays(stays: list[Stay], gate_set: GateSet) -> None:

@@ -41,6 +41,7 @@ from voqc_engine.support.errors import InputError
 
 from ..pairs import ELSEWHERE, Pair, extra_wires
 from . import Stay, unnumbered
+from .ands import Ands, as_and
 from .devices import Names
 from .halfturns import HalfTurns
 from .numbers import radians
@@ -137,9 +138,14 @@ class Bridge:
         source: cirq.AbstractCircuit,
         qubits: Sequence[cirq.Qid] | None = None,
         turns: HalfTurns | None = None,
+        ands: Ands | None = None,
     ) -> None:
+        """With `ands`, a gate may allocate qubits, which come after the others."""
+        self.ands, self.has_undone = ands, False
+        taken = {str(qubit).rpartition("_")[0] for qubit in source.all_qubits()}
+        self.manager = cirq.GreedyQubitManager(free_name("work", taken), maximize_reuse=True)
         self.source, self.turns = source, turns or HalfTurns()
-        self.qubits = sorted(source.all_qubits()) if qubits is None else qubits
+        self.qubits = sorted(source.all_qubits()) if qubits is None else [*qubits]
         for qudit in (each for each in self.qubits if each.dimension != 2):
             raise InputError(f"{qudit} is not a qubit")
         self.wires = {qubit: wire for wire, qubit in enumerate(self.qubits)}
@@ -149,12 +155,13 @@ class Bridge:
         self.subroutines, self.read = Subroutines(), dict[int, tuple[object, Block | None, bool]]()
         self.frozen: dict[Function, cirq.FrozenCircuit] = {}
         builder, body = Builder(), self.without_readings()
+        self.undone = 1 + sum(len(each.qubits) for each in self.readings)  # the bit for ANDs
         for operation in body if self.qubits else ():
             self.add(builder, operation, self.wires, 0)
         self.body, self.has_phase = builder.finished(), builder.has_phase
         read = [self.wires[qubit] for each in self.readings for qubit in each.qubits]
         self.circuit = self.ended(
-            [Measure(wire, bit) for bit, wire in enumerate(read, 1)], len(read)
+            [Measure(wire, bit) for bit, wire in enumerate(read, 1)], len(read) + self.has_undone
         )
 
     def ended(self, steps: Sequence[Fence | GateList], bits: int) -> Program:
@@ -228,9 +235,32 @@ class Bridge:
         into.controlled(gates, on[count:], list(zip(on, map(bool, cases[0]), strict=False)))
         return True
 
+    def allocating(self, into: Builder, operation: cirq.Operation, depth: int) -> bool:
+        """Add a gate whose parts take further qubits, which it leaves as it found them."""
+        context = cirq.DecompositionContext(cirq.SimpleQubitManager())
+        try:
+            parts = cirq.decompose_once(operation, None, context=context) or []
+        except Exception:  # the usual way then says what stays
+            return False
+        more = sorted({qubit for part in parts for qubit in part.qubits} - {*operation.qubits})
+        kinds = cirq.ops.CleanQubit, cirq.ops.BorrowableQubit
+        if not (more and all(isinstance(each, kinds) and each.dimension == 2 for each in more)):
+            return False
+        places = dict(zip(more, self.manager.qalloc(len(more)), strict=True))
+        for qubit in (each for each in places.values() if each not in self.wires):
+            self.wires[qubit] = len(self.qubits)
+            self.qubits.append(qubit)
+        into.add_lacking_phase(None)
+        for part in parts:
+            self.add(into, part.transform_qubits(lambda q: places.get(q, q)), self.wires, depth)
+        self.manager.qfree(places.values())
+        return True
+
     def decomposed(
         self, into: Builder, operation: cirq.Operation, wires: dict[cirq.Qid, int], depth: int
     ) -> bool:
+        if self.ands and wires is self.wires and self.allocating(into, operation, depth):
+            return True
         try:
             parts = cirq.decompose_once(operation, None)
             if parts is None and isinstance(operation.gate, cirq.MatrixGate):
@@ -296,7 +326,7 @@ class Bridge:
             self.keep(into, operation, on, "it has a tag", is_local)
         elif isinstance(operation, cirq.ClassicallyControlledOperation):
             inner, tests = Builder(), tuple(operation.classical_controls)
-            self.add(inner, operation.without_classical_controls(), wires, depth + 1)
+            self.add(inner, operation.without_classical_controls(), dict(wires), depth + 1)
             if not (body := if_small(inner.block)).is_gates:
                 keep(into, operation, "if", on, [0])
             else:
@@ -305,6 +335,9 @@ class Bridge:
             into.fence(Reset(*on))
         elif isinstance(gate, cirq.GlobalPhaseGate) and not cirq.is_parameterized(gate):
             into.block.gates.add_phase(radians(np.angle(gate.coefficient)))
+        elif self.ands and wires is self.wires and (found := as_and(gate)):
+            self.ands.add(into, on, *found, self.undone)
+            self.has_undone |= found[1] and self.ands.measures
         elif gate == cirq.CSWAP:
             into.gate("cswap", on)
         elif not (
@@ -413,7 +446,7 @@ class Bridge:
     ) -> Iterator[cirq.Operation]:
         spelling, read = Spelling(_known(circuit), circuit.header.named), {}
         taken = {*map(str, cirq.measurement_keys_touched(self.source))}
-        added = range(self.circuit.num_bits, circuit.num_bits)
+        added = range(self.undone, circuit.num_bits)
         keys = {bit: free_name(f"outcome{n}", taken) for n, bit in enumerate(added)}
         is_short = sum(tally(circuit.block)[:5]) <= SMALL
         for step in spelling(circuit.block.unrolled() if is_short else circuit.block):

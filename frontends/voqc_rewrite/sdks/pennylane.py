@@ -37,6 +37,7 @@ from voqc_engine.support.errors import InputError
 
 from ..pairs import Pair, extra_wires
 from . import Stay, unnumbered
+from .ands import Ands
 from .gradients import dense, is_affine, is_symbolic, marks_of
 from .numbers import as_float, radians, total
 from .translating import (
@@ -105,6 +106,22 @@ def _parts(op: Operator) -> Sequence[Operator] | None:
     return None
 
 
+def _parts_with_ands(op: Operator) -> Sequence[Operator] | None:
+    """By the first of PennyLane's rules for it that makes temporary ANDs, and allocates nothing."""
+    work = op.hyperparameters.get("work_wires") or getattr(op, "work_wires", None)
+    is_fixed = op.batch_size is None and not any(map(is_symbolic, op.data))
+    if not (work and is_fixed and getattr(op, "work_wire_type", "zeroed") == "zeroed"):
+        return None
+    for rule in qml.list_decomps(type(op)):
+        if rule.is_applicable(**op.resource_params):
+            with qml.queuing.AnnotatedQueue() as queue:
+                rule(*op.parameters, wires=op.wires, **op.hyperparameters)
+            names = {each.name for each in queue.queue}
+            if "TemporaryAND" in names and "Allocate" not in names:
+                return queue.queue
+    return None
+
+
 def _moved(reading: Any, ends: dict[Hashable, Hashable]) -> Any:
     result = reading.map_wires(ends)
     if isinstance(reading, qml.measurements.ShadowExpvalMP):  # its own method leaves H where it is
@@ -134,7 +151,14 @@ class Bridge:
         self,
         source: qml.tape.QuantumScript,
         labels: Sequence[Hashable] | None = None,
+        ands: Ands | None = None,
     ) -> None:
+        """With `ands`, work wires are used. Those that the tape lacks come after its own."""
+        self.ands, self.has_undone = ands, False
+        self.may_widen = bool(ands) and all(each.wires for each in source.measurements)
+        if self.may_widen and any(op.name == "Allocate" for op in source.operations):
+            first = max((int(w) + 1 for w in source.wires if isinstance(w, Integral)), default=0)
+            (source,), _ = qml.transforms.resolve_dynamic_wires(source, min_int=first)
         if any(op.name == "Allocate" for op in source.operations):
             advice = "give them wires first, with qml.transforms.resolve_dynamic_wires"
             raise InputError(f"the tape allocates qubits: {advice}")
@@ -151,7 +175,7 @@ class Bridge:
         self.pinned = ""
         self.prepares = False  # a state, which says what to do only from |0...0>
         builder = Builder()
-        wires = {label: i for i, label in enumerate(self.qubits)}
+        self.wires = wires = {label: i for i, label in enumerate(self.qubits)}
         with qml.QueuingManager.stop_recording():
             start = 0
             for op in source.operations if self.qubits else ():
@@ -159,7 +183,7 @@ class Bridge:
                 start += len(op.data)
         if not all(each.wires for each in source.measurements):
             self.pinned = "a measurement of the tape names no wires"
-        header = Header.plain(len(self.qubits), 1)
+        header = Header.plain(len(self.qubits), 1 + self.has_undone)
         reads = (each for reading in source.measurements for each in _strings_read(reading, wires))
         header = header._replace(
             has_phase=builder.has_phase, pinned=self.pinned, reads=(*reads,), starts_at_zero=True
@@ -208,6 +232,26 @@ class Bridge:
         if meaning:
             into.fence(Compound(op.name, (*on[::-1],), meaning))
         return bool(meaning)
+
+    def with_ands(self, into: Builder, op: Operator, depth: int) -> bool:
+        """Add a temporary AND, or an operation that has some on its zeroed work wires."""
+        if not self.ands:
+            return False
+        if isinstance(base := op.base if isinstance(op, Adjoint) else op, qml.TemporaryAND):
+            on, signs = [self.wires[w] for w in op.wires], base.hyperparameters["control_values"]
+            self.ands.add(into, on, signs, base is not op, 1)
+            self.has_undone |= base is not op and self.ands.measures
+            return True
+        if (parts := _parts_with_ands(op)) is None:
+            return False
+        more = dict.fromkeys(w for part in parts for w in part.wires if w not in self.wires)
+        if more and not self.may_widen:
+            return False
+        self.wires.update((label, n) for n, label in enumerate(more, len(self.qubits)))
+        self.qubits += more
+        for part in parts:
+            self.add(into, part, self.wires, depth)
+        return True
 
     def modified(self, into: Builder, op: Operator, wires: dict[Hashable, int], depth: int) -> bool:
         if (
@@ -286,13 +330,14 @@ class Bridge:
         elif isinstance(op, qml.GlobalPhase):
             into.block.gates.add_phase(-self.angle(op.data[0]))
         elif isinstance(op, Conditional):
-            self.add(inner := Builder(), op.base, wires, depth + 1)
+            self.add(inner := Builder(), op.base, dict(wires), depth + 1)
             if not inner.block.is_gates:
                 self.keep(into, op, wires, "it cannot be expanded")
             else:
                 guard(into, inner.block, op.meas_val, str(id(op.meas_val)), [0])
         elif not (
             isinstance(op, qml.Identity)
+            or (wires is self.wires and self.with_ands(into, op, depth + 1))
             or self.by_structure(into, op, on, depth + 1)
             or self.modified(into, op, wires, depth + 1)
             or self.decomposed(into, op, wires, depth + 1)

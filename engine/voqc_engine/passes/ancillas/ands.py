@@ -16,12 +16,12 @@ from itertools import combinations
 
 from ...gates import controls
 from ...ir.angle import PI, Angle
-from ...ir.block import Block, Phase
-from ...ir.evidence import ADDED, EXPANDED, FACTORED, MADE, REACHED, UNDONE
+from ...ir.block import Block, Phase, bodies
+from ...ir.evidence import ADDED, EXPANDED, FACTORED, JOINED, MADE, REACHED, UNDONE
 from ...ir.kinds import CCX, CCZ, CX, FENCE, RZ, H, X
 from ...language.rule import Rule, Use
 from .gadgets import Adder, Kit, Writer
-from .operations import CZ, EQUALS, Operation
+from .operations import CZ, EQUALS, Operation, Spelt
 from .products import Product, Span, fewest, support, wires_in
 
 _MOST_DEBTORS, _MOST_OWED = 64, 64
@@ -274,10 +274,12 @@ class Planner:
         is_phase = kind == FENCE and isinstance(detail, Phase)
         for wire in wires[:-1] if kind in (X, CX, CCX) else wires:
             self.pay(wire)
-        if kind in (H, FENCE) and not is_phase or (kind == CCX and not self.kit.lone):
+        if kind == FENCE and bodies(detail):
+            self.clear(-1)
+        elif kind in (H, FENCE) and not is_phase or (kind == CCX and not self.kit.lone):
             self.clear(sum(2 << wire for wire in (wires[-1:] if kind == CCX else wires)))
         for more in range(len(wires) if kind == EQUALS else 1):
-            self.out.mark(REACHED, position + more)
+            self.out.mark(JOINED if isinstance(detail, Spelt) else REACHED, position + more)
         if kind in (X, CX):
             self.flip(wires)
         elif kind == CCX and self.kit.lone:

@@ -61,7 +61,7 @@ class Template(NamedTuple):
 class Kit:
     """Rules that borrow are known by their shapes. The others rewrite the ANDs themselves."""
 
-    def __init__(self, rules: Sequence[Rule], measures: bool) -> None:
+    def __init__(self, rules: Sequence[Rule], measures: bool, keeps_toffolis: bool) -> None:
         borrowing = [r for r in rules if not {*r.added_wires()} <= {*r.bit_wires()}]
         shapes = {canonical(rule.left, rule.right): rule for rule in borrowing}
         self.lone, self.many = shapes.get(_LONE), shapes.get(_MANY)
@@ -70,6 +70,8 @@ class Kit:
         known = self.lone, self.many, *(each.rule for each in self.adders.values())
         self.strangers = [rule for rule in borrowing if rule not in known]
         others = [rule for rule in rules if rule not in borrowing]
+        if keeps_toffolis:  # which only a measurement can beat
+            others = [rule for rule in others if rule.bit_wires()]
         rewriting = Rewriting(others, (), False, Leave(0, True, measures))
         gate, fact = Use(CCX, (0, 1, 2)), Use(ZERO, (2,))
         self.templates = {
@@ -88,8 +90,8 @@ def _template(rewriting: Rewriting, given: list[Use]) -> Template:
 
 
 @lru_cache(maxsize=16)
-def kit_of(rules: tuple[Rule, ...], measures: bool) -> Kit:
-    return Kit(rules, measures)
+def kit_of(rules: tuple[Rule, ...], measures: bool, keeps_toffolis: bool = False) -> Kit:
+    return Kit(rules, measures, keeps_toffolis)
 
 
 class Writer:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from ...ir.angle import PI
-from ...ir.block import Block, fence_qubits
+from ...ir.block import Block, Phase, fence_qubits
 from ...ir.kinds import CCX, CCZ, CX, FENCE, RZ, H, X
 
 CZ, EQUALS = CCZ + 1, CCZ + 2  # the second is a rotation by one angle on each of its wires
@@ -18,6 +18,30 @@ class Operation(NamedTuple):
     kind: int
     wires: tuple[int, ...]
     detail: Any = None  # an angle, or a fence
+
+
+class Spelt(Phase):
+    """A phase on two qubits, for which the circuit has five gates."""
+
+
+def with_controlled_turns(operations: Iterable[Operation]) -> Iterator[Operation]:
+    """A rotation under a control is two on its target. It becomes one on an AND, and one on the
+    control, where it may meet others.
+    """
+    given, at = [*operations], 0
+    while at < len(given):
+        four = given[at : at + 4]
+        other, *rest = four if four[0].kind == RZ else four[::-1]
+        if len(four) == 4 and (other.kind, rest[0].kind, rest[1].kind) == (RZ, CX, RZ):
+            wires, angle = rest[0].wires, rest[1].detail
+            is_pair = rest[2][:2] == rest[0][:2] and other.wires == rest[1].wires == wires[1:]
+            if is_pair and angle.eighths() is None and not (angle + other.detail).wrapped():
+                yield Operation(RZ, wires[:1], angle)
+                yield Operation(FENCE, wires, Spelt(angle * -2, wires))
+                at += 4
+                continue
+        yield given[at]
+        at += 1
 
 
 def operations_of(block: Block) -> Iterator[Operation]:
@@ -30,7 +54,17 @@ def operations_of(block: Block) -> Iterator[Operation]:
 
 def put(block: Block, operation: Operation) -> None:
     kind, wires, detail = operation
-    if kind == FENCE:
+    if isinstance(detail, Spelt):
+        half, (first, second) = detail.angle / 2, zip(wires)
+        for gate in (
+            (RZ, first, half),
+            (CX, wires),
+            (RZ, second, -half),
+            (CX, wires),
+            (RZ, second, half),
+        ):
+            block.gates.add(*gate)
+    elif kind == FENCE:
         block.add(detail)
     elif kind == CZ:
         for step, on in (H, wires[1:]), (CX, wires), (H, wires[1:]):

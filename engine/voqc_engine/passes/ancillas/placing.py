@@ -1,4 +1,4 @@
-"""The pass `use-ancillas`. It works outside branches and loops."""
+"""The pass `use-ancillas`."""
 
 import math
 from collections import Counter
@@ -7,17 +7,19 @@ from functools import partial
 from itertools import groupby
 
 from ...contract import Call
-from ...gates.cost import tally
+from ...gates.cost import TOFFOLI, tally
 from ...ir.angle import Angle
-from ...ir.block import Block, Phase
-from ...ir.evidence import ANCILLAS, Evidence
+from ...ir.block import Block, Control, Fence, Loop, Phase, bodies, has_exit, with_bodies
+from ...ir.census import census
+from ...ir.evidence import ANCILLAS, Evidence, Mark
+from ...ir.functions import bits_in, repetition
 from ...ir.kinds import CX, FENCE, RZ
 from ...ir.program import Program
 from ...ir.spares import widened
-from ...steps import Situated
+from ...steps import Gadgets
 from .ands import Name, Planner
 from .gadgets import BlockWriter, Kit, Writer, kit_of
-from .operations import EQUALS, Operation, operations_of, put, put_off
+from .operations import EQUALS, Operation, operations_of, put, put_off, with_controlled_turns
 from .weights import Phasing, Prices
 
 _REHEARSAL = 256  # spare qubits at least
@@ -42,47 +44,87 @@ def _prices(kit: Kit, rotation: float, angle: Angle) -> Prices:
     return Prices(adder, rotation, 2 in kit.adders, next(exact, 99))
 
 
-def _with_equals_gathered(block: Block, phasing: Phasing) -> Iterator[Operation]:
-    for is_lowered, stretch in _stretches(operations_of(block)):
+def _with_equals_gathered(given: Iterator[Operation], phasing: Phasing) -> Iterator[Operation]:
+    for is_lowered, stretch in _stretches(given):
         yield from phasing.respelt(stretch) if is_lowered else stretch
 
 
-def use_ancillas(circuit: Program, call: Call[Situated]) -> Program:
-    settings, block = call.settings, circuit.block
+class _Placing:
+    """Each body of a loop or a branch is planned alone, and has all the spare qubits."""
+
+    def __init__(self, circuit: Program, call: Call[Gadgets], kit: Kit) -> None:
+        self.circuit, self.call, self.kit = circuit, call, kit
+        self.taken = self.bits = 0
+        rotations, epsilon = tally(circuit.block)[3], call.settings.epsilon * call.settings.share
+        self.price = round(3 * math.log2((rotations + 1) / (epsilon or 1)))  # of each, in T gates
+        self.hints, self.is_used = list[list[Mark]](), False
+
+    def fence(self, fence: Fence, room: int) -> tuple[Fence, Fence]:
+        """As it is planned on, and with ancillas."""
+        if not (pairs := [self.block(body, room) for body in bodies(fence)]):
+            return fence, fence
+        olds, news = ([*side] for side in zip(*pairs, strict=True))
+        old = with_bodies(fence, lambda _: olds.pop(0))
+        new = with_bodies(fence, lambda _: news.pop(0))
+        if isinstance(new, Loop) and new.body.fences:
+            return old, repetition(new.body, new.times)
+        if isinstance(new, Control):
+            new = new._replace(bits=(*sorted({*new.bits}.union(*map(bits_in, new.arms))),))
+        return old, new
+
+    def block(self, block: Block, room: int) -> tuple[Block, Block]:
+        """One that may be left early gets no ancillas, as its exits do not span those."""
+        room = 0 if any(map(has_exit, block.fences)) else room
+        call, kit, first = self.call, self.kit, self.circuit.num_qubits
+        self.hints.append(marks := list[Mark]())
+        phasing = Phasing(room, partial(_prices, kit, self.price))
+        found, approximates = operations_of(block), call.settings.approximates and room
+        if approximates and kit.lone and call.options["controlled"]:
+            found = with_controlled_turns(found)
+        given = [
+            *(_with_equals_gathered(found, phasing) if approximates and 3 in kit.adders else found)
+        ]
+        self.is_used |= bool(phasing.plans or census(block.gates)[6])
+        self.is_used |= any(isinstance(each.detail, Phase) for each in given)
+        before, places, operations = Block(), [], []
+        before.gates.add_phase(Angle.total([block.gates.phase(), *phasing.phases]))
+        for each in put_off(given):
+            old, new = self.fence(each.detail, room) if each.kind == FENCE else [each.detail] * 2
+            places.append(len(before.gates) + (len(each.wires) - 1) * (each.kind == FENCE))
+            put(before, each._replace(detail=old))
+            operations.append(each._replace(detail=new))
+
+        def planned(out: Writer, count: int, uses: Counter[Name] | None) -> Planner:
+            planner, plans = (
+                Planner(kit, out, range(first, first + count), uses),
+                iter(phasing.plans),
+            )
+            for each, place in zip(operations, places, strict=True):
+                planner.follow(each, place, next(plans) if each.kind == EQUALS else ())
+            planner.finish()
+            return planner
+
+        out = BlockWriter(kit, self.circuit.num_bits)
+        out.block.gates.take_phase(before.gates)
+        planner = planned(out, room, planned(Writer(), max(room, _REHEARSAL), None).uses)
+        out.count(call.record)
+        marks += out.marks
+        call.record.is_short_of_room |= bool(room) and (planner.is_short or phasing.is_short)
+        self.taken, self.bits = max(self.taken, planner.taken), max(self.bits, out.bits)
+        return before, out.block
+
+
+def use_ancillas(circuit: Program, call: Call[Gadgets]) -> Program:
+    settings = call.settings
     if not settings.room or circuit.header.device:
         call.stopped = "routed already" if settings.room else "no qubit may be added"
         return circuit
-    kit = kit_of((*call.options["rules"],), settings.measures)
+    kit = kit_of((*call.options["rules"],), settings.measures, settings.cost.unit == TOFFOLI)
     for rule in kit.strangers:
         call.record.warn(rule, "is of no use to use-ancillas, which knows no such gadget")
-    room, (*_, rotations, _, _, toffolis) = settings.room - circuit.header.added[0], tally(block)
-    price = round(3 * math.log2((rotations + 1) / (settings.epsilon or 1)))  # of each, in T gates
-    phasing, adds_up = (
-        Phasing(room, partial(_prices, kit, price)),
-        settings.approximates and 3 in kit.adders,
-    )
-    operations = [*(_with_equals_gathered(block, phasing) if adds_up else operations_of(block))]
-    call.record.is_short_of_room |= phasing.is_short
-    if not (phasing.plans or toffolis or any(isinstance(f, Phase) for f in block.fences)):
+    placing = _Placing(circuit, call, kit)
+    before, block = placing.block(circuit.block, settings.room - circuit.header.added[0])
+    if not placing.is_used:
         return circuit
-    before, places = Block(), []
-    before.gates.add_phase(Angle.total([block.gates.phase(), *phasing.phases]))
-    for operation in (operations := put_off(operations)):
-        places.append(len(before.gates) + (len(operation.wires) - 1) * (operation.kind == FENCE))
-        put(before, operation)
-
-    def planned(out: Writer, count: int, uses: Counter[Name] | None) -> Planner:
-        spare, plans = range(circuit.num_qubits, circuit.num_qubits + count), iter(phasing.plans)
-        planner = Planner(kit, out, spare, uses)
-        for each, place in zip(operations, places, strict=True):
-            planner.follow(each, place, next(plans) if each.kind == EQUALS else ())
-        planner.finish()
-        return planner
-
-    out = BlockWriter(kit, circuit.num_bits)
-    out.block.gates.take_phase(before.gates)
-    planner = planned(out, room, planned(Writer(), max(room, _REHEARSAL), None).uses)
-    out.count(call.record)
-    call.record.is_short_of_room |= planner.is_short
-    call.evidence = Evidence(ANCILLAS, before, [out.marks])
-    return widened(circuit.with_block(out.block), planner.taken, out.bits)
+    call.evidence = Evidence(ANCILLAS, before, placing.hints)
+    return widened(circuit.with_block(block), placing.taken, placing.bits)

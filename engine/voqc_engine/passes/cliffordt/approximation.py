@@ -7,79 +7,58 @@ If the time runs out, each angle that is left is written in base 16, and gets th
 digits. Those are few, so this is quick, but it takes several times the T gates.
 """
 
-import cmath
 import math
 from collections import Counter
 from functools import cache
-from typing import NamedTuple
+from typing import Any
 
 from ...contract import Record
 from ...ir.angle import PI, Angle
 from ...ir.block import Block, bodies, turns
 from ...ir.evidence import Rounded, Tile, in_tiles
 from ...ir.gates import GateList
-from ...ir.kinds import RZ, H
+from ...ir.kinds import RZ
 from ...support import limits
 from ...support.errors import InputError
 from . import grid
+from .precision import FINE, Arithmetic, Word, arithmetic_for
 
-_NOISE = 1e-15  # of floating point, for each gate
-_FINEST, _COARSEST = 1e-12, 0.25  # that the search is asked for
+_COARSEST = 0.25  # that the search is asked for
 _BOLDNESS = 1.35  # answers use about three quarters of what they are allowed
 _BASE = 16
 
 
-class _Word(NamedTuple):
-    gates: GateList  # on wire 0
-    distance: float
-
-
-def _split(angle: Angle) -> tuple[int, float]:
+def _split(angle: Angle, numbers: Arithmetic) -> tuple[int, Any]:
     """The nearest number of quarter turns, and the radians that are left."""
-    quarters = round(angle.reduced() / (math.pi / 2))
-    return quarters, math.remainder((angle - PI * quarters / 2).reduced(), 2 * math.pi)
+    quarters, turn = round(angle.reduced() / (math.pi / 2)), 2 * numbers.math.pi
+    rest = numbers.radians(angle - PI * quarters / 2)
+    return quarters, rest - turn * int((2 * rest / turn + (1 if rest > 0 else -1)) / 2)
 
 
-def _size(angle: Angle) -> float:
+def _size(angle: Angle, numbers: Arithmetic) -> Any:
     """Rotations of one size differ by Clifford gates alone."""
-    return round(abs(_split(angle)[1]), 15)
-
-
-def _aligned(gates: GateList, radians: float) -> _Word:
-    """With the global phase that brings them nearest to diag(1, e^(i radians))."""
-    a, b, c, d = 1 + 0j, 0j, 0j, 1 + 0j
-    for kind, _, _, turn in gates.numeric():
-        if kind == RZ:
-            c, d = c * cmath.rect(1, turn), d * cmath.rect(1, turn)
-        elif kind == H:
-            a, b, c, d = (each * math.sqrt(0.5) for each in (a + c, b + d, a - c, b - d))
-        else:
-            a, b, c, d = c, d, a, b
-    d *= cmath.rect(1, -radians)
-    lead = cmath.rect(1, cmath.phase(a + d))
-    result = gates.cut(0, len(gates))
-    result.add_phase(Angle.of(-cmath.phase(lead)))
-    gap = math.sqrt(0.5) * math.hypot(*map(abs, (a - lead, b, c, d - lead)))
-    return _Word(result, gap + _NOISE * (len(gates) + 4))
+    size = abs(_split(angle, numbers)[1])
+    return size if numbers.is_fine else round(size, 15)
 
 
 class Maker:
     """Finds the gates for rotations, by the `deadline` if there is one."""
 
     def __init__(self, record: Record, deadline: float | None) -> None:
-        self.record, self.deadline = record, deadline
+        self.record, self.deadline, self.numbers = record, deadline, arithmetic_for(1)
 
-    def found(self, size: float, most: float) -> _Word:
+    def found(self, size: float, most: float) -> Word:
         """A second search is made only if floating point made the first miss."""
-        if (nothing := _aligned(GateList(), size)).distance <= most:
+        numbers, wanted = self.numbers, self.numbers.rotation(size)
+        if (nothing := numbers.aligned(GateList(), wanted)).distance <= most:
             return nothing
-        for asked in most - 500 * _NOISE, most / 4:
-            word = _aligned(grid.synthesize(size, min(asked, _COARSEST)), size)
+        for asked in most - 500 * numbers.noise, most / 4:
+            word = numbers.aligned(grid.synthesize(size, min(asked, _COARSEST)), wanted)
             if word.distance <= most:
                 return word
         raise InputError(f"no Clifford+T gates were found within {most:.2g} of rz({size})")
 
-    def by_digits(self, sizes: list[float], most: float) -> dict[float, _Word]:
+    def by_digits(self, sizes: list[float], most: float) -> dict[float, Word]:
         """Half of `most` is for the last digit's rounding, and half for the digits' gates."""
         unit = 2 * most * 0.999
         places = max(math.ceil(math.log(2 / unit, _BASE)), 1)
@@ -89,25 +68,27 @@ class Maker:
         for size in sizes:
             gates, left = GateList(), round(size / unit)
             rest = size - left * unit
-            distance = abs(rest) / 2 + _NOISE
+            distance = abs(rest) / 2 + self.numbers.noise
             for place in (_BASE**power for power in range(places)):
                 if value := (left + place * _BASE // 2) % (place * _BASE) - place * _BASE // 2:
                     gates.extend(digit(value).gates if value > 0 else inverse(-value))
                     distance, left = distance + digit(abs(value)).distance, left - value
             gates.add_phase(Angle.of(rest / 2))
-            words[size] = _Word(gates, distance)
+            words[size] = Word(gates, distance)
         return words
 
-    def words(self, sizes: Counter[float], allowance: float) -> dict[float, _Word]:
+    def words(self, sizes: Counter[float], allowance: float) -> dict[float, Word]:
         """The commonest first. What one leaves of its share goes to the rest."""
-        words, left = dict[float, _Word](), sizes.total()
-        if left and allowance / left < 4 * _FINEST:
+        words, left = dict[float, Word](), sizes.total()
+        if left and allowance / left < 4 * grid.FINEST:
             cause = f"{left:,} rotations would each have to be within {allowance / left:.2g}"
-            raise InputError(f"--epsilon is too small: {cause}, and the limit is {4 * _FINEST:g}")
+            raise InputError(
+                f"--epsilon is too small: {cause}, and the limit is {4 * grid.FINEST:g}"
+            )
         for size, count in sizes.most_common():
             share, waiting = allowance / left, len(sizes) - len(words)
             is_late = not self.record.time_left(self.deadline)
-            if is_late and waiting > 8 * _BASE and share > 200 * _FINEST:
+            if is_late and waiting > 8 * _BASE and share > 50 * FINE:
                 cause = f"the time ran out before {waiting:,} angles were approximated"
                 self.record.warnings[
                     f"warning: {cause}, so they take more T gates than they need"
@@ -120,7 +101,7 @@ class Maker:
         return words
 
 
-def _count(block: Block, times: int, sizes: Counter[float], can_round: bool) -> None:
+def _count(block: Block, times: int, angles: Counter[Angle], can_round: bool) -> None:
     for angle, count in block.gates.rotations():
         if angle.eighths() is not None:
             continue
@@ -129,30 +110,35 @@ def _count(block: Block, times: int, sizes: Counter[float], can_round: bool) -> 
         if not can_round:
             cause = "the angle is no multiple of pi/4. Give --epsilon to approximate it"
             raise InputError(f"clifford+t has no rz({angle}): {cause}")
-        sizes[_size(angle)] += times * count
+        angles[angle] += times * count
     for fence in block.fences:
         for body in bodies(fence):
-            _count(body, times * turns(fence), sizes, can_round)
+            _count(body, times * turns(fence), angles, can_round)
 
 
-def _spelt(angle: Angle, words: dict[float, _Word]) -> _Word:
+def _spelt(angle: Angle, words: dict[float, Word], numbers: Arithmetic) -> Word:
     gates = GateList()
-    (quarters, rest), word = _split(angle), words[_size(angle)]
+    (quarters, rest), word = _split(angle, numbers), words[_size(angle, numbers)]
     gates.add(RZ, (0,), PI * (quarters if rest > 0 else -quarters) / 2)  # beside the word's own
     gates.extend(word.gates)
-    return _Word(gates if rest > 0 else gates.inverse(), word.distance)
+    return Word(gates if rest > 0 else gates.inverse(), word.distance)
 
 
 def in_clifford_t(
     block: Block, allowance: float, maker: Maker | None, keeps_tiles: bool
 ) -> Rounded:
-    sizes: Counter[float] = Counter()
-    _count(block, 1, sizes, maker is not None)
+    angles, sizes = Counter[Angle](), Counter[float]()
+    _count(block, 1, angles, maker is not None)
+    numbers = arithmetic_for(allowance / angles.total() if angles else 1)
+    for angle, count in angles.items():
+        sizes[_size(angle, numbers)] += count
+    if maker:
+        maker.numbers = numbers
     words = maker.words(sizes, allowance) if maker else {}
 
     def replace(gates: GateList, _: float, tiles: list[Tile] | None) -> tuple[GateList, float]:
         counted = [each for each in gates.rotations() if each[0].eighths() is None]
-        spelt = {angle: _spelt(angle, words) for angle, _ in counted}
+        spelt = {angle: _spelt(angle, words, numbers) for angle, _ in counted}
         added = sum(count * len(spelt[angle].gates) for angle, count in counted)
         limits.require(len(gates) + added, limits.GATES, "gates in Clifford+T")
         result, start = GateList(gates.angles), 0

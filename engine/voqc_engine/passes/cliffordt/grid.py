@@ -7,13 +7,16 @@ a lattice in a ball. One will do if a t is found that gives the column the lengt
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from ...ir.angle import EIGHTHS
 from ...ir.gates import GateList
 from ...ir.kinds import RZ, H
 from .lattice import Lattice
+from .precision import arithmetic_for
 from .ring import Number, squared_size, turned, with_squared_size
 
+FINEST = 1e-22  # of the errors that the search can be asked for
 _BITS = 192  # after the point
 _ONE = 1 << _BITS
 _ROOT_HALF = math.isqrt(1 << 2 * _BITS - 1)
@@ -21,12 +24,12 @@ _POWERS = (_ONE, 0), (_ROOT_HALF, _ROOT_HALF), (0, _ONE), (-_ROOT_HALF, _ROOT_HA
 
 
 class _Candidates:
-    """Those within `epsilon` of e^(i radians) lie in a thin cap of the unit disc, and their twins,
+    """Those within `epsilon` of `turn` lie in a thin cap of the unit disc, and their twins,
     with -√2 for √2, anywhere in it. Lengths are scaled so that the cap's ellipse is a disc too.
     """
 
-    def __init__(self, radians: float, epsilon: float) -> None:
-        cos, sin = (int(each(radians) * _ONE) for each in (math.cos, math.sin))
+    def __init__(self, turn: Any, epsilon: float) -> None:
+        cos, sin = int(turn.real * _ONE), int(turn.imag * _ONE)
         length = math.isqrt(cos * cos + sin * sin)
         self.thin, wide = int(3 / epsilon**2), int(2**20 * math.sqrt(0.75) / epsilon)
         vectors = []
@@ -56,7 +59,7 @@ def _lowest(u: Number, t: Number, halvings: int) -> tuple[Number, Number, int]:
     return u, t, halvings
 
 
-def _spelt(u: Number, t: Number, halvings: int, determinant: int) -> GateList:
+def spelt(u: Number, t: Number, halvings: int, determinant: int) -> GateList:
     """Each step takes a rotation and a Hadamard off the left (Kliuchnikov, Maslov and Mosca).
 
     The first rotation goes to the other end, as it commutes with what the gates stand for.
@@ -85,14 +88,16 @@ def _spelt(u: Number, t: Number, halvings: int, determinant: int) -> GateList:
     return gates
 
 
-def synthesize(radians: float, epsilon: float) -> GateList:
+def synthesize(radians: Any, epsilon: float) -> GateList:
     """Gates on wire 0 within `epsilon` in operator norm. The determinant is 1 or ω."""
-    nearest = round(radians * 4 / math.pi)
-    if 2 * math.sin(abs(radians - nearest * math.pi / 4) / 4) <= epsilon:
+    numbers, nearest = arithmetic_for(epsilon).math, round(float(radians) * 4 / math.pi)
+    if 2 * math.sin(abs(radians - nearest * numbers.pi / 4) / 4) <= epsilon:
         gates = GateList()
         gates.add(RZ, (0,), EIGHTHS[nearest % 8])
         return gates
-    kinds = [_Candidates(parity * math.pi / 8 - radians / 2, epsilon) for parity in (0, 1)]
+    kinds = [
+        _Candidates(numbers.exp(1j * (p * numbers.pi / 8 - radians / 2)), epsilon) for p in (0, 1)
+    ]
     halvings = max(int(-1.5 * math.log2(epsilon)) - 3, 1)
     while True:
         found = []
@@ -104,5 +109,5 @@ def synthesize(radians: float, epsilon: float) -> GateList:
         for _, u, parity in sorted(found):
             whole, roots, _, _ = squared_size(u)
             if (t := with_squared_size((1 << halvings) - whole, -roots)) is not None:
-                return _spelt(u, t, halvings, parity)
+                return spelt(u, t, halvings, parity)
         halvings += 1

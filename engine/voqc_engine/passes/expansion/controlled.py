@@ -75,13 +75,13 @@ class _Expander:
 
 
 def with_controls_expanded(
-    circuit: Program, keeps: Keeps | None
+    circuit: Program, keeps: Keeps | None, is_anywhere: bool = False
 ) -> tuple[Program, list[Expansion]]:
-    """Expand all controls. Outside branches and loops, the wide phases that it `keeps` stay."""
+    """Expand all controls. The wide phases that it `keeps` stay, in bodies if `is_anywhere`."""
     expander = _Expander()
 
     def expanded(at: Situation) -> tuple[Block, Expansion]:
-        if keeps and at.is_outermost:
+        if keeps and (is_anywhere or at.is_outermost):
             whole = expander.expanded(at.gate, (), is_whole=True)
             if any(keeps(each.qubits) for each in whole[0].fences if isinstance(each, Phase)):
                 return whole
@@ -134,4 +134,4 @@ def use_clean_wires(circuit: Program, call: Call) -> Program:
 
 def expand_controls(circuit: Program, call: Call) -> Program:
     keeps = (lambda _: True) if call.settings.room else None
-    return with_evidence(call, circuit, with_controls_expanded(circuit, keeps))
+    return with_evidence(call, circuit, with_controls_expanded(circuit, keeps, True))

@@ -7,13 +7,26 @@ so that each comparison is of a few recent products.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import Any
 
 from ...ir.angle import PI, Angle
-from ...ir.block import Block, Fence, Measure, Phase, bits_used, fence_qubits
-from ...ir.evidence import ADDED, EXPANDED, FACTORED, MADE, REACHED, UNDONE, Mark
+from ...ir.block import (
+    Block,
+    Control,
+    Fence,
+    Loop,
+    Measure,
+    Phase,
+    bits_used,
+    bodies,
+    fence_qubits,
+    has_exit,
+    with_bodies,
+)
+from ...ir.evidence import ADDED, EXPANDED, FACTORED, JOINED, MADE, REACHED, UNDONE, Mark
+from ...ir.functions import repetitions
 from ...ir.gates import GateList
 from ...ir.kinds import CCX, CCZ, CX, FENCE, RZ, H, X
 from ...ir.program import Program, Register
@@ -23,7 +36,7 @@ from .gadgets import lead_as_and, steps_of
 from .products import Products
 
 Value = int  # a sum of the atoms of products.py
-_CZ, _NO_WIRE = CCZ + 1, -1
+_CZ, _NO_WIRE, _NOTHING = CCZ + 1, -1, Block()
 
 
 def _require(holds: object) -> None:
@@ -79,7 +92,10 @@ class _Check:
     circuit's latest phase.
     """
 
-    def __init__(self, old: Program, new: Program, effort: Effort) -> None:
+    def __init__(
+        self, old: Program, new: Program, effort: Effort, later: Iterator[Sequence[Mark]]
+    ) -> None:
+        self.programs, self.later = (old, new), later  # the marks of the bodies inside, in order
         self.products, self.effort, self.first_bit = Products(effort), effort, old.num_bits
         self.fresh, self.product = self.products.free, self.products.product
         used = {*old.block.gates.wires(), *new.block.gates.wires()}
@@ -88,7 +104,7 @@ class _Check:
         self.leads: dict[object, float | None] = {}
         self.signs, self.turns, self.factors = 0, dict[int, tuple[Value, Angle]](), list[Value]()
         self.phase = (new.block.gates.phase() - old.block.gates.phase()).wrapped()
-        self.lead = 0.0
+        self.lead, self.has_inner_marks, self.is_inner = 0.0, False, False
 
     def same(self, first: Value, second: Value = 0) -> None:
         _require(self.products.is_zero(first ^ second))
@@ -133,9 +149,19 @@ class _Check:
                 return step
         return None
 
-    def reach(self) -> None:
+    def joined(self) -> tuple[int, Sequence[int], Any]:
+        """The old circuit's next five gates, as x·(a - a⊕b + b) is 2x·ab."""
+        old = self.old
+        first, cx, middle, again, last = old.entries[old.at : old.at + 5]
+        _require(cx[0] == CX and cx == again and first[:2] == (RZ, cx[1][:1]))
+        _require(middle[:2] == last[:2] == (RZ, cx[1][1:]) and first[2] == last[2])
+        _require(not (first[2] + middle[2]).wrapped())
+        old.at += 5
+        return FENCE, cx[1], Phase(first[2] * 2, cx[1])
+
+    def reach(self, is_joined: bool) -> None:
         """The old circuit's next operation. The wires that it reads must agree."""
-        if (step := self.next_of(self.old)) is None:
+        if (step := self.joined() if is_joined else self.next_of(self.old)) is None:
             raise ValueError
         kind, wires, detail = step
         for wire in wires[:-1] if kind in (X, CX, CCX) else wires:
@@ -149,14 +175,51 @@ class _Check:
             self.apply(self.old, RZ, wires, detail.angle)
         elif kind in (H, FENCE):
             twin = self.next_of(self.new)
-            _require(twin and twin[0] == kind and (*twin[1],) == (*wires,))
-            if twin and kind == FENCE:
+            _require(twin and twin[0] == kind)
+            if twin and kind == FENCE and bodies(detail) and self.has_inner_marks:
+                self.inside(detail, twin[2])
+            elif twin and kind == H:
+                _require((*twin[1],) == (*wires,))
+            elif twin:
+                _require((*twin[1],) == (*wires,))
+                if has_exit(detail) and self.is_inner:
+                    self.settled()
                 _require(twin[2] is detail or _outline(twin[2]) == _outline(detail))
                 _require(all(bit < self.first_bit for bit in bits_used(detail)))
             for wire in wires:
                 self.old.values[wire] = self.new.values[wire] = self.fresh()
         else:
             self.apply(self.old, kind, wires, detail)
+
+    def settled(self) -> None:
+        """Both sides agree on every wire, so the spare ones are 0, and nothing is owed."""
+        _require(not self.turns)
+        self.same(self.signs)
+        for wire, value in self.old.values.items():
+            self.same(value, self.new.values[wire])
+
+    def inside(self, old: Fence, new: Fence) -> None:
+        """Two loops or branches that choose alike, and whose bodies are equal in the same sense."""
+        self.settled()
+        first, second = self.programs
+
+        def bare(fence: Fence) -> object:
+            if isinstance(fence, Loop) or repetitions(fence):
+                return fence.times  # type: ignore[union-attr]
+            fence = with_bodies(fence, lambda _: _NOTHING)
+            if isinstance(fence, Control):
+                own = (bit for bit in fence.bits if bit < self.first_bit)
+                return fence._replace(qubits=(), bits=(*sorted(own),))
+            return fence
+
+        _require(bare(old) == bare(new) and all(bit < self.first_bit for bit in bits_used(old)))
+        for mine, theirs in zip(bodies(old), bodies(new), strict=True):
+            check = _Check(
+                first.with_block(mine), second.with_block(theirs), self.effort, self.later
+            )
+            check.has_inner_marks = check.is_inner = True
+            check.leads = self.leads
+            check.run(next(self.later, ()))
 
     def gadget(self, size: int, wires: Sequence[int], is_undone: bool) -> None:
         new, values = self.new, self.new.values
@@ -233,8 +296,8 @@ class _Check:
             self.advance(at)
             _require(self.new.values.keys() >= {*wires})
             _require(what == ADDED or len({*wires}) == len(wires))
-            if what == REACHED:
-                self.reach()
+            if what in (REACHED, JOINED):
+                self.reach(what == JOINED)
             elif what in (MADE, UNDONE):
                 self.gadget(number, wires, what == UNDONE)
             elif what == FACTORED:
@@ -243,20 +306,20 @@ class _Check:
                 _require(what in (ADDED, EXPANDED))
                 self.added(wires) if what == ADDED else self.expanded(number, wires)
         self.advance(len(self.new.entries))
-        _require(self.next_of(self.old) is None and not self.turns)
-        self.same(self.signs)
-        for wire, value in self.old.values.items():
-            self.same(value, self.new.values[wire])
+        _require(self.next_of(self.old) is None)
+        self.settled()
 
 
 def compare_with_ancillas(
-    old: Program, new: Program, marks: Iterable[Mark], effort: Effort
+    old: Program, new: Program, marks: Sequence[Sequence[Mark]], effort: Effort
 ) -> Finding:
     """The new one's further qubits start as 0 and end so, and its further bits mean nothing."""
     if old.header.layouts or new.header.layouts or old.block.gates.width > old.num_qubits:
         return Finding(None)
     try:
-        (check := _Check(old, new, effort)).run(marks)
+        check = _Check(old, new, effort, iter(marks[1:]))
+        check.has_inner_marks = any(marks[1:])
+        check.run(marks[0])
     except (ValueError, KeyError, IndexError):
         return Finding(None)
     if math.isnan(check.lead) or old.block.fences:

@@ -149,7 +149,10 @@ class Chain:
             first, second = unplaced(first), unplaced(second)
         elif min(added := _growth(first, second)) >= 0 and any(added):
             from .ancillas import with_spares
+            from .copies import without_copies
 
+            if not added[1] and (block := without_copies(second.block.bare(), first.num_qubits)):
+                return self.plainly(first, first.with_block(block), effort)
             first, second = with_spares(first, second, added)
         return compare(first, second, self.zero_state, effort)
 
@@ -159,8 +162,7 @@ class Chain:
         if step.kind == ANCILLAS:
             from .ancillas import compare_with_ancillas
 
-            marks = (mark for each in step.hints for mark in each)
-            found = compare_with_ancillas(first, step.circuit, marks, self.effort)
+            found = compare_with_ancillas(first, step.circuit, step.hints, self.effort)
             if not found.is_equal:
                 return undecided("the evidence does not hold")
             return equal(found if has_phase else found._replace(phase=None), "{}", 0)

@@ -18,6 +18,7 @@ from ..prove.paulis import compare_gates
 from ..simulate.matrices import NOISE
 
 SQUARINGS = cython.declare(cython.int, 16)  # which bring the norm to within 1.00002 times its value
+LONG = cython.declare(cython.int, 100)  # gates in a word that may be finer than floats can tell
 
 Matrix: Any = cython.struct(re=cython.double[16], im=cython.double[16])  # 4 by 4, by rows
 Gap: Any = cython.struct(distance=cython.double, lead=cython.double)
@@ -147,6 +148,7 @@ def compare_tiles(old: GateList, new: GateList, tiles: list[Tile], effort: Effor
     wires = cython.declare(cython.int[2])
     bound: cython.double = 0
     leads: list = []
+    known: dict = {}
     for (start, stop, size), at in replaced(old, new, tiles):
         effort.check()
         wires[0] = wires[1] = -1
@@ -154,7 +156,15 @@ def compare_tiles(old: GateList, new: GateList, tiles: list[Tile], effort: Effor
             new, at, at + size, wires, cython.address(news)
         ):
             found: Gap = gap(cython.address(olds), cython.address(news))
-            bound += found.distance + NOISE * (stop - start + size) / 4
+            noise: cython.double = NOISE * (stop - start + size) / 4
+            if wires[1] < 0 and size > LONG and found.distance < 8 * noise:
+                runs = old.cut(start, stop), new.cut(at, at + size)
+                if (key := tuple((*each.packed(),) for each in runs)) not in known:
+                    from .fine import fine_gap
+
+                    known[key] = fine_gap(*runs)
+                (found.distance, found.lead), noise = known[key], 0
+            bound += found.distance + noise
             leads.append(found.lead)
             continue
         sides = old.cut(start, stop), new.cut(at, at + size)

@@ -57,7 +57,7 @@ def _tidied(block: Block, effort: Effort) -> Block:
     for part in block.parts():
         if isinstance(part, GateList):
             result.add(part)
-        elif isinstance(part, Loop) and part.times == 1:
+        elif isinstance(part, Loop) and part.times == 1 and not part.body.fences:
             result.add(part.body.gates)
         elif isinstance(part, Phase):
             result.add(Opaque("phase if all", (part.angle,), part.qubits))
@@ -226,7 +226,7 @@ def compare_programs(
         if (finding := _compare_by_parts(first, second, moves, effort)).is_equal:
             return finding
     loops = [f for block in (first, second) for f in block.all_fences() if isinstance(f, Loop)]
-    if loops:
+    if loops and not any(loop.body.fences for loop in loops):
         from .loops import compare_loops
 
         if (finding := compare_loops(first, second, moves, effort)).is_equal:

@@ -34,6 +34,7 @@ passes:
   raised:    {run: replace, rules: [toffolis.rules], lower: false}
   gadgets:   {run: use-ancillas, rules: [ancillas.rules]}
   turns:     {like: gadgets, controlled: true}
+  fermions:  {run: rebuild-fermions}
   products:  {run: reduce-toffolis}
   layers:    {run: layer-t}
   route:     {run: route, networks: true}
@@ -51,6 +52,8 @@ parts:
   gentle:     [written, single, round, cx, single, blocks, depth]
   # What can be seen only while Toffolis and other named gates are whole.
   whole:      [classical, written, toffolis, {if: ancillas, then: [], else: [relative]}]
+  # Matchgates on a line multiply as small matrices, however many there are.
+  free:       [best: [[], [fermions]]]
   # Swaps become changes of names, where the qubits may end permuted.
   relabel:    [{if: relabel, then: [swaps]}]
   # Moves rotations to where they merge, and cancels the CNOTs that this lays bare. With
@@ -75,6 +78,7 @@ parts:
 
   # The whole order where the gates need no routing: with no device, or on one that they fit.
   as-they-stand:
+    - use: free
     - best:
         - [use: paper]
         - [use: gentle]
@@ -83,6 +87,7 @@ parts:
     - depth
   # The searches can scatter the interactions of a circuit, so it is routed both as it came and after them.
   with-swaps:
+    - use: free
     - use: whole
     - swaps
     - race:

@@ -9,4 +9,4 @@ passes:
   route:   {effort: 40000}
 
 parts:
-  with-swaps: [use: whole, swaps, single, measured, round, state, cx, blocks, use: fit, onboard, single, cx, blocks, depth]
+  with-swaps: [use: free, use: whole, swaps, single, measured, round, state, cx, blocks, use: fit, onboard, single, cx, blocks, depth]

@@ -8,9 +8,10 @@ passes:
 
 parts:
   as-they-stand:
+    - use: free
     - best:
         - [classical, toffolis, use: relabel, single, measured, merge, cx, paulis, round, start, depth, network,
            single, blocks, depth]
         - [single, cx]
-  with-swaps: [classical, toffolis, swaps, single, measured, round, state, cx, blocks, route, cx, depth,
+  with-swaps: [use: free, classical, toffolis, swaps, single, measured, round, state, cx, blocks, route, cx, depth,
                network, single, blocks, depth]

@@ -36,6 +36,15 @@ class Advice(TypedDict):
     saved: float  # about the share of the gates on two qubits that it would remove
 
 
+class Accuracy(TypedDict):
+    """The distance from exp(-iHt), with the rounding; how it is known; and the formula."""
+
+    value: float
+    method: str  # "computed", "estimated" or "bounded"
+    order: int | str
+    steps: int
+
+
 class Subroutine(TypedDict):
     """The counts are of one call, without those of the subroutines that it calls in turn."""
 
@@ -77,6 +86,7 @@ class Report(TypedDict):
     ancillas: NotRequired[int]
     terms: NotRequired[list[int]]
     trotter_bound: NotRequired[float]
+    error: NotRequired[Accuracy]
     advice: NotRequired[Advice]
     verification: NotRequired[Verification]
 

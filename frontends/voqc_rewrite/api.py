@@ -131,15 +131,20 @@ def evolve(
     hamiltonian: Any,
     duration: Any,
     steps: int = 1,
-    order: int = 1,
+    order: int | str = 1,
     *,
+    error: float | None = None,
+    bound_only: bool = False,
     keep_order: bool = False,
     observables: Any = None,
     certificate: Path | None = None,
     **options: Any,
 ) -> Result:
-    """A product formula for exp(-i·hamiltonian·duration). The `options` are those of `optimize`."""
-    from .evolving import Evolution, evolved, formula_of
+    """A product formula for exp(-i·hamiltonian·duration). The `options` are those of `optimize`.
+
+    With an `error`, the formula and its steps are chosen to come within that distance.
+    """
+    from .evolving import Evolution, evolved, to_error
     from .operators import operator_of
 
     for name in options.keys() - ({*Choices._fields} - {"repeat", "outcomes_only"}):
@@ -147,9 +152,10 @@ def evolve(
     choices, record = Choices(**options), Record()
     job = Job(choices._replace(verify=choices.verify or certificate is not None))
     deadline = job.deadline()
-    reading = formula_of(operator_of(hamiltonian), Evolution(duration, steps, order, keep_order))
+    wanted = Evolution(duration, steps, order, keep_order)
+    reading, job, accuracy = to_error(operator_of(hamiltonian), wanted, job, error, bound_only)
     task = _Task(job, reading.circuit, reading.bridge, observables)
-    program, report = evolved(reading, task.job, deadline, record)
+    program, report = evolved(reading, task.job, deadline, record, accuracy)
     _write_certificate(certificate, record)
     if reading.bridge and report["after"]["total"] <= _MOST_WRITTEN_OUT:
         program = program.with_block(program.block.unrolled())
@@ -251,7 +257,7 @@ def verify(
     observables: Any = None,
     duration: Any = None,
     steps: int = 1,
-    order: int = 1,
+    order: int | str = 1,
     keep_order: bool = False,
 ) -> Verdict:
     """Whether two circuits mean the same, up to a global phase and to within `epsilon`.

@@ -142,6 +142,10 @@ class Job:
         job.settings = self.settings._replace(**changes)
         return job
 
+    def with_epsilon(self, epsilon: float) -> "Job":
+        own = Job(self.choices._replace(epsilon=epsilon)).settings
+        return self.with_settings(epsilon=epsilon, cost=own.cost)
+
     def with_layout(self, places: Sequence[int] | None) -> "Job":
         if not places:
             return self

@@ -11,7 +11,7 @@ from voqc_engine.support.errors import InputError
 
 from .foreign import is_from
 from .operators import operator_of
-from .operators.sums import Operator
+from .operators.sums import Operator, Summand
 from .sdks.devices import Names, own_number
 
 
@@ -30,10 +30,14 @@ class Observables:
                     f"an observable has {len(operator.qubits)} qubits, and the circuit {self.size}"
                 )
                 raise InputError(cause)
-            for letters, value in operator.summands if isinstance(source, str) else ():
+            for letters, value, _ in operator.summands if isinstance(source, str) else ():
                 if isinstance(value, Angle) and value.symbols and not letters:
                     raise InputError(f"the observable {value} is a name with no Pauli string")
-            self.strings += operator.strings(self.inputs(operator))
+            under = (
+                Summand({p.qubit: p.letter}, 1) for s in operator.summands for p in s.projectors
+            )
+            factors = operator._replace(summands=[*operator.summands, *under])
+            self.strings += factors.strings(self.inputs(factors))
 
     def inputs(self, operator: Operator) -> Sequence[Hashable]:
         """The operator's name for each of the circuit's qubits.

@@ -54,7 +54,10 @@ def remarks(report: Report) -> list[str]:
         lines.append("interrupted: this is the best circuit so far")
     if report.get("bound"):
         lines.append(f"rounding moved the circuit by at most {rounded_up(report['bound'])}")
-    if bound := report.get("trotter_bound"):
+    if error := report.get("error"):
+        formula = f"--order {error['order']} --steps {error['steps']}"
+        lines.append(f"{formula} comes within {rounded_up(error['value'])} ({error['method']})")
+    elif bound := report.get("trotter_bound"):
         lines.append(f"the Trotter error is at most {rounded_up(bound)}")
     if advice := report.get("advice"):
         share = f"about {advice['saved']:.0%} of the input's gates on two qubits"

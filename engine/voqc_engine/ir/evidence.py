@@ -10,6 +10,7 @@ from .gates import GateList
 
 TILES, FOLDS, EXCHANGES, LOOPS = "tiles", "folds", "exchanges", "loops"
 ANCILLAS, EXPANSIONS, REWRITES = "ancillas", "expansions", "rewrites"
+FERMIONS = "fermions"
 REACHED, MADE, UNDONE, ADDED, EXPANDED, FACTORED, JOINED = range(7)
 
 
@@ -19,6 +20,19 @@ class Tile(NamedTuple):
     start: int
     stop: int
     size: int
+
+
+class Rebuilt(NamedTuple):
+    """The old gates from `start` to `stop`, which are matchgates on a line, became `size` new ones.
+
+    The first `lead` of those turn each wire into the basis in which they are. If it is -1, there
+    is no need, and the two are equal only on wires that are still 0.
+    """
+
+    start: int
+    stop: int
+    size: int
+    lead: int
 
 
 class Summation(NamedTuple):

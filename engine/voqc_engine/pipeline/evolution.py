@@ -12,6 +12,7 @@ from ..ir.gates import GateList
 from ..ir.meanings import Formula, Term
 from ..ir.program import Program
 from ..passes.freedoms.formulas import order_in, step_of, steps_of, tagged
+from ..report import Counts
 from ..steps import Resynthesis
 from ..support.files import bundled_folder
 from .registry import PASSES
@@ -31,7 +32,7 @@ class _Draft(NamedTuple):
     spelt: GateList
 
 
-def _searched(run: Run, terms: Sequence[Term], blank: Program) -> list[GateList]:
+def searched(run: Run, terms: Sequence[Term], blank: Program) -> list[GateList]:
     """Tagged steps, the best first. They get the budget of the schedule's longest resynthesis."""
     from ..passes.freedoms.ordering import drafts
     from ..passes.synthesis.resynthesis import resynthesize
@@ -55,12 +56,20 @@ def _searched(run: Run, terms: Sequence[Term], blank: Program) -> list[GateList]
     )
 
 
+def quickly(run: Run, circuit: Program, is_plain: bool = False) -> Counts:
+    """What a quick run leaves of a circuit; if it `is_plain`, in no gate set."""
+    from .optimizer import optimize_circuit
+
+    quick = load_schedule(os.path.join(bundled_folder(), "quick.yaml"), PASSES.__getitem__)
+    settings = run.settings._replace(verify=False, explain=False, advises=False, reads=None)
+    settings = settings._replace(gate_set=None, epsilon=0, ancillas=0) if is_plain else settings
+    return optimize_circuit(circuit, quick, settings, Record(), None)[1]["after"]
+
+
 def _chosen(run: Run, formula: Formula, blank: Program) -> _Draft:
     """Terms that are only a phase come first. The order that is cheapest for one step may lose on a
     device, or where steps meet, so there a quick run decides.
     """
-    from .optimizer import optimize_circuit
-
     strings, settings = [term.string for term in formula.terms], run.settings
 
     def draft(numbers: list[int], gates: GateList | None) -> _Draft:
@@ -72,17 +81,17 @@ def _chosen(run: Run, formula: Formula, blank: Program) -> _Draft:
     if formula.keeps_order:
         return draft([*range(len(strings))], None)
     phases = [number for number, string in enumerate(strings) if not string.support]
+    if formula.draft is not None:
+        return draft([*dict.fromkeys(phases + order_in(formula.draft))], formula.draft)
     found = [
-        draft(phases + order_in(g), g) for g in dict.fromkeys(_searched(run, formula.terms, blank))
+        draft(phases + order_in(g), g) for g in dict.fromkeys(searched(run, formula.terms, blank))
     ]
-    if len(found) == 1 or not (settings.routing or formula.order * formula.steps > 1):
+    if len(found) == 1 or not (settings.routing or formula.order != 1 or formula.steps > 1):
         return found[0]
-    quick = load_schedule(os.path.join(bundled_folder(), "quick.yaml"), PASSES.__getitem__)
-    settings = settings._replace(verify=False, explain=False, advises=False, reads=None)
 
     def price(each: _Draft) -> int:
         steps = blank.with_block(steps_of(each.spelt, min(formula.steps, 2), True))
-        after = optimize_circuit(steps, quick, settings, Record(), None)[1]["after"]
+        after = quickly(run, steps)
         return after["depth" if settings.cost.name == "depth" else "cx"]
 
     return min(found, key=price)

@@ -46,7 +46,7 @@ def optimize_circuit(
     version = run.follow(Version(source))
     result = without_spare_layouts(version.circuit, source.num_qubits)
     report = report_of(run, result, started)
-    if settings.may_round:
+    if settings.may_round or version.moved:
         report["bound"] = version.moved
     if settings.advises and (advice := advice_on_epsilon(followed, run.inputs["start"], settings)):
         report["advice"] = advice

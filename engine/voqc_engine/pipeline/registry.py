@@ -113,6 +113,7 @@ PASSES: dict[str, Pass] = {
         {"steps": Option("count", 400_000_000, 0, 10**12)},
         takes_names=True,
     ),
+    "rebuild-fermions": _pass("passes.fermions.stretches:rebuild_fermions", takes_names=True),
     "layer-t": _pass("passes.cliffordt.stages:layer_t", scrambles=True),
     "order-for-depth": _pass("passes.native.layering:order_for_depth", scrambles=True),
     "lower": Pass(lambda circuit, _: circuit, {}),

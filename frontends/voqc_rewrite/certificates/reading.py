@@ -103,7 +103,10 @@ class _Reader:
             case ["if", condition, then, otherwise]:
                 both = (self.block(arm, depth + 1) for arm in (then, otherwise))
                 return Branch(self.condition(condition), *both)
-            case ["for", times, body] if not (inner := self.block(body, depth + 1)).fences:
+            case ["for", times, body]:
+                inner = self.block(body, depth + 1)
+                if not all(isinstance(each, Phase) for each in inner.fences):
+                    raise ValueError("a loop of gates holds something else")
                 return Loop(_below(limits.REPETITIONS + 1, times, 1), inner)
             case ["repeat", times, body]:
                 times = _below(limits.REPETITIONS + 1, times, 1)
@@ -224,6 +227,8 @@ class _Reader:
         numbers = [_below(_POSITIONS, each, -1) for each in _of(list, fields)[:3]]
         if kind == evidence.EXCHANGES and len(fields) == 4:
             return evidence.Exchange._make([*numbers, [*map(self.word, _of(list, fields[3]))]])
+        if kind == evidence.FERMIONS and len(fields) == 4:
+            return evidence.Rebuilt._make([*numbers, _below(_POSITIONS, fields[3], -1)])
         if (kind, len(fields)) not in _HINTS:
             raise ValueError("a hint is of no known form")
         return _HINTS[kind, len(fields)](*numbers)
@@ -240,7 +245,7 @@ class _Reader:
         step = Snapshot(Program(header, self.block(fields["block"])), _of(str, fields["pass"]))
         if (kind := fields.get("evidence")) is None:
             return step
-        others = evidence.ANCILLAS, evidence.EXCHANGES, evidence.REWRITES
+        others = evidence.ANCILLAS, evidence.EXCHANGES, evidence.REWRITES, evidence.FERMIONS
         if kind not in (*others, *(each for each, _ in _HINTS)):
             raise ValueError("some evidence is of no known kind")
         lists = _of(list, fields["hints"])

@@ -44,6 +44,10 @@ def _layout(text: str) -> list[int]:
         ) from None
 
 
+def _order(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
 def _optimize_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("circuits", nargs="+", metavar="CIRCUIT", help=f"{_FILE}; '-' is standard input")
@@ -59,7 +63,7 @@ def _formula_arguments(parser: argparse.ArgumentParser, is_required: bool) -> No
     ).add_argument
     add("--duration", required=is_required, metavar="T", help="a number, or a parameter's name")
     add("--steps", type=int, default=1, metavar="N", help="of the product formula (default 1)")
-    add("--order", type=int, default=1, choices=(1, 2), help="of the product formula (default 1)")
+    add("--order", type=_order, default=1, choices=(1, 2, 4, "blanes-moan"), help="(default 1)")
     add("--keep-order", action="store_true", help="apply the terms in the order of the file")
 
 
@@ -68,6 +72,10 @@ def _evolve_arguments(parser: argparse.ArgumentParser) -> None:
     add("circuits", nargs=1, metavar="FILE", help="a term such as 0.5 X0 Z1 on each line")
     add("-o", "--output", metavar="OUT", help="the output file")
     _formula_arguments(parser, True)
+    add(
+        "--error", type=float, metavar="E", help="choose the cheapest formula within E of exp(-iHt)"
+    )
+    add("--bound-only", action="store_true", help="reach --error by a proved bound alone")
     _run_arguments(parser)
 
 

@@ -66,13 +66,14 @@ def _optimized(job: Job, path: str, options: Namespace, spent: float) -> _Run:
 
 
 def _evolved(job: Job, path: str, options: Namespace, spent: float) -> _Run:
-    from ..evolving import Evolution, evolved, formula_of
+    from ..evolving import Evolution, evolved, to_error
     from ..operators.text import from_file
 
     record, deadline, operator = Record(), job.deadline(spent), from_file(path)
     wanted = Evolution(options.duration, options.steps, options.order, options.keep_order)
     with watched(record, job, shows_bar=not options.quiet):
-        result, report = evolved(formula_of(operator, wanted), job, deadline, record)
+        reading, job, accuracy = to_error(operator, wanted, job, options.error, options.bound_only)
+        result, report = evolved(reading, job, deadline, record, accuracy)
     return _Run(result, _told(report, path, options), record, None)
 
 

@@ -8,8 +8,14 @@ from voqc_engine.ir.angle import Angle
 from voqc_engine.support.errors import InputError
 
 from ..sdks import Bridge
-from .sums import Operator, summands
+from .sums import Operator, Projector, summands
 
+_PROJECTORS = {
+    c: (letter, c == own[1])
+    for letter, own in zip("ZXY", ("01", "+-", "rl"), strict=True)
+    for c in own
+}
+_MOST_SPELT = 2  # projectors in a term, up to which it is a sum of Pauli strings
 Blank = tuple[Bridge, Callable[[Any], Angle]]
 
 
@@ -26,7 +32,19 @@ def from_qiskit(source: Any) -> Operator:
     if not isinstance(source, Pauli | SparsePauliOp | SparseObservable):
         raise _no_sum(source)
     is_observable = isinstance(source, SparseObservable)
-    own = source.as_paulis() if is_observable else SparsePauliOp(source)
+    given = source.to_sparse_list() if is_observable else ()
+    under = [
+        (
+            *(
+                Projector(q, *_PROJECTORS[c])
+                for c, q in zip(text, on, strict=True)
+                if c in _PROJECTORS
+            ),
+        )
+        for text, on, _ in given
+    ]
+    is_whole = any(len(each) > _MOST_SPELT for each in under)
+    own = source if is_whole else source.as_paulis() if is_observable else SparsePauliOp(source)
 
     def is_symbolic(value: Any) -> bool:
         return isinstance(value, ParameterExpression) and bool(value.parameters)
@@ -41,7 +59,8 @@ def from_qiskit(source: Any) -> Operator:
         return value if abs(sample.imag) <= 1e-12 * abs(sample) else sample
 
     pairs = (
-        (zip(on, letters, strict=True), plain(value)) for letters, on, value in own.to_sparse_list()
+        ([(q, c) for q, c in zip(on, text, strict=True) if c not in _PROJECTORS], plain(value))
+        for text, on, value in own.to_sparse_list()
     )
 
     def blank() -> Blank:
@@ -52,7 +71,9 @@ def from_qiskit(source: Any) -> Operator:
         return source.apply_layout([names[qubit] for qubit in range(source.num_qubits)], size)
 
     found, qubits = summands(pairs, is_symbolic), range(source.num_qubits)
-    return Operator(found, qubits, moved, blank, True, is_observable and len(found) > len(source))
+    if is_whole:
+        found = [each._replace(projectors=p) for each, p in zip(found, under, strict=True)]
+    return Operator(found, qubits, moved, blank, True, any(under))
 
 
 def from_cirq(source: Any) -> Operator:

@@ -10,7 +10,15 @@ from voqc_engine.support.errors import InputError
 
 from ..sdks import Bridge
 
-_NOISE = 1e-12  # of a coefficient's imaginary part, as a share of its size or of 1
+_NOISE = 1e-9  # of a coefficient's imaginary part, as a share of its size or of 1
+
+
+class Projector(NamedTuple):
+    """Onto the eigenstate of a Pauli letter with the value 1, or -1."""
+
+    qubit: Hashable
+    letter: str
+    is_minus: bool
 
 
 class Summand(NamedTuple):
@@ -18,6 +26,7 @@ class Summand(NamedTuple):
 
     letters: dict[Hashable, str]
     coefficient: Any
+    projectors: tuple[Projector, ...] = ()
 
 
 class Operator(NamedTuple):
@@ -47,7 +56,7 @@ class Operator(NamedTuple):
                     for axis in ("XY", "YZ")
                 )
             )
-            for letters, _ in self.summands
+            for letters, *_ in self.summands
         ]
 
 

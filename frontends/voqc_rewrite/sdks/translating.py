@@ -17,13 +17,13 @@ from voqc_engine.ir.labels import Label
 from voqc_engine.ir.program import Header, Program, free_name
 from voqc_engine.ir.spares import added_registers
 from voqc_engine.ir.written import operations, outside_kept
-from voqc_engine.passes.matrices.dense import NOISE
 from voqc_engine.passes.matrices.unitaries import MOST_QUBITS
 from voqc_engine.support.errors import InputError
 from voqc_engine.verifier.simulate.semantics import unitary
 
 from .numbers import radians
 
+_DIGITS = 5e-8
 MOST_MATRIX_QUBITS = 6  # of a gate whose decomposition is checked for its phase
 _ROOT_OF_ISWAP = (
     np.array([[2**0.5, 0, 0, 0], [0, 1, 1j, 0], [0, 1j, 1, 0], [0, 0, 0, 2**0.5]]) / 2**0.5
@@ -72,9 +72,9 @@ def guard(into: Builder, body: Block, test: Any, key: str, bits: Sequence[int]) 
 
 
 def is_unitary(matrix: np.ndarray) -> bool:
-    """Whether it is one to within floating-point noise, and small enough to be searched."""
+    """Whether it is one to within its last digits, and small enough to be searched."""
     is_small = 2 <= len(matrix) <= 1 << MOST_QUBITS
-    return is_small and np.abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max() < NOISE
+    return is_small and np.abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max() < _DIGITS
 
 
 def plain_gates(block: Block | None) -> GateList | None:

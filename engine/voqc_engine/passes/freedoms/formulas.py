@@ -13,7 +13,7 @@ from ...ir.block import Block, Loop
 from ...ir.evidence import Ordered
 from ...ir.gates import GateList
 from ...ir.kinds import RZ
-from ...ir.meanings import Formula, Term
+from ...ir.meanings import SWEEPS, Formula, Term
 from ...ir.strings import String, add_turn
 
 _TAGS = 1 << 40
@@ -60,12 +60,12 @@ def renumbered(gates: GateList, numbers: Sequence[int]) -> GateList:
     return retagged(gates, [*map(_tag, numbers)])
 
 
-def step_of(gates: GateList, terms: Sequence[Term], order: int) -> GateList:
-    """One step of the formula from tagged gates. The second order adds their mirror image."""
-    angles = [term.angle / order for term in terms]
-    step = retagged(gates, angles)
-    if order == 2:
-        step.extend(retagged(gates, [-angle for angle in angles]).inverse())
+def step_of(gates: GateList, terms: Sequence[Term], order: int | str) -> GateList:
+    """One step of the formula from tagged gates. A sweep back is their mirror image."""
+    step = GateList()
+    for number, share in enumerate(SWEEPS[order]):
+        sweep = retagged(gates, [term.angle * (-share if number % 2 else share) for term in terms])
+        step.extend(sweep.inverse() if number % 2 else sweep)
     step.add_phase(Angle.total(term.angle for term in terms) / -2)
     step.fold_phase()
     return step

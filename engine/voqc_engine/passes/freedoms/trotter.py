@@ -8,11 +8,13 @@ over the terms that anticommute with it.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import partial
 from itertools import combinations, product
 
 import numpy as np
 
+from ...ir.meanings import SWEEPS
 from ...ir.strings import String, bits_of, clashes
 
 Sums = Callable[[np.ndarray, bool], np.ndarray]  # of values; over later terms only, or over all
@@ -72,13 +74,35 @@ def _sums(strings: Sequence[String]) -> Sums:
     return partial(_by_letters, letters)
 
 
+def _fourth(own: np.ndarray, clashing: np.ndarray, sweeps: Sequence[Fraction]) -> float:
+    """Taylor's remainder has five terms nested, from sweeps in their order. Each term that is added
+    must anticommute with one of those before it.
+    """
+    ways = np.ones(1)
+    for share in sweeps:
+        ways = np.convolve(ways, abs(float(share)) ** np.arange(6))
+    added = (min(count * clashing.max(initial=0), own.sum()) for count in (2, 3, 4))
+    return 16 * float(ways[5] * (own @ clashing)) * math.prod(added) / 5
+
+
+def weight(strings: Sequence[String], sizes: Sequence[float], power: int) -> float:
+    """The chains of so many anticommutations, to which an error of that order is in proportion."""
+    own, sums = np.array(sizes, float), _sums(strings)
+    found = own
+    for _ in range(power):
+        found = own * sums(found, False)
+    return float(found.sum())
+
+
 def trotter_bound(
-    strings: Sequence[String], sizes: Sequence[float], order: int, steps: int
+    strings: Sequence[String], sizes: Sequence[float], order: int | str, steps: int
 ) -> float:
     """The bound in operator norm, given each term's |coefficient × duration ÷ steps| in order."""
     own, sums = np.array(sizes, float), _sums(strings)
     rest = sums(own, True)
     if order == 1:
         return min(steps * float(own @ rest), 2.0)
+    if order != 2:
+        return min(steps * _fourth(own, sums(own, False), SWEEPS[order]), 2.0)
     nested = sums(own * sums(own, False), True)
     return min(steps * float(own @ ((rest * rest + nested) / 3 + own * rest / 6)), 2.0)

@@ -2,16 +2,44 @@
 
 import cmath
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from ...gates.lowering import lower
 from ...ir.angle import PI, Angle
 from ...ir.gates import GateList
-from ...ir.kinds import CX, RZ, H
+from ...ir.kinds import CX, RZ, H, X
 
 NOISE = 1e-10  # in an entry, that is not taken for structure
 _STEPS = 1 << 10  # of π, to which an angle may snap
+PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
+_HADAMARD = np.array([[1, 1], [1, -1]]) / math.sqrt(2)
+_FIXED = {(H, 0): np.kron(np.eye(2), _HADAMARD), (H, 1): np.kron(_HADAMARD, np.eye(2))}
+_FIXED |= {(X, 0): np.eye(4)[[1, 0, 3, 2]], (X, 1): np.eye(4)[[2, 3, 0, 1]]}
+_FIXED |= {(CX, 0): np.eye(4)[[0, 3, 2, 1]], (CX, 1): np.eye(4)[[0, 1, 3, 2]]}
+
+
+def pair_matrix(steps: Iterable[tuple[int, int, int, float]]) -> np.ndarray:
+    """Of `numeric` gates on the wires 0 and 1."""
+    matrix = np.eye(4, dtype=complex)
+    for kind, wire, _, radians in steps:
+        if kind == RZ:
+            matrix[slice(2, 4) if wire else slice(1, 4, 2)] *= cmath.exp(1j * radians)
+        else:
+            matrix = _FIXED[kind, wire] @ matrix
+    return matrix
+
+
+def factors(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The gates on the low qubit and on the high one, whose product it is."""
+    highs, _, lows = np.linalg.svd(matrix.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4))
+    return lows[0].reshape(2, 2) * math.sqrt(2), highs[:, 0].reshape(2, 2) * math.sqrt(2)
+
+
+def nearest_unitary(matrix: np.ndarray) -> np.ndarray:
+    left, _, right = np.linalg.svd(matrix)
+    return left @ right
 
 
 def width_of(array: np.ndarray) -> int:

@@ -11,10 +11,9 @@ import numpy as np
 
 from ...gates import library
 from ...ir.gates import GateList
-from .dense import after, angle_of
+from .dense import PAULIS, after, angle_of
 
 _MOST_T = 26  # past that, floats no longer tell such entries from others
-_PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 _ROOT = math.sqrt(2)
 
 
@@ -27,10 +26,10 @@ def _word(names: str) -> GateList:
 
 def _has_denominator(matrix: np.ndarray, power: int) -> bool:
     """The entries with -√2 for √2 are those of a rotation too, which bounds b."""
-    turned = matrix @ _PAULIS @ matrix.conj().T
+    turned = matrix @ PAULIS @ matrix.conj().T
     scale = _ROOT**power
     roots = np.arange(-int(scale), int(scale) + 1) * _ROOT
-    for entry in np.einsum("aij,bji->ab", _PAULIS, turned).real.flat:
+    for entry in np.einsum("aij,bji->ab", PAULIS, turned).real.flat:
         wholes = entry / 2 * scale - roots
         if np.abs(wholes - np.round(wholes)).min() > 1e-13 * (scale + 10):
             return False

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ...ir.angle import Angle
 from ...ir.block import Barrier, Block, bodies, turns, with_bodies
-from ...ir.evidence import ANCILLAS, EXCHANGES, FOLDS, LOOPS, REWRITES, TILES, Expansion
+from ...ir.evidence import ANCILLAS, EXPANSIONS, FERMIONS, FOLDS, LOOPS, REWRITES, TILES, Expansion
 from ...ir.gates import GateList
 from ...ir.program import Program
 from ..compare import compare, endless_note, unplaced
@@ -53,7 +53,8 @@ class Link(NamedTuple):
 class _Hinted:
     """Two blocks that differ in their lists of gates alone, and a list of hints for each."""
 
-    def __init__(self, step: Snapshot, effort: Effort, wants_phase: bool) -> None:
+    def __init__(self, step: Snapshot, effort: Effort, wants_phase: bool, zero_state: bool) -> None:
+        self.zero_state = zero_state  # at the start of the next list
         self.kind, self.hints = step.kind, iter(step.hints)
         self.effort, self.wants_phase = effort, wants_phase
 
@@ -64,6 +65,11 @@ class _Hinted:
 
             finding, owed = compare_folds(old, new, hints, self.effort)
             finding = finding._replace(phase=0.0)
+        elif self.kind == FERMIONS:
+            from .fermions import compare_fermions
+
+            finding = compare_fermions(old.gates, new, hints, self.zero_state, self.effort)
+            self.zero_state = False
         elif self.kind == TILES:
             from .tiles import compare_tiles
 
@@ -179,7 +185,7 @@ class Chain:
             return self.plainly(first.with_block(made), step.circuit, self.effort.exact)
         wants_phase = has_phase and all(isinstance(fence, Barrier) for fence in old.fences)
         try:
-            finding = _Hinted(step, self.effort, wants_phase).blocks(old, new)
+            finding = _Hinted(step, self.effort, wants_phase, self.zero_state).blocks(old, new)
         except ValueError:  # something changed that no hint covers
             finding = Finding(None)
         if not finding.is_equal or _frame(first) != _frame(step.circuit):
@@ -199,7 +205,7 @@ class Chain:
     def links(self, start: int, end: int) -> Iterator[Link]:
         """Folds and rewrites often need no evidence, and other steps that have it always do."""
         inside = range(start + 1, end + 1)
-        cuts = [i for i in inside if self.steps[i].kind in (TILES, EXCHANGES, LOOPS, ANCILLAS)]
+        cuts = [i for i in inside if self.steps[i].kind not in (None, FOLDS, REWRITES, EXPANSIONS)]
         if len(inside) == 1:
             yield self.link(end)
             return

@@ -24,7 +24,7 @@ from ...ir.block import (
 from ...ir.evidence import Built, Controlled, Expansion, Flips, Ordered, Phased, Rewritten
 from ...ir.gates import GateList
 from ...ir.kinds import CCX, CCZ, CX, RZ, H, X
-from ...ir.meanings import Formula, Matrix, Product, State
+from ...ir.meanings import SWEEPS, Formula, Matrix, Product, State
 from ...ir.program import Program
 from ..effort import Effort, Finding, GivenUp, Wrong
 from ..prove.leftovers import Ends
@@ -91,7 +91,8 @@ def _formula(formula: Formula, hint: Ordered) -> Block:
     """Each term is a rotation on its last qubit, to which a ladder of cx gates leads."""
     numbers, step, phases = [*range(len(formula.terms))], GateList(), list[Angle]()
     _require(numbers == ([*hint.terms] if formula.keeps_order else sorted(hint.terms)))
-    for number in hint.terms + hint.terms[::-1] * (formula.order - 1):
+    sweeps = enumerate(SWEEPS[formula.order])
+    for number, share in ((n, w) for k, w in sweeps for n in hint.terms[:: 1 - k % 2 * 2]):
         (xs, zs), angle = formula.terms[number]
         wires, outer = members(xs | zs), GateList()
         for wire in members(xs & zs):
@@ -102,9 +103,9 @@ def _formula(formula: Formula, hint: Ordered) -> Block:
             outer.add(CX, pair)
         step.extend(outer)
         if wires:
-            step.add(RZ, wires[-1:], angle / formula.order)
+            step.add(RZ, wires[-1:], angle * share)
         step.extend(outer.inverse())
-        phases.append(angle / (-2 * formula.order))
+        phases.append(angle * share / -2)
     step.add_phase(Angle.total(phases))
     (block := Block()).add(Loop(formula.steps, Block(step)))
     return block.unrolled() if hint.is_unrolled else block
@@ -197,7 +198,7 @@ class _Round:
         wanted = base.entries.reshape(1 << width, -1)
         got = apply_gates(hint.gates, np.eye(*wanted.shape), width, {}, self.effort)
         distance = float(np.linalg.norm(got - wanted, 2))
-        _require(distance < 1e-6)
+        _require(distance < max(1e-6, self.effort.tolerance))
         return distance + NOISE * (len(hint.gates) + 1) / 4
 
     def replacement(self, gate: Compound, hint: Expansion, times: int, is_outermost: bool) -> Block:

@@ -1,0 +1,1 @@
+"""Free fermions: stretches of matchgates, rebuilt at their least size."""

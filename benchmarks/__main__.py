@@ -10,6 +10,7 @@ from importlib import metadata
 from pathlib import Path
 
 from . import (
+    accuracy,
     applications,
     counts,
     depth,
@@ -50,6 +51,9 @@ PAGES = {
         "applications": applications.applications,
         "quick": applications.quick,
         "hamiltonians": freedoms.hamiltonians,
+        "errors": accuracy.errors,
+        "estimates": accuracy.estimates,
+        "fermions": accuracy.fermions,
         "zero-state": freedoms.zero_state,
         "gate-sets": machines.gate_sets,
         "ions": everyday.ions,

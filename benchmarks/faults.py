@@ -15,6 +15,7 @@ _CASES = {
     "flows": 10_000,
     "targets": 5_000,
     "spares": 10_000,
+    "designs": 400,
     "patterns": 3_000,
     "classical": 500,
     "borders": 20_000,

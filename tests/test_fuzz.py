@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.fuzz import flows, mutants, pairs, patterns, programs, spares, targets
+from benchmarks.fuzz import designs, flows, mutants, pairs, patterns, programs, spares, targets
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -25,9 +25,10 @@ from benchmarks.fuzz import flows, mutants, pairs, patterns, programs, spares, t
         (flows, 300, {"proved", "bounded"}),
         (targets, 100, {"right", "refused by both"}),
         (spares, 100, {"proved", "simulated"}),
+        (designs, 12, {"equal"}),
         (patterns, 240, {"true rule", "false rule", "rewritten", "left alone"}),
     ],
-    ids=["programs", "mutants", "flows", "targets", "spares", "patterns"],
+    ids=["programs", "mutants", "flows", "targets", "spares", "designs", "patterns"],
 )
 def test_no_generated_case_shows_a_fault(generator, cases, expected):
     found = {generator.trial(seed) for seed in range(cases)}

@@ -37,6 +37,7 @@ class Settings(NamedTuple):
     executor: Executor | None = None
     routing: RouteOptions = {}  # overrides the options of the steps that route
     zero_state: bool = False
+    trusts_start: bool = False  # particles may be put in any way on a circuit that starts at zero
     explain: bool = False
     why: str = ""  # the name of a rule to be accounted for
     repeat: int | None = None

@@ -81,3 +81,7 @@ class RouteOptions(TypedDict, total=False):
 
 class Gadgets(Situated):
     controlled: bool
+
+
+class Products(TypedDict):
+    steps: int

@@ -9,7 +9,7 @@ ORDER = """
     passes/native engines/greedy engines/named engines/whole engines/effects engines/search
     passes/routing
     passes/synthesis passes/freedoms passes/matrices passes/expansion passes/ancillas
-    passes/cliffordt engines/discovery pipeline
+    passes/cliffordt passes/fermions engines/discovery pipeline
 """.split()  # noqa: SIM905
 
 

@@ -86,16 +86,15 @@ def test_a_sparse_state_and_a_sparse_matrix_are_read():
     assert np.allclose(qml.device("default.qubit").execute(result), [0, 0.6, 0.8, 0])
 
 
-def test_a_tape_that_allocates_is_told_what_to_do():
+def test_a_tape_that_allocates_gets_wires_unless_they_would_be_seen():
     with qml.queuing.AnnotatedQueue() as queue, qml.allocate(1, restored=True) as spare:
         qml.Toffoli([0, 1, spare[0]])
         qml.T(spare[0])
         qml.Toffoli([0, 1, spare[0]])
     tape = qml.tape.QuantumScript.from_queue(queue)
     with pytest.raises(vr.InputError, match="resolve_dynamic_wires"):
-        vr.optimize(tape)
-    (resolved,), _ = qml.transforms.resolve_dynamic_wires(tape, min_int=2)
-    assert vr.optimize(resolved).report["before"]["t"] == 15
+        vr.optimize(tape.copy(measurements=[qml.state()]))
+    assert vr.optimize(tape).report["before"]["t"] == 15
 
 
 def test_qcviewers_other_names():

@@ -25,6 +25,7 @@ from .census import census
 from .gates import GateList
 from .labels import Label
 from .program import Program
+from .spares import widened
 from .written import noted
 
 Note = tuple[Label, Sequence[Angle]]
@@ -185,7 +186,7 @@ def written_out(
     `is_placed` on the caller's own wires.
     """
 
-    def visit(block: Block, is_called: bool = False) -> Block:
+    def visit(block: Block, bits: int, is_called: bool = False) -> Block:
         if not any(called(f) or repetitions(f) for f in block.all_fences()):
             return block
         result = Block()
@@ -196,20 +197,26 @@ def written_out(
                 body = own.body.block
                 if own.note and not body.fences:
                     body = Block(noted(body.gates, *own.note))
-                result.extend(body, fence_qubits(part))
+                result.extend(body, fence_qubits(part), bits * bool(own.body.header.added[1]))
                 limits.require(len(result.gates), limits.GATES, "gates, with the calls written out")
             elif loops and repetitions(part):
-                result.repeat(visit(bodies(part)[0]), repetitions(part))
+                result.repeat(visit(bodies(part)[0], bits), repetitions(part))
             else:
                 flags = iter([not is_placed] * (part.calls if isinstance(part, Control) else 0))
-                result.add(with_bodies(part, lambda b, f=flags: visit(b, next(f, False))))  # type: ignore[misc]
+                result.add(with_bodies(part, lambda b, f=flags: visit(b, bits, next(f, False))))  # type: ignore[misc]
         result.gates.fold_phase()
         return result
+
+    def changed(body: Program) -> Program:
+        """The outcomes of a subroutine's ancillas become further bits of its caller."""
+        callees = (f for f in map(called, body.block.all_fences()) if f and f.body.header.added[1])
+        more = max((f.body.num_bits for f in callees if f.signature.name not in keeps), default=0)
+        return widened(body.with_block(visit(body.block, body.num_bits)), 0, more)
 
     if not is_structured(circuit):
         return circuit
     circuit = circuit.with_header(uncalled=()) if is_placed else circuit
-    return with_functions(circuit, lambda body: body.with_block(visit(body.block)))
+    return with_functions(circuit, changed)
 
 
 def flat(circuit: Program, what: str) -> Program:

@@ -199,8 +199,10 @@ class _Bodies:
             cause = "it has classical parameters or results, or is called by one that has"
             without = (name for name in self.reports if name not in self.borrowers)
             report["warnings"] += [f"warning: {n} gets no ancillas, as {cause}" for n in without]
-        if "bound" in report:
-            report["bound"] = sum(self.most[n] * own["bound"] for n, own in self.reports.items())
+        if any("bound" in own for own in self.reports.values()):
+            report["bound"] = sum(
+                self.most[n] * own.get("bound", 0) for n, own in self.reports.items()
+            )
         if self.settings.verify:
             facts = {name: own["verification"] for name, own in self.reports.items()}
             verdicts = {

@@ -109,9 +109,9 @@ class Attempts:
     def job(self, choices: Choices) -> Job:
         """The circuits of a list share it, unless each has a layout."""
         if choices.layout is not None:
-            return Job(choices, advises=False)
+            return Job(choices, advises=False).with_settings(trusts_start=True)
         if (key := choices._replace(coupling=choices.coupling is None)) not in self.jobs:
-            self.jobs[key] = Job(choices, advises=False)
+            self.jobs[key] = Job(choices, advises=False).with_settings(trusts_start=True)
         return self.jobs[key]
 
     def __getstate__(self) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
+from voqc_engine.ir.functions import functions_of, written_out
 from voqc_engine.ir.program import Header, Layouts, Program
 from voqc_engine.support.errors import Error, InputError
 
@@ -109,6 +110,8 @@ def exported(source: Bridge, job: Job, circuit: Program, report: Report) -> Any:
     layouts = None
     if "initial_layout" in report:
         layouts = tuple(report["initial_layout"]), tuple(report["final_layout"])
+    if any(each.body.header.added[0] for each in functions_of(circuit)):  # which may measure
+        circuit = written_out(circuit, loops=False)
     with _spoken_to("give the circuit back"):
         return source.export(circuit, layouts, job.names)
 

@@ -27,6 +27,7 @@ from voqc_engine.ir.block import (
     Reset,
     bodies,
 )
+from voqc_engine.ir.functions import flat
 from voqc_engine.ir.gates import GateList
 from voqc_engine.ir.meanings import Matrix, State
 from voqc_engine.ir.program import Header, Layouts, Program
@@ -360,7 +361,7 @@ class Bridge:
     ) -> Iterator[tuple[Operator, set[int]]]:
         """Each with those of its parameters that are trainable."""
         spelling, outcomes = Spelling(_MAKERS, circuit.header.named), {}
-        for step in spelling(circuit.block.unrolled()):
+        for step in spelling(flat(circuit, "a tape").block.unrolled()):
             if isinstance(step, Gate):
                 yield self.operation(step, labels), self.marked(step.angles)
             elif isinstance(step, Measure | Reset):  # of a rule

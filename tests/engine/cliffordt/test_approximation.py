@@ -61,7 +61,7 @@ def test_two_files_are_verified_within_epsilon():
 
 @pytest.mark.parametrize(
     "angle, epsilon, cause",
-    [("0.3", None, "Give --epsilon"), ("0.3", 1e-13, "too small"), ("a", 0.1, "values first")],
+    [("0.3", None, "Give --epsilon"), ("0.3", 1e-23, "too small"), ("a", 0.1, "values first")],
 )
 def test_refusals(angle, epsilon, cause):
     with pytest.raises(vr.InputError, match=cause):

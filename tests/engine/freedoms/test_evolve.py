@@ -219,7 +219,7 @@ def test_a_bad_term_is_refused_with_its_line(command, line, cause):
     [
         (("1 Z0", 1j), "real number"),
         (("1 Z0", 1, 0), "at least 1"),
-        (("1 Z0", 1, 1, 4), "1 or 2"),
+        (("1 Z0", 1, 1, 3), "1, 2, 4 or"),
         (("# nothing\n", 1), "no term"),
         (("missing.txt", 1), "missing.txt"),
         ((SparsePauliOp(["X"], [1j]), 1), "term 0 must be a real number"),

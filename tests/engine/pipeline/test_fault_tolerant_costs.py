@@ -148,3 +148,10 @@ def test_a_general_gate_is_made_whole(seed, epsilon, most):
         got = known.get(line.split(" ")[0], 1) * got
     distance = mp.mnorm(got - mp.sign(got[0, 0] + got[1, 1]) * mp.eye(2), "f") / mp.sqrt(2)
     assert distance <= result.report["bound"] <= epsilon and result.report["after"]["t"] <= most
+
+
+def test_a_subroutines_outcomes_never_land_in_the_programs_bits():
+    text = f"def f(qubit[5] q) {{ {CHAIN} }} qubit[5] q; bit[1] b; b[0] = measure q[4]; f(q); f(q);"
+    result = run(text + "for int i in [1:2000] { f(q); }", cost="t", ancillas=2)
+    assert "def f(" in vr.dumps(result.circuit) and result.report["ancillas"]
+    assert vr.dumps(result.circuit, "qasm2").count("-> b") == 1

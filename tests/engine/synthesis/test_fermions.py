@@ -74,7 +74,7 @@ def test_other_gates_are_never_taken_for_matchgates(alone, seed, zero_state):
 def slater():
     dice, source = random.Random(1), QuantumCircuit(6)
     source.x([1, 4])
-    for wire in [0, 2, 4, 1, 3] * 4:
+    for wire in [0, 2, 4, 1, 3] * 5:
         source.append(XXPlusYYGate(dice.uniform(0, 6), dice.random()), [wire, wire + 1])
     return source
 
@@ -84,6 +84,8 @@ def test_a_basis_state_becomes_a_slater_determinant(alone):
     assert report["after"]["cx"] == 2 * 2 * 4
     assert np.allclose(Statevector(result).data, Statevector(slater()).data)
     assert our_transpile(slater(), basis_gates=["u", "cx"]).count_ops()["cx"] <= 16
+    whole = our_transpile(slater(), basis_gates=["u", "cx"], qubits_initially_zero=False)
+    assert whole.count_ops()["cx"] <= 30 and Operator.from_circuit(whole).equiv(slater())
 
 
 @pytest.mark.parametrize("zero_state", [False, True])

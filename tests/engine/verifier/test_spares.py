@@ -52,7 +52,7 @@ def test_no_changed_gate_gets_through_that_changes_the_meaning():
                 sides = [old, new]
                 side = sides[which := dice.random() < 0.7]
                 sides[which] = side.with_block(changed(side.block, dice, side.num_qubits))
-                if not compare_with_ancillas(*sides, hints[0], Effort()).is_equal:
+                if not compare_with_ancillas(*sides, hints, Effort()).is_equal:
                     refused += 1
                 elif [*sides[which].block.gates] != [*side.block.gates]:
                     oracle.assert_same_with_ancillas(

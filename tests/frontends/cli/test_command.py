@@ -36,7 +36,8 @@ def test_the_report(command):
     vr.dump(gates("h 0; h 0; cx 0 1; t 1"), "in.qasm")
     assert command(*NAM, "in.qasm", "-o", "out.qasm", "--report", "r.json")[:2] == (0, "")
     report = json.loads(Path("r.json").read_text())
-    assert report["before"] == {"total": 4, "cx": 1, "t": 1, "h": 2, "depth": 4, "t_depth": 1}
+    counts = {"total": 4, "cx": 1, "t": 1, "h": 2, "depth": 4, "t_depth": 1}
+    assert report["before"] == counts | {"toffoli": 0, "rotations": 0}
     assert report["after"] == {"total": 2, "cx": 1, "t": 1, "h": 0, "depth": 2, "t_depth": 1}
     assert "".join(step["name"] for step in report["passes"]) == "0132312432"
     assert [step["before"]["total"] - step["after"]["total"] for step in report["passes"][:4]] == [

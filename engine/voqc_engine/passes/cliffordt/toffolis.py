@@ -15,6 +15,7 @@ from ...ir.block import Block, with_bodies
 from ...ir.census import census
 from ...ir.kinds import CCX, CCZ, CX, FENCE, RZ, H, X
 from ...ir.program import Program
+from ...steps import Products
 from ..ancillas.operations import CZ, Operation, operations_of, put, put_off
 from ..ancillas.products import fewest, wires_in
 from . import cubic
@@ -163,7 +164,7 @@ class _Window:
         return result
 
 
-def reduce_toffolis(circuit: Program, call: Call) -> Program:
+def reduce_toffolis(circuit: Program, call: Call[Products]) -> Program:
     def reduced(block: Block) -> Block:
         windows, fences = [_Window()], [with_bodies(each, reduced) for each in block.fences]
         for operation in put_off(operations_of(Block(block.gates, fences))):

@@ -145,9 +145,16 @@ class Frames:
         return gates, frames
 
     def rebuilt(
-        self, items: Sequence["Item"], line: list[int], is_first: bool, most: float
+        self,
+        items: Sequence["Item"],
+        line: list[int],
+        most: float,
+        is_first: bool,
+        may_be_empty: bool,
     ) -> Found | None:
-        """If that takes fewer than so many cx gates."""
+        """If that takes fewer than so many cx gates. A state of no particles is no gates, which
+        only a run that was told of its start may say.
+        """
         size, starts = len(line), [self.wires[wire].basis() for wire in line]
         old, ends = self.matchgates(items, line, starts)
         result, distance, phases = GateList(), 0.0, list[float]()
@@ -164,7 +171,9 @@ class Frames:
             filled = gaussian.filling(old, size)
             flipped = [PAULIS[0] if each else _ONE for each in filled]
             conserving, others = self.matchgates(items, line, flipped)
-            slater = gaussian.determinant(conserving, filled)
+            slater = (
+                gaussian.determinant(conserving, filled) if any(filled) or may_be_empty else None
+            )
         if 2 * (len(slater[0]) if slater else size * (size - 1) // 2) >= most:
             return None
         if slater:

@@ -178,22 +178,20 @@ def rebuild_fermions(circuit: Program, call: Call) -> Program:
     ):
         return circuit
     block = (block.unrolled() if _may_unroll(block) else block).map_gates(lower)
+    settings = call.settings
+    is_zero = settings.zero_state or (settings.trusts_start and circuit.header.starts_at_zero)
     before, after, hints = Block(), Block(), list[Rebuilt]()
     for number, part in enumerate(block.parts()):
         stretches = list[_Stretch]()
         if isinstance(part, GateList):
-            gates, stretches = _found(part.bare(), call.settings.zero_state and not number)
+            gates, stretches = _found(part.bare(), is_zero and not number)
         for side in before, after:
             side.gates.add_phase(gates.phase()) if stretches else side.add(part)
         for items, line, is_first, frames in stretches:
             new = old = gates_in(gates, items)
             if line and frames and call.time_left():
-                found = frames.rebuilt(
-                    items,
-                    line,
-                    is_first,
-                    census(old)[4] * (1 if call.settings.may_round else _EXACT),
-                )
+                most = census(old)[4] * (1 if settings.may_round else _EXACT)
+                found = frames.rebuilt(items, line, most, is_first, settings.zero_state)
                 if found and call.moved + found.distance <= call.allowance / 2:
                     new, call.moved, start = (
                         found.gates,

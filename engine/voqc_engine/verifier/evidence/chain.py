@@ -185,7 +185,9 @@ class Chain:
             return self.plainly(first.with_block(made), step.circuit, self.effort.exact)
         wants_phase = has_phase and all(isinstance(fence, Barrier) for fence in old.fences)
         try:
-            finding = _Hinted(step, self.effort, wants_phase, self.zero_state).blocks(old, new)
+            finding = _Hinted(
+                step, self.effort, wants_phase, self.zero_state or first.header.starts_at_zero
+            ).blocks(old, new)
         except ValueError:  # something changed that no hint covers
             finding = Finding(None)
         if not finding.is_equal or _frame(first) != _frame(step.circuit):

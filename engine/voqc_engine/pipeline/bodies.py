@@ -103,7 +103,7 @@ class _Bodies:
     def settings_for(self, name: str, weights: Mapping[str, int], whole: int) -> Settings:
         """Only the main body knows how it starts, and what is read at its end."""
         effort = min(_SEARCHED / len(self.given), 1)
-        own = self.settings._replace(share=weights[name] / whole, effort=effort)
+        own = self.settings._replace(share=min(weights[name] / whole, 1), effort=effort)
         room = own.ancillas - lent(self.given[name], self.needs)
         own = own._replace(ancillas=room if name in self.borrowers else 0)
         if name == MAIN:

@@ -93,3 +93,11 @@ def test_what_needs_the_flat_circuit_says_so_at_once(options):
 def test_a_batch_takes_programs_with_calls():
     results = vr.optimize_all([nested(5), nested(6)], schedule="nam.yaml", jobs=2)
     assert [each.report["before"]["t"] for each in results] == [14 * 10**5, 14 * 10**6]
+
+
+def test_a_subroutine_that_is_never_called_keeps_within_epsilon():
+    text = "def f(qubit a) { " + "rz(0.3) a; h a; " * 9 + "} qubit q; h q;"
+    report = vr.optimize(
+        vr.loads(HEADER3 + text), basis="clifford+t", epsilon=0.01, verify=True
+    ).report
+    assert report["verification"]["answer"] == "equal"

@@ -38,7 +38,8 @@ def test_the_report(command):
     report = json.loads(Path("r.json").read_text())
     counts = {"total": 4, "cx": 1, "t": 1, "h": 2, "depth": 4, "t_depth": 1}
     assert report["before"] == counts | {"toffoli": 0, "rotations": 0}
-    assert report["after"] == {"total": 2, "cx": 1, "t": 1, "h": 0, "depth": 2, "t_depth": 1}
+    counts = {"total": 2, "cx": 1, "t": 1, "h": 0, "depth": 2, "t_depth": 1}
+    assert report["after"] == counts | {"toffoli": 0, "rotations": 0}
     assert "".join(step["name"] for step in report["passes"]) == "0132312432"
     assert [step["before"]["total"] - step["after"]["total"] for step in report["passes"][:4]] == [
         0,

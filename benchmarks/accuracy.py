@@ -120,7 +120,7 @@ def fermions(bench: Bench) -> Iterator[str]:
     """
     from qiskit import QuantumCircuit
 
-    yield from heading("circuit", "epsilon", "before", "ours", "peer", "s", "verdict")
+    yield from heading("circuit", "epsilon", "ours", "peer", "s", "verdict")
     step = "".join(f"rzz(0.2) q[{k}], q[{k + 1}];" for k in range(19)) + "rx(0.3) q;"
     chain = vr.loads('OPENQASM 3.0; include "stdgates.inc"; qubit[20] q;' + 100 * step)
     jobs = [
@@ -137,5 +137,5 @@ def fermions(bench: Bench) -> Iterator[str]:
     for name, source, epsilon, peer in jobs:
         options = {"zero_state": source is not chain, "epsilon": epsilon or None, "basis": "u"}
         started, (_, report) = time.monotonic(), vr.optimize(source, verify=True, **options)
-        counts = report["before"]["cx"], report["after"]["cx"], peer, time.monotonic() - started
+        counts = report["after"]["cx"], peer, time.monotonic() - started
         yield row(name, str(epsilon), *counts, report["verification"]["answer"])

@@ -127,8 +127,20 @@ def rewrite_controls(run: Run, start: Version) -> Version:
 
 
 def optimize(run: Run, start: Version) -> Version:
-    """The step that follows the schedule's order."""
-    return run.runner.improved(run.order_for(start), start)
+    """The step that follows the schedule's order.
+
+    For the T-depth, the part that it shares with other costs goes by the T count, as the depth
+    before layering says little.
+    """
+    order, runner, settings = run.order_for(start), run.runner, run.settings
+    if settings.cost.unit == T_DEPTH and order is run.schedule.order:
+        usual = run.given.under(run.facts - {T_DEPTH}).order
+        if order[: len(usual)] == usual != order:
+            counting = settings._replace(cost=settings.cost._replace(unit=""))
+            fewer = Runner(counting, run.record, runner.deadline).improved(usual, start)
+            fewer.price = start.price = None
+            return min(runner.follow(order[len(usual) :], fewer), start, key=runner.rank)
+    return runner.improved(order, start)
 
 
 def lower(circuit: Program, call: Call) -> Program:

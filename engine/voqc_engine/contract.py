@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from .gates.cost import Cost
 from .ir.block import Block
-from .ir.evidence import Evidence
 from .ir.gates import GateList
 from .language.gatesets import GateSet
 from .language.rule import Rule
@@ -20,6 +19,7 @@ from .support.errors import Place
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from .ir.evidence import Evidence
     from .ir.strings import String
     from .steps import RouteOptions
     from .verifier.evidence.chain import Proof, Proofs

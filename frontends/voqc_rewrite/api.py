@@ -15,7 +15,7 @@ from voqc_engine.pipeline.options import find_file
 from voqc_engine.report import Report
 from voqc_engine.support.errors import InputError
 from voqc_engine.support.files import as_utf8, bundled_files, write_whole
-from voqc_engine.verifier.effort import SECONDS, TOLERANCE
+from voqc_engine.support.words import SECONDS, TOLERANCE
 from voqc_engine.verifier.verdict import Verdict
 
 from . import formats, sdks

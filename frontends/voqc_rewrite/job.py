@@ -1,6 +1,5 @@
 """A user's choices, checked and turned into what the engine needs to optimize any circuit."""
 
-import copy
 import os
 import time
 from collections.abc import Hashable, Iterable, Sequence
@@ -138,7 +137,8 @@ class Job:
         return self.with_layout(places_of(qubits, circuit, routing["coupling"], self.names))
 
     def with_settings(self, **changes: Any) -> "Job":
-        job = copy.copy(self)
+        job = object.__new__(type(self))
+        job.__dict__ |= self.__dict__
         job.settings = self.settings._replace(**changes)
         return job
 

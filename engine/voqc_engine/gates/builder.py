@@ -6,6 +6,7 @@ It folds controls, inverses and powers to one form, so that a gate's spelling ma
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache, partial
+from typing import TYPE_CHECKING
 
 from ..ir.angle import Angle
 from ..ir.block import Barrier, Block, Compound, Fence, Loop, bodies, fence_qubits, with_bodies
@@ -24,12 +25,14 @@ from ..ir.functions import (
 )
 from ..ir.gates import GateList
 from ..ir.kinds import X
-from ..ir.meanings import Formula, Matrix, Product, State
 from ..ir.program import Header, Program
 from ..support import limits
 from ..support.errors import InputError, Place
 from . import library
 from .definition import check_shape
+
+if TYPE_CHECKING:
+    from ..ir.meanings import Matrix, Product, State
 
 Controls = Sequence[tuple[int, bool]]  # each wire, and the value at which the gate acts
 _RECOGNIZED = "x", "p", "y", "h", "cx", "cz", "swap", "ccx", "ccz"
@@ -182,6 +185,8 @@ def _is_copy(first: Block, second: Block) -> bool:
 
 def _undone(gate: Compound) -> Block:
     """A state or a product is undone by the inverse of its definition."""
+    from ..ir.meanings import Formula, Matrix
+
     base, name, width = gate.base, f"inv @ {gate.name}", len(gate.qubits) - len(gate.signs)
     assert not isinstance(base, Formula)
     if found := gate.gate and library.undoing(gate.gate, gate.angles):
@@ -194,7 +199,7 @@ def _undone(gate: Compound) -> Block:
     return controlled(Block(gates), width, gate.signs, "inverse").moved(gate.qubits)
 
 
-def _inverse_of(meaning: Matrix | State | Product) -> GateList | None:
+def _inverse_of(meaning: "Matrix | State | Product") -> GateList | None:
     gates = meaning.definition()
     return None if gates is None else gates.inverse()
 

@@ -64,13 +64,14 @@ class Cost(NamedTuple):
     def is_mostly_cx(self) -> bool:
         return self.name == "cx" or (self.name == "basis" and self.weights.cx > 2 * self.weights.t)
 
-    def of(self, block: Block) -> tuple[float, int]:
+    def of(self, block: Block, known: Sequence[int] = ()) -> tuple[float, int]:
+        """`known` may be the block's tally, to spare counting again."""
         if self.price:
             prices = [(times, self.price(gates)) for times, gates in _lists(block)]
             found = sum(t * price for t, (price, _) in prices), sum(t * n for t, (_, n) in prices)
         else:
             levels = block_depth(block, self.merges_runs) if self.name == "depth" else 0
-            found = self._rank(tally(block), levels)
+            found = self._rank(known or tally(block), levels)
         return self._delayed(found, block_depth(block, True)) if self.layer_price else found
 
     def of_gates(self, gates: GateList) -> tuple[float, int]:
@@ -182,9 +183,9 @@ def block_depth(
     return depth(block.gates, depths, only_cx, only_t)
 
 
-def counts(block: Block, with_depth: bool = True) -> dict[str, int]:
+def counts(block: Block, with_depth: bool = True, known: Sequence[int] = ()) -> dict[str, int]:
     """The counts of a report. A Toffoli counts as its lowered gates, except in the depths."""
-    h, x, clifford, other, cx, t, toffolis = tally(block)
+    h, x, clifford, other, cx, t, toffolis = known or tally(block)
     result = {"total": h + x + clifford + other + cx, "cx": cx, "t": t, "h": h}
     if with_depth:
         result |= {"depth": block_depth(block), "t_depth": t and block_depth(block, only_t=True)}

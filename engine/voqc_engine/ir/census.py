@@ -13,13 +13,19 @@ from cython.cimports.voqc_engine.ir.gate import (
     Gate,
     H,
     X,
-    eighths,
-    is_clifford,
 )
 from cython.cimports.voqc_engine.ir.gates import GateList
 from cython.cimports.voqc_engine.support.arena import Arena
 
 Census: Any = cython.struct(kinds=cython.longlong[7], rotations=cython.longlong, t=cython.longlong)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def is_t(gate: cython.pointer[Gate]) -> cython.int:
+    """Worked out with no branch, as the kinds of gate follow no pattern."""
+    return (gate.kind == RZ) & (gate.rest == 0) & (gate.turn << 2 >> 63) & (gate.turn << 3 == 0)
 
 
 def census(gates: GateList) -> tuple[int, int, int, int, int, int, int]:
@@ -32,9 +38,8 @@ def census(gates: GateList) -> tuple[int, int, int, int, int, int, int]:
     for i in range(gates.size):
         gate: cython.pointer[Gate] = gates.items + i
         seen.kinds[gate.kind] += 1
-        if gate.kind == RZ and not is_clifford(gate):
-            seen.rotations += 1
-            seen.t += gate.rest == 0 and gate.turn << 3 == 0
+        seen.rotations += (gate.kind == RZ) & ((gate.rest != 0) | (gate.turn << 2 != 0))
+        seen.t += is_t(gate)
     toffolis: cython.longlong = seen.kinds[CCX] + seen.kinds[CCZ]
     return (
         seen.kinds[H] + 2 * seen.kinds[CCX],
@@ -71,8 +76,7 @@ def depth(
             level = levels[gate.a] = joined
         elif gate.kind == CX or not only_cx:
             level = max(levels[gate.a], levels[gate.b])
-            counts: cython.int = not only_t or (gate.kind == RZ and eighths(gate) & 1 != 0)
-            level += counts
+            level += is_t(gate) if only_t else 1
             levels[gate.a] = levels[gate.b] = level
         deepest = max(deepest, level)
     return int(deepest)

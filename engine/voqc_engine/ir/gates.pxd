@@ -1,8 +1,11 @@
 # What other kernels see of gates.py.
 
+cimport cython
+
 from voqc_engine.ir.gate cimport Gate, Word
 from voqc_engine.ir.remainders cimport AngleTable
 
+@cython.final
 cdef class GateList:
     cdef Gate* items
     cdef readonly Py_ssize_t size

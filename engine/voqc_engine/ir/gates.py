@@ -51,6 +51,7 @@ from .angle import Angle
 _HALF_TURN = 1 << 63
 
 
+@cython.final
 @cython.cclass
 class GateList:
     """Gates in order, and a global phase: `phase_turn` plus every remainder in `phase_rests`."""
@@ -166,7 +167,8 @@ class GateList:
         i: cython.Py_ssize_t = 0
         while i < other.note_size:
             i += self.take_note(other, i, wires, self.size + other.notes[i].b)
-        self.reserve(self.size + other.size)
+        if self.size + other.size > self.capacity:
+            self.reserve(self.size + other.size)
         for i in range(other.size):
             gate: Gate = other.items[i]
             if wires != cython.NULL:

@@ -12,7 +12,6 @@ from cython.cimports.voqc_engine.ir.notes import Operation, advance, copy_operat
 from cython.cimports.voqc_engine.support.arena import Arena
 
 from .angle import Angle
-from .evidence import Tile
 from .labels import Label
 
 Written = tuple[Any, tuple[int, ...], Any]  # a kind or a label, its wires, and its angles
@@ -122,6 +121,8 @@ def with_replaced(
     gates: GateList, names: Container[str], replace: Callable, tiles: list | None
 ) -> GateList:
     """`replace` has the label and angles of each kept gate of those names, and may give gates."""
+    from .evidence import Tile
+
     result: GateList = GateList(gates.angles)
     result.take_phase(gates)
     is_whole, at = wholes(gates, True), Operation(0, 0, 0, 0)

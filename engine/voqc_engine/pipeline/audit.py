@@ -6,7 +6,8 @@ from ..contract import Record, Settings
 from ..ir.evidence import EXPANSIONS
 from ..ir.program import Program
 from ..support.errors import VerificationError
-from ..verifier.effort import SECONDS, TOLERANCE, Effort, GivenUp, Watch, Wrong
+from ..support.words import SECONDS, TOLERANCE
+from ..verifier.effort import Effort, GivenUp, Watch, Wrong
 from ..verifier.evidence.chain import Chain, Proof, Snapshot, beginning, together
 from ..verifier.evidence.names import as_printed
 from ..verifier.verdict import Verdict, rounded_up, undecided

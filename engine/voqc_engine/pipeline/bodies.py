@@ -24,8 +24,8 @@ from ..ir.program import Program
 from ..passes.expansion import expanded
 from ..report import Report, Subroutine
 from ..support import limits
+from ..support.words import TOLERANCE
 from ..verifier.bodies import CALL, MAIN, Plan, bodies_of, by_body, calls_of
-from ..verifier.effort import TOLERANCE
 from ..verifier.evidence.chain import Proof, Proofs
 from ..verifier.verdict import Verdict
 from .lending import borrowers, lent, with_lent

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..contract import Settings
 from ..device.pace import Pace, pace_of
-from ..gates.cost import T_DEPTH, Cost, tally, written_depth, written_tally
+from ..gates.cost import T_DEPTH, Cost, written_depth, written_tally
 from .version import Version
 
 _DEEPER = 0.5  # the cost grows as this power of the layers, once they are more than the input's
@@ -23,9 +23,7 @@ def _harms(old: Version, new: Version, has_t: bool) -> bool:
     """Whether it is worse in a main count. Layers may rise if a tenth of the cx gates go, and two
     finer rotations may merge into a T gate.
     """
-    (*_, old_rotations, old_cx, old_t, _), (*_, rotations, cx, t, _) = (
-        tally(each.circuit.block) for each in (old, new)
-    )
+    (*_, old_rotations, old_cx, old_t, _), (*_, rotations, cx, t, _) = old.tally, new.tally
     if has_t and t > old_t + max((old_rotations - old_t) - (rotations - t), 0) // 2:
         return True
     return cx > old_cx or (10 * cx > 9 * old_cx and new.layers > old.layers)
@@ -57,7 +55,7 @@ class Objective:
             counted = version.lowered.block if cost.unit == T_DEPTH else block
             return cost.in_units(counted), version.counts["total"]
         if not (version.is_translated and self.gate_set):
-            return cost.of(version.lowered.block if cost.name == "depth" else block)
+            return cost.of(version.lowered.block if cost.name == "depth" else block, version.tally)
         from .translation import priced
 
         price, count = priced(self.gate_set, written_tally(block, True), cost.name)

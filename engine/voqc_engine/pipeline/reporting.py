@@ -6,9 +6,6 @@ from collections import Counter
 from typing import Any
 
 from .. import VERSION
-from ..device.layers import kinds_of_layer
-from ..device.timeline import timeline_of
-from ..device.usage import Usage
 from ..gates.cost import TOFFOLI, counts, written_counts, written_name, written_tally
 from ..ir.block import Loop, Measure, Opaque
 from ..ir.kinds import FENCE
@@ -69,20 +66,37 @@ def _uncounted(circuit: Program) -> list[str]:
     return [f"warning: {each} stays as it is, and is left out of the counts" for each in shown]
 
 
+def _add_device_facts(report: Report, result: Program, with_kinds: bool) -> None:
+    from ..device.layers import kinds_of_layer
+    from ..device.timeline import timeline_of
+    from ..device.usage import Usage
+
+    device, blocks = result.header.device, result.block.nested()
+    if device and device.noise:
+        report["success"] = math.exp(-Usage(result.block).loss(device))
+    if with_kinds:
+        gates = (each for b in blocks for each in operations(b.gates, True, as_floats=True))
+        report["kinds_of_layer"] = kinds_of_layer(on for gate, on, _ in gates if gate != FENCE)
+    if device and device.timing:
+        report["duration"] = timeline_of(result.block, device.timing).duration()
+
+
 def report_of(run: Run, result: Program, started: float) -> Report:
     settings, record, source = (
         run.settings,
         run.record,
         run.plain or next(iter(run.inputs.values())),
     )
-    before = counts(_expanded(run).lowered.block)
+    plain = _expanded(run)
+    is_lowered = plain.lowered is plain.circuit
+    before = counts(plain.lowered.block, True, plain.tally if is_lowered else ())
     is_whole = settings.cost.unit == TOFFOLI
     report: Report = {
         "schedule": run.schedule.path,
         "version": VERSION,
         "cost": settings.cost.label,
         "seed": settings.seed,
-        "before": written_counts(_expanded(run).circuit.block.bare(), True) if is_whole else before,
+        "before": written_counts(plain.circuit.block.bare(), True) if is_whole else before,
         "after": written_counts(result.block, True)
         if settings.gate_set or is_whole
         else counts(result.block),
@@ -107,17 +121,8 @@ def report_of(run: Run, result: Program, started: float) -> Report:
         report["repeat"] = _loop_facts(result, times)
     if layouts := result.header.layouts:
         report["initial_layout"], report["final_layout"] = map(list, layouts)
-    if (device := result.header.device) and device.noise:
-        report["success"] = math.exp(-Usage(result.block).loss(device))
-    if device and settings.advises:
-        gates = (
-            each
-            for block in result.block.nested()
-            for each in operations(block.gates, True, as_floats=True)
-        )
-        report["kinds_of_layer"] = kinds_of_layer(on for gate, on, _ in gates if gate != FENCE)
-    if device and device.timing:
-        report["duration"] = timeline_of(result.block, device.timing).duration()
+    if result.header.device:
+        _add_device_facts(report, result, settings.advises)
     if settings.explain:
         report["explanation"] = record.explanation
     return report

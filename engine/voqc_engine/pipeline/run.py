@@ -59,6 +59,8 @@ class Run:
     def step(self, step: Stage, version: Version, runner: Runner | None = None) -> Version:
         if step.name in (*_EXPANDING, "order-terms") and not any(version.circuit.block.compounds()):
             return version
+        if step.name == "split-loops" and not version.circuit.block.fences:
+            return version
         if step.action.drives:
             return step.action.function(self, version)
         return (runner or self.runner).stage(step, version, is_step=True)

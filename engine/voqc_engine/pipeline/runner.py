@@ -2,17 +2,19 @@
 
 import math
 import time
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from ..contract import Call, Record, Settings
-from ..ir.evidence import Evidence
 from ..ir.program import Program
 from ..report import Counts, PassRun
 from ..support.errors import InputError
-from ..verifier.effort import TOLERANCE
+from ..support.words import TOLERANCE
 from .objective import Objective, Rank
 from .schedule import Best, Choice, Order, Repeat, Stage, rules_of, stages
 from .version import Trial, Version
+
+if TYPE_CHECKING:
+    from ..ir.evidence import Evidence
 
 _BEHIND = 1.12  # times the cost of the leader of a race
 _BUDGETS = "steps", "steps-per-gate"
@@ -34,7 +36,7 @@ class Runner:
         circuit: Program,
         made_by: str,
         moved: float = 0,
-        evidence: Evidence | None = None,
+        evidence: "Evidence | None" = None,
     ) -> Version:
         if circuit is version.circuit:
             return version

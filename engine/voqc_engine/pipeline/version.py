@@ -1,14 +1,15 @@
 """A version of the circuit in a run, and what is worked out from it."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from ..device.usage import Usage
-from ..gates.cost import block_depth, counts
+from ..gates.cost import block_depth, counts, tally
 from ..gates.lowering import lower
-from ..ir.evidence import Evidence
 from ..ir.program import Program
 from ..support.errors import Place
+
+if TYPE_CHECKING:
+    from ..ir.evidence import Evidence
 
 
 def lowered(circuit: Program) -> Program:
@@ -27,7 +28,7 @@ class Version:
         made_by: str = "",
         parent: "Version | None" = None,
         moved: float = 0,
-        evidence: Evidence | None = None,
+        evidence: "Evidence | None" = None,
     ) -> None:
         self.circuit, self.made_by, self.parent = circuit, made_by, parent
         self.moved, self.evidence = moved, evidence
@@ -46,8 +47,12 @@ class Version:
         return lowered(self.circuit)
 
     @cached_property
+    def tally(self) -> list[int]:
+        return tally(self.circuit.block)
+
+    @cached_property
     def counts(self) -> dict[str, int]:
-        return counts(self.circuit.block, with_depth=False)
+        return counts(self.circuit.block, False, self.tally)
 
     @cached_property
     def loss_a_cx(self) -> float:
@@ -55,6 +60,8 @@ class Version:
         device = self.circuit.header.device
         if not (device and device.noise and (device.timing or any(device.noise.couplers.values()))):
             return 1
+        from ..device.usage import Usage
+
         return Usage(self.lowered.block).loss(device) / max(self.counts["cx"], 1) or 1
 
     @cached_property

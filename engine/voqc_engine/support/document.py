@@ -1,6 +1,5 @@
 """YAML (and so JSON) as plain data that remembers where each part was written."""
 
-import copy
 import re
 from functools import lru_cache
 from typing import Any
@@ -34,7 +33,8 @@ class Node:
 
     def over(self, base: "Node") -> "Node":
         """This mapping, with the entries of `base` that it lacks."""
-        merged = copy.copy(self)
+        merged = object.__new__(type(self))
+        merged.__dict__ |= self.__dict__
         merged.keys, merged.value = base.keys | self.keys, base.mapping("a pass") | self.value
         return merged
 

@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 from ..support import limits
 
-TOLERANCE = 1e-6  # in operator norm
-SECONDS = 30
 _GLANCE = 0.05  # seconds between looks at the memory and for an interrupt
 
 

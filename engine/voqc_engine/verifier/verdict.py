@@ -1,10 +1,12 @@
 """The answer to whether two circuits mean the same."""
 
 import math
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from ..report import Verification
-from .effort import Finding
+
+if TYPE_CHECKING:
+    from .effort import Finding
 
 
 def rounded_up(bound: float) -> str:
@@ -52,7 +54,7 @@ def undecided(cause: str) -> Verdict:
     return Verdict("undecided", False, cause)
 
 
-def equal(finding: Finding, how: str, tolerance: float) -> Verdict:
+def equal(finding: "Finding", how: str, tolerance: float) -> Verdict:
     """`how` has a blank for the words on the phase. A lead that rounding explains is called none,
     and counts in the bound.
     """

@@ -8,4 +8,6 @@ def start() -> int:
     gc.set_threshold(100_000)
     from .main import main
 
-    return main()
+    code = main()
+    gc.freeze()  # or the exit would collect among all that was loaded
+    return code

@@ -1,7 +1,6 @@
 """The `voqc-rewrite` command: its arguments, its exit codes, and which function does the work."""
 
 import argparse
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -10,8 +9,7 @@ from importlib import import_module
 
 from voqc_engine import VERSION
 from voqc_engine.support.errors import Error, InputError
-from voqc_engine.support.words import COST_NAMES, ROUTING_METHODS
-from voqc_engine.verifier.effort import SECONDS, TOLERANCE
+from voqc_engine.support.words import COST_NAMES, ROUTING_METHODS, SECONDS, TOLERANCE
 
 from ..formats import FORMATS
 from ..qasm.dialects import DIALECTS
@@ -231,7 +229,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     command = words.pop(0) if words and words[0] in _MODULES else "optimize"
     if arguments is None:
-        gc.freeze()  # spares the collector, and the exit, the modules' objects
         prepare()
     try:
         try:

@@ -2,10 +2,9 @@
 
 import signal
 import sys
-import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 from voqc_engine.contract import Record
 
@@ -17,6 +16,8 @@ _REDRAW_SECONDS = 0.2
 
 @contextmanager
 def _bar(record: Record, cost: str, seconds: float) -> Iterator[None]:
+    import threading
+
     best: list[float] = []
     finished = threading.Event()
 
@@ -50,7 +51,7 @@ def interruptible(record: Record) -> Iterator[None]:
         record.is_interrupted = True
 
     with ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
+        with suppress(ValueError):  # only the main thread gets signals
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
         yield
 

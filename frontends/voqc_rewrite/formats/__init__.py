@@ -20,9 +20,7 @@ _ENDINGS = {".qc": "qc", ".real": "revlib", ".quipper": "quipper", ".quip": "qui
 _ENDINGS |= {".ll": "qir", ".bc": "qir", ".pauli": "pauli"}
 _OWN = {"qc": ".qc", "qir": ".ll", "qir-bitcode": ".bc", "pauli": ".pauli"}  # all but OpenQASM
 _BITCODE = b"BC\xc0\xde"
-_LLVM = re.compile(
-    rb"(?:\s|;[^\n]*)*+(?:source_filename =|target \w+ =|[%@]\S+ = |(?:define|declare) \S+.* @)"
-)
+_LLVM = rb"(?:\s|;[^\n]*)*+(?:source_filename =|target \w+ =|[%@]\S+ = |(?:define|declare) \S+.* @)"
 _FIRST_WORD = re.compile(rb"(?:\s|#[^\n]*)*+(\.[A-Za-z]+|Inputs:|PAULI\b|.?)")
 
 
@@ -30,7 +28,7 @@ def _reader(data: bytes, name: str) -> str | None:
     """By its first word, and else by its ending."""
     found = _FIRST_WORD.match(data)
     word = found[1].lower() if found else b""
-    if _LLVM.match(data):
+    if not data.startswith(b"OPENQASM") and re.match(_LLVM, data):
         return "qir"
     if word == b"pauli":
         return "pauli"

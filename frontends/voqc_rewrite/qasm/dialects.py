@@ -49,7 +49,7 @@ _BRAKETS_NAMES = {
 }
 _BRAKETS_OWN = "gpi gpi2 ms xy pswap cphaseshift00 cphaseshift01 cphaseshift10"
 _BRAKETS = {*_BRAKETS_NAMES.values(), *_BRAKETS_OWN.split()}
-_BRAKETS_START = re.compile(rb"OPENQASM 3\.0;\n(input float \w+;\n)*bit\[\d+\] b;\n(?!\n)")
+_BRAKETS_START = rb"OPENQASM 3\.0;\n(input float \w+;\n)*bit\[\d+\] b;\n(?!\n)"
 _SHARED = {"h", "x", "y", "z", "s", "t", "rx", "ry", "rz", "U", "gphase", "cy", "cz", "ecr"}
 _SHARED |= {"swap", "iswap", "cswap"}  # the gates that Braket calls what all others do
 
@@ -123,10 +123,11 @@ def detected(data: bytes, version: int, includes: Set[str], gates: Set[str]) -> 
         return "hqslib"
     if b"// Generated from Cirq" in head:
         return "cirq"
-    if found := re.search(rb"(?m)^" + MARK.encode() + rb"(cirq|braket|pyzx)$", head):
+    mark = MARK.encode()
+    if mark in head and (found := re.search(rb"(?m)^%b(cirq|braket|pyzx)$" % mark, head)):
         return found[1].decode()
     if version == 3 and includes.isdisjoint(_INCLUDES.values()):
         has_pragma = b"pragma" in data and re.search(rb"(?m)^\s*#?pragma\s+braket\b", data)
-        is_alike = _BRAKETS_START.match(head) and gates <= _SHARED
+        is_alike = re.match(_BRAKETS_START, head) and gates <= _SHARED
         return "braket" if has_pragma or is_alike or not gates.isdisjoint(_BRAKETS) else ""
     return ""

@@ -167,15 +167,18 @@ class Printer:
         while at.stop < stop and self.used < CHUNK and advance(gates, at, self.is_kept):
             if at.note < 0 and gates.items[at.start].kind == FENCE:
                 continue
-            self.put(prefix, 0)
+            if len(prefix):
+                self.put(prefix, 0)
             self.head(gates.items + at.start) if at.note < 0 else self.named_head(
                 gates.notes + at.note
             )
             port: cython.int = 0
-            while wire_of(gates, at, port) >= 0:
-                is_last: cython.bint = wire_of(gates, at, port + 1) < 0
-                self.put(self.qubits[wire_of(gates, at, port)], ord(";") if is_last else ord(","))
+            wire: cython.int = wire_of(gates, at, 0)
+            while wire >= 0:
                 port += 1
+                following: cython.int = wire_of(gates, at, port)
+                self.put(self.qubits[wire], ord(";") if following < 0 else ord(","))
+                wire = following
             self.buffer[self.used] = 10
             self.used += 1
         return self.buffer[: self.used]

@@ -166,7 +166,7 @@ class _Reader:
 
     def untouched(self, data: bytes, start: int, end: int) -> int | None:
         """The end of a calibration, or of Braket's verbatim box, if one starts there."""
-        if self.version == 3 and VERBATIM.fullmatch(data, start, end):
+        if self.version == 3 and re.compile(VERBATIM).fullmatch(data, start, end):
             box = next_statement(data, end)
             return statement_end(data, box, 3) if data.startswith(b"box", box) else None
         return end if self.version == 3 and CALIBRATION.match(data, start) else None

@@ -10,6 +10,7 @@ from typing import Any
 
 import cython
 from cython.cimports.libc.string import memchr
+from cython.cimports.voqc_engine.ir.gate import CX, Gate
 from cython.cimports.voqc_engine.ir.gates import GateList
 from cython.cimports.voqc_engine.support.decimals import Decimal
 from cython.cimports.voqc_rewrite.qasm.linear import MOST_BLANKS
@@ -17,6 +18,7 @@ from cython.cimports.voqc_rewrite.qasm.templates import Template, read_decimal
 
 SLOTS = cython.declare(cython.int, 4096)
 MOST_OPERANDS = cython.declare(cython.int, 64)
+MANY = cython.declare(cython.int, 10_000)  # statements
 _MOST_MEANINGS = 100_000
 
 Text: Any = cython.typedef(cython.p_const_uchar)
@@ -56,19 +58,6 @@ def after_name(at: Text) -> Text:
 
 
 @cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def starts_with(at: Text, word: bytes) -> cython.bint:
-    """Words are too short to repay a call of memcmp."""
-    letters: Text = word
-    i: cython.Py_ssize_t
-    for i in range(len(word)):
-        if at[i] != letters[i]:
-            return False
-    return True
-
-
-@cython.cfunc
 @cython.exceptval(check=False)
 def after_comments(at: Text) -> Text:
     at = after_spaces(at)
@@ -88,6 +77,7 @@ def after_comments(at: Text) -> Text:
 
 
 @cython.cfunc
+@cython.inline
 @cython.exceptval(check=False)
 def after_head(at: Text) -> Text:
     """Past a gate's name and its bracketed angles, if they close before the statement ends."""
@@ -102,6 +92,20 @@ def after_head(at: Text) -> Text:
     return at
 
 
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def put_one(gates: GateList, one: GateList, wires: cython.p_int) -> cython.int:
+    """`place` for the commonest statements, in a quarter of its time."""
+    gate: cython.pointer[Gate] = gates.items + gates.size
+    gate[0] = one.items[0]
+    gate.a, gate.b = wires[gate.a], wires[gate.b]
+    gates.size += 1
+    gates.width = max(gates.width, max(gate.a, gate.b) + 1)
+    gates.phase_turn += one.phase_turn
+    return 0
+
+
 @cython.final
 @cython.cclass
 class Meaning:
@@ -112,9 +116,27 @@ class Meaning:
     template: Template
     first: cython.int
     size: cython.int
+    is_one_gate: cython.bint  # with no name of its own, and no angle but a multiple of π/2^63
 
     def __init__(self, gates: GateList | None, first: cython.int, size: cython.int) -> None:
         self.gates, self.first, self.size = gates, first, size  # type: ignore[assignment]
+        self.text = b""
+        if gates is not None and gates.size == 1 and not (gates.note_size or gates.phase_size):
+            self.is_one_gate = gates.items[0].kind <= CX and not gates.items[0].rest
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def spells(self, start: Text, end: Text) -> cython.bint:
+        """Words are too short to repay a call of memcmp."""
+        letters: Text = self.text
+        i: cython.Py_ssize_t
+        if len(self.text) != end - start:
+            return False
+        for i in range(end - start):
+            if start[i] != letters[i]:
+                return False
+        return True
 
     @staticmethod
     def with_blanks(gates: GateList | None, size: cython.int) -> Any:
@@ -122,6 +144,7 @@ class Meaning:
         meaning: Meaning = Meaning(gates, 0, size)
         with suppress(ValueError):
             meaning.template = None if gates is None else Template(gates)  # type: ignore[assignment]
+        meaning.is_one_gate = False
         return meaning
 
 
@@ -138,6 +161,7 @@ class Lexicon:
         self.recent, self.known, self.ask = [None] * SLOTS, {}, ask
 
     @cython.cfunc
+    @cython.inline
     def find(self, start: Text, end: Text) -> Meaning:
         length: cython.Py_ssize_t = end - start
         code: cython.uint = 0
@@ -145,11 +169,14 @@ class Lexicon:
         for i in range(length):
             code = code * 31 + start[i]
         found: Meaning = self.recent[code % SLOTS]
-        if found is not None and len(found.text) == length and starts_with(start, found.text):
+        if found is not None and found.spells(start, end):
             return found
-        text: bytes = cython.cast(cython.p_char, start)[:length]
+        return self.look_up(cython.cast(cython.p_char, start)[:length], code)
+
+    @cython.cfunc
+    def look_up(self, text: bytes, code: cython.uint) -> Meaning:
         ask: Any = self.ask
-        found = self.known.get(text) or ask(text.decode())
+        found: Meaning = self.known.get(text) or ask(text.decode())
         if found is not None:
             if len(self.known) > _MOST_MEANINGS:
                 self.known.clear()
@@ -165,6 +192,7 @@ class Scanner:
 
     heads: Lexicon
     registers: Lexicon
+    register: Meaning  # the latest
     wires = cython.declare(cython.int[64])
     blanks = cython.declare(Decimal[8])
     key = cython.declare(cython.uchar[256])
@@ -173,8 +201,10 @@ class Scanner:
 
     def __init__(self, head: Callable, register: Callable) -> None:
         self.heads, self.registers = Lexicon(head), Lexicon(register)
+        self.register = Meaning(None, 0, 0)
 
     @cython.cfunc
+    @cython.inline
     def operand(self, at: Text, position: cython.int) -> Text:
         """Read `q[3]` or `$3` into `wires`. NULL if it is anything else, or out of range."""
         first: cython.int = 0
@@ -184,10 +214,12 @@ class Scanner:
             end: Text = after_name(at)
             if end == at or end[0] != ord("["):
                 return cython.NULL
-            register: Meaning = self.registers.find(at, end)
-            if register is None:
-                return cython.NULL
-            first, size, at = register.first, register.size, end
+            if not self.register.spells(at, end):
+                register: Meaning = self.registers.find(at, end)
+                if register is None:
+                    return cython.NULL
+                self.register = register
+            first, size, at = self.register.first, self.register.size, end
         at += 1
         index: cython.int = 0 if is_digit(at[0]) else size
         while is_digit(at[0]) and index < size:
@@ -229,7 +261,7 @@ class Scanner:
             return cython.NULL
         has_angles: cython.bint = (end - 1)[0] == ord(")")
         head: Meaning = self.blanked(at, end) if has_angles else None  # type: ignore[assignment]
-        if head is None and memchr(at, ord("#"), end - at) == cython.NULL:
+        if head is None and not (has_angles and memchr(at, ord("#"), end - at) != cython.NULL):
             head = self.heads.find(at, end)
         if head is None or not 0 < head.size <= MOST_OPERANDS:
             return cython.NULL
@@ -245,7 +277,9 @@ class Scanner:
                     return cython.NULL
         if gates.size + head.gates.size > limit:
             return cython.NULL
-        if head.template is None:
+        if head.is_one_gate and gates.size < gates.capacity:
+            put_one(gates, head.gates, self.wires)
+        elif head.template is None:
             gates.place(head.gates, self.wires, 0)
         else:
             head.template.place(gates, self.wires)
@@ -257,7 +291,12 @@ class Scanner:
         """Read from `offset` while the statements are plain. Returns where the next one starts."""
         start: Text = data
         at: Text = after_comments(start + offset)
+        count: cython.Py_ssize_t = 0
         while True:
+            count += 1
+            if count == MANY:  # one large block gets huge pages, which spare most page faults
+                each: cython.Py_ssize_t = (at - start - offset) // MANY + 1
+                gates.reserve(min(gates.size + (len(data) - offset) // each, limit))
             end: Text = self.statement(at, gates, limit)
             if end == cython.NULL:
                 return at - start

@@ -138,11 +138,11 @@ class Statements(Builder):
             word[0] == "$" or word in self.scope.registers for word in re.findall(r"\$?\w+", text)
         ):
             self.pinned = self.pinned or f"the pragma at {place} names a register or a qubit"
-        if RESULT.match(text):
-            is_whole = WHOLE.match(text) or LISTING.fullmatch(text)
+        if re.match(RESULT, text):
+            is_whole = re.match(WHOLE, text) or re.fullmatch(LISTING, text)
             cause = f"the result at {place} is on all qubits in order" if is_whole else ""
             self.results.append((cause, len(self.settled().gates)))
-            self.sealed = self.sealed or cause * bool(WHOLE.match(text) or self.scope.physical)
+            self.sealed = self.sealed or cause * bool(re.match(WHOLE, text) or self.scope.physical)
         if self.scope.sizes[True] or self.scope.physical:
             bits = tuple(range(self.scope.sizes[False]))
             self._add(Opaque("pragma", (), (0,), Pragma(text), bits, needs_edges=False))

@@ -1,6 +1,5 @@
 """What a program says that is written back as it is."""
 
-import re
 from typing import NamedTuple
 
 
@@ -18,7 +17,7 @@ class Pragma(NamedTuple):
 
 # Braket's results. Those on the whole register list its qubits in order, and only a `LISTING` can
 # name them instead.
-RESULT = re.compile(r"#?\s*pragma\s+braket\s+result\s+")
-LISTING = re.compile(rf"({RESULT.pattern}(?:probability|density_matrix))(?:\s+all)?\s*(?://.*)?")
-WHOLE = re.compile(rf"{RESULT.pattern}(?:state_vector|amplitude|\w+\s+\w+\s+all\b)")
-VERBATIM = re.compile(rb"#?pragma\s+braket\s+verbatim\s*(?://.*)?")
+RESULT = r"#?\s*pragma\s+braket\s+result\s+"
+LISTING = rf"({RESULT}(?:probability|density_matrix))(?:\s+all)?\s*(?://.*)?"
+WHOLE = rf"{RESULT}(?:state_vector|amplitude|\w+\s+\w+\s+all\b)"
+VERBATIM = rb"#?pragma\s+braket\s+verbatim\s*(?://.*)?"

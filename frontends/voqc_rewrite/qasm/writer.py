@@ -334,7 +334,7 @@ class _Writer:
             return
         if isinstance(fence, Opaque) and isinstance(fence.payload, Pragma):
             line, is_all = fence.payload.line, fence.qubits == (*range(len(self.qubits)),)
-            if (listing := LISTING.fullmatch(line)) and not is_all:  # it follows its qubits
+            if (listing := re.fullmatch(LISTING, line)) and not is_all:  # it follows its qubits
                 line = f"{listing[1]} {self.operands(fence.qubits).replace(',', ', ')}"
             yield self.pragma(line).encode()
             return

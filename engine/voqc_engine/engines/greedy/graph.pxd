@@ -1,9 +1,12 @@
 # What other kernels see of graph.py.
 
+cimport cython
+
 from voqc_engine.support.arena cimport Arena
 from voqc_engine.ir.gates cimport GateList
 from voqc_engine.engines.greedy.node cimport Entry, Node
 
+@cython.final
 cdef class Queue:
     cdef Arena arena
     cdef Entry* entries
@@ -12,6 +15,7 @@ cdef class Queue:
     cdef int push(self, long long key, int node) except -1
     cdef int pop(self) noexcept
 
+@cython.final
 cdef class Graph:
     cdef Queue queue
     cdef Arena arena
@@ -25,6 +29,7 @@ cdef class Graph:
     cdef int clear(self, int width) noexcept
     cdef int allocate(self) except -1
     cdef int append(self, GateList gates, Py_ssize_t position) except -1
+    cdef int join(self, Node* node, int index, int wire) noexcept
     cdef int stacked(self, int depth, int node) except -1
     cdef int lift_successors(self, int node) except -1
     cdef int emit(self, GateList result) except -1

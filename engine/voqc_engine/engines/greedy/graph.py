@@ -13,16 +13,14 @@ from cython.cimports.voqc_engine.engines.greedy.node import (
     Entry,
     Node,
     fetch,
-    link,
-    ports,
-    wire_at,
 )
 from cython.cimports.voqc_engine.ir.gate import Gate
 from cython.cimports.voqc_engine.ir.gates import GateList
 from cython.cimports.voqc_engine.support.arena import Arena
-from cython.cimports.voqc_engine.support.memory import LOOK_AHEAD, prefetch
+from cython.cimports.voqc_engine.support.memory import LOOK_AHEAD, prefer_huge_pages, prefetch
 
 
+@cython.final
 @cython.cclass
 class Queue:
     """A binary heap of nodes, lowest key first. It starts at position 1."""
@@ -62,14 +60,16 @@ class Queue:
         return node
 
 
+@cython.final
 @cython.cclass
 class Graph:
     def __init__(self, room: int, width: int) -> None:
         self.arena, self.queue = Arena(), Queue()
         self.size, self.room, self.stack_room, self.arrived = 1, room + 1, 64, 0
-        self.nodes = cython.cast(
-            cython.pointer[Node], self.arena.take(room + 1, cython.sizeof(Node))
-        )
+        block: cython.p_void = self.arena.take(0, cython.sizeof(Node))  # which clears node 0 alone
+        block = self.arena.grow(block, room + 1, cython.sizeof(Node))
+        prefer_huge_pages(block, (room + 1) * cython.sizeof(Node))
+        self.nodes = cython.cast(cython.pointer[Node], block)
         self.stack = cython.cast(cython.p_int, self.arena.take(64, cython.sizeof(cython.int)))
         self.last = cython.cast(cython.p_int, self.arena.take(width + 1, cython.sizeof(cython.int)))
         self.last += 1  # the wire of the fences is number -1
@@ -101,13 +101,19 @@ class Graph:
         node.next[0] = node.next[1] = node.previous[1] = 0
         self.arrived += 1
         node.level = cython.cast(cython.longlong, self.arrived) << LEVEL_BITS
-        port: cython.int
-        for port in range(ports(gate)):
-            wire: cython.int = wire_at(gate, port)
-            node.level = max(node.level, self.nodes[self.last[wire]].level + 1)
-            link(self.nodes, self.last, self.last[wire], index, wire)
-            self.last[wire] = index
+        node.previous[0] = self.join(node, index, gate.a)
+        if gate.b != gate.a:
+            node.previous[1] = self.join(node, index, gate.b)
         return index
+
+    def join(self, node: cython.pointer[Node], index: cython.int, wire: cython.int) -> cython.int:
+        """Make the node the last on the wire, and return the one that was."""
+        last: cython.int = self.last[wire]
+        if last:
+            self.nodes[last].next[self.nodes[last].gate.a != wire] = index
+        node.level = max(node.level, self.nodes[last].level + 1)
+        self.last[wire] = index
+        return last
 
     def stacked(self, depth: cython.int, node: cython.int) -> cython.int:
         """Put `node` on the scratch stack at `depth`, and return the new depth."""

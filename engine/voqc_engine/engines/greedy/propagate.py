@@ -142,11 +142,22 @@ class Propagator(Matcher):
     @cython.cfunc
     @cython.inline
     @cython.exceptval(check=False)
-    def may_have_partner(self, node: cython.int) -> cython.bint:
-        nodes: cython.pointer[Node] = self.graph.nodes
-        first: cython.int = next_cx(nodes, nodes[node].next[0])
-        second: cython.int = next_cx(nodes, nodes[node].next[1])
+    def may_have_partner(self, first: cython.int, second: cython.int) -> cython.bint:
+        """Whether a cx may, if these two nodes follow it."""
+        first, second = next_cx(self.graph.nodes, first), next_cx(self.graph.nodes, second)
         return first != 0 and second != 0 and (first == second or first < 0 or second < 0)
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def leads_nowhere(self, rewrite: cython.pointer[Rewrite]) -> cython.bint:
+        """Whether the commutation that has matched would end in a cx that has no partner."""
+        if not self.needs_partner or rewrite.wires != 2 or not rewrite.right_size:
+            return False
+        nodes: cython.pointer[Node] = self.graph.nodes
+        return rewrite.right[rewrite.right_size - 1].gate.kind == CX and not self.may_have_partner(
+            after(nodes, self.matched[rewrite.last[0]], self.wires[0]),
+            after(nodes, self.matched[rewrite.last[1]], self.wires[1]),
+        )
 
     @cython.cfunc
     @cython.inline
@@ -178,7 +189,12 @@ class Propagator(Matcher):
             return 0
         if not self.size(COMMUTES + kind) and self.size(CANCELS + kind) <= self.size(CLOSE + kind):
             return 0  # the walk has tried all that there is
-        if kind != CX or not self.needs_partner or self.may_have_partner(node):
+        following: cython.p_int = self.graph.nodes[node].next
+        if (
+            kind != CX
+            or not self.needs_partner
+            or self.may_have_partner(following[0], following[1])
+        ):
             self.push_through(node)
         return 0
 
@@ -190,6 +206,7 @@ class Propagator(Matcher):
         return self.steps < FREE_STEPS or self.credit > 0
 
     @cython.cfunc
+    @cython.inline
     @cython.exceptval(-1)
     def step(self, gate: cython.pointer[Gate], port: cython.int, cursor: cython.int) -> cython.int:
         """The node after the passage that starts at `cursor`, or 0."""
@@ -203,6 +220,13 @@ class Propagator(Matcher):
             self.trail[min(self.steps, TRAIL)].rewrite = cython.cast(cython.pointer[Rewrite], sure)
             self.steps += 1
             return nodes[cursor].next[meets]
+        return self.search_passage(group, wire, cursor) if self.size(group) else 0
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def search_passage(self, group: cython.int, wire: cython.int, cursor: cython.int) -> cython.int:
+        nodes: cython.pointer[Node] = self.graph.nodes
+        kind: cython.int = nodes[cursor].gate.kind
         i: cython.int
         for i in range(self.starts[group], self.starts[group + 1]):
             plan: cython.pointer[Plan] = self.plans + i
@@ -347,7 +371,7 @@ class Propagator(Matcher):
                     self.spoil(self.trail[i].rewrite, self.trail[i].wires)
                 return self.commit(rewrite)
             rewrite = self.find(COMMUTES + kind, node) if self.credit > 0 else cython.NULL
-            if rewrite == cython.NULL:
+            if rewrite == cython.NULL or self.leads_nowhere(rewrite):
                 break
             self.commute(rewrite)
             growth += self.fresh_size - rewrite.left_size

@@ -1,16 +1,19 @@
 """Choosing plain gates for compound ones: for formulas, for matrices, and for controls."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from ...ir.evidence import Expansion
 from ...ir.program import Program
+
+if TYPE_CHECKING:
+    from ...ir.evidence import Expansion
 
 
 def expansions(
     circuit: Program,
     zero_state: bool = False,
     keeps: Callable[[tuple[int, ...]], bool] | None = None,
-) -> tuple[Program, list[list[Expansion]]]:
+) -> "tuple[Program, list[list[Expansion]]]":
     """The circuit with no compound gate, and the hints of each step that led there.
 
     This is for what takes a circuit without a schedule, such as writing it out. A phase on qubits

@@ -18,7 +18,6 @@ from cython.cimports.voqc_engine.support.arena import Arena
 
 from ...contract import Call
 from ...ir.census import census
-from ...ir.evidence import FOLDS, Merge, with_hints
 from ...ir.program import Program
 
 # `opener` is one more than the control of the cx that last changed the wire, and `holder` is the
@@ -41,6 +40,8 @@ def folded(gates: GateList, hints: list | None = None) -> GateList:
 def fold_rotations(circuit: Program, call: Call) -> Program:
     if not call.settings.verify:
         return circuit.with_block(circuit.block.map_gates(folded))
+    from ...ir.evidence import FOLDS, Merge, with_hints
+
     block, evidence = with_hints(FOLDS, circuit.block, folded)
     if Merge in {type(hint) for hints in evidence.hints for hint in hints}:
         call.evidence = evidence
@@ -50,6 +51,8 @@ def fold_rotations(circuit: Program, call: Call) -> Program:
 @cython.cfunc
 def merged(gates: GateList, values: Values | None) -> GateList:
     """Each sum stands where its first rotation stood that was not wedged between two equal cx."""
+    if values is not None and values.hints is not None:
+        from ...ir.evidence import Merge
     result: GateList = gates.copy()
     arena: Arena = Arena()
     state: Word = 0

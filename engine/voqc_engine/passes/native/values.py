@@ -27,8 +27,6 @@ from cython.cimports.voqc_engine.passes.native.values import (
 )
 from cython.cimports.voqc_engine.support.arena import Arena
 
-from ...ir.evidence import Summation
-
 _MOST_POOL = 1 << 23
 
 
@@ -266,6 +264,8 @@ class Values:
             if is_alone and self.solve(summed, cython.address(new)):
                 self.variables[summed].state, opened = GONE, self.variables[summed].origin
                 if self.hints is not None:
+                    from ...ir.evidence import Summation
+
                     self.hints.append(Summation(self.position, opened, self.latest_product))
                 break
         else:

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import qiskit
+from qiskit.circuit.library import quantum_volume
 from qiskit.transpiler import CouplingMap
 
 import voqc_rewrite as vr
+from voqc_rewrite.qiskit import transpile
 from voqc_rewrite.qiskit.scores import Score
 
 from . import peers
@@ -61,6 +63,7 @@ def dense(bench: Bench) -> Iterator[str]:
 
     One QAOA layer on all pairs, and the exact QFT, with `--coupling line:n --verify`. Each cell has
     the CNOTs and their layers. Qiskit's level 3 drops the QFT's smallest angles, and we keep them.
+    Quantum volume goes through both `transpile` functions at their default level, to cz gates.
     """
     yield from heading("circuit", "n²", "ours", "Qiskit's", "output")
     for name, make in ("QAOA", _qaoa), ("QFT", _fourier):
@@ -74,6 +77,12 @@ def dense(bench: Bench) -> Iterator[str]:
             scores = (Score(each, None) for each in (ours, theirs))
             cells = (f"{each.pairs:,} in {each.layers:,}" for each in scores)
             yield row(f"{name}, {size}", size * size, *cells, report["verification"]["answer"])
+    for size in 20, 32:
+        given = {"coupling_map": CouplingMap.from_line(size), "basis_gates": _CZ}
+        source = quantum_volume(size, seed=1)
+        results = (run(source, seed_transpiler=1, **given) for run in (transpile, qiskit.transpile))
+        cells = (f"{s.pairs:,} in {s.layers:,}" for s in (Score(each, None) for each in results))
+        yield row(f"Quantum volume, {size}", "", *cells, "")
 
 
 def wide(bench: Bench) -> Iterator[str]:

@@ -1,10 +1,12 @@
 import json
 from pathlib import Path
+from unittest import mock
 
 import pytest
+import qiskit
 from hypothesis import given, settings
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import PermutationGate
+from qiskit.circuit.library import PermutationGate, quantum_volume
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap
 
@@ -20,12 +22,15 @@ from oracle import (
     quick_default,
     random_circuit,
     random_program,
+    random_text,
     read,
     schedule,
     seeds,
     short,
 )
+from voqc_engine.passes.routing import trials
 from voqc_engine.passes.routing.devices import named_device
+from voqc_rewrite.qiskit import transpile
 
 TENERIFE = {(1, 0), (2, 0), (2, 1), (3, 2), (3, 4), (4, 2)}
 EDGES = {
@@ -60,6 +65,28 @@ def test_programs_follow_their_qubits(router, seed):
     )
     assert_routed(read(text), result, report, EDGES["line:5"])
     assert report["verification"]["answer"] == "equal"
+
+
+@pytest.mark.parametrize("device", EDGES)
+@settings(max_examples=6)
+@given(seeds)
+def test_the_open_style_routes_circuits_and_programs(device, seed):
+    usual = trials._Lane.style
+    with mock.patch.object(trials._Lane, "style", lambda lane: usual(lane) | {"pull": 0.02}):
+        for text in random_text(seed, 5), random_program(seed, 4):
+            result, report = vr.optimize(vr.loads(text), schedule="route.yaml", coupling=device)
+            assert_routed(read(text), result, report, EDGES[device])
+
+
+def test_quantum_volume_on_a_line_beats_qiskit_in_gates_and_in_layers():
+    source, line = quantum_volume(20, seed=1), CouplingMap.from_line(20)
+    ours, theirs = (
+        run(source, coupling_map=line, basis_gates=["cz", "rz", "sx", "x"], seed_transpiler=1)
+        for run in (transpile, qiskit.transpile)
+    )
+    assert ours.num_nonlocal_gates() < theirs.num_nonlocal_gates()
+    mine, other = (each.depth(lambda step: len(step.qubits) == 2) for each in (ours, theirs))
+    assert mine < other
 
 
 @pytest.mark.parametrize("engine", ["replace", "propagate", "walk", "saturate"])

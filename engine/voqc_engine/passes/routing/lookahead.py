@@ -7,6 +7,10 @@ bring those closer, it takes the one that most shortens the coming jobs of its t
 jobs counting less, and that delays the job least. A swap right after a job on the same edge merges
 with it, and adds one cx or none.
 
+Where most qubits wait for far partners at once, as in a random circuit, one job at a time wastes
+swaps and layers. In the *open* style all waiting jobs bid for each swap, and the longest distances
+count most. So a swap tends to serve both of its qubits, and many take place side by side.
+
 A race cuts the jobs into legs. After each leg, the worse half of the runners start from where the
 better half stand. A route is then known by its layout and by who ran each leg.
 """
@@ -30,8 +34,9 @@ NEVER = cython.declare(cython.int, (1 << 30) + (1 << 29))
 STEP = cython.declare(cython.int, 64)  # of urgency, for each edge between two qubits
 
 BEND = cython.declare(cython.double, 0.1)  # how much less each further edge to a partner counts
+STRETCH = cython.declare(cython.double, 0.03)  # and how much more, in the open style
 HOPE = cython.declare(cython.double, 0.5)  # in cx gates, for each edge to a coming partner
-LENGTHS = cython.declare(cython.float[256])  # what a distance counts as
+LENGTHS = cython.declare(cython.float[512])  # what a distance counts as, in each of the two styles
 
 Style: Any = cython.struct(
     decay=cython.float,  # of a coming job, for each rank that it waits for
@@ -41,6 +46,7 @@ Style: Any = cython.struct(
     haste=cython.int,  # the urgency that a job loses for each layer before it can start
     look=cython.int,  # the coming jobs that count, on each wire
     sight=cython.int,  # how many meetings from a wire's head may go out of turn, at most 64
+    pull=cython.float,  # 0, or in the open style the price of each layer before a swap can start
 )
 # `done` has a bit for each meeting from `head` on, and `aim` is the most urgent one.
 Wire: Any = cython.struct(
@@ -61,6 +67,7 @@ def tabulate() -> cython.int:
     i: cython.int
     for i in range(2, 256):
         LENGTHS[i] = LENGTHS[i - 1] + 1 / (1 + BEND * (i - 2))
+        LENGTHS[256 + i] = LENGTHS[255 + i] + 1 + STRETCH * (i - 2)
     return 0
 
 
@@ -84,6 +91,7 @@ class Router:
     urgencies: cython.p_int
     sites: cython.pointer[Site]
     decay = cython.declare(cython.float[32])
+    lengths: cython.p_float
     random: Word
     events: list
     is_logged: cython.bint
@@ -189,6 +197,19 @@ class Router:
         if self.is_logged:
             with cython.gil:
                 self.events.append(meeting.job)
+        if self.runner.style.pull and first != second and not self.swap_size(first, second):
+            self.offer_swap(self.wires[number].place, self.wires[meeting.partner].place)
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def offer_swap(self, here: cython.int, there: cython.int) -> cython.int:
+        """Make a swap that costs no cx, if it shortens the coming jobs."""
+        outlook = cython.declare(Outlook)
+        self.look_ahead(self.sites[here].wire, cython.address(outlook))
+        if self.strain(cython.address(outlook), here, there) < 0:
+            self.exchange(here, there)
         return 0
 
     @cython.cfunc
@@ -220,8 +241,22 @@ class Router:
         total: cython.float = 0
         i: cython.int
         for i in range(outlook.size):
-            total += outlook.weights[i] * LENGTHS[min(row[outlook.places[i]], 255)]
+            total += outlook.weights[i] * self.lengths[min(row[outlook.places[i]], 255)]
         return total
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def strain(
+        self, own: cython.pointer[Outlook], here: cython.int, there: cython.int
+    ) -> cython.float:
+        """What a swap adds to the tension of its two qubits. `own` is that of the one `here`."""
+        other = cython.declare(Outlook)
+        theirs = cython.address(other)
+        self.look_ahead(self.sites[there].wire, theirs)
+        found: cython.float = self.tension(own, there) - self.tension(own, here)
+        return found + (self.tension(theirs, here) - self.tension(theirs, there))
 
     @cython.cfunc
     @cython.inline
@@ -242,8 +277,8 @@ class Router:
         style = cython.address(self.runner.style)
         ready = max(self.sites[here].free, self.sites[there].free)
         away = self.chart.distances + there * self.chart.size
-        outlooks = cython.declare(Outlook[2])
-        self.look_ahead(self.sites[here].wire, outlooks)
+        outlook = cython.declare(Outlook)
+        self.look_ahead(self.sites[here].wire, cython.address(outlook))
         link: cython.int
         for link in range(self.chart.starts[here], self.chart.starts[here + 1]):
             step = self.chart.links[link]
@@ -251,11 +286,10 @@ class Router:
                 continue
             first, second = self.sites + here, self.sites + step
             size = self.swap_size(first, second)
-            self.look_ahead(second.wire, outlooks + 1)
-            score: cython.float = self.tension(outlooks, step) - self.tension(outlooks, here)
-            score += self.tension(outlooks + 1, here) - self.tension(outlooks + 1, step)
+            score: cython.float = self.strain(cython.address(outlook), here, step)
             score += style.noise * random_unit(cython.address(self.random)) + style.merging * size
             score += style.lateness * min(max(max(first.free, second.free) + size - ready, 0), 12)
+            score += style.pull * max(first.free, second.free)
             if score < best.score:
                 best[0] = Swap(score, here, step)
         return 0
@@ -263,25 +297,40 @@ class Router:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1)
-    def make_swap(self, wire: cython.pointer[Wire]) -> cython.int:
-        """For the wire's most urgent job."""
+    def make_swap(self, wire: cython.pointer[Wire], is_open: cython.bint) -> cython.int:
+        """For the wire's most urgent job; or if the choice `is_open`, for that of any wire."""
         best: Swap = Swap(1e30, 0, 0)
         there = self.wires[self.meetings[wire.aim].partner].place
         self.consider(wire.place, there, cython.address(best))
         self.consider(there, wire.place, cython.address(best))
-        first, second = self.sites + best.first, self.sites + best.second
+        number: cython.int
+        for number in range(self.width if is_open else 0):
+            if self.urgencies[number] != NEVER:
+                partner = self.meetings[self.wires[number].aim].partner
+                here, there = self.wires[number].place, self.wires[partner].place
+                self.consider(here, there, cython.address(best))
+                if self.urgencies[partner] == NEVER:  # it has yet to notice the job
+                    self.consider(there, here, cython.address(best))
+        return self.exchange(best.first, best.second)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def exchange(self, here: cython.int, there: cython.int) -> cython.int:
+        """Swap the qubit that is `here` with whatever is `there`."""
+        first, second = self.sites + here, self.sites + there
         size, one, other = self.swap_size(first, second), first.wire, second.wire
         free = max(first.free, second.free) + size
         self.runner.added += size
         first[0], second[0] = Site(other, 0, free), Site(one, 0, free)
-        self.wires[one].place = best.second
+        self.wires[one].place = there
         if other >= 0:
-            self.wires[other].place = best.first
+            self.wires[other].place = here
             self.survey(other)
         self.survey(one)
         if self.is_logged:
             with cython.gil:
-                self.events.append((best.first, best.second))
+                self.events.append((here, there))
         return 0
 
     @cython.cfunc
@@ -295,9 +344,12 @@ class Router:
             self.decay[i] = self.decay[i - 1] * self.runner.style.decay if i else 1
         idle: cython.int = 0
         leader: cython.int = 0
+        is_open: cython.bint = self.runner.style.pull != 0
+        patience: cython.int = PATIENCE * (self.width if is_open else 1)
+        self.lengths = cython.address(LENGTHS[256 * is_open])
         while self.runner.jobs < jobs:
             key = least(self.urgencies, self.lanes)
-            if idle <= PATIENCE or key < FAR:
+            if idle <= patience or key < FAR:
                 leader = next_within(self.urgencies, 0, self.lanes, key)
                 if self.survey(leader) != key:
                     continue
@@ -307,8 +359,8 @@ class Router:
             else:
                 idle += 1
                 aim = self.wires[leader].aim
-                self.make_swap(self.wires + leader)
-                if idle > PATIENCE and self.urgencies[leader] >= FAR:
+                self.make_swap(self.wires + leader, is_open and idle <= patience)
+                if idle > patience and self.urgencies[leader] >= FAR:
                     self.wires[leader].aim = aim
         return 0
 

@@ -34,6 +34,7 @@ _BRIEF = 2000  # jobs routed, which take no longer than handing them out
 _BEHIND = 1.05  # times the best merit, past which a lane takes up the other's sight and route
 _FAR_SIGHT, _NEAR_SIGHT, _FREE = 64, 4, 0.1  # the last is a share of the jobs that commute widely
 _CROWDED = 4  # added cx gates for each own one, past which the earliest job goes first, however far
+_OPEN_WORK = 3  # about how many other runners take as long as one in the open style
 _PERFECT_STEPS = 10_000
 _FEW = 6  # qubits, which have no shape worth following
 
@@ -57,6 +58,11 @@ def _merit(attempt: Attempt) -> float:
     return attempt.merit
 
 
+def _manner(attempt: Attempt) -> tuple[int, bool]:
+    """Its sight, and whether its style is the open one."""
+    return int(attempt.style["sight"]), bool(attempt.style["pull"])
+
+
 def _chart(device: Device) -> Chart:
     return Chart(device.neighbours)
 
@@ -70,14 +76,14 @@ class _Lane:
         self.forwards = Router(agenda, trials.chart)
         self.backwards = backwards and Router(backwards, trials.chart)
         self.best: Attempt | None = None
-        self.sight = sight
+        self.sight, self.is_open = sight, False
         self.layer_price = self.pace.layer_price(agenda.width / 8 + 1, 1)
 
     def style(self) -> Style:
         uniform, power = self.dice.uniform, self.pace.power or 0.6 * bool(self.pace.price)
         hurry = min(power * 4, 3) or 0.15
         is_abreast = power and self.best and self.best.added > _CROWDED * self.agenda.cx_count
-        return {
+        style = {
             "decay": uniform(0.55, 0.8),
             "merging": uniform(0.6, 1),
             "noise": uniform(0.1, 1),
@@ -85,7 +91,18 @@ class _Lane:
             "haste": round(uniform(120, 250) if is_abreast else hurry * uniform(12, 40)),
             "look": self.dice.randint(4, 6),
             "sight": self.sight,
+            "pull": 0,
         }
+        if self.is_open:
+            pull = max(uniform(0.4, 1.2) * self.layer_price / self.agenda.width, 0.003)
+            style |= {"decay": uniform(0.25, 0.5), "noise": uniform(0, 0.4), "look": 3}
+            style |= {"pull": pull, "lateness": 0}
+        return style
+
+    def follow(self, attempt: Attempt) -> None:
+        """Take up the route, and the manner in which it was found."""
+        self.sight, self.is_open = _manner(attempt)
+        self.keep(attempt)
 
     def race(self, router: Router, layouts: list[list[int]]) -> Attempt:
         starts, seed = [(layout, self.style()) for layout in layouts], self.dice.getrandbits(63)
@@ -104,7 +121,7 @@ class _Lane:
     def round(self, runners: int, start: Attempt | None = None) -> None:
         start = start or self.best
         assert start
-        layouts = [start.layout]
+        layouts, runners = [start.layout], runners // _OPEN_WORK or 1 if self.is_open else runners
         if self.backwards:
             layouts = [
                 self.race(self.backwards, [start.final]).final for _ in range(runners // 2 or 1)
@@ -147,21 +164,30 @@ class Trials:
         on_threads(work, lanes, self.call, passes * lanes[0].agenda.job_count < _BRIEF)
         return min((lane.best for lane in lanes if lane.best), key=_merit)
 
+    def opened(self, lanes: list[_Lane], best: Attempt) -> Attempt:
+        """Try the open style once, and let a lane go on in it if it beats the best."""
+        lane = max(lanes, key=lambda each: each.best.merit if each.best else math.inf)
+        sight, lane.sight, lane.is_open = lane.sight, _manner(best)[0], True
+        found = lane.race(lane.forwards, [best.layout])
+        lane.sight, lane.is_open = sight, False
+        if found.merit < best.merit:
+            lane.follow(found)
+        return min(best, found, key=_merit)
+
     def improved(self, lanes: list[_Lane], best: Attempt, left: int, rival: float) -> Attempt:
+        own = lanes[0].agenda.cx_count
+        if left >= 2 and own < best.added and own + best.added < _HOPELESS * rival:
+            best = self.opened(lanes, best)
         merits, runners = [best.merit], 2
         while best.added and left >= 2 and self.call.time_left():
-            if lanes[0].agenda.cx_count + best.added > _HOPELESS * rival and len(merits) > 1:
+            if own + best.added > _HOPELESS * rival and len(merits) > 1:
                 break
             if len(merits) > _PATIENCE and best.merit > _GAIN * merits[-1 - _PATIENCE]:
                 break
             for lane in lanes:
-                if (
-                    lane.best
-                    and lane.sight != best.style["sight"]
-                    and lane.best.merit > _BEHIND * best.merit
-                ):
-                    lane.sight = int(best.style["sight"])
-                    lane.keep(best)
+                is_behind = lane.best and lane.best.merit > _BEHIND * best.merit
+                if is_behind and (lane.sight, lane.is_open) != _manner(best):
+                    lane.follow(best)
             runners = min(2 * runners, _MOST_RUNNERS, 2 * left // 3)
             best = self.each(partial(_Lane.round, runners=runners), lanes, runners)
             merits.append(best.merit)

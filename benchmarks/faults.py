@@ -15,9 +15,10 @@ _CASES = {
     "flows": 10_000,
     "targets": 5_000,
     "spares": 10_000,
-    "designs": 400,
+    "designs": 500,
     "patterns": 3_000,
     "classical": 500,
+    "jumps": 3_000,
     "borders": 20_000,
     "pairs": 1_000_000,
 }

@@ -42,6 +42,13 @@ def test_programs_with_variables_and_subroutines_run_alike():
     assert "right" in {classical.trial(seed) for seed in range(25)}
 
 
+def test_qir_with_any_jumps_runs_alike():
+    pytest.importorskip("qirrunner")
+    from benchmarks.fuzz import jumps
+
+    assert {jumps.trial(seed) for seed in range(60)} == {"right", "with a loop"}
+
+
 @pytest.mark.parametrize("first", [0, 1500])
 def test_no_verdict_on_a_pair_is_false(first):
     found = {pairs.trial(seed) for seed in range(first, first + 1500)}

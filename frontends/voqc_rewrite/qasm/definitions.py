@@ -21,7 +21,7 @@ from .dialects import INVERSES
 from .expressions import Evaluator, as_angle, free_names
 from .scope import Scope
 from .syntax import Expression, Statement, unsupported
-from .values import Turned, Value, integer, rational
+from .values import Turned, Unknown, Value, integer, rational
 
 Modifiers = Sequence[tuple[str, Expression | None]]
 _REMEMBERED_GATES = 4_000_000
@@ -78,7 +78,7 @@ class Definitions:
         if name in library.GATES:
             return self.standard(name)
         if name in ("end", "nop") and self.scope.version == 3:
-            raise InputError(unsupported(name))
+            raise Unknown(f"'{name}' takes no modifier, and cannot stand in a gate")
         raise InputError(unknown("gate", name, [*library.GATES, *self.own]))
 
     def width(self, call: Call) -> int:

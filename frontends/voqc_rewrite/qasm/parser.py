@@ -12,7 +12,7 @@ from voqc_engine.support.grammar import load_grammar, syntax_fault
 
 from .syntax import COMMENT, TYPES, Statement, unsupported
 
-_REFUSED = re.compile(r"(?:^|[;{})]|\belse)\s*(#?pragma|cal|defcal|defcalgrammar|end|nop)\b")
+_REFUSED = re.compile(r"(?:^|[;{})]|\belse)\s*(#?pragma|cal|defcal|defcalgrammar)\b")
 _WITH_DURATION = r"\w\s*(\([^;]*\)\s*\0\[|\[[^\]]*\]\s*\0[\w$])"  # the error is at \0
 
 

@@ -203,12 +203,16 @@ def _check_version(number: str, is_first: bool) -> None:
 
 
 def read_circuit(
-    data: bytes, name: str, shortcuts: bool = True, with_origins: bool = False
+    data: bytes, name: str, shortcuts: bool = True, with_origins: bool = False, follows: bool = True
 ) -> Program:
-    """`data` has been through `as_utf8`. Without `shortcuts`, lark parses every statement."""
+    """`data` has been through `as_utf8`. Without `shortcuts`, lark parses every statement.
+
+    Unless it `follows` the values of variables, no loop on them is written out.
+    """
     if next_statement(data, 0) == len(data):
         raise InputError("the file holds no OpenQASM statement", Place(name, 1))
     reader = _Reader(_version(data), shortcuts, with_origins)
+    reader.builder.follows = follows
     reader.read(name, data)
     header, block = reader.builder.circuit()
     dialect = detected(data, header.version, reader.included, reader.builder.definitions.used)

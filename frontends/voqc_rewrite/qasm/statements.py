@@ -68,6 +68,7 @@ class Statements(Builder):
         self.results: list[tuple[str, int]] = []  # where each of Braket's is, and the gates before
         self.steps: list[Fence] = []  # each on wire 0
         self.is_classical = self.is_kept = False
+        self.follows = True  # the values of variables
         self.whole: set[str] = set()  # the gates that stay as they are
 
     @cached_property

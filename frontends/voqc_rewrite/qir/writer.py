@@ -18,10 +18,11 @@ from voqc_engine.support.errors import InputError
 
 from . import module_of
 from .code import Operand, constant
-from .reader import GATES
+from .operations import GATES
 from .statements import Statements
 
-_NAMES = {ours: theirs for theirs, ours in GATES.items() if ours not in ("r", "sxdg")}
+_WRITE = "__quantum__rt__write_result"
+_NAMES = {ours: theirs for theirs, ours in GATES.items() if ours != "sxdg"}
 
 
 def _pointer(kind: str, number: int) -> str:
@@ -115,8 +116,13 @@ class _Writer(Statements):
             self.strings.append(f'{name} = internal constant {size} c"{_quoted(label)}\\00"')
             pointer = f"i8* getelementptr inbounds ({size}, {size}* {name}, i64 0, i64 0)"
         tree = self.parsed(f"a = {value};")[4]
-        if kind == "result" and (bit := self.keys(tree)[0]) not in self.code.values:
+        is_bit = tree[0] == "name" and tree[1] in self.names and self.kind(tree).name == "bit"
+        if kind == "result" and is_bit and (bit := self.keys(tree)[0]) not in self.code.values:
             given = _pointer("Result", bit)
+        elif kind == "result" and self.header.records:  # it came as a result, and stays one
+            given, self.results = _pointer("Result", self.results), self.results + 1
+            truth = self.code.converted(self.expression(tree), "i1")
+            self.code.call(_WRITE, [str(truth), given])
         else:
             kind = kind.replace("result", "bool")
             given = str(
@@ -170,6 +176,7 @@ class _Writer(Statements):
             if b in code.kinds
         )
         flags += ['i32 7, !"backwards_branching", i2 3'] * code.has_loops
+        flags += ['i32 1, !"writable_results", i1 true'] * (_WRITE in code.declared)
         layouts = zip(("initial", "final"), self.header.layouts or (), strict=False)
         lines = [f"; {which}_layout: {list(layout)}" for which, layout in layouts]
         lines += ["%Result = type opaque", "%Qubit = type opaque", "", *self.strings, ""]

@@ -93,6 +93,43 @@ def test_routing_and_gate_sets_work_inside(options):
     assert "while (!f(" in written and ("basis" in options) == ("ecr " in written)
 
 
+@pytest.mark.parametrize("options", [{}, {"coupling": "line:4", "layout": [0, 1, 2, 3]}])
+@pytest.mark.parametrize(
+    "stop",
+    [
+        "if (c[0]) end;",
+        "def stop(bit b) { if (b) end; } if (c[1]) stop(c[0]);",
+        "def stop(qubit a) { bit b = measure a; if (b) end; } stop(q[0]);",
+        "while (true) { c[0] = measure q[0]; if (c[0]) end; }",
+        "nop q[2], q[3];",
+    ],
+)
+def test_nothing_passes_an_end_or_a_nop(stop, options):
+    text = (
+        f"h q[0:1]; c = measure q[0:1]; x q[2]; c[1] = measure q[3]; {stop} x q[2]; h q[1]; h q[1];"
+    )
+    written, report = optimized(text, **options)
+    before, _, after = written.rpartition(
+        "nop" if "nop" in stop else "stop(" if "def" in stop else "end"
+    )
+    assert report["after"]["total"] == 4 and "measure q[3]" in before
+    assert "x q[2]" in before and "x q[2]" in after
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"coupling": "line:4", "basis": "cz"}, {"basis": "clifford+t", "epsilon": 1e-3}]
+)
+def test_a_power_that_depends_on_an_outcome(options):
+    openqasm = pytest.importorskip("qdk.openqasm")
+    text = "x q[0]; c[0] = measure q[0]; int k = 2 * int(c[0]) + 1; pow(k) @ cx q[0], q[2];"
+    text += "pow(-k) @ ctrl @ rx(pi/3) q[2], q[1]; pow(k) @ ry(2*pi/3) q[0]; c = measure q[0:1];"
+    source = vr.loads(f"{HEADER3}qubit[4] q; bit[2] c; {text}")
+    result, report = vr.optimize(source, verify=True, **options)
+    found = openqasm.run(written := vr.dumps(result), 1)
+    assert report["verification"]["answer"] == "equal"
+    assert written.count("pow(") == 3 and str(found[0][0]) == "[One, One]"
+
+
 def test_calibrations_and_verbatim_boxes_pass_untouched():
     calibration = "defcal x $0 { play(frame, wave(width));  }"
     box = "#pragma braket verbatim\nbox { rz(0.1) $1; rz(0.2) $1; }"
@@ -126,7 +163,7 @@ def test_calibrations_and_verbatim_boxes_pass_untouched():
         ("def f(qubit w) { } f q[0];", "is a subroutine and no gate"),
         ("break;", "must stand in a loop"),
         ("switch (int(c)) { case 1 { } case 1 { } }", "different values"),
-        ("input int n; pow(n) @ x q[0];", "known only when the program runs"),
+        ("input int n; ctrl(n) @ x q[0], q[1];", "known only when the program runs"),
     ],
 )
 def test_a_mistake_gets_a_clear_error(text, cause):

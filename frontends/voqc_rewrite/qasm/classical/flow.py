@@ -97,6 +97,8 @@ class Flow(Routines):
             self.reader.plainly(statement)
         elif f"{name}()" in self.scope.values:
             self.call_statement(statement)
+        elif name in ("end", "nop") and self.is_keyword(name) and not (parts[0] or parts[2]):
+            self.end(parts[1]) if name == "end" else self.nop(parts[1])
         elif name in self.reader.whole or (
             "sleep" in self.reader.whole and not parts[1] and name != "gphase"
         ):
@@ -107,8 +109,21 @@ class Flow(Routines):
         else:
             self.want((parts[0], parts[2]))
             varying = [each for each in parts[0] if self.scope.varies(each)]
+            varying += (n for word, n in parts[2] if word == "pow" and n and self.scope.varies(n))
             is_known = not self.note and all(self.known(each) is not None for each in varying)
             self.reader.plainly(statement) if is_known else self.gate_at_run_time(statement)
+
+    def end(self, operands: Sequence[Expression]) -> None:
+        if operands:
+            raise InputError("'end' takes no qubits")
+        (residue := self.residue()).may_end = True
+        self.emit(f"{self.noted()}end;", residue, name="end")
+
+    def nop(self, operands: Sequence[Expression]) -> None:
+        if operands:
+            self.on_qubits("nop", "nop", self.residue(), [self.reader.qubits(operands)])
+        else:
+            self.emit(f"{self.noted()}nop;", self.residue())
 
     def prefixed(self, word: str, statement: Statement) -> None:
         is_output = word == "output"
@@ -474,6 +489,7 @@ class Flow(Routines):
     def while_loop(self, test: Expression, statements: Body) -> None:
         note, variables = self.noted(), self.variables(assigned_in(statements))
         has_return = any(node[0] == "jump" and node[2] == "return" for node in nodes(statements))
+        has_return |= self.may_end(statements)
 
         def keep(_: Any) -> Callable[[int], None]:
             text = (residue := self.residue()).scalar(test, "a condition", (*WHOLE, "float")).text

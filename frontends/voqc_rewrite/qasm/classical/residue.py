@@ -95,6 +95,7 @@ class Residue:
         self.scope, self.call = scope, call
         self.bits: set[int] = set()
         self.calls: list[tuple[Signature, Block]] = []
+        self.may_end = False  # the whole program
 
     def scalar(self, expression: Expression, what: str, kinds: tuple[str, ...] = _RANKS) -> Typed:
         found = self.typed(expression)

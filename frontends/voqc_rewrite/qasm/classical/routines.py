@@ -17,7 +17,7 @@ from ..names import unreserved
 from ..scope import broadcast
 from ..syntax import Expression, Statement, Type, nodes
 from ..values import LATER, Kind, Unknown, Variable, real
-from .residue import VOID, Residue, Typed, kind_of, require_fit
+from .residue import VOID, WHOLE, Residue, Typed, kind_of, require_fit
 from .steps import Steps, assigned_in
 
 if TYPE_CHECKING:
@@ -48,6 +48,7 @@ class Routine(NamedTuple):
     note: str
     assigned: set[str]
     physical: tuple[int, ...]
+    may_end: bool  # the whole program
 
 
 class Routines(Steps):
@@ -63,6 +64,18 @@ class Routines(Steps):
 
     def want(self, tree: Any) -> None:
         raise NotImplementedError
+
+    def is_keyword(self, name: str) -> bool:
+        """`end` and `nop` are, unless the program has a gate of that name."""
+        return self.scope.version == 3 and name not in self.reader.definitions.own
+
+    def may_end(self, tree: Any) -> bool:
+        """Whether it holds an `end`, or calls a subroutine that does."""
+        for node in (node for node in nodes(tree) if node[0] in ("call", "function")):
+            inner = self.scope.values.get(f"{(name := node[2 if node[0] == 'call' else 1])}()")
+            if inner.may_end if inner else name == "end" and self.is_keyword(name):
+                return True
+        return False
 
     def routine(self, name: str, given: Any, returns: Type | None, body: Any) -> None:
         scope, note = self.scope, self.noted()
@@ -91,6 +104,7 @@ class Routines(Steps):
             note,
             assigned_in(body),
             (*sorted(physical),),
+            self.may_end(body),
         )
         if body is None:
             self.names[unreserved(name)], listed = None, ", ".join(map(str, formals))
@@ -203,6 +217,7 @@ class Routines(Steps):
                 value = None if value is LATER or _has_symbols(value) else value
                 texts += [typed.text] * (value is None)
             values.append(value)
+        residue.may_end |= routine.may_end
         if routine.body is None:
             return Typed(f"{unreserved(name)}({', '.join(texts)})", routine.returns)
         wires += (
@@ -245,22 +260,40 @@ class Routines(Steps):
         self.emit(f"{note}{text};", residue)
 
     def gate_at_run_time(self, statement: Statement) -> None:
-        """A gate whose angles are not known is called, so no arithmetic is done on them here."""
-        _, _, name, arguments, operands, modifiers = statement
+        """A gate whose angles are not known is called, so no arithmetic is done on them here.
+
+        A whole power that is not known commutes with the other modifiers, and goes before the call.
+        """
+        _, _, name, arguments, operands, given = statement
         definitions, scope = self.reader.definitions, self.scope
-        call = definitions.call(statement)
+        powers = [
+            each for each in given if each[0] == "pow" and each[1] and self.known(each[1]) is None
+        ]
+        modifiers = (*(each for each in given if each not in powers),)
+        if any(
+            word == "pow" and not isinstance(n and self.known(n), int)
+            for word, n in modifiers * bool(powers)
+        ):
+            raise InputError(
+                "a power that is not known when compiling needs the others to be whole"
+            )
+        call = definitions.call((*statement[:5], modifiers))
         counts = [count and self.known(count) for _, count in modifiers]
         if any(
             count and value is None for (_, count), value in zip(modifiers, counts, strict=True)
         ):
             raise Unknown("the number in a modifier must be known when compiling")
         groups = broadcast([scope.operand(each) for each in operands])
-        if (key := (name, repr(counts), *(word for word, _ in modifiers))) not in self.functions:
+        is_fixed = bool(powers) and not scope.varies(arguments)
+        fixed = [*map(scope.value, arguments * is_fixed)]
+        arguments = () if is_fixed else arguments
+        if (key := (name, repr([counts, fixed]), *(w for w, _ in modifiers))) not in self.functions:
             is_own = call.gate and call.gate.place and not modifiers
             formals = [f"a{number}" for number in range(len(arguments))]
-            given = [("name", f"#{each}", None) for each in formals]
+            symbols = [("name", f"#{each}", None) for each in formals]
             with scope.block({f"#{each}": Angle.symbol(each) for each in formals}):
-                block = definitions.expand(call._replace(arguments=given), scope.values)
+                call = call if is_fixed else call._replace(arguments=symbols)
+                block = definitions.expand(call, scope.values)
             registers = (Register(f"w{n}", 1, True, True) for n in range(max(len(operands), 1)))
             own = (
                 name
@@ -275,8 +308,11 @@ class Routines(Steps):
             residue = self.residue()
             kinds = "bit", "bool", "int", "uint", "float", "angle"
             texts = [residue.scalar(each, f"an angle of {name}", kinds).text for each in arguments]
-            text = self.called(residue, self.functions[key], wires, texts)
-            self.emit(f"{note}{text};", residue)
+            whole = (residue.scalar(n, "a power that is not known", WHOLE).text for _, n in powers)
+            text = "".join(f"pow({each}) @ " for each in whole)
+            text += self.called(residue, self.functions[key], wires, texts)
+            how: Any = {"name": "for_loop", "times": 0} if powers else {}
+            self.emit(f"{note}{text};", residue, **how)
 
     def uncalled(self) -> tuple[Function, ...]:
         """Those that nothing calls are read too, with no argument known."""

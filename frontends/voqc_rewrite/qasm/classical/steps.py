@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from voqc_engine.ir.block import STEP, Block, Fence, Opaque, bodies, spanned
+from voqc_engine.ir.block import STEP, Block, Control, Fence, Opaque, bodies, spanned
 from voqc_engine.ir.functions import Verbatim, bits_in, blank, called
 from voqc_engine.ir.kinds import FENCE
 from voqc_engine.support.errors import InputError, Place, unknown
@@ -41,7 +41,8 @@ def is_classical(block: Block) -> bool:
     def is_step(fence: Fence) -> bool:
         if function := called(fence):
             return not function.body.header.registers[0].name
-        return bool(bodies(fence)) or getattr(fence, "name", "") == STEP
+        is_narrow = not isinstance(fence, Control) or len(fence.qubits) < 2
+        return is_narrow and (bool(bodies(fence)) or getattr(fence, "name", "") == STEP)
 
     has_gates = any(kind != FENCE for each in block.nested() for kind, _, _ in each.gates)
     return all(map(is_step, block.all_fences())) and not has_gates
@@ -129,6 +130,9 @@ class Steps:
         """Add a statement, whose blanks are for those `blocks` and the qubits that it is `on`."""
         reader, arms = self.reader, [*(body for _, body in residue.calls), *blocks]
         own = Verbatim(text, (*(each for each, _ in residue.calls),), self.scope.version)
+        if residue.may_end:  # so nothing may pass it
+            on = [*on, *reader.qubits(())]
+            residue.bits.update(range(self.scope.sizes[False] * (self.scope.captured is None)))
         bits = sorted(residue.bits.union(*map(bits_in, arms)))
         is_step = not on and name in (
             STEP,
@@ -157,6 +161,7 @@ class Steps:
             raise InputError(f"a variable cannot be of the type {kind}")
         self.names[unreserved(name)] = None
         self.scope.values[name] = variable = Variable(name, kind, None, access)
+        variable.is_followed = self.reader.follows
         return variable
 
     def declaration(self, given: Type, name: str, source: Expression | None) -> None:

@@ -164,11 +164,15 @@ def program(dice: random.Random) -> str:
     parts = [f"@all = internal constant [{_SIZE} x ptr] [{members}]\n", _DECLARED]
     parts += [_Function(dice, []).text("inner"), _Function(dice, ["inner"]).text("outer")]
     main = _Function(dice, [])
+    main.held, main.step = ["0", "1", "2"], lambda: None  # type: ignore[method-assign]
     for n in range(_SIZE):
         main.call("qis__x__body", f"ptr {_pointer(dice.randrange(_SIZE))}")
         main.call("qis__mz__body", *[f"ptr {_pointer(n)}"] * 2)
     found = main.made(f"call i64 @outer(i64 {dice.randint(-2, 5)}, i64 1)")
     main.call("rt__int_record_output", f"i64 {found}", "ptr null")
+    main.lines += [f"br i1 {main.truth()}, label %some, label %all", "some:"]
+    main.call("rt__result_record_output", f"ptr {main.member()}", "ptr null")
+    main.lines += ["br label %all", "all:"]
     for n in range(_SIZE):
         main.call("rt__result_record_output", f"ptr {_pointer(n)}", "ptr null")
         main.call("qis__mz__body", *[f"ptr {_pointer(n)}"] * 2)

@@ -167,6 +167,19 @@ def test_the_gates_of_quantinuum_and_cuda_q(name, angles, gates):
     assert ("__u1q__" in native) == (name == "u1q")
 
 
+def test_cuda_qs_gates_under_controls():
+    head = "@generalizedInvokeWithRotationsControlsTargets"
+    counts, qubits = "i64 1, i64 0, i64 1, i64 1", "ptr null, ptr inttoptr (i64 1 to ptr)"
+    declared = f"declare void {head}(i64, i64, i64, i64, ptr, ...)\n"
+    for name, gate in ("rz", "crz"), ("r1", "cp"):
+        own = f"@__quantum__qis__{name}__ctl"
+        given = f"{counts}, ptr {own}, double 0.5, {qubits}"
+        call = f"call void (i64, i64, i64, i64, ptr, ...) {head}({given})"
+        text = module(call, "ret void", declared=f"{declared}declare void {own}(double, ptr, ptr)")
+        getattr(wanted := QuantumCircuit(2), gate)(0.5, 0, 1)
+        assert same_up_to_phase(Operator(wanted).data, vr.unitary(vr.loads(text)))
+
+
 @pytest.mark.parametrize(
     ("lines", "more", "cause"),
     [

@@ -40,10 +40,10 @@ class Evaluation(Operations):
 
     def run(self, name: str) -> tuple[str, Value | None]:
         """The statements of that function, and what it returns."""
-        start = self.residue.node()
-        end = self.call(Path(self.residue, start, {}, Fraction(1)), self.module.functions[name], [])
+        self.start.node.next = [(path := self.start.copy()).node]
+        end = self.call(path, self.module.functions[name], [])
         outputs = [value for _, value, _ in self.records] + [str(end.state.get(_RETURN))]
-        return self.residue.text(start, outputs), end.state.get(_RETURN)
+        return self.residue.text(self.start.node, outputs), end.state.get(_RETURN)
 
     def call(self, path: Path, function: Function, given: Sequence[Value]) -> Path:
         """What it returns is then in the state, under _RETURN."""
@@ -214,7 +214,8 @@ class Evaluation(Operations):
         """
         carried: dict[Hashable, Value] = {}
         while True:
-            body = start.copy(2)
+            body = start.copy()
+            body.weight = Fraction()
             body.state |= carried
             before, first, is_settled = dict(body.state), body.node, True
             again, exits = self.turn(loop, body)

@@ -123,9 +123,12 @@ def instruction_of(line: str) -> Instruction:
     words += [tokens.take()] if opcode.endswith("cmp") else []
     kind = (own := tokens.shape())[0]
     if opcode == "call":
+        if tokens.skip("("):  # the type of a function with any number of parameters
+            while tokens.take() not in (")", ""):
+                pass
         words.append(tokens.take())
         if not tokens.skip("(") or words[0][0] != "@":
-            raise InputError("only a function with a name and set parameters can be called")
+            raise InputError("only a function with a name can be called")
         is_idle = tokens.skip(")") or words[0].startswith("@llvm.")
         operands = [] if is_idle else tokens.operands()
     elif opcode == "phi":

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Hashable, Sequence
+from fractions import Fraction
 from itertools import product
 
 from voqc_engine.support import limits
@@ -23,6 +24,9 @@ _OTHERS |= dict.fromkeys(("zz", "zzmax"), "rzz(pi/2) {0}, {1};")
 _OTHERS |= dict.fromkeys(
     ("rxxyyzz", "tk2"), "rxx({0}) {3}, {4}; ryy({1}) {3}, {4}; rzz({2}) {3}, {4};"
 )
+# CUDA-Q's. It takes how many angles, arrays, controls and targets follow, and first a function.
+_CONTROLLED = "generalizedInvokeWithRotationsControlsTargets"
+_BASES = {"r1": "p", "u3": "U", "sdg": "sdg", "tdg": "tdg"}
 
 
 class Operations:
@@ -32,6 +36,7 @@ class Operations:
 
     def __init__(self, module: Module, sizes: list[int]) -> None:
         self.module, self.sizes, self.residue, self.choices = module, sizes, Residue(), 0
+        self.start = Path(self.residue, self.residue.node(), {}, Fraction(1))
         self.records: list[tuple[str, str, str]] = []
         self.spellings: dict[str, str] = {}
         self.copies: dict[str, list[tuple[int, Value]]] = {}  # of each bit that was recorded
@@ -75,12 +80,18 @@ class Operations:
         return self.each(path, [pointer], [self.numbers(pointer, True)], read)
 
     def record(self, path: Path, kind: str, value: Value, *labels: Value) -> Path:
-        """Records are made at the end, so a result is copied in case it is measured again."""
-        if path.weight != 1:
-            raise InputError("output must be recorded in every run, outside the loops that stay")
+        """Records are made at the end, so a result is copied in case it is measured again.
+
+        One that only some runs make comes after an "if", with a variable that says which.
+        """
+        if not path.weight:
+            raise InputError("output cannot be recorded in a loop whose turns are not known")
         if kind == "result":
             path = self.result(path, value, "recorded")
             value = path.state.pop("recorded")
+        if path.weight < 1:
+            path.assign(guard := self.start.computed("is_recorded", "i1", "false"), "true")
+            self.records.append(("if", guard.name, "\0"))
         if "[" in value.name:
             copy = len(self.records), path.computed("recorded", "i1", value)
             self.copies.setdefault(value.name.lstrip("!"), []).append(copy)
@@ -97,7 +108,8 @@ class Operations:
             self.records[number] = self.records[number][0], copy.name, self.records[number][2]
         path.add(f"{bit} = measure q[{qubit}];" + f" reset q[{qubit}];" * resets)
 
-    def gate(self, path: Path, own: str, given: Sequence[Value]) -> Path:
+    def gate(self, path: Path, own: str, given: Sequence[Value], head: str = "") -> Path:
+        """The `head` is its name in OpenQASM, if that is not the usual one."""
         angles = [each for each in given if each.is_real]
         pointers, is_measured = given[len(angles) :], own in ("mz__body", "mresetz__body")
         options = [self.numbers(each, is_measured and n == 1) for n, each in enumerate(pointers)]
@@ -112,8 +124,8 @@ class Operations:
             elif text := _OTHERS.get(own.removesuffix("__body")):
                 arm.add(text.format(*angles, *qubits))
             else:
-                head = GATES.get(own, "barrier") + f"({', '.join(map(str, angles))})" * bool(angles)
-                arm.add(f"{head} {', '.join(qubits)};")
+                listed = f"({', '.join(map(str, angles))})" * bool(angles)
+                arm.add(f"{head or GATES.get(own, 'barrier')}{listed} {', '.join(qubits)};")
 
         return self.each(path, pointers, options, act)
 
@@ -127,6 +139,10 @@ class Operations:
         found = re.fullmatch(r"(result|bool|int|double|array|tuple)_record_output", own)
         if found and given:
             return self.record(path, found[1], *given)
+        if own == _CONTROLLED and len(given) > 5 and given[1].known == 0 and given[2].known:
+            found = re.fullmatch(r"@__quantum__qis__(\w+)__ctl", str(given[4].memory))
+            if base := found and (_BASES.get(found[1]) or GATES.get(f"{found[1]}__body")):
+                return self.gate(path, own, given[5:], f"ctrl({given[2]}) @ {base}")
         if stem == "read_result" and len(given) == 1:
             return self.result(path, given[0], key)
         if own == "write_result" and len(given) == 2:

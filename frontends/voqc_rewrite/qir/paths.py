@@ -42,7 +42,7 @@ def common(values: Sequence[Value], name: str) -> Value:
 
 
 class Path:
-    """It goes on in the `node`. The `weight` is 1 only if every run of the program is on it."""
+    """It goes on in `node`. `weight` is 1 if every run is on it, and 0 in a loop that stays."""
 
     def __init__(self, residue: Residue, node: Node, state: State, weight: Fraction) -> None:
         self.residue, self.node, self.state, self.weight = residue, node, state, weight

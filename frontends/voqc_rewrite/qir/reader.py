@@ -10,7 +10,7 @@ from . import module_of
 from .evaluation import Evaluation
 from .llvm import Module
 
-_SIZES = ("required_num_qubits", "required_num_results"), ("requiredQubits", "requiredResults")
+SIZES = ("required_num_qubits", "requiredQubits"), ("required_num_results", "requiredResults")
 
 
 def _place(name: str, text: str, line: str) -> Place:
@@ -30,7 +30,7 @@ def read(text: str, name: str) -> Program:
         raise InputError("a QIR program needs one entry point, with no parameters", Place(name))
     attributes = (each for each in entries[0].attributes.func if each.string_kind)
     traits = {each.string_kind: each.string_value or "" for each in attributes}
-    stated = [max(traits.pop(key, "") for key in keys) for keys in zip(*_SIZES, strict=True)]
+    stated = [traits.pop(new, "") or traits.get(old, "") for new, old in SIZES]
     work = Evaluation(Module(str(module)), [int(n[:30]) if n.isdecimal() else 0 for n in stated])
     try:
         body, status = work.run(next(iter(Module(str(entries[0])).functions)))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from voqc_engine.gates.library import KIND_NAMES, ROTATION_NAMES
@@ -19,6 +20,7 @@ from voqc_engine.support.errors import InputError
 from . import module_of
 from .code import Operand, constant
 from .operations import GATES
+from .reader import SIZES
 from .statements import Statements
 
 _WRITE = "__quantum__rt__write_result"
@@ -150,8 +152,13 @@ class _Writer(Statements):
         code, facts = self.code, self.header.records
         code.call("__quantum__rt__initialize", ["i8* null"])
         self.block(circuit.block)
-        for each in facts or [*self.outputs()]:
-            self.record(*each) if each[0][0] != "@" else None
+        records = (each for each in facts or [*self.outputs()] if each[0][0] != "@")
+        for each in records:
+            if each[0] == "if":
+                test = self.expression(("name", each[1], None))
+                self.choose(test, partial(self.record, *next(records)), lambda: None)
+            else:
+                self.record(*each)
         entry = next((name for kind, name, _ in facts if kind == "@entry"), "main")
         status, kind = next(((a, b) for own, a, b in facts if own == "@return"), ("0", "i64"))
         returns = "void" if kind == "void" else "i64"
@@ -167,7 +174,8 @@ class _Writer(Statements):
             else {"qir_profiles": "adaptive_profile"}
         )
         width = sum(each.size for each in self.header.registers if each.quantum and each.name)
-        traits |= {"required_num_qubits": str(width), "required_num_results": str(self.results)}
+        for (new, old), size in zip(SIZES, (width, self.results), strict=True):
+            traits |= {key: str(size) for key in (new, old) if key == new or key in traits}
         flags = ['i32 1, !"qir_major_version", i32 1', 'i32 7, !"qir_minor_version", i32 0']
         flags += (f'i32 1, !"dynamic_{each}_management", i1 false' for each in ("qubit", "result"))
         flags += (

@@ -161,6 +161,7 @@ AS_FLIPS = _pass("engines.search.flips:saturate_flips", takes_names=True)  # and
 AS_STATED = _pass(
     "engines.effects.engine:rewrite_stated", takes_names=True
 )  # for rules with effects
+AS_GADGETS = _pass("passes.ancillas.placing:use_whole_gadgets", takes_names=True)
 # The steps of a whole run, in their order. One that `drives` takes the run and follows other steps.
 STEPS: dict[str, Pass] = {
     "rewrite-controls": _pass("pipeline.run:rewrite_controls", drives=True),

@@ -10,6 +10,7 @@ from ..report import Counts, PassRun
 from ..support.errors import InputError
 from ..support.words import TOLERANCE
 from .objective import Objective, Rank
+from .registry import AS_GADGETS
 from .schedule import Best, Choice, Order, Repeat, Stage, rules_of, stages
 from .version import Trial, Version
 
@@ -61,7 +62,7 @@ class Runner:
 
     def stage(self, stage: Stage, version: Version, is_step: bool = False) -> Version:
         """A step of the whole run is listed among the passes only if it changes the circuit."""
-        started = time.perf_counter()
+        started, is_step = time.perf_counter(), is_step or stage.action is AS_GADGETS
         given = version.circuit if stage.action.takes_names else version.lowered
         cost, allowance = self.objective.cost_for(version), self.allowance(version)
         settings = (

@@ -12,7 +12,7 @@ from ..support.document import Node, read_document
 from ..support.errors import InputError, Place, unknown
 from ..support.files import bundled_folder
 from .options import OptionReader, check_keys, find_file, number
-from .registry import AS_FLIPS, AS_STATED, AS_WHOLE, AS_WRITTEN, GREEDY, PASSES, STEPS
+from .registry import AS_FLIPS, AS_GADGETS, AS_STATED, AS_WHOLE, AS_WRITTEN, GREEDY, PASSES, STEPS
 
 FORMATS = 1, 2, 3, 4, 5, 6, 7  # each added keys or passes, and changed no meaning
 _KEYS = [
@@ -171,6 +171,10 @@ def _stage(name: str, node: Node, reader: OptionReader, find_pass: Callable[[str
         )
     if action in GREEDY and any(rule.lines for rule in rules):
         stage = stage._replace(as_stated=Stage(name, run.value, AS_STATED, options, [], node.place))
+    if action is PASSES["use-ancillas"]:
+        stage = stage._replace(
+            as_stated=Stage(name, run.value, AS_GADGETS, options, [], node.place)
+        )
     return stage
 
 

@@ -205,6 +205,19 @@ def test_deleting_a_gadget_switches_it_off(name, circuit, options):
     assert after["after"]["t"] > before["after"]["t"]
 
 
+@pytest.mark.parametrize("count, t_gates", [(1, 15), (2, 12)])
+def test_a_gadget_of_a_users_own_fires_beside_the_planned_ones(count, t_gates):
+    shutil.copytree(ROOT / "rules", "mine")
+    with open("mine/ancillas.rules", "a") as file:
+        file.write("rule own: cswap c, a, b => borrow k; cx b, a; ccx c, a, k; cx k, b;")
+        file.write("ccx c, a, k; cx b, a")
+    circuit = gates("cswap 0 1 2; h 0; h 1; h 2; ccx 1 2 3; h 1; h 2; h 3; cswap 3 0 1")
+    result, report = vr.optimize(circuit, schedule="mine/quick.yaml", cost="t", ancillas=count)
+    assert [rule for rule in report["rules"] if rule["name"] == "own" and rule["firings"]]
+    assert report["after"]["t"] == t_gates and not report["warnings"]
+    oracle.assert_same_with_ancillas(in_qiskit(circuit), in_qiskit(result))
+
+
 @pytest.mark.parametrize("form", [None, "qasm2", "qasm3"])
 def test_the_output_runs_on_qiskits_simulator(form):
     aer = pytest.importorskip("qiskit_aer")

@@ -59,7 +59,11 @@ class Template(NamedTuple):
 
 
 class Kit:
-    """Rules that borrow are known by their shapes. The others rewrite the ANDs themselves."""
+    """The rules that hold an AND or a sum are placed by the planner, which shares what they hold.
+
+    Those that borrow in another way are `whole`, and fire wherever they match. The `others` borrow
+    nothing, and rewrite the ANDs in both kinds.
+    """
 
     def __init__(self, rules: Sequence[Rule], measures: bool, keeps_toffolis: bool) -> None:
         borrowing = [r for r in rules if not {*r.added_wires()} <= {*r.bit_wires()}]
@@ -68,11 +72,11 @@ class Kit:
         found = (_adder(rule) for rule in borrowing if rule.left)
         self.adders = {len(each.rule.left): each for each in found if each}
         known = self.lone, self.many, *(each.rule for each in self.adders.values())
-        self.strangers = [rule for rule in borrowing if rule not in known]
+        self.whole = [rule for rule in borrowing if rule not in known]
         others = [rule for rule in rules if rule not in borrowing]
         if keeps_toffolis:  # which only a measurement can beat
             others = [rule for rule in others if rule.bit_wires()]
-        rewriting = Rewriting(others, (), False, Leave(0, True, measures))
+        self.others, rewriting = others, Rewriting(others, (), False, Leave(0, True, measures))
         gate, fact = Use(CCX, (0, 1, 2)), Use(ZERO, (2,))
         self.templates = {
             MADE: _template(rewriting, [fact, gate]),

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import groupby
 
 from ...contract import Call
+from ...engines.effects.engine import rewritten
 from ...gates.cost import TOFFOLI, tally
 from ...ir.angle import Angle
 from ...ir.block import Block, Control, Fence, Loop, Phase, bodies, has_exit, with_bodies
@@ -74,7 +75,7 @@ class _Placing:
 
     def block(self, block: Block, room: int) -> tuple[Block, Block]:
         """One that may be left early gets no ancillas, as its exits do not span those."""
-        room = 0 if any(map(has_exit, block.fences)) else room
+        room = 0 if (may_leave := any(map(has_exit, block.fences))) else room
         call, kit, first = self.call, self.kit, self.circuit.num_qubits
         self.hints.append(marks := list[Mark]())
         phasing = Phasing(room, partial(_prices, kit, self.price))
@@ -109,9 +110,21 @@ class _Placing:
         planner = planned(out, room, planned(Writer(), max(room, _REHEARSAL), None).uses)
         out.count(call.record)
         marks += out.marks
-        call.record.is_short_of_room |= bool(room) and (planner.is_short or phasing.is_short)
+        call.record.is_short_of_room |= not may_leave and (planner.is_short or phasing.is_short)
         self.taken, self.bits = max(self.taken, planner.taken), max(self.bits, out.bits)
         return before, out.block
+
+
+def _kit(call: Call[Gadgets]) -> Kit:
+    settings = call.settings
+    return kit_of((*call.options["rules"],), settings.measures, settings.cost.unit == TOFFOLI)
+
+
+def use_whole_gadgets(circuit: Program, call: Call[Gadgets]) -> Program:
+    """The first half of `use-ancillas`: the gadgets that the planner has no part in."""
+    if not (call.settings.room and (kit := _kit(call)).whole):
+        return circuit
+    return rewritten(circuit, call, [*kit.whole, *kit.others])
 
 
 def use_ancillas(circuit: Program, call: Call[Gadgets]) -> Program:
@@ -119,10 +132,7 @@ def use_ancillas(circuit: Program, call: Call[Gadgets]) -> Program:
     if not settings.room or circuit.header.device:
         call.stopped = "routed already" if settings.room else "no qubit may be added"
         return circuit
-    kit = kit_of((*call.options["rules"],), settings.measures, settings.cost.unit == TOFFOLI)
-    for rule in kit.strangers:
-        call.record.warn(rule, "is of no use to use-ancillas, which knows no such gadget")
-    placing = _Placing(circuit, call, kit)
+    placing = _Placing(circuit, call, _kit(call))
     before, block = placing.block(circuit.block, settings.room - circuit.header.added[0])
     if not placing.is_used:
         return circuit

@@ -3,7 +3,9 @@
 import time
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
@@ -83,10 +85,33 @@ def errors(bench: Bench) -> Iterator[str]:
         yield from ("", "![CNOTs against the true error, beside Qiskit's formulas](errors.svg)")
 
 
+def _checked(path: Path, duration: float) -> tuple[object, ...]:
+    """The formula that `evolve` chooses, its true error over the reported one, and the time."""
+    from voqc_engine.passes.freedoms.distances import Small
+    from voqc_engine.passes.freedoms.formulas import order_in
+    from voqc_engine.pipeline import accuracy
+
+    choose, calls, started = accuracy.chosen_for, [], time.monotonic()
+
+    def noted(*given: Any) -> Any:
+        calls.append((given[1].terms, *choose(*given)))
+        return calls[-1][1:]
+
+    with mock.patch.object(accuracy, "chosen_for", noted):
+        vr.evolve(path, duration, error=0.01)
+    seconds, (terms, formula, facts) = time.monotonic() - started, calls[0]
+    strings, sizes = [term.string for term in terms], [float(term.angle) / 2 for term in terms]
+    whole = Small(strings, sizes, range(max(each.support for each in strings).bit_length()))
+    true = whole.distance(order_in(formula.draft), formula.order, formula.steps)
+    return formula.order, formula.steps, true / facts["value"], seconds
+
+
 def estimates(bench: Bench) -> Iterator[str]:
     """Estimates of the error.
 
-    The true error over its estimate from 8 qubits, at the steps that the estimate needs for 0.01.
+    The true error over its estimate from 8 qubits alone, at the steps that this needs for 0.01.
+    Then the same for what `evolve --error 0.01` reports on molecules of 10 qubits, and on 30 random
+    strings on 11. It runs those on state vectors too.
     """
     from voqc_engine.ir.strings import String
     from voqc_engine.passes.freedoms import distances
@@ -110,6 +135,12 @@ def estimates(bench: Bench) -> Iterator[str]:
                 steps, found = distances.fewest_steps(own, power, 0.01 / scale, 10)
                 ratios.append(whole.distance(numbers, order, steps) / (scale * found))
             yield row(name, duration, *ratios)
+    yield from ("", *heading("Hamiltonian", "t", "order", "steps", "true over reported", "s"))
+    dice = np.random.default_rng(1)
+    terms = (f"{dice.normal() / 3} {''.join(dice.choice([*'IXYZ'], 11))}\n" for _ in range(30))
+    (drawn := bench.scratch / "random_11.txt").write_text("".join(terms))
+    for path in *sorted((bench.corpus / "hamiltonians").glob("*_10.txt")), drawn:
+        yield from (row(path.stem, duration, *_checked(path, duration)) for duration in (1, 5))
 
 
 def fermions(bench: Bench) -> Iterator[str]:

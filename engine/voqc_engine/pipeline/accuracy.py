@@ -19,6 +19,9 @@ from .evolution import quickly, searched
 from .run import Run
 
 _COMPUTED = 10, 1 << 27  # qubits; and entries times terms
+# The amplitudes that may be turned to calibrate an estimate: on a lattice, and with more terms for
+# each qubit than it has. A patch says less about those.
+_MEASURED, _SPARSE = (3 * 10**8, 35 * 10**8), 6
 _FINEST = 1e-9  # of the errors that floats can tell
 _MOST_LAYERED = 20_000  # terms
 
@@ -65,6 +68,7 @@ class _Chooser:
             )
         self.scale = cache(partial(distances.scale_of, self.strings, self.sizes, self.patch))
         self.price = cache(self._price)
+        self.work = _MEASURED[len(self.strings) > _SPARSE * len(self.wires)]
 
     def drafts(self) -> Iterator[GateList]:
         yield tagged(self.strings, range(len(self.strings)))
@@ -95,6 +99,43 @@ class _Chooser:
         if patch and (scale := self.scale(power_of(order))):
             return lambda steps: scale * patch.distance(numbers, order, steps), "estimated"
         return distances.bounded(self.strings, self.sizes, numbers, order), "bounded"
+
+    def calibrated(
+        self, numbers: Sequence[int], order: int | str, steps: int, guess: Distance, method: str
+    ) -> tuple[int, float, str]:
+        """The steps, their error and its method, once the `guess` is scaled to runs on all qubits.
+
+        The error can leap at some numbers of steps, so fewer are taken only if they were run too.
+        If the work suffices only for the first few steps, an estimate may rise but not fall.
+        """
+        work = 3 * distances.PASSES * len(SWEEPS[order]) * len(numbers) << len(self.wires)
+        power, error, left = power_of(order), self.allowed(order), self.work // work
+
+        def measured(first: int) -> tuple[float, list[float]]:
+            sizes = [size * first / steps for size in self.sizes]
+            found = distances.by_states(self.strings, sizes, numbers, order, first)
+            return distances.MARGIN * found, sizes
+
+        def fewest(scale: float) -> tuple[int, float]:
+            return fewest_steps(lambda count: scale * guess(count), power, error, steps)
+
+        steps, value = fewest(1)
+        if not left:
+            return steps, value, method
+        if left < steps:
+            found, sizes = measured(left)
+            if method == "bounded":  # errors add up at worst
+                return *fewest(found * steps / left / value), "estimated"
+            patch = Small(self.strings, sizes, distances.patch_of(self.strings, sizes))
+            own = patch.distance(numbers, order, left) * (self.scale(power) or 1)
+            return *fewest(max(found / own, 1)), "estimated"
+        tried: dict[int, float] = {}
+        while steps <= left and steps not in tried and len(tried) < 4:
+            tried[steps], left = measured(steps)[0], left - steps
+            steps, value = fewest(tried[steps] / guess(steps))
+        enough = [each for each in tried.items() if each[1] <= error]
+        is_open = steps not in tried and steps > min(tried)
+        return *min([*enough, *[(steps, value)] * (is_open or not enough)]), "estimated"
 
     def allowed(self, order: int | str) -> float:
         """Rotations cost the logarithm of their error, and steps a root of theirs."""
@@ -138,7 +179,9 @@ class _Chooser:
             distances.bounded(self.strings, self.sizes, numbers, order),
         )
         ways = [(*fewest_steps(bound, power_of(order), error, steps), "bounded")]
-        if ways[0][0] > 1:
+        if ways[0][0] > 1 and self.patch and method != "computed":
+            ways.append(self.calibrated(numbers, order, steps, distance, method))
+        elif ways[0][0] > 1:
             ways.append((*fewest_steps(distance, power_of(order), error, steps), method))
         steps, value, method = min(ways, key=lambda way: way[0])
         limits.require(steps, limits.REPETITIONS, "steps for that error")

@@ -1,6 +1,7 @@
 """Formulas of the fourth order, and to a stated error, against scipy's exponential."""
 
 import random
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from scipy.linalg import expm
 
 import voqc_rewrite as vr
 from voqc_engine.passes.freedoms import distances
+from voqc_engine.pipeline import accuracy
 
 QUICK = {"schedule": "quick.yaml", "jobs": 1}
 
@@ -66,10 +68,20 @@ def test_the_error_covers_the_rotations_of_clifford_t():
     )
 
 
-@pytest.mark.parametrize("letters", ["Z", "XYZ"])
-def test_an_estimate_from_a_patch_is_near_the_truth(monkeypatch, letters):
-    from voqc_engine.pipeline import accuracy
+@settings(max_examples=6)
+@given(st.integers(0, 10**6))
+def test_an_estimate_on_all_qubits_is_a_fifth_above_the_truth(seed):
+    hamiltonian = drawn(seed, 6, 14)
+    with mock.patch.object(distances, "PATCH", 4), mock.patch.object(accuracy, "_COMPUTED", (0, 0)):
+        result, report = vr.evolve(hamiltonian, 1, error=0.01, **QUICK)
+    assert report["error"]["method"] == "estimated" and report["error"]["value"] <= 0.01
+    assert 0.75 < distance(result, hamiltonian, 1) / report["error"]["value"] < 0.95
 
+
+@pytest.mark.parametrize("work", [0, 10**5])
+@pytest.mark.parametrize("letters", ["Z", "XYZ"])
+def test_an_estimate_from_a_patch_is_near_the_truth(monkeypatch, letters, work):
+    monkeypatch.setattr(accuracy, "_MEASURED", (7 * work, 7 * work))
     monkeypatch.setattr(distances, "PATCH", 5)
     monkeypatch.setattr(accuracy, "_COMPUTED", (0, 0))
     terms = [(2 * p, [k, k + 1], 1) for k in range(6) for p in letters]

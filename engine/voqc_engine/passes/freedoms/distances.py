@@ -12,10 +12,12 @@ from ...ir.meanings import SWEEPS, power_of
 from ...ir.strings import String, bits_of
 from ...support import limits
 from .trotter import trotter_bound, weight
+from .turning import rotate
 
 Distance = Callable[[int], float]  # by the number of steps
 PATCH = 8  # qubits
-_MARGIN = 1.2  # on an estimate
+MARGIN = 1.2  # on an estimate
+PASSES = 10  # of a state through the formula, each with three times its steps
 
 
 class Small:
@@ -65,6 +67,50 @@ class Small:
         return math.sqrt(max(np.linalg.eigvalsh(gap.conj().T @ gap)[-1], 0)) + noise
 
 
+def by_states(
+    strings: Sequence[String],
+    sizes: Sequence[float],
+    numbers: Sequence[int],
+    order: int | str,
+    steps: int,
+) -> float:
+    """The distance on all qubits, found from below by Arnoldi's method.
+
+    The formula, and then twice as many of its steps undone, is a unitary whose eigenvalues lie that
+    far from 1, but for the share of the error that the finer steps have themselves.
+    """
+    wires = sorted({wire for n in numbers for wire in bits_of(strings[n].support)})
+    masks = {
+        n: [sum((mask >> wire & 1) << k for k, wire in enumerate(wires)) for mask in strings[n]]
+        for n in numbers
+    }
+
+    def step(length: float) -> list[tuple[int, int, float, complex]]:
+        sweeps = (
+            (numbers[:: 1 - k % 2 * 2], float(s) * length) for k, s in enumerate(SWEEPS[order])
+        )
+        angles = ((masks[n], sizes[n] * share) for own, share in sweeps for n in own)
+        return [
+            (xs, zs, math.cos(angle), -1j * 1j ** (xs & zs).bit_count() * math.sin(angle))
+            for (xs, zs), angle in angles
+        ]
+
+    rotations = step(1 / steps) * steps + step(-0.5 / steps)[::-1] * (2 * steps)
+    start = np.random.default_rng(0).normal(size=2 << len(wires)).view(complex)
+    basis, found = [start / np.linalg.norm(start)], np.zeros((PASSES + 1, PASSES), complex)
+    for number in range(PASSES):
+        rotate((state := basis[-1].copy()).view(float), rotations)
+        state -= basis[-1]
+        for row, each in enumerate(basis):
+            found[row, number] = np.vdot(each, state)
+            state -= found[row, number] * each
+        found[number + 1, number] = rest = np.linalg.norm(state)
+        if rest < 1e-14:
+            break
+        basis.append(state / rest)
+    return float(np.linalg.norm(found, 2)) / (1 - 0.5 ** power_of(order))
+
+
 def patch_of(strings: Sequence[String], sizes: Sequence[float]) -> list[int]:
     """Qubits that are strongly coupled: each has the most to do with those before it."""
     touching: dict[int, list[tuple[int, float]]] = {}
@@ -98,7 +144,7 @@ def scale_of(
     """What the error on the patch is to be multiplied by. None if the patch has no error."""
     parts = range(len(strings)), patch.terms if patch else ()
     whole, own = (weight([strings[n] for n in p], [abs(sizes[n]) for n in p], power) for p in parts)
-    return _MARGIN * whole / own if own else None
+    return MARGIN * whole / own if own else None
 
 
 def fewest_steps(

@@ -20,6 +20,8 @@ passes:
   paulis:    {run: merge-paulis}
   fold:      {run: fold-rotations}
   fewer-t:   {run: reduce-t}
+  brief-t:   {run: reduce-t, always: true, steps: 10000000, steps-per-gate: 0}
+  brief:     {run: resynthesize, steps: 20000000, steps-per-gate: 0, windows: false}
   choose:    {run: choose-toffolis}
   float:     {run: float-rotations}
   round:     {run: round-rotations, spend: 0.9}
@@ -59,8 +61,10 @@ parts:
   # Moves rotations to where they merge, and cancels the CNOTs that this lays bare. With
   # --zero-state, it then leaves out what the start makes needless.
   gather:     [float, cx, choose, paulis, round, start]
+  # Far fewer T gates can mean fewer gates of all kinds. In a small circuit that is soon tried.
+  by-way-of-t: [{if: few-t, then: [best: [[], [brief-t, cx, paulis, brief]]]}]
   # The searches, which take most of the time.
-  search:     [cliffords, fewer-t, cx, paulis, network, walk]
+  search:     [use: by-way-of-t, cliffords, fewer-t, cx, paulis, network, walk]
   # Tidies up after them. Blocks come last: scattered, their rounding could not be verified from files.
   finish:     [state, fold, measured, single, cx, blocks, depth]
 

@@ -122,6 +122,7 @@ def to_error(
         return reading, job, None
     from voqc_engine.pipeline.accuracy import chosen_for
     from voqc_engine.pipeline.run import Run
+    from voqc_engine.pipeline.version import Version
 
     if not (isinstance(error, Real) and job.settings.epsilon < (error := float(error)) < 2):
         raise InputError(f"the error must be less than 2, and more than 0 and epsilon, not {error}")
@@ -131,8 +132,10 @@ def to_error(
         raise InputError("the terms have too many projectors for their error to be found")
     sharing = job.with_epsilon(error)
     is_shared = sharing.settings.approximates and not job.settings.epsilon
-    run = Run(job.schedule, (sharing if is_shared else job).settings, Record(), None)
     blank = reading.circuit.with_block(Block())
+    run = Run(
+        job.schedule, (sharing if is_shared else job).settings, Record(), None, Version(blank)
+    )
     formula, accuracy = chosen_for(run, reading.formula, blank, error, is_bound)
     reading = formula_of(
         operator, wanted._replace(steps=formula.steps, order=formula.order), formula.draft

@@ -30,9 +30,10 @@ def optimize_circuit(
     is_unseen = settings.reads == () and not (circuit.header.reads or circuit.header.is_placed)
     if is_unseen and not (settings.routing or settings.ancillas):  # only the bits are read
         settings = settings._replace(relabels=True)
-    started, run = time.perf_counter(), Run(schedule, settings, record, deadline)
+    started = time.perf_counter()
     source = circuit.with_header(named=Header().named, layouts=None, device=None, added=(0, 0))
     source = source if settings.repeat is None else repeated(source, settings.repeat)
+    run = Run(schedule, settings, record, deadline, first := Version(source))
     schedule, followed = (
         run.schedule,
         run.schedule.routed if settings.routing else run.schedule.order,
@@ -43,7 +44,7 @@ def optimize_circuit(
         record.enlist([rule for rule in rules_of(stage) if rule not in stage.unusable])
     if settings.why and settings.why not in (names := {r.name for s in every for r in rules_of(s)}):
         raise InputError(f"{schedule.path}: {unknown('rule', settings.why, names)}")
-    version = run.follow(Version(source))
+    version = run.follow(first)
     result = without_spare_layouts(version.circuit, source.num_qubits)
     report = report_of(run, result, started)
     if settings.may_round or version.moved:

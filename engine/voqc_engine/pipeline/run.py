@@ -19,16 +19,20 @@ if TYPE_CHECKING:
     from ..steps import RouteOptions
 
 _EXPANDING = "build-matrices", "use-clean-wires", "expand-controls"
+_FEW_T = 200
 _NEEDED = "order-terms", "build-matrices", "expand-controls", "optimize", "lower", "tidy"
 
 
-def facts_of(settings: Settings) -> set[str]:
-    """Those of schedule.FACTS that the options settle."""
+def facts_of(settings: Settings, source: Version) -> set[str]:
+    """Those of schedule.FACTS that the options and the input settle."""
     holds = {"zero-state": settings.zero_state, "reads": settings.reads is not None}
     holds |= {"ancillas": bool(settings.ancillas), "basis": bool(settings.gate_set)}
     holds |= {"epsilon": bool(settings.epsilon), "repeat": settings.repeat is not None}
     holds |= {"relabel": settings.relabels, "device": bool(settings.routing)}
     holds |= {unit: settings.cost.unit == unit for unit in (TOFFOLI, T_DEPTH)}
+    holds["few-t"] = (
+        settings.cost.weights.t <= settings.cost.weights.cx and 0 < source.counts["t"] <= _FEW_T
+    )
     return {fact for fact, is_so in holds.items() if is_so}
 
 
@@ -36,9 +40,14 @@ class Run:
     """`inputs` has the version that each step was given, and `report` what the steps add to it."""
 
     def __init__(
-        self, schedule: Schedule, settings: Settings, record: Record, deadline: float | None
+        self,
+        schedule: Schedule,
+        settings: Settings,
+        record: Record,
+        deadline: float | None,
+        source: Version,
     ) -> None:
-        self.given, self.facts = schedule, facts_of(settings)
+        self.given, self.facts = schedule, facts_of(settings, source)
         self.schedule, self.settings, self.record = schedule.under(self.facts), settings, record
         self.steps, self.deadline = stages(self.schedule.steps), deadline
         if deadline and settings.approximates:  # which comes last, and gets half of the time

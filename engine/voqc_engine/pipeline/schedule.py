@@ -14,7 +14,7 @@ from ..support.files import bundled_folder
 from .options import OptionReader, check_keys, find_file, number
 from .registry import AS_FLIPS, AS_GADGETS, AS_STATED, AS_WHOLE, AS_WRITTEN, GREEDY, PASSES, STEPS
 
-FORMATS = 1, 2, 3, 4, 5, 6, 7  # each added keys or passes, and changed no meaning
+FORMATS = 1, 2, 3, 4, 5, 6, 7, 8  # each added keys or passes, and changed no meaning
 _KEYS = [
     "format",
     "extends",
@@ -32,7 +32,7 @@ _KEYS = [
 
 # What `if` can ask: of the options, and whether the circuit fits its device as it is.
 FACTS: tuple[str, ...] = "zero-state", "reads", "ancillas", "basis", "epsilon", "repeat", "relabel"
-FACTS += "device", "fits", "joined", "toffoli", "t-depth"
+FACTS += "device", "fits", "joined", "toffoli", "t-depth", "few-t"
 
 
 class Stage(NamedTuple):
@@ -270,7 +270,7 @@ def _chain(path: str) -> list[tuple[str, dict[str, Node]]]:
     while True:
         top = check_keys(read_document(path), _KEYS, "a schedule")
         if "format" in top and top["format"].plain() not in FORMATS:
-            raise top["format"].error("this release reads schedules of formats 1 to 7 only")
+            raise top["format"].error("this release reads schedules of formats 1 to 8 only")
         chain.insert(0, (path, top))
         if "extends" not in top:
             return chain

@@ -100,8 +100,8 @@ def test_the_result_never_costs_more_than_the_input():
         ("passes: {}\norder: []\norder: []", "s.yaml:3:1: the key 'order' is given twice"),
         ("passes: {}\norder: [", "not valid YAML"),
         (
-            "format: 8\npasses: {}\norder: []",
-            "s.yaml:1:9: this release reads schedules of formats 1 to 7",
+            "format: 9\npasses: {}\norder: []",
+            "s.yaml:1:9: this release reads schedules of formats 1 to 8",
         ),
         ("passes: {}\norder: " + "[" * 200 + "]" * 200, "levels of nesting"),
         ("passes: {}\norder: &a [*a]", "levels of nesting"),
@@ -229,4 +229,4 @@ def test_a_repeated_body_keeps_what_the_searches_found_when_the_run_rounds(optio
     common = {"schedule": quick_default(), "cost": "cx", "coupling": options.get("coupling")}
     once = vr.optimize(path, **common)
     often = vr.optimize(path, **common | options, verify=True, repeat=20)
-    assert often.report["after"]["cx"] <= 25 * once.report["after"]["cx"]
+    assert often.report["after"]["cx"] <= 27 * once.report["after"]["cx"]

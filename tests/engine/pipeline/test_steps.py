@@ -80,6 +80,21 @@ def test_the_pinned_schedule_chooses_by_the_options(options, ran):
     assert [each["name"] for each in report["passes"]] == ran
 
 
+@pytest.mark.parametrize(
+    ("text", "cost", "ran"),
+    [
+        ("t 0", None, "few"),
+        ("ccx 0 1 2", "cx", "few"),
+        ("t 0", "t", "other"),
+        ("h 0", None, "other"),
+        ("; ".join(["t 0; h 0"] * 201), None, "other"),
+    ],
+)
+def test_the_pinned_schedule_chooses_by_the_t_gates(text, cost, ran):
+    report = vr.optimize(gates(text), schedule=ROOT / "tests/formats/8/few.yaml", cost=cost).report
+    assert [each["name"] for each in report["passes"]] == [ran]
+
+
 @pytest.mark.parametrize("gate", ["ccx 0 1 2", "ccz 0 1 2", "cswap 0 1 2", "swap 0 1", "ch 0 1"])
 def test_a_gate_of_the_basis_stays_whole_while_the_rest_is_optimized(gate):
     basis = own(f"basis h, x, rz, cx, {gate.split()[0]}\n", "own.gates")

@@ -110,7 +110,7 @@ def test_the_verifier_sees_any_change_of_a_gate():
     for at in range(3, len(old), 37):
         new = old.cut(0, at)
         new.add(RZ, (at % 6,), Angle.of(1e-5))
-        new.append_range(old, at, len(old))
+        new.extend(old.cut(at, len(old)))
         found = compare_fermions(old, new, [Rebuilt(0, len(old), len(new), 0)], False, Effort())
         assert not found.is_equal or found.bound > 0.5e-5
 

@@ -35,7 +35,7 @@ def _walk_speed(path: object) -> float:
 def speed(bench: Bench) -> Iterator[str]:
     """Speed.
 
-    Whole processes with a warm cache, ours and the peer's in turn; medians of 9 runs. gf2^128 has
+    Whole processes with a warm cache, ours and the peer's in turn; medians of 9 runs, or 41 for the first. gf2^128 has
     its Toffolis expanded beforehand, to 213,883 gates. The application circuits run once each, and
     their times are summed. Qiskit is in an environment of its own, whose interpreter is in the
     variable QISKIT_PYTHON: beside the other SDKs, it takes a second longer to load their plugins.
@@ -71,7 +71,7 @@ def speed(bench: Bench) -> Iterator[str]:
         )
     yield from heading("run", "s", "peer", "s", "ratio")
     for (name, peer), commands in races.items():
-        mine, theirs = _alternating(commands, 9)
+        mine, theirs = _alternating(commands, 41 if peer == "tzap -O1" else 9)
         yield row(name, f"{mine:.3f}", peer, f"{theirs:.3f}", mine / theirs)
     pairs = [
         (

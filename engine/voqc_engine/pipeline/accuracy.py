@@ -120,7 +120,7 @@ class _Chooser:
             return fewest_steps(lambda count: scale * guess(count), power, error, steps)
 
         steps, value = fewest(1)
-        if not left:
+        if not left or value > error:
             return steps, value, method
         if left < steps:
             found, sizes = measured(left)

@@ -54,7 +54,10 @@ def _chosen(tests: list[str], arms: list[str]) -> str:
 
 
 class Residue:
-    """`types` has the variables, and after `text` only those that are needed."""
+    """`types` has the variables, and after `text` only those that are needed.
+
+    `stems` has each name that was ever given, and the last number that was put after it.
+    """
 
     def __init__(self) -> None:
         self.types, self.ranks, self.stems = dict[str, str](), count(), dict[str, int]()
@@ -67,10 +70,10 @@ class Residue:
         """A new one."""
         stem = re.sub(r"\W", "_", stem.lstrip("%"), flags=re.ASCII)
         name = stem = unreserved(stem if stem[:1].isalpha() and stem not in "qc" else f"v{stem}")
-        while name in self.types:
-            self.stems[stem] = self.stems.get(stem, 1) + 1
+        while name in self.stems:
+            self.stems[stem] += 1
             name = f"{stem}_{self.stems[stem]}"
-        self.types[name] = type_of(kind)
+        self.types[name], self.stems[name] = type_of(kind), 1
         return Value(kind, None, name)
 
     def lines(self, start: Node) -> Iterator[Line]:

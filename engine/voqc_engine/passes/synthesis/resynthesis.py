@@ -35,7 +35,7 @@ _AMPLE = 200_000  # steps for each move
 _FIRST_SLICE = 8000  # steps for each move
 _BRIEF = 400_000  # steps, which take no longer than handing them out
 _TRIAL_SHARES = 0.04, 0.2  # of a timed search: for other costs, and for cx
-_PILOT, _REACH = 0.12, 1.03  # of a budget in steps, and times the gates that it may leave
+_PILOT, _REACH = 0.06, 1.15  # of a budget in steps, and times the gates that it may leave
 _SEGMENT = (
     150,
     1500,
@@ -194,10 +194,9 @@ class _Resynthesis:
             share = _TRIAL_SHARES[self.cost.is_mostly_cx]
             network = self.searched(network, 0, now + share * (end - now), 0.7)
         elif self.least_gain and self.cost.name == "gates":  # and here, that the run may end
-            network = self.searched(network, _PILOT * steps, end, _WHOLE_SHARE)
-            is_far = price(self.spelt(form, network))[0] > _REACH * price(gates)[0]
-            network = network.cut(0, network.size)  # as a start, with letters of its own
-            steps *= 0 if is_far else 1 - _PILOT
+            pilot = self.searched(network, _PILOT * steps, end, _WHOLE_SHARE)
+            if price(self.spelt(form, pilot))[0] > _REACH * price(gates)[0]:
+                return gates
         if not self.budget.is_timed or price(self.spelt(form, network)) < price(gates):
             network = self.searched(network, steps, end, _WHOLE_SHARE * (not self.budget.is_timed))
         is_hopeless = self.worth(network) >= self.worth(form.network) and self.cost.name != "depth"

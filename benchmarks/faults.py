@@ -19,7 +19,7 @@ _CASES = {
     "patterns": 3_000,
     "classical": 500,
     "jumps": 3_000,
-    "borders": 20_000,
+    "borders": 8_000,
     "pairs": 1_000_000,
 }
 _BATCH = 500

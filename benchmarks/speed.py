@@ -35,10 +35,11 @@ def _walk_speed(path: object) -> float:
 def speed(bench: Bench) -> Iterator[str]:
     """Speed.
 
-    Whole processes with a warm cache, ours and the peer's in turn; medians of 9 runs, or 41 for the first. gf2^128 has
-    its Toffolis expanded beforehand, to 213,883 gates. The application circuits run once each, and
-    their times are summed. Qiskit is in an environment of its own, whose interpreter is in the
-    variable QISKIT_PYTHON: beside the other SDKs, it takes a second longer to load their plugins.
+    Whole processes with a warm cache, ours and the peer's in turn; medians of 9 runs, or 41 for the
+    first. gf2^128 has its Toffolis expanded beforehand, to 213,883 gates. The application circuits
+    run once each, and their times are summed. Qiskit is in an environment of its own, whose
+    interpreter is in the variable QISKIT_PYTHON: beside the other SDKs, it takes a second longer to
+    load their plugins.
     """
     cases = {case.name: case for case in bench.cases}
     ours, output = tool("voqc-rewrite"), bench.scratch / "out.qasm"

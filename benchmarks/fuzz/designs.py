@@ -36,16 +36,18 @@ def _final(circuit: vr.Circuit, start: QuantumCircuit, dice: random.Random) -> n
     """The state after one run, with outcomes drawn by their chances."""
     known = qiskit.qasm2.LEGACY_CUSTOM_INSTRUCTIONS
     given = qiskit.qasm2.loads(vr.dumps(circuit, "qasm2"), custom_instructions=known)
-    state, bit = Statevector.from_int(0, 1 << given.num_qubits).evolve(start, range(4)), "0"
+    state, bits = Statevector.from_int(0, 1 << given.num_qubits).evolve(start, range(4)), {}
     for step in given.data:
         wires = [given.find_bit(qubit).index for qubit in step.qubits]
         if step.name == "measure":
             state.seed(dice.randrange(1000))
-            bit, state = state.measure(wires)
-        elif step.name != "if_else" or bit == "1":
-            state = state.evolve(
-                step.params[0] if step.name == "if_else" else step.operation, wires
-            )
+            bits[step.clbits[0]], state = state.measure(wires)
+        elif step.name != "if_else":
+            state = state.evolve(step.operation, wires)
+        else:
+            register, value = step.operation.condition
+            if sum(int(bits.get(bit, 0)) << n for n, bit in enumerate(register)) == value:
+                state = state.evolve(step.params[0], wires)
     return state.data
 
 

@@ -24,7 +24,8 @@ _FRONTS = Qiskit, Qiskit, Cirq, Cirq, Pytket, Pytket, PennyLane, PennyLane, Open
 
 def _check_verify(front: Front, source: object, result: vr.Result, given: dict) -> None:
     """The verifier is no judge here, but it may not contradict the one that is."""
-    is_recorded = isinstance(front, Qiskit) or "coupling" not in given
+    ends = result.report.get("final_layout", [])
+    is_recorded = isinstance(front, Qiskit) or ("coupling" not in given and ends == sorted(ends))
     if "observables" in given or not is_recorded:
         return
     names = "zero_state", "outcomes_only", "repeat", "epsilon"

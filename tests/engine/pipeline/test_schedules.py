@@ -223,10 +223,13 @@ def test_a_repeated_product_formula_meets_nam_et_als_count(shared):
     assert report["repeat"]["centre"]["total"] <= 19 * 100
 
 
-@pytest.mark.parametrize("options", [{"basis": "u"}, {"epsilon": 0.01}, {"coupling": "line:8"}])
-def test_a_repeated_body_keeps_what_the_searches_found_when_the_run_rounds(options):
+@pytest.mark.parametrize(
+    ("options", "most"),
+    [({"basis": "u"}, 25), ({"epsilon": 0.01}, 25), ({"coupling": "line:8"}, 27)],
+)
+def test_a_repeated_body_keeps_what_the_searches_found_when_the_run_rounds(options, most):
     path = ROOT / "examples" / "molecule_step.qasm"
     common = {"schedule": quick_default(), "cost": "cx", "coupling": options.get("coupling")}
     once = vr.optimize(path, **common)
     often = vr.optimize(path, **common | options, verify=True, repeat=20)
-    assert often.report["after"]["cx"] <= 27 * once.report["after"]["cx"]
+    assert often.report["after"]["cx"] <= most * once.report["after"]["cx"]

@@ -68,7 +68,6 @@ class _Chooser:
             )
         self.scale = cache(partial(distances.scale_of, self.strings, self.sizes, self.patch))
         self.price = cache(self._price)
-        self.work = _MEASURED[len(self.strings) > _SPARSE * len(self.wires)]
 
     def drafts(self) -> Iterator[GateList]:
         yield tagged(self.strings, range(len(self.strings)))
@@ -109,7 +108,8 @@ class _Chooser:
         If the work suffices only for the first few steps, an estimate may rise but not fall.
         """
         work = 3 * distances.PASSES * len(SWEEPS[order]) * len(numbers) << len(self.wires)
-        power, error, left = power_of(order), self.allowed(order), self.work // work
+        left = _MEASURED[len(self.strings) > _SPARSE * len(self.wires)] // work
+        power, error = power_of(order), self.allowed(order)
 
         def measured(first: int) -> tuple[float, list[float]]:
             sizes = [size * first / steps for size in self.sizes]

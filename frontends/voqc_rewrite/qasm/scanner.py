@@ -96,7 +96,7 @@ def after_head(at: Text) -> Text:
 @cython.inline
 @cython.exceptval(check=False)
 def put_one(gates: GateList, one: GateList, wires: cython.p_int) -> cython.int:
-    """`place` for the commonest statements, in a quarter of its time."""
+    """`place` for a single gate, which is what the commonest statements mean."""
     gate: cython.pointer[Gate] = gates.items + gates.size
     gate[0] = one.items[0]
     gate.a, gate.b = wires[gate.a], wires[gate.b]

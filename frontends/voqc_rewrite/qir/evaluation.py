@@ -35,8 +35,11 @@ class Evaluation(Operations):
     def key(self, name: str) -> Hashable:
         return len(self.frames), name
 
+    def head_key(self, loop: Loop) -> Hashable:
+        return self.key(f"head {loop.heads[0]}")
+
     def value(self, path: Path, operand: Operand) -> Value:
-        return path.state[len(self.frames), operand] if isinstance(operand, str) else operand
+        return path.state[self.key(operand)] if isinstance(operand, str) else operand
 
     def run(self, name: str) -> tuple[str, Value | None]:
         """The statements of that function, and what it returns."""
@@ -76,9 +79,10 @@ class Evaluation(Operations):
             else:
                 found = self.block(part, joined(waiting.pop(part))) if part in waiting else []
             for label, path in found:
-                back.append((label, path)) if label in heads else waiting.setdefault(
-                    label, []
-                ).append(path)
+                if label in heads:
+                    back.append((label, path))
+                else:
+                    waiting.setdefault(label, []).append(path)
         return back + [(label, path) for label, paths in waiting.items() for path in paths]
 
     def block(self, label: str, path: Path) -> list[Edge]:
@@ -158,12 +162,12 @@ class Evaluation(Operations):
     def gathered(self, loop: Loop, edges: Sequence[Edge]) -> Path:
         """As one path, with a pointer to the head that it is at."""
         for label, path in edges:
-            path.state[self.key(f"head {loop.heads[0]}")] = Value("ptr", loop.heads.index(label))
+            path.state[self.head_key(loop)] = Value("ptr", loop.heads.index(label))
         return joined([path for _, path in edges])
 
     def turn(self, loop: Loop, path: Path) -> tuple[Path | None, list[Edge]]:
         """The path that goes round again, if any does, and the edges that leave."""
-        head = path.state[self.key(f"head {loop.heads[0]}")]
+        head = path.state[self.head_key(loop)]
         numbers, tested = sorted(head.options or [head.known]), path.steady(head)
         heads = [loop.heads[number] for number in numbers]
         arms = path.parted([f"{tested} == {number}" for number in numbers[:-1]])
@@ -184,8 +188,10 @@ class Evaluation(Operations):
             if self.choices > choices and id(loop) not in self.endless:
                 most = 2 * self.sizes[0] + 8  # exits: enough for a search through all qubits
                 found = self.unrolled(loop, other := entry.copy(), _LONG, most)
-                start, exits = (start, exits) if found is None else (other, found)
-                self.endless.update([id(loop)] * (found is None))
+                if found is None:
+                    self.endless.add(id(loop))
+                else:
+                    start, exits = other, found
         entry.node.next = [start.node]
         return exits
 

@@ -17,6 +17,7 @@ Operand = Value | str  # a constant, or the name of a local value
 Shape = tuple[str, tuple[int, ...]]  # a type: that of its elements, and the sizes of an array
 
 _TOKEN = re.compile(r'[%@c]?"[^"]*"|[%@]?[\w.$+-]+|\S')
+_LOCAL = r'%"[^"]*"|%[\w.$-]+'  # the name of a value or a block
 _HINTS = re.compile(  # which change no meaning
     r"(?<![^ (])(?:(?:must|no)?tail|nsw|nuw|nusw|exact|disjoint|nneg|samesign|inbounds|volatile"
     r"|fast(?:cc)?|nnan|ninf|nsz|arcp|contract|afn|reassoc|nonnull|noundef|nocapture|noalias"
@@ -47,6 +48,10 @@ class _Tokens:
     def skip(self, token: str) -> bool:
         return self.left[-1] == token and bool(self.take())
 
+    def skip_past(self, token: str) -> None:
+        while self.take() not in (token, ""):
+            pass
+
     def shape(self) -> Shape:
         sizes = []
         while self.skip("["):
@@ -68,8 +73,7 @@ class _Tokens:
             if token == "getelementptr":
                 self.shape(), self.take()
             first, *indices = self.operands()
-            while self.take() not in (")", ""):
-                pass
+            self.skip_past(")")
             if isinstance(first, Value) and not any(getattr(each, "known", 1) for each in indices):
                 return first._replace(kind=kind)
         if token in ("undef", "poison", "null", "false", "true", "zeroinitializer"):
@@ -124,8 +128,7 @@ def instruction_of(line: str) -> Instruction:
     kind = (own := tokens.shape())[0]
     if opcode == "call":
         if tokens.skip("("):  # the type of a function with any number of parameters
-            while tokens.take() not in (")", ""):
-                pass
+            tokens.skip_past(")")
         words.append(tokens.take())
         if not tokens.skip("(") or words[0][0] != "@":
             raise InputError("only a function with a name can be called")
@@ -169,8 +172,7 @@ class Function:
     def passing(self) -> dict[str, list[str]]:
         """For each block, the values that no other names."""
         names = {
-            label: {*re.findall(r'%"[^"]*"|%[\w.$-]+', " ".join(lines))}
-            for label, lines in self.blocks.items()
+            label: {*re.findall(_LOCAL, " ".join(lines))} for label, lines in self.blocks.items()
         }
         uses = Counter(name for own in names.values() for name in own)
         uses.update(self.parameters)
@@ -184,7 +186,7 @@ class Function:
         edges, reached = dict[str, list[str]](), [next(iter(self.blocks))]
         for label in reached:
             if label not in edges:
-                edges[label] = re.findall(r'label (%"[^"]*"|%[\w.$-]+)', self.blocks[label][-1])
+                edges[label] = re.findall(f"label ({_LOCAL})", self.blocks[label][-1])
                 reached += edges[label]
         return _ordered(edges, 0)
 

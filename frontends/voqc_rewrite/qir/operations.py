@@ -10,7 +10,7 @@ from voqc_engine.support import limits
 from voqc_engine.support.errors import InputError
 
 from .llvm import Module, Shape
-from .paths import LOST, RESULTS, Path, held, joined, outcome
+from .paths import LOST, RESULTS, Path, joined, outcome
 from .residue import Residue
 from .values import Value, combined
 
@@ -75,7 +75,7 @@ class Operations:
 
     def result(self, path: Path, pointer: Value, key: Hashable) -> Path:
         def read(arm: Path, case: tuple[int, ...]) -> None:
-            arm.state[key] = held(arm.state, (RESULTS, *case)) or outcome(*case)
+            arm.state[key] = arm.state.get((RESULTS, *case)) or outcome(*case)
 
         return self.each(path, [pointer], [self.numbers(pointer, True)], read)
 

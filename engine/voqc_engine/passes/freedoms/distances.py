@@ -20,6 +20,11 @@ MARGIN = 1.2  # on an estimate
 PASSES = 10  # of a state through the formula, each with three times its steps
 
 
+def _masks_on(string: String, wires: Sequence[int]) -> list[int]:
+    """The X and Z masks of the string, with one bit for each of those wires."""
+    return [sum((mask >> wire & 1) << k for k, wire in enumerate(wires)) for mask in string]
+
+
 class Small:
     """The terms that lie on these few qubits, as matrices."""
 
@@ -37,7 +42,7 @@ class Small:
         whole = np.zeros((len(self.rows),) * 2, complex)
         for number, string in enumerate(strings):
             if string.support and not string.support & ~inside:
-                xs, zs = (sum((m >> w & 1) << k for k, w in enumerate(wires)) for m in string)
+                xs, zs = _masks_on(string, wires)
                 odd = sum(((self.rows >> k) & 1 for k in bits_of(zs)), 0 * self.rows)
                 self.terms[number] = xs, (-1j) ** (xs & zs).bit_count() * (-1.0) ** odd
                 whole[self.rows, self.rows ^ xs] += sizes[number] * self.terms[number][1]
@@ -80,10 +85,7 @@ def by_states(
     far from 1, but for the share of the error that the finer steps have themselves.
     """
     wires = sorted({wire for n in numbers for wire in bits_of(strings[n].support)})
-    masks = {
-        n: [sum((mask >> wire & 1) << k for k, wire in enumerate(wires)) for mask in strings[n]]
-        for n in numbers
-    }
+    masks = {n: _masks_on(strings[n], wires) for n in numbers}
 
     def step(length: float) -> list[tuple[int, int, float, complex]]:
         sweeps = (
